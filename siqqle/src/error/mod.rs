@@ -1,0 +1,144 @@
+//! The one error type.
+
+mod kind;
+mod postgres;
+
+use std::borrow::Cow;
+use std::fmt;
+
+pub use kind::ErrorKind;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Any error, as conversions of single values report it.
+pub type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// What went wrong, in which query, with the driver's own error as its
+/// [`source`](std::error::Error::source).
+///
+/// `Debug` output holds no password and no parameter value. `Display` passes on the server's
+/// message, which can quote a value that the server refused.
+pub struct Error(Box<Inner>);
+
+struct Inner {
+    kind: ErrorKind,
+    message: Cow<'static, str>,
+    query: Option<&'static str>,
+    report: ServerReport,
+    source: Option<BoxError>,
+}
+
+/// What a server said about an error besides its message.
+#[derive(Default)]
+pub(crate) struct ServerReport {
+    pub code: Option<String>,
+    pub constraint: Option<String>,
+    pub column: Option<String>,
+    /// The message may repeat a parameter's value, so `Debug` must leave it out.
+    pub may_quote_values: bool,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
+        Self(Box::new(Inner {
+            kind,
+            message: message.into(),
+            query: None,
+            report: ServerReport::default(),
+            source: None,
+        }))
+    }
+
+    pub(crate) fn with_source(mut self, source: impl Into<BoxError>) -> Self {
+        self.0.source = Some(source.into());
+        self
+    }
+
+    pub(crate) fn with_report(mut self, report: ServerReport) -> Self {
+        self.0.report = report;
+        self
+    }
+
+    pub(crate) fn with_column(mut self, column: &str) -> Self {
+        self.0.report.column = Some(column.to_owned());
+        self
+    }
+
+    pub(crate) fn in_query(mut self, name: Option<&'static str>) -> Self {
+        self.0.query = self.0.query.or(name);
+        self
+    }
+
+    /// The same failure seen from further out: another kind, and words put before the message.
+    pub(crate) fn reclassify(mut self, kind: ErrorKind, context: &str) -> Self {
+        self.0.kind = kind;
+        self.0.message = format!("{context}: {}", self.0.message).into();
+        self
+    }
+
+    /// The kind of failure, for a program to act on.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The name of the declared query that failed.
+    pub fn query(&self) -> Option<&str> {
+        self.0.query
+    }
+
+    /// The name of the violated constraint, where the server gives one.
+    pub fn constraint(&self) -> Option<&str> {
+        self.0.report.constraint.as_deref()
+    }
+
+    /// The column that refused NULL or did not decode.
+    pub fn column(&self) -> Option<&str> {
+        self.0.report.column.as_deref()
+    }
+
+    /// The server's code: the SQLSTATE on PostgreSQL and MySQL, the extended result code on SQLite.
+    pub fn code(&self) -> Option<&str> {
+        self.0.report.code.as_deref()
+    }
+
+    /// Whether nothing was stored and running the whole transaction again may succeed.
+    pub fn is_retryable(&self) -> bool {
+        self.0.kind == ErrorKind::Conflict
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(query) = self.0.query {
+            write!(f, "query `{query}`: ")?;
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Error");
+        out.field("kind", &self.0.kind);
+        let details = [
+            ("query", self.query()),
+            ("code", self.code()),
+            ("constraint", self.constraint()),
+            ("column", self.column()),
+            ("message", (!self.0.report.may_quote_values).then_some(&*self.0.message)),
+        ];
+        for (name, value) in details {
+            if let Some(value) = value {
+                out.field(name, &value);
+            }
+        }
+        out.finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_deref().map(|source| source as _)
+    }
+}

@@ -1,0 +1,62 @@
+use super::*;
+
+fn parameters(sql: &str, syntax: Syntax) -> Vec<&str> {
+    let tokens = tokenize(sql, syntax).unwrap();
+    assert_eq!(tokens.iter().map(|token| token.text).collect::<String>(), sql);
+    let is_parameter =
+        |token: &&Token| matches!(token.kind, TokenKind::Named | TokenKind::Positional);
+    tokens.iter().filter(is_parameter).map(|token| token.text).collect()
+}
+
+fn statements(sql: &str, syntax: Syntax) -> Vec<&str> {
+    split_statements(sql, syntax).unwrap().into_iter().map(|range| &sql[range]).collect()
+}
+
+#[test]
+fn finds_each_spelling_of_a_parameter() {
+    let sql = "select :a::int8, x=@b, $1, array[:c, :d], t[1 + :e], t[:f::int::int] limit:größe";
+    assert_eq!(parameters(sql, Syntax::Postgres), [":a", "@b", "$1", ":c", ":d", ":e", ":größe"]);
+    assert_eq!(parameters("select ?a, ?, :b, 1--:c", Syntax::MySql), ["?a", "?", ":b", ":c"]);
+}
+
+#[test]
+fn leaves_look_alikes_alone() {
+    for sql in [
+        "-- :a; $1\n/* :a /* @b */ $1; */",
+        r"select ':a'';', E'\' :a', '\', $$ :a $$, $x$ $$ $1 $x$, a$1",
+        "select E'a'\n'\\' :a'",
+        r#"select "a:b""@c""#,
+        "select n::int8, a[lo:hi], a[lo :hi], a[1:n], a[f(1):n], a[:hi], f(x := y)",
+        "select a @> b, a <@ b, a<@b, a @@ b, a@@b, a ?b, json_object('k':v, 'l' :w)",
+    ] {
+        assert_eq!(parameters(sql, Syntax::Postgres), [""; 0], "{sql}");
+    }
+    assert_eq!(parameters("select `:a`, '\\' :b', \"?\", @@version # :c", Syntax::MySql), [""; 0]);
+    assert_eq!(parameters("select [:a], `?`", Syntax::Sqlite), [""; 0]);
+}
+
+#[test]
+fn says_where_an_unclosed_quote_opens() {
+    for (sql, what) in [
+        ("a 'b", "string"),
+        ("a /* /* */", "comment"),
+        ("a \"b", "quoted name"),
+        ("a $x$ $$", "string"),
+    ] {
+        assert_eq!(tokenize(sql, Syntax::Postgres), Err(LexError { start: 2, what }));
+    }
+}
+
+#[test]
+fn splits_at_semicolons_outside_bodies() {
+    let function = "create function f() returns int begin atomic select case when true then 1 end; select 2; end";
+    let rule = "create rule r as on insert to t do (select 1; select 2)";
+    let sql = format!(";begin; {function};\n{rule}; select ';' -- last");
+    assert_eq!(statements(&sql, Syntax::Postgres), ["begin", function, rule, "select ';'"]);
+
+    let procedure = "create procedure p() begin if 1 then select 1; end if; case 1 when 1 then select 2; end case; end";
+    assert_eq!(
+        statements(&format!("{procedure}; call p()"), Syntax::MySql),
+        [procedure, "call p()"]
+    );
+}
