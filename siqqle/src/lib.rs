@@ -3,6 +3,7 @@
 mod analysis;
 mod error;
 mod lexer;
+mod pool_limits;
 pub mod postgres;
 
 pub use error::{BoxError, Error, ErrorKind, Result};

@@ -1,0 +1,245 @@
+//! Opens one connection: picks a host, secures the socket and logs in.
+
+mod cancel;
+mod pooler;
+mod route;
+mod stream;
+#[cfg_attr(feature = "rustls", path = "tls/mod.rs")]
+#[cfg_attr(not(feature = "rustls"), path = "no_tls.rs")]
+mod tls;
+
+use std::future::poll_fn;
+use std::hash::{BuildHasher, RandomState};
+use std::pin::{Pin, pin};
+use std::task::Poll;
+
+use tokio_postgres::config::{self, Config};
+use tokio_postgres::{Client, SimpleQueryMessage};
+
+use super::options::{Host, PoolOptions, SslMode, Target};
+use crate::error::{Error, ErrorKind, Result};
+pub(crate) use cancel::Canceller;
+use route::{Encryption, Route};
+use stream::{AlreadySecured, Stream};
+
+/// The half of a connection that does its I/O. It makes progress only while it is polled.
+pub(crate) type Connection = tokio_postgres::Connection<Stream, Stream>;
+
+/// An open connection.
+pub(crate) struct Link {
+    pub client: Client,
+    pub connection: Connection,
+    pub canceller: Canceller,
+    /// The host's name, or the folder of its socket.
+    pub host: String,
+    pub port: u16,
+    pub database: String,
+}
+
+/// Connects to the first host that answers and is the kind of server asked for.
+pub(crate) async fn open(options: &PoolOptions) -> Result<Link> {
+    let mut hosts: Vec<Host> = options.hosts.iter().map(route::or_local_default).collect();
+    if options.shuffle_hosts {
+        shuffle(&mut hosts);
+    }
+    let passes = match options.target {
+        Target::PreferStandby => &[Target::Standby, Target::Any][..],
+        ref target => std::slice::from_ref(target),
+    };
+    let mut failures = Vec::new();
+    for &target in passes {
+        failures.clear();
+        for host in &hosts {
+            match open_host(options, host, target).await {
+                Ok(link) => return Ok(link),
+                Err(error) if error.kind() == ErrorKind::Config => return Err(error),
+                Err(error) => failures.push((host, error)),
+            }
+        }
+    }
+    let Some((last_host, last_error)) = failures.pop() else {
+        return Err(Error::new(ErrorKind::Config, "the connection string names no host"));
+    };
+    let earlier: Vec<_> =
+        failures.iter().map(|(host, error)| format!("{host}: {error}; nor to ")).collect();
+    let context = format!("could not connect to {}{last_host}", earlier.concat());
+    Err(last_error.reclassify(ErrorKind::Connection, &context))
+}
+
+/// Runs `work` while driving the connection that it uses.
+pub(crate) async fn drive<T>(
+    connection: &mut Connection,
+    work: impl Future<Output = T>,
+) -> Result<T> {
+    let mut work = pin!(work);
+    poll_fn(|context| {
+        if let Poll::Ready(output) = work.as_mut().poll(context) {
+            return Poll::Ready(Ok(output));
+        }
+        let ended = std::task::ready!(Pin::new(&mut *connection).poll(context));
+        // The server's last words may have reached `work` in the same poll.
+        Poll::Ready(match (work.as_mut().poll(context), ended) {
+            (Poll::Ready(output), _) => Ok(output),
+            (Poll::Pending, Err(error)) => Err(Error::postgres(error)),
+            (Poll::Pending, Ok(())) => Err(failure("the connection is closed")),
+        })
+    })
+    .await
+}
+
+/// Tries each address of a host, each with the whole time limit.
+async fn open_host(options: &PoolOptions, host: &Host, target: Target) -> Result<Link> {
+    let config = login(options, host)?;
+    let mut routes = within(options, Route::all(options, host)).await?;
+    if options.shuffle_hosts {
+        shuffle(&mut routes);
+    }
+    let mut worst = failure("the name has no address");
+    for route in routes {
+        let attempt = async {
+            let mut link = negotiate(options, &config, route).await?;
+            check_target(&mut link, target).await?;
+            Ok(link)
+        };
+        match within(options, attempt).await {
+            Ok(link) => return Ok(link),
+            // What a server said explains more than another address that refused.
+            Err(_) if worst.code().is_some() => {}
+            Err(error) => worst = error,
+        }
+    }
+    Err(worst)
+}
+
+async fn within<T>(options: &PoolOptions, work: impl Future<Output = Result<T>>) -> Result<T> {
+    let limit = options.connect_timeout;
+    tokio::time::timeout(limit, work)
+        .await
+        .unwrap_or_else(|_| Err(failure(format!("timed out after {limit:?}"))))
+}
+
+/// Logs in with or without TLS, in the order that `sslmode` gives.
+async fn negotiate(options: &PoolOptions, config: &Config, route: Route) -> Result<Link> {
+    let (first, second) = match options.tls.mode {
+        _ if !route.can_encrypt() => (Encryption::Off, None),
+        SslMode::Disable => (Encryption::Off, None),
+        SslMode::Allow => (Encryption::Off, Some(Encryption::Required)),
+        SslMode::Prefer => (Encryption::IfOffered, Some(Encryption::Off)),
+        _ => (Encryption::Required, None),
+    };
+    let socket = route.dial().await?;
+    let (error, second) = match route.secure(socket, first).await {
+        Ok(stream) => {
+            let declined = first == Encryption::IfOffered && !stream.is_encrypted();
+            match start_session(options, config, &route, stream).await {
+                Ok(link) => return Ok(link),
+                Err(error) => (error, second.filter(|_| !declined)),
+            }
+        }
+        Err(error) => (error, second),
+    };
+    let Some(second) = second else { return Err(error) };
+    let retry = async {
+        let stream = route.secure(route.dial().await?, second).await?;
+        start_session(options, config, &route, stream).await
+    };
+    retry.await.map_err(|other| match (error.to_string(), other.to_string()) {
+        (first, second) if first == second => error,
+        (first, _) if error.code().is_none() => {
+            other.reclassify(ErrorKind::Connection, &format!("{first}; then"))
+        }
+        _ => error,
+    })
+}
+
+async fn start_session(
+    options: &PoolOptions,
+    config: &Config,
+    route: &Route,
+    mut stream: Stream,
+) -> Result<Link> {
+    let encryption = if stream.is_encrypted() { Encryption::Required } else { Encryption::Off };
+    if options.is_pooled() {
+        stream = stream.without_named_statements();
+    }
+    let (client, connection) =
+        config.connect_raw(stream, AlreadySecured).await.map_err(Error::postgres)?;
+    let canceller = Canceller::new(&client, route, encryption, options.connect_timeout).await?;
+    let database = (options.database.as_deref().or(options.user.as_deref()))
+        .or(connection.parameter("session_authorization"))
+        .unwrap_or_default()
+        .to_owned();
+    let Host { name: host, port, .. } = route.host().clone();
+    Ok(Link { client, connection, canceller, host, port, database })
+}
+
+/// What the startup message says. It has no parameter that PgBouncer refuses, unless asked to.
+fn login(options: &PoolOptions, host: &Host) -> Result<Config> {
+    let mut config = Config::new();
+    // This pair makes the driver hand the stream to `AlreadySecured` without a word to the server.
+    config.ssl_mode(config::SslMode::Require).ssl_negotiation(config::SslNegotiation::Direct);
+    config.channel_binding(options.channel_binding);
+    if let Some(user) = &options.user {
+        config.user(user);
+    }
+    if let Some(password) = options.password_for(host) {
+        config.password(password);
+    }
+    if let Some(database) = &options.database {
+        config.dbname(database);
+    }
+    if let Some(name) = &options.application_name {
+        config.application_name(name);
+    }
+    let mut switches: Vec<String> = options.server_options.iter().cloned().collect();
+    if let Some(schema) = &options.schema {
+        if options.is_pooled() {
+            let message = "a transaction pooler cannot keep `schema=` from one transaction to \
+                           the next; remove it and run `alter role ... set search_path`";
+            return Err(Error::new(ErrorKind::Config, message));
+        }
+        let quote = |name: &str| format!("\"{}\"", name.trim().replace('"', "\"\""));
+        let path = schema.split(',').map(quote).collect::<Vec<_>>().join(",");
+        switches.push(format!("-c search_path={}", path.replace('\\', r"\\").replace(' ', r"\ ")));
+    }
+    if !switches.is_empty() {
+        config.options(switches.join(" "));
+    }
+    Ok(config)
+}
+
+/// Asks the server, because a pooler repeats the startup parameters of some earlier session.
+async fn check_target(link: &mut Link, target: Target) -> Result<()> {
+    const READ_ONLY: &str = "select pg_catalog.current_setting('transaction_read_only')::bool";
+    const STANDBY: &str = "select pg_catalog.pg_is_in_recovery()";
+    let (question, wanted, otherwise) = match target {
+        Target::Any | Target::PreferStandby => return Ok(()),
+        Target::ReadWrite => (READ_ONLY, "f", "is read-only"),
+        Target::ReadOnly => (READ_ONLY, "t", "is not read-only"),
+        Target::Primary => (STANDBY, "f", "is a standby"),
+        Target::Standby => (STANDBY, "t", "is not a standby"),
+    };
+    let answer = drive(&mut link.connection, link.client.simple_query(question)).await?;
+    let fits = answer.map_err(Error::postgres)?.iter().any(|message| {
+        matches!(message, SimpleQueryMessage::Row(row) if row.try_get(0).ok() == Some(Some(wanted)))
+    });
+    if fits {
+        return Ok(());
+    }
+    Err(failure(format!("the server {otherwise}, which target_session_attrs rules out")))
+}
+
+fn shuffle<T>(items: &mut [T]) {
+    let random = RandomState::new();
+    for last in (1..items.len()).rev() {
+        items.swap(last, (random.hash_one(last) % (last as u64 + 1)) as usize);
+    }
+}
+
+fn failure(message: impl Into<std::borrow::Cow<'static, str>>) -> Error {
+    Error::new(ErrorKind::Connection, message)
+}
+
+fn io_failure(error: std::io::Error) -> Error {
+    failure(error.to_string()).with_source(error)
+}
