@@ -5,6 +5,9 @@ mod error;
 mod lexer;
 mod pool_limits;
 pub mod postgres;
+mod schema;
+pub mod scratch;
+mod text_file;
 
 pub use error::{BoxError, Error, ErrorKind, Result};
 

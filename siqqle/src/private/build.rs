@@ -2,3 +2,10 @@
 
 pub use crate::analysis::facts;
 pub use crate::lexer::{LexError, Lexer, Syntax, Token, TokenKind, split_statements, tokenize};
+pub use crate::schema::Schema;
+pub use crate::scratch::private::{BuildServer, MigrationError, ScratchError, Server};
+
+/// Finding and decoding the files that users write.
+pub mod text_file {
+    pub use crate::text_file::{FileError, SIZE_LIMIT, read, sql_files};
+}

@@ -128,6 +128,10 @@ impl PoolOptions {
         Self::parse_in(connection_string, &|name| std::env::var(name).ok())
     }
 
+    pub(crate) fn parse_without_environment(connection_string: &str) -> Result<Self> {
+        Self::parse_in(connection_string, &|_| None)
+    }
+
     fn parse_in(connection_string: &str, environment: Environment<'_>) -> Result<Self> {
         Parameters::gather(connection_string, environment)
             .and_then(|parameters| interpret::options(&parameters, environment))
@@ -176,9 +180,10 @@ impl PoolOptions {
         if let Some(Password(password)) = &self.password {
             return Some(password.clone());
         }
+        let file = self.password_file.as_deref()?;
         let user = self.user.clone().or_else(|| std::env::var("USER").ok()).unwrap_or_default();
         let database = self.database.as_deref().unwrap_or(&user);
-        files::password(self.password_file.as_deref()?, host, database, &user)
+        files::password(file, host, database, &user)
     }
 }
 

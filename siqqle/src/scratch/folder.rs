@@ -1,0 +1,102 @@
+//! A private temporary folder that is removed however this process ends.
+
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, PipeWriter};
+use std::path::{Path, PathBuf};
+use std::process::Child;
+use std::{env, fs};
+
+use walkdir::WalkDir;
+
+use super::error::{Context, Result};
+use super::process::watchdog;
+use super::system::{self, Account};
+
+/// A socket's path holds about 100 bytes, and our own names take 45 of them.
+const LONGEST_PARENT: usize = 55;
+
+/// Waits until nobody holds the other end of its input.
+const JANITOR: &str = r#"while read -r _; do :; done; rm -rf -- "$1""#;
+
+pub struct Folder {
+    path: PathBuf,
+    account: Option<Account>,
+    /// The janitor removes the folder once this and all its copies are closed.
+    lease: Option<PipeWriter>,
+    janitor: Child,
+}
+
+impl Folder {
+    pub fn create() -> Result<Self> {
+        let preferred = env::temp_dir();
+        let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/._-+".contains(&byte);
+        let suits_socket = preferred.to_str().is_some_and(|path| {
+            path.starts_with('/') && path.len() <= LONGEST_PARENT && path.bytes().all(is_plain)
+        });
+        if suits_socket
+            && let Ok(folder) = Self::create_in(&preferred)
+            && folder.can_reach(&folder.path)
+        {
+            return Ok(folder);
+        }
+        Self::create_in(Path::new("/tmp")).context("make a folder for a scratch server in /tmp")
+    }
+
+    fn create_in(parent: &Path) -> io::Result<Self> {
+        let path = parent.join(format!("siqqle-{:016x}", RandomState::new().hash_one(())));
+        let (janitor, lease) = watchdog(JANITOR, &[path.as_os_str()])?;
+        let mut folder = Self { path, account: None, lease: Some(lease), janitor };
+        system::create_private_folder(&folder.path)?;
+        folder.account = system::account_for(&folder.path)?;
+        system::give(&folder.path, folder.account)?;
+        Ok(folder)
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// Who owns the folder and runs the server, if not we.
+    pub fn account(&self) -> Option<Account> {
+        self.account
+    }
+
+    pub fn can_reach(&self, path: &Path) -> bool {
+        self.account.is_none_or(|account| system::can_reach(account, path))
+    }
+
+    /// A program that holds this as its output keeps the folder for as long as it runs.
+    pub fn lease(&self) -> io::Result<PipeWriter> {
+        self.lease.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.try_clone()
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        self.lease = None;
+        let _ = self.janitor.wait();
+    }
+}
+
+/// Copies a folder's tree, less the paths in `except`, and gives the copy to `owner`.
+pub fn copy_tree(
+    from: &Path,
+    to: &Path,
+    except: &[PathBuf],
+    owner: Option<Account>,
+) -> io::Result<()> {
+    let entries = WalkDir::new(from).into_iter();
+    for entry in entries.filter_entry(|entry| !except.iter().any(|path| path == entry.path())) {
+        let entry = entry?;
+        let copy = to.join(entry.path().strip_prefix(from).map_err(io::Error::other)?);
+        if entry.depth() == 0 || entry.file_type().is_dir() {
+            system::create_private_folder(&copy)?;
+        } else if entry.file_type().is_symlink() {
+            system::copy_link(entry.path(), &copy)?;
+        } else {
+            fs::copy(entry.path(), &copy)?;
+        }
+        system::give(&copy, owner)?;
+    }
+    Ok(())
+}
