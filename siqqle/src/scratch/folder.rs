@@ -18,6 +18,8 @@ const LONGEST_PARENT: usize = 55;
 /// Waits until nobody holds the other end of its input.
 const JANITOR: &str = r#"while read -r _; do :; done; rm -rf -- "$1""#;
 
+type ChooseOwner = fn(&Path) -> io::Result<Option<Account>>;
+
 pub struct Folder {
     path: PathBuf,
     account: Option<Account>,
@@ -27,27 +29,39 @@ pub struct Folder {
 }
 
 impl Folder {
+    /// A folder for a server that runs as a program, and so never as root.
     pub fn create() -> Result<Self> {
+        Self::create_for(system::account_for)
+    }
+
+    /// A folder for a server that runs inside this process.
+    #[cfg(feature = "embedded")]
+    pub fn create_own() -> Result<Self> {
+        Self::create_for(|_| Ok(None))
+    }
+
+    fn create_for(owner: ChooseOwner) -> Result<Self> {
         let preferred = env::temp_dir();
         let is_plain = |byte: u8| byte.is_ascii_alphanumeric() || b"/._-+".contains(&byte);
         let suits_socket = preferred.to_str().is_some_and(|path| {
             path.starts_with('/') && path.len() <= LONGEST_PARENT && path.bytes().all(is_plain)
         });
         if suits_socket
-            && let Ok(folder) = Self::create_in(&preferred)
+            && let Ok(folder) = Self::create_in(&preferred, owner)
             && folder.can_reach(&folder.path)
         {
             return Ok(folder);
         }
-        Self::create_in(Path::new("/tmp")).context("make a folder for a scratch server in /tmp")
+        Self::create_in(Path::new("/tmp"), owner)
+            .context("make a folder for a scratch server in /tmp")
     }
 
-    fn create_in(parent: &Path) -> io::Result<Self> {
+    fn create_in(parent: &Path, owner: ChooseOwner) -> io::Result<Self> {
         let path = parent.join(format!("siqqle-{:016x}", RandomState::new().hash_one(())));
         let (janitor, lease) = watchdog(JANITOR, &[path.as_os_str()])?;
         let mut folder = Self { path, account: None, lease: Some(lease), janitor };
         system::create_private_folder(&folder.path)?;
-        folder.account = system::account_for(&folder.path)?;
+        folder.account = owner(&folder.path)?;
         system::give(&folder.path, folder.account)?;
         Ok(folder)
     }

@@ -15,6 +15,7 @@ use crate::error::Error;
 use crate::lexer::{Lexer, Syntax};
 use crate::schema::{Fault, Schema, SchemaFile, Step};
 
+const DUMP_HEADER: &str = "-- PostgreSQL database dump";
 const COPY_CHUNK: usize = 64 * 1024;
 
 /// What a statement raises that has to run outside a transaction, or in a later one.
@@ -27,7 +28,7 @@ const NEEDS_OWN_TRANSACTION: [SqlState; 4] = [
 
 /// Gives each file the session that it would find if it were the only one to run.
 const FRESH_SESSION: &str = "
-    reset session authorization; reset role; reset all;
+    reset role; reset all;
     set client_min_messages = error;
     select pg_catalog.set_config(split_part(setting, '=', 1),
                                  substr(setting, strpos(setting, '=') + 1), false)
@@ -86,6 +87,8 @@ impl Loader<'_> {
             own("begin").await?;
         }
         let mut in_transaction = wrapped;
+        // `pg_dump --clean` starts by dropping what an empty database does not have.
+        let mut cleaning = self.file.text.lines().take(5).any(|line| line == DUMP_HEADER);
         for step in steps {
             let statement = Statement::new(&self.file.text[step.sql.clone()]);
             let outcome = if let Some(data) = &step.data {
@@ -98,7 +101,12 @@ impl Loader<'_> {
             } else {
                 self.execute(&statement, in_transaction && !statement.controls_transaction()).await
             };
-            outcome.map_err(|error| Failure { error, sql: Some(step.sql.clone()) })?;
+            cleaning &= !statement.starts("create");
+            if let Err(error) = outcome
+                && !(cleaning && statement.starts("drop|alter") && names_something_absent(&error))
+            {
+                return Err(Failure { error, sql: Some(step.sql.clone()) });
+            }
             in_transaction = statement.leaves_transaction_open().unwrap_or(in_transaction);
         }
         if in_transaction { own("commit").await } else { Ok(()) }
@@ -177,4 +185,8 @@ fn token_at(sql: &str, position: u32) -> Option<Range<usize>> {
     let (start, _) = sql.char_indices().nth(index).or_else(|| sql.char_indices().next_back())?;
     let token = Lexer::new(&sql[start..], Syntax::Postgres).next()?.ok()?;
     Some(start..start + token.end())
+}
+
+fn names_something_absent(error: &DriverError) -> bool {
+    error.as_db_error().is_some_and(|reported| reported.message().ends_with("does not exist"))
 }

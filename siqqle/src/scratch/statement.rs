@@ -28,20 +28,21 @@ impl<'a> Statement<'a> {
     }
 
     /// Whether it starts with these words. `a|b` stands for either, and `*` for any.
-    fn starts(&self, pattern: &str) -> bool {
+    pub fn starts(&self, pattern: &str) -> bool {
         pattern.split(' ').enumerate().all(|(index, choices)| {
             let fits = |word: &Token<'_>| choices == "*" || choices.split('|').any(|c| word.is(c));
             self.words.get(index).is_some_and(fits)
         })
     }
 
-    /// Whether it reaches beyond the database: to the server, its other databases or another host.
+    /// Whether it reaches beyond the database: to the server, its logins or another host.
     pub fn is_skipped(&self) -> bool {
         self.starts("create|alter|drop database|subscription|tablespace")
             || self.starts("comment on database|subscription|tablespace")
             || self.starts("alter system")
             || self.starts("alter|drop role|user postgres|current_user|current_role|session_user")
             || self.starts("set default_tablespace")
+            || self.starts("set session authorization")
     }
 
     /// The `set ...` that ends a statement that gives this database or its user a default.
@@ -86,9 +87,11 @@ impl<'a> Statement<'a> {
         let role =
             message.strip_prefix("role \"").and_then(|m| m.strip_suffix("\" does not exist"));
         if let Some(role) = role {
-            // A role that the script goes on to work as needs the rights that it had at home.
-            let rights = if self.starts("set") { "superuser" } else { "nosuperuser" };
-            return Some(Remedy::First(format!("create role {} {rights}", quote(role))));
+            return Some(Remedy::First(format!("create role {}", quote(role))));
+        }
+        // After `set role`: the role lacks the rights that it was given outside the schema.
+        if *error.code() == SqlState::INSUFFICIENT_PRIVILEGE {
+            return Some(Remedy::First("reset role".into()));
         }
         let harmless = match *error.code() {
             // Roles belong to the server, so an earlier load may have made this one.

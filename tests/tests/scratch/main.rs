@@ -1,0 +1,11 @@
+//! Schema files, and the scratch servers that load them.
+
+mod build_server;
+mod databases;
+mod dumps;
+#[cfg(feature = "embedded")]
+mod embedded;
+mod layouts;
+mod loading;
+mod processes;
+mod text_files;
