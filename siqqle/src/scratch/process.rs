@@ -14,9 +14,11 @@ use super::system;
 
 const SHELL: &str = "/bin/sh";
 
-/// Reads a process id and then the signal for it, which is QUIT if the pipe just closes.
+/// Reads a process id and then the signal for it, which is QUIT if the pipe just closes. TERM
+/// follows, because a program started from a background job ignores INT and QUIT until it has
+/// handlers. To a server that is already stopping, TERM means nothing.
 const STOPPER: &str = r#"read -r pid || exit; read -r signal
-[ "$signal" = none ] || kill -s "${signal:-QUIT}" "$pid""#;
+[ "$signal" = none ] || { kill -s "${signal:-QUIT}" "$pid"; kill -s TERM "$pid"; }"#;
 
 /// Reports to the stopper before it becomes the program, so that it never runs unwatched.
 const LAUNCHER: &str = r#"echo $$ >&0 && exec "$@" </dev/null"#;
