@@ -5,23 +5,30 @@
 //! its own type look-ups too, so the names are taken out of the protocol below it.
 
 mod rewrite;
+#[cfg(test)]
+mod tests;
+mod turns;
 
 use std::io;
 use std::pin::Pin;
-use std::task::{Context, Poll, ready};
+use std::task::{Context, Poll, Waker, ready};
 
 use bytes::{Buf, BytesMut};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_util::io::poll_read_buf;
 
 use super::stream::Io;
-use rewrite::Rewriter;
+use rewrite::{HEADER, Rewriter};
+use turns::Turns;
 
 const READ_SIZE: usize = 16 * 1024;
 
 pub struct Unnamed {
     socket: Box<dyn Io>,
     rewriter: Rewriter,
+    turns: Turns,
+    /// The writer, while it waits for its turn.
+    waiting: Option<Waker>,
     /// Whether the startup message, the only one without a tag, has passed.
     started: bool,
     from_driver: BytesMut,
@@ -35,6 +42,8 @@ impl Unnamed {
         Self {
             socket,
             rewriter: Rewriter::default(),
+            turns: Turns::default(),
+            waiting: None,
             started: false,
             from_driver: BytesMut::new(),
             to_server: BytesMut::new(),
@@ -43,14 +52,51 @@ impl Unnamed {
         }
     }
 
+    /// Sends every whole message that the driver has written.
     fn poll_send(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let held_back = !self.rewrite_requests()?;
         while !self.to_server.is_empty() {
             match ready!(Pin::new(&mut self.socket).poll_write(context, &self.to_server))? {
                 0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
                 sent => self.to_server.advance(sent),
             }
         }
+        if held_back {
+            ready!(Pin::new(&mut self.socket).poll_flush(context))?;
+            self.waiting = Some(context.waker().clone());
+            return Poll::Pending;
+        }
         Poll::Ready(Ok(()))
+    }
+
+    /// Returns whether it got through all of them.
+    fn rewrite_requests(&mut self) -> io::Result<bool> {
+        while let Some(size) = whole_message(&self.from_driver, self.started)? {
+            let message = &self.from_driver[..size];
+            if !std::mem::replace(&mut self.started, true) {
+                self.to_server.extend_from_slice(message);
+            } else if self.turns.may_send() {
+                self.turns.sent(message[0], &message[HEADER..]);
+                self.rewriter.request(message, &mut self.to_server)?;
+            } else {
+                return Ok(false);
+            }
+            self.from_driver.advance(size);
+        }
+        Ok(true)
+    }
+
+    fn rewrite_responses(&mut self) -> io::Result<()> {
+        while let Some(size) = whole_message(&self.from_server, true)? {
+            let message = &mut self.from_server[..size];
+            self.turns.received(message[0], &message[HEADER..]);
+            self.rewriter.response(message, &mut self.to_driver)?;
+            self.from_server.advance(size);
+        }
+        if let Some(writer) = self.waiting.take_if(|_| self.turns.may_send()) {
+            writer.wake();
+        }
+        Ok(())
     }
 }
 
@@ -80,10 +126,7 @@ impl AsyncRead for Unnamed {
             {
                 return Poll::Ready(Ok(()));
             }
-            while let Some(size) = whole_message(&this.from_server, true)? {
-                this.rewriter.response(&mut this.from_server[..size], &mut this.to_driver)?;
-                this.from_server.advance(size);
-            }
+            this.rewrite_responses()?;
         }
         let size = this.to_driver.len().min(buffer.remaining());
         buffer.put_slice(&this.to_driver[..size]);
@@ -101,15 +144,6 @@ impl AsyncWrite for Unnamed {
         let this = self.get_mut();
         ready!(this.poll_send(context))?;
         this.from_driver.extend_from_slice(bytes);
-        while let Some(size) = whole_message(&this.from_driver, this.started)? {
-            let message = &this.from_driver[..size];
-            if std::mem::replace(&mut this.started, true) {
-                this.rewriter.request(message, &mut this.to_server)?;
-            } else {
-                this.to_server.extend_from_slice(message);
-            }
-            this.from_driver.advance(size);
-        }
         Poll::Ready(Ok(bytes.len()))
     }
 

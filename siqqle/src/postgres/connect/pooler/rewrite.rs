@@ -15,7 +15,8 @@ use std::io;
 use bytes::{BufMut, BytesMut};
 use postgres_types::{Oid, Type};
 
-const HEADER: usize = 5;
+/// The size of a message's tag and length.
+pub const HEADER: usize = 5;
 /// The body of a Close or a Describe of the unnamed statement.
 const UNNAMED_STATEMENT: &[u8] = b"S\0";
 
