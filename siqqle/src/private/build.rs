@@ -1,6 +1,8 @@
 //! The parts of this crate that the build step runs.
 
-pub use crate::analysis::facts;
+pub use crate::analysis::{
+    Describer, ParseFactsError, Question, Refusal, drift, facts, fuzz_tree, limits, with_casts,
+};
 pub use crate::lexer::{LexError, Lexer, Syntax, Token, TokenKind, split_statements, tokenize};
 pub use crate::schema::Schema;
 pub use crate::scratch::private::{BuildServer, MigrationError, ScratchError, Server};

@@ -45,7 +45,7 @@ pub struct PoolOptions {
     pub(super) target: Target,
     pub(super) shuffle_hosts: bool,
     pub(super) tcp: TcpOptions,
-    pub(super) connect_timeout: Duration,
+    pub(crate) connect_timeout: Duration,
     password: Option<Password>,
     password_file: Option<PathBuf>,
     transaction_pooler: bool,

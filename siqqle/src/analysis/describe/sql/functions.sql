@@ -1,0 +1,14 @@
+select p.oid, p.proname::text as name, p.proisstrict as strict, p.provolatile::text as volatility,
+       p.oid < 16384 and p.pronamespace = 'pg_catalog'::regnamespace as builtin,
+       (select e.extname::text
+        from pg_depend d
+        join pg_extension e on e.oid = d.refobjid
+        where d.classid = 'pg_proc'::regclass and d.objid = p.oid and d.deptype = 'e'
+          and l.lanname in ('c', 'internal')) as extension,
+       exists (select from pg_cast where castfunc = p.oid) as is_cast,
+       array(select unnest(p.proargtypes)) as arguments,
+       array(select type from unnest(p.proallargtypes, p.proargmodes) as argument (type, mode)
+             where mode in ('o', 'b', 't')) as output_types
+from pg_proc p
+join pg_language l on l.oid = p.prolang
+where p.oid = any ($1)

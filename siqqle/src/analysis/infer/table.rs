@@ -1,0 +1,123 @@
+//! The rows of tables, and what their constraints promise.
+
+use std::collections::HashMap;
+
+use super::Inference;
+use super::logic::Claim;
+use super::scope::{Row, Scope};
+use super::value::{Form, Rows, Value};
+use crate::analysis::catalog::{Catalog, NotNull, Oid, Table, TableKind};
+use crate::analysis::tree::{Expr, Mentions, Nodes, Query, Source, SourceKind};
+
+/// The stored expressions of the tables in a statement.
+#[derive(Default)]
+pub struct Constraints {
+    tables: HashMap<Oid, Expressions>,
+    /// The query that they are evaluated in.
+    context: Query,
+}
+
+struct Expressions {
+    checks: Vec<Expr>,
+    /// With the index of the column.
+    generated: Vec<(usize, Expr)>,
+}
+
+impl Constraints {
+    pub fn of_tables_in(tree: &Nodes, catalog: &Catalog) -> Self {
+        let mut mentions = Mentions::default();
+        tree.add_mentions(&mut mentions);
+        let expressions = |oid: Oid| {
+            let table = catalog.tables.get(&oid)?;
+            let checks = table.checks.iter().filter_map(Nodes::expression).collect();
+            let columns = table.columns.iter().enumerate();
+            let generated =
+                columns.filter_map(|(at, it)| Some((at, it.generated.as_ref()?.expression()?)));
+            Some((oid, Expressions { checks, generated: generated.collect() }))
+        };
+        let sources = vec![Source { kind: SourceKind::Other, column_names: Vec::new() }];
+        Self {
+            tables: mentions.tables.into_iter().filter_map(expressions).collect(),
+            context: Query { sources, ..Query::default() },
+        }
+    }
+}
+
+/// Whether the server enforces the constraints of all the rows meant.
+pub fn is_enforced(table: &Table, with_children: bool) -> bool {
+    table.kind != TableKind::Other && !(with_children && table.has_foreign_child)
+}
+
+impl<'a> Inference<'a> {
+    pub fn stored_rows(&mut self, oid: Oid, with_children: bool) -> Rows {
+        self.table_rows(oid, with_children, &[])
+    }
+
+    /// A row of a table that was stored with the `given` values, where those are known.
+    pub fn table_rows(&mut self, oid: Oid, with_children: bool, given: &[Option<Value>]) -> Rows {
+        let Some(table) = self.catalog.tables.get(&oid) else { return Rows::unknown() };
+        let enforced = is_enforced(table, with_children);
+        let mut rows = Rows::unknown();
+        for (index, column) in table.columns.iter().enumerate() {
+            let mut value = match given.get(index).filter(|_| !column.is_generated) {
+                Some(Some(value)) => self.as_stored(value),
+                _ => self.unknown(column.ty).with_form(Form::Stored),
+            };
+            let promise = if with_children { column.family } else { column.own };
+            let is_new = !given.is_empty() && promise == NotNull::NewRows;
+            if enforced
+                && (promise == NotNull::AllRows
+                    || is_new
+                    || self.catalog.domain_refuses_null(column.ty))
+            {
+                if matches!(given.get(index), Some(Some(_))) && !column.is_generated {
+                    rows.holds = self.logic.and(rows.holds, !value.null);
+                }
+                value.null = Claim::FALSE;
+            }
+            rows.columns.push(Value { ty: column.ty, origin: Some((oid, index)), ..value });
+        }
+        if let Some(expressions) = self.constraints.tables.get(&oid).filter(|_| enforced) {
+            // A child table can compute a generated column in its own way.
+            let generates = !(with_children && table.has_children);
+            self.apply(expressions, generates, &mut rows);
+        }
+        rows
+    }
+
+    /// Only of an array is more remembered than of any stored value: it may hold a NULL.
+    fn as_stored(&mut self, value: &Value) -> Value {
+        let stored = Value { params: Vec::new(), ..value.clone() };
+        match (&value.form, self.catalog.element(value.ty)) {
+            (Form::Array(_) | Form::Unknown, Some(_)) => stored,
+            _ => stored.with_form(Form::Stored),
+        }
+    }
+
+    fn apply(&mut self, expressions: &'a Expressions, generates: bool, rows: &mut Rows) {
+        let calls = self.volatile_calls;
+        self.scopes.push(Scope::new(&self.constraints.context, Claim::TRUE));
+        self.scope().set_row(0, Row::new(rows.columns.clone()));
+        for (index, expr) in expressions.generated.iter().filter(|_| generates) {
+            if let (Some(value), Some(column)) = (self.lasting(expr), rows.columns.get_mut(*index))
+            {
+                column.null = self.logic.and(column.null, value.null);
+            }
+        }
+        for check in &expressions.checks {
+            if let Some(value) = self.lasting(check) {
+                let fails = self.is_false(&value);
+                rows.holds = self.logic.and(rows.holds, !fails);
+            }
+        }
+        self.scopes.pop();
+        self.volatile_calls = calls;
+    }
+
+    /// The value of `expr`, if it is still what it was when the row was written.
+    fn lasting(&mut self, expr: &'a Expr) -> Option<Value> {
+        let calls = self.mutable_calls;
+        let value = self.expr(expr);
+        (self.mutable_calls == calls).then_some(value)
+    }
+}
