@@ -44,4 +44,6 @@ pub enum ErrorKind {
     Usage,
     /// The database no longer matches what the program was built against.
     Drift,
+    /// An error of your own, from [`Error::custom`](crate::Error::custom).
+    Custom,
 }

@@ -27,6 +27,8 @@ struct Inner {
     query: Option<&'static str>,
     report: ServerReport,
     source: Option<BoxError>,
+    /// Nothing ran, and the cause was a stale statement or connection that is now replaced.
+    second_try: bool,
 }
 
 /// What a server said about an error besides its message.
@@ -47,6 +49,7 @@ impl Error {
             query: None,
             report: ServerReport::default(),
             source: None,
+            second_try: false,
         }))
     }
 
@@ -65,6 +68,22 @@ impl Error {
         self
     }
 
+    /// Takes over the server's code and the driver's error from what it made the server report.
+    pub(crate) fn caused_by(mut self, reported: Self) -> Self {
+        self.0.report.code = reported.0.report.code;
+        self.0.source = reported.0.source;
+        self
+    }
+
+    pub(crate) fn worth_second_try(mut self) -> Self {
+        self.0.second_try = true;
+        self
+    }
+
+    pub(crate) fn is_worth_second_try(&self) -> bool {
+        self.0.second_try
+    }
+
     pub(crate) fn in_query(mut self, name: Option<&'static str>) -> Self {
         self.0.query = self.0.query.or(name);
         self
@@ -75,6 +94,18 @@ impl Error {
         self.0.kind = kind;
         self.0.message = format!("{context}: {}", self.0.message).into();
         self
+    }
+
+    /// A decode error without its column, for a row that turns out to be a record inside another.
+    pub(crate) fn into_cause(mut self) -> BoxError {
+        self.0.source.take().unwrap_or_else(|| self.0.message.into())
+    }
+
+    /// Wraps an error of your own, to leave a [transaction closure](crate::Pool::transaction) with.
+    /// It comes back as the [`source`](std::error::Error::source).
+    pub fn custom(error: impl Into<BoxError>) -> Self {
+        let error = error.into();
+        Self::new(ErrorKind::Custom, error.to_string()).with_source(error)
     }
 
     /// The kind of failure, for a program to act on.

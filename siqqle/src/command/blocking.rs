@@ -1,0 +1,87 @@
+//! Runs futures for callers that have no runtime.
+
+use std::cell::Cell;
+use std::pin::pin;
+use std::sync::{Arc, OnceLock, mpsc};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread};
+use std::time::Duration;
+
+use tokio::runtime::{Builder, Handle};
+
+use crate::{Error, ErrorKind, Result};
+
+/// How long the caller's runtime may take to show that it runs without this thread.
+const PROOF_OF_LIFE: Duration = Duration::from_secs(3);
+
+thread_local! {
+    static IS_WAITING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// A runtime on a thread of its own, which watches sockets and timers for every blocking caller.
+fn background() -> Result<&'static Handle> {
+    static RUNTIME: OnceLock<std::io::Result<Handle>> = OnceLock::new();
+    let started = RUNTIME.get_or_init(|| {
+        let runtime = Builder::new_current_thread().enable_all().build()?;
+        let handle = runtime.handle().clone();
+        let idle = move || runtime.block_on(std::future::pending::<()>());
+        thread::Builder::new().name("siqqle".to_owned()).spawn(idle)?;
+        Ok(handle)
+    });
+    started.as_ref().map_err(|error| Error::new(ErrorKind::Connection, format!("cannot start a thread for I/O: {error}")))
+}
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Self>) {
+        self.0.unpark();
+    }
+}
+
+pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
+    let background = background()?;
+    refuse_to_starve(background)?;
+    let _inside = background.enter();
+    let waker = Waker::from(Arc::new(Unpark(thread::current())));
+    let mut work = pin!(tokio::task::unconstrained(work));
+    loop {
+        let was_waiting = IS_WAITING.replace(true);
+        let polled = work.as_mut().poll(&mut Context::from_waker(&waker));
+        IS_WAITING.set(was_waiting);
+        match polled {
+            Poll::Ready(output) => return Ok(output),
+            Poll::Pending => thread::park(),
+        }
+    }
+}
+
+/// Connections may belong to the caller's runtime. If blocking this thread stops that runtime,
+/// they would never wake us.
+fn refuse_to_starve(background: &Handle) -> Result<()> {
+    let Some(current) = Handle::try_current().ok().filter(|current| current.id() != background.id()) else {
+        return Ok(());
+    };
+    let (alive, proof) = mpsc::channel();
+    current.spawn(async move { alive.send(()) });
+    if proof.recv_timeout(PROOF_OF_LIFE) == Err(mpsc::RecvTimeoutError::Timeout) {
+        let message = "`.wait()` would block the async runtime on this thread; use `.await`, or call it inside `spawn_blocking`";
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    Ok(())
+}
+
+/// Runs clean-up on the caller's runtime, or on ours if there is none.
+pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) {
+    if let Ok(runtime) = Handle::try_current().or_else(|_| background().cloned()) {
+        runtime.spawn(work);
+    }
+}
+
+/// Gives a single-threaded runtime the chance to notice sockets that have closed.
+pub(crate) async fn let_reactor_run() {
+    // Under `block_on` no scheduler would come back to a task that yields to it.
+    if !IS_WAITING.get() {
+        tokio::task::yield_now().await;
+    }
+}

@@ -1,0 +1,91 @@
+//! A command's time limit and cancellation tokens.
+
+use std::future::{pending, poll_fn};
+use std::pin::pin;
+use std::task::Poll;
+use std::time::Duration;
+
+use futures_util::future::{Either, select};
+use tokio::time::Instant;
+
+use crate::{CancellationToken, Error, ErrorKind, Result};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bounds {
+    pub timeout: Option<Duration>,
+    pub tokens: Vec<CancellationToken>,
+}
+
+/// Bounds whose clock is running.
+#[derive(Clone, Default)]
+pub(crate) struct Watch {
+    bounds: Bounds,
+    deadline: Option<Instant>,
+}
+
+impl Bounds {
+    pub fn start(self) -> Watch {
+        Watch { deadline: self.timeout.and_then(|limit| Instant::now().checked_add(limit)), bounds: self }
+    }
+}
+
+impl Watch {
+    pub fn after(limit: Duration) -> Self {
+        Bounds { timeout: Some(limit), tokens: Vec::new() }.start()
+    }
+
+    pub fn is_unbounded(&self) -> bool {
+        self.deadline.is_none() && self.bounds.tokens.is_empty()
+    }
+
+    /// Fails if a bound has fired.
+    pub fn check(&self) -> Result<()> {
+        if self.bounds.tokens.iter().any(CancellationToken::is_cancelled) {
+            Err(cancelled())
+        } else if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+            Err(self.timed_out())
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Waits until a bound fires.
+    pub async fn fired(&self) -> Error {
+        let mut tokens: Vec<_> = self.bounds.tokens.iter().map(|token| Box::pin(token.cancelled())).collect();
+        let any_token = poll_fn(|context| {
+            let fired = tokens.iter_mut().any(|token| token.as_mut().poll(context).is_ready());
+            if fired { Poll::Ready(()) } else { Poll::Pending }
+        });
+        let clock = async {
+            match self.deadline {
+                Some(deadline) => tokio::time::sleep_until(deadline).await,
+                None => pending().await,
+            }
+        };
+        match select(any_token, pin!(clock)).await {
+            Either::Left(_) => cancelled(),
+            Either::Right(_) => self.timed_out(),
+        }
+    }
+
+    /// Runs `work` until a bound fires, and then drops it. For work that the server has no part in.
+    pub async fn limit<T>(&self, work: impl Future<Output = Result<T>>) -> Result<T> {
+        if self.is_unbounded() {
+            return work.await;
+        }
+        self.check()?;
+        match select(pin!(work), Box::pin(self.fired())).await {
+            Either::Left((result, _)) => result,
+            Either::Right((error, _)) => Err(error),
+        }
+    }
+
+    fn timed_out(&self) -> Error {
+        let limit = self.bounds.timeout.unwrap_or_default();
+        Error::new(ErrorKind::Timeout, format!("timed out after {limit:?}"))
+    }
+}
+
+fn cancelled() -> Error {
+    Error::new(ErrorKind::Cancelled, "cancelled by its token")
+}

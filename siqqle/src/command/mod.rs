@@ -1,0 +1,240 @@
+//! The value that every call returns, and what it can be turned into.
+
+mod blocking;
+mod bounds;
+pub(crate) mod gather;
+mod request;
+mod result_sets;
+mod sink;
+mod stream;
+
+use std::fmt;
+use std::pin::Pin;
+use std::time::Duration;
+
+use futures_util::future::BoxFuture;
+
+pub(crate) use blocking::{let_reactor_run, spawn};
+pub(crate) use bounds::{Bounds, Watch};
+pub(crate) use request::{Bulk, Request, Sql, Step, significant};
+pub use request::{Declared, Plan, controls_transaction};
+pub use result_sets::ResultSets;
+pub(crate) use sink::{Rows, Sink, Split};
+pub use stream::{BlockingRows, RowStream};
+
+use crate::row::Layout;
+use crate::session::Target;
+use crate::{CancellationToken, FromRow, Result};
+use gather::{Adapted, Boxed, Gather};
+
+/// Work for the database that has not started. `.await` or [`wait`](Self::wait) runs it.
+///
+/// ```no_run
+/// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+/// use std::time::Duration;
+///
+/// let oldest: String = db
+///     .query("select login from users order by age desc")
+///     .timeout(Duration::from_secs(2))
+///     .first()
+///     .await?;
+/// # Ok(()) }
+/// ```
+#[must_use = "a command does nothing until `.await` or `.wait()` runs it"]
+pub struct Command<'a, T> {
+    work: Work<'a, T>,
+    bounds: Bounds,
+}
+
+enum Work<'a, T> {
+    Statement(Call<'a>, Boxed<'a, T>),
+    Task(Task<'a, T>),
+}
+
+type Task<'a, T> = Box<dyn FnOnce(Watch) -> BoxFuture<'a, Result<T>> + Send + 'a>;
+
+/// A request and where it goes. It is not generic, so that it is compiled once.
+pub(crate) struct Call<'a> {
+    target: Target<'a>,
+    request: Result<Request<'a>>,
+    split: Option<Split>,
+}
+
+impl<'a> Call<'a> {
+    pub fn new(target: Target<'a>, request: Result<Request<'a>>) -> Self {
+        Self { target, request, split: None }
+    }
+
+    fn name(&self) -> Option<&'static str> {
+        self.request.as_ref().ok().and_then(Request::name)
+    }
+
+    fn run<'r>(self, rows: &'r mut dyn Rows, watch: Watch, streaming: bool) -> BoxFuture<'r, Result<u64>>
+    where
+        'a: 'r,
+    {
+        Box::pin(async move {
+            let mut sink = Sink::new(rows, self.split.as_ref());
+            self.target.run(&self.request?, &mut sink, &watch, streaming).await
+        })
+    }
+}
+
+impl<'a, T: Send + 'a> Command<'a, T> {
+    pub(crate) fn statement(call: Call<'a>, gather: impl Gather<T> + 'a) -> Self {
+        Self { work: Work::Statement(call, Box::new(gather)), bounds: Bounds::default() }
+    }
+
+    pub(crate) fn task<F>(start: impl FnOnce(Watch) -> F + Send + 'a) -> Self
+    where
+        F: Future<Output = Result<T>> + Send + 'a,
+    {
+        Self { work: Work::Task(Box::new(|watch| Box::pin(start(watch)))), bounds: Bounds::default() }
+    }
+
+    pub(crate) fn bounded(self, bounds: Bounds) -> Self {
+        Self { bounds, ..self }
+    }
+
+    /// Limits the time from its start, the wait for a connection included.
+    ///
+    /// When the time is up the server is told to stop, and the error is
+    /// [`Timeout`](crate::ErrorKind::Timeout). If the statement finished first, its result is
+    /// returned, so that a stored write is never reported as failed.
+    pub fn timeout(mut self, limit: Duration) -> Self {
+        self.bounds.timeout = Some(limit);
+        self
+    }
+
+    /// Stops it as [`timeout`](Self::timeout) does when `token` is cancelled. The error is
+    /// [`Cancelled`](crate::ErrorKind::Cancelled).
+    pub fn cancel_on(mut self, token: CancellationToken) -> Self {
+        self.bounds.tokens.push(token);
+        self
+    }
+
+    /// Runs it from blocking code. The caller needs no runtime.
+    ///
+    /// ```no_run
+    /// let db = siqqle::postgres::connect("postgres://localhost/app").wait()?;
+    /// let users: i64 = db.execute_scalar("select count(*) from users").wait()?;
+    /// # Ok::<(), siqqle::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of `.await`, and [`Usage`](crate::ErrorKind::Usage) on a thread that an async
+    /// runtime needs in order to make progress.
+    pub fn wait(self) -> Result<T> {
+        blocking::block_on(self.into_future())?
+    }
+
+    /// Reads at most `room` rows and converts the result.
+    pub(crate) fn adapt<U: Send + 'a>(
+        self,
+        room: u64,
+        mut convert: impl FnMut(T) -> Result<U> + Send + 'a,
+    ) -> Command<'a, U> {
+        match self.work {
+            Work::Statement(call, inner) => Command::statement(call, Adapted { inner, room, convert }),
+            Work::Task(start) => Command::task(move |watch| async move { convert(start(watch).await?) }),
+        }
+        .bounded(self.bounds)
+    }
+}
+
+impl<'a, R: Send + 'a> Command<'a, Vec<R>> {
+    /// The first row; none is [`NoRows`](crate::ErrorKind::NoRows).
+    ///
+    /// The statement still runs to its end, so that a later error is reported. Give it a `limit`.
+    pub fn first(self) -> Command<'a, R> {
+        self.adapt(1, |rows| rows.into_iter().next().ok_or_else(gather::no_rows))
+    }
+
+    /// The first row, if there is one.
+    pub fn first_opt(self) -> Command<'a, Option<R>> {
+        self.adapt(1, |rows| Ok(rows.into_iter().next()))
+    }
+
+    /// The rows one at a time, in constant memory.
+    ///
+    /// Dropping the stream stops the statement. So that this cannot undo a write whose rows were
+    /// seen, a statement that writes runs to its end before its first row is given.
+    pub fn stream(self) -> RowStream<'a, R> {
+        match self.work {
+            Work::Statement(call, gather) if call.is_read() => RowStream::live(call, gather, self.bounds),
+            _ => RowStream::buffered(self.into_future()),
+        }
+    }
+
+    /// Converts each row, such as to combine the parts that [`split_on`](Self::split_on) gave.
+    pub fn map_rows<U: Send + 'a>(self, mut convert: impl FnMut(R) -> U + Send + 'a) -> Command<'a, Vec<U>> {
+        self.adapt(u64::MAX, move |rows| Ok(rows.into_iter().map(&mut convert).collect()))
+    }
+}
+
+impl<R: FromRow> Command<'_, Vec<R>> {
+    /// Reads each element of a tuple from a run of columns.
+    ///
+    /// `columns` names, with commas between, where each element after the first starts; one name
+    /// serves for all. An `Option` element is `None` when all its columns are NULL. A split that
+    /// could be made in more than one way is an error.
+    ///
+    /// ```no_run
+    /// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+    /// type User = (i32, String);
+    /// type Phone = (i32, String);
+    ///
+    /// let lines = db
+    ///     .query::<(User, Option<Phone>)>(
+    ///         "select u.id, u.login, p.id, p.number
+    ///          from users u left join phones p on p.user_id = u.id",
+    ///     )
+    ///     .split_on("id")
+    ///     .map_rows(|(user, phone)| (user.1, phone.map(|phone| phone.1)))
+    ///     .await?;
+    /// # Ok(()) }
+    /// ```
+    pub fn split_on(mut self, columns: &str) -> Self {
+        if let Work::Statement(call, _) = &mut self.work {
+            let parts = if let Layout::Tuple(parts) = R::LAYOUT { parts } else { 1 };
+            let starts = columns.split(',').map(|name| name.trim().to_owned()).collect();
+            call.split = Some(Split { starts, parts });
+        }
+        self
+    }
+}
+
+impl Call<'_> {
+    fn is_read(&self) -> bool {
+        self.request.as_ref().is_ok_and(|request| !request.may_write(self.target.syntax()))
+    }
+}
+
+impl<'a, T: Send + 'a> IntoFuture for Command<'a, T> {
+    type Output = Result<T>;
+    type IntoFuture = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        Box::pin(async move {
+            match self.work {
+                Work::Task(start) => start(self.bounds.start()).await,
+                Work::Statement(call, mut gather) => {
+                    let name = call.name();
+                    let affected = call.run(&mut *gather, self.bounds.start(), false).await?;
+                    gather.take(affected).map_err(|error| error.in_query(name))
+                }
+            }
+        })
+    }
+}
+
+impl<T> fmt::Debug for Command<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut out = f.debug_struct("Command");
+        if let Work::Statement(Call { request: Ok(request), .. }, _) = &self.work {
+            out.field("sql", &request.sql());
+        }
+        out.field("timeout", &self.bounds.timeout).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,152 @@
+//! What a command asks a connection to run.
+
+use super::Bounds;
+use crate::lexer::{Lexer, Syntax, Token};
+use crate::{Error, ErrorKind, Result, Value};
+
+/// A declared statement, as the build step recorded it.
+#[derive(Debug)]
+pub struct Declared {
+    /// The function's name.
+    pub name: &'static str,
+    /// The text to prepare.
+    pub sql: &'static str,
+    /// The names of `$1`, `$2`, ...
+    pub params: &'static [&'static str],
+    /// What the server said of it, in the lock's words.
+    pub facts: &'static str,
+}
+
+/// A statement made ready for one dialect.
+pub struct Plan {
+    /// Several steps are a batch.
+    pub(crate) steps: Vec<Step>,
+    pub(crate) bounds: Bounds,
+}
+
+/// One statement, with the driver's own placeholders, and their values in order.
+pub(crate) struct Step {
+    pub sql: Sql,
+    pub values: Vec<Value>,
+    /// What to call each value in messages; may be empty.
+    pub names: Vec<String>,
+}
+
+pub(crate) enum Sql {
+    Declared(&'static Declared),
+    Text(String),
+}
+
+pub(crate) enum Request<'a> {
+    One(Step),
+    /// All or nothing.
+    Batch(Vec<Step>),
+    /// One declared statement for each of many rows, all or nothing.
+    Bulk(Bulk<'a>),
+}
+
+pub(crate) struct Bulk<'a> {
+    pub statement: &'static Declared,
+    pub count: usize,
+    pub values_of: ValuesOf<'a>,
+}
+
+/// Appends the values of the row at an index.
+pub(crate) type ValuesOf<'a> = Box<dyn Fn(usize, &mut Vec<Value>) -> Result<()> + Send + Sync + 'a>;
+
+impl Step {
+    pub fn text(sql: String, values: Vec<Value>) -> Self {
+        Self { sql: Sql::Text(sql), values, names: Vec::new() }
+    }
+
+    /// What to call the value at `index` in a message.
+    pub fn name_of(&self, index: usize) -> String {
+        let name = match &self.sql {
+            Sql::Declared(statement) => statement.params.get(index).copied(),
+            Sql::Text(_) => self.names.get(index).map(String::as_str),
+        };
+        name.map_or_else(|| format!("${}", index + 1), str::to_owned)
+    }
+}
+
+impl Sql {
+    pub fn as_str(&self) -> &str {
+        match self {
+            Self::Declared(statement) => statement.sql,
+            Self::Text(text) => text,
+        }
+    }
+}
+
+impl Request<'_> {
+    pub fn name(&self) -> Option<&'static str> {
+        match self {
+            Self::One(Step { sql: Sql::Declared(statement), .. }) | Self::Bulk(Bulk { statement, .. }) => {
+                Some(statement.name)
+            }
+            _ => None,
+        }
+    }
+
+    /// The text of the first statement.
+    pub fn sql(&self) -> &str {
+        match self {
+            Self::One(step) => step.sql.as_str(),
+            Self::Batch(steps) => steps.first().map_or("", |step| step.sql.as_str()),
+            Self::Bulk(bulk) => bulk.statement.sql,
+        }
+    }
+
+    pub fn is_single(&self) -> bool {
+        matches!(self, Self::One(_))
+    }
+
+    /// Whether stopping it half way could undo a write.
+    pub fn may_write(&self, syntax: Syntax) -> bool {
+        let words: Vec<_> = significant(self.sql(), syntax).collect();
+        let writes = |pair: &[Token]| {
+            let locks = pair[0].is("for") || pair[0].is("key");
+            !locks && ["insert", "update", "delete", "merge"].iter().any(|word| pair[1].is(word))
+        };
+        let reads = |first: &Token| ["select", "with", "values", "table", "show", "("].iter().any(|word| first.is(word));
+        !self.is_single() || !words.first().is_some_and(reads) || words.windows(2).any(writes)
+    }
+}
+
+/// The tokens that are not blank, up to the first that is malformed.
+pub(crate) fn significant(sql: &str, syntax: Syntax) -> impl Iterator<Item = Token<'_>> {
+    Lexer::new(sql, syntax).map_while(|token| token.ok()).filter(|token| !token.is_blank())
+}
+
+/// Whether the statement opens or ends a transaction.
+///
+/// On a pool it would leave a connection in a transaction that nobody commits, and the writes of
+/// the next caller would be lost with it.
+pub fn controls_transaction(sql: &str, syntax: Syntax) -> bool {
+    let mut words = significant(sql, syntax);
+    let Some(first) = words.next() else { return false };
+    let mut next_is = |word| words.next().is_some_and(|token| token.is(word));
+    match first.text.to_ascii_lowercase().as_str() {
+        "commit" | "end" | "rollback" | "abort" | "savepoint" | "release" | "xa" => true,
+        // MariaDB's `begin not atomic` opens a block of code.
+        "begin" => !next_is("not"),
+        "start" | "prepare" => next_is("transaction"),
+        "set" => syntax == Syntax::MySql && words.any(|token| token.is("autocommit")),
+        _ => false,
+    }
+}
+
+impl Plan {
+    /// `as_batch` makes even one statement a batch.
+    pub(crate) fn into_request(self, syntax: Syntax, as_batch: bool) -> Result<Request<'static>> {
+        if self.steps.iter().any(|step| controls_transaction(step.sql.as_str(), syntax)) {
+            let message = "a statement cannot open or end a transaction; use `begin()`, `savepoint()`, `commit()` and `rollback()`";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        Ok(match <[Step; 1]>::try_from(self.steps) {
+            Ok([step]) if as_batch => Request::Batch(vec![step]),
+            Ok([step]) => Request::One(step),
+            Err(steps) => Request::Batch(steps),
+        })
+    }
+}

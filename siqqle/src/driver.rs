@@ -1,0 +1,111 @@
+//! What a driver provides. Pooling, transactions, time limits and row mapping are built on this
+//! once, for all drivers.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use futures_util::future::BoxFuture;
+
+use crate::command::{Request, Sink};
+use crate::sql::Dialect;
+use crate::{Error, ErrorKind, Result, TransactionOptions};
+
+/// A kind of database that statements can run on, such as [`Postgres`](crate::postgres::Postgres).
+///
+/// Only this crate implements it.
+pub trait Driver: Sealed + Send + Sync + 'static {
+    /// The dialect that statements are rendered in for it.
+    const DIALECT: Dialect;
+}
+
+pub trait Sealed {}
+
+/// Opens the connections of a pool.
+pub(crate) trait Connector: std::any::Any + Send + Sync {
+    fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>>;
+}
+
+/// One connection. Any of its futures may be dropped; `settle` is then called before anything else.
+pub(crate) trait Connection: Send {
+    /// Runs the job to its end and gives the number of rows affected, over all its statements.
+    /// A request of several statements is always inside a transaction.
+    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>>;
+
+    /// `Commit` must fail if the server has already rolled the transaction back.
+    fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>>;
+
+    /// Waits until abandoned work has ended and no cancel can still take effect. It fails if the
+    /// abandoned work did, unless `Commit` would notice that.
+    fn settle(&mut self) -> BoxFuture<'_, Result<()>>;
+
+    fn canceller(&self) -> Arc<dyn Cancel>;
+
+    /// What can be known without a round trip.
+    fn health(&mut self) -> Health;
+
+    /// Where it leads, for spans.
+    fn endpoint(&self) -> Endpoint<'_>;
+
+    /// Says goodbye to the server.
+    fn close(self: Box<Self>) -> BoxFuture<'static, ()>;
+}
+
+/// Stops whatever a connection is running, from outside it.
+pub(crate) trait Cancel: Send + Sync {
+    /// Returns once the server has taken the request. It may be called again and again.
+    fn cancel(&self) -> BoxFuture<'_, Result<()>>;
+}
+
+pub(crate) struct Job<'a, 's> {
+    pub request: &'a Request<'a>,
+    pub sink: &'a mut Sink<'s>,
+    pub in_transaction: bool,
+    pub stop: &'a Stop,
+}
+
+/// Set when a time limit or a token has fired, so that no further statement is started.
+#[derive(Debug, Default)]
+pub(crate) struct Stop(AtomicBool);
+
+impl Stop {
+    pub fn set(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn check(&self) -> Result<()> {
+        if self.0.load(Ordering::Relaxed) {
+            return Err(Error::new(ErrorKind::Cancelled, "the statement was stopped"));
+        }
+        Ok(())
+    }
+}
+
+/// Savepoints are numbered by how deep they nest, from 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Control {
+    Begin(TransactionOptions),
+    Commit,
+    /// It is no error if no transaction is open.
+    Rollback,
+    Savepoint(usize),
+    Release(usize),
+    /// Rolls back to the savepoint and releases it.
+    RollbackTo(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Health {
+    Good,
+    /// It works, but must not go back into the pool.
+    Spent,
+    Lost,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Endpoint<'a> {
+    /// OpenTelemetry's `db.system.name`.
+    pub system: &'static str,
+    pub host: Option<&'a str>,
+    pub port: Option<u16>,
+    pub database: Option<&'a str>,
+}

@@ -1,0 +1,188 @@
+//! The logic of the serde implementations that are generated for plain types.
+
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{
+    Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error, IgnoredAny, MapAccess,
+    VariantAccess, Visitor,
+};
+use serde::ser::Serializer;
+
+use super::nothing::Nothing;
+use crate::names::same_name;
+use crate::value::{Enum, Variant};
+
+/// A struct, or with `VARIANT` one variant of an enum, that is read from a JSON object.
+pub trait FromObject<'de, const VARIANT: usize = 0>: Sized {
+    /// Its name in messages.
+    const NAME: &'static str;
+    /// The key of each field.
+    const KEYS: &'static [&'static str];
+
+    /// Reads the fields.
+    fn from_object<A: MapAccess<'de>>(object: Object<A>) -> Result<Self, A::Error>;
+}
+
+/// An object being read.
+pub struct Object<A> {
+    access: A,
+    keys: &'static [&'static str],
+    /// Keys mostly come in the order of the fields, so this one is tried first.
+    likely: usize,
+}
+
+impl<'de, A: MapAccess<'de>> Object<A> {
+    /// The position in `KEYS` of the next key that is there. Other keys are skipped.
+    #[inline]
+    pub fn next_field(&mut self) -> Result<Option<usize>, A::Error> {
+        loop {
+            match self.access.next_key_seed(Position { names: self.keys, likely: self.likely })? {
+                Some(Some(position)) => {
+                    self.likely = position + 1;
+                    return Ok(Some(position));
+                }
+                Some(None) => _ = self.access.next_value::<IgnoredAny>()?,
+                None => return Ok(None),
+            }
+        }
+    }
+
+    /// The value under that key.
+    #[inline]
+    pub fn value<T: Deserialize<'de>>(&mut self) -> Result<T, A::Error> {
+        self.access.next_value()
+    }
+
+    /// What was read for a field. One that had no key must be an `Option`.
+    #[inline]
+    pub fn field<T: Deserialize<'de>>(&self, position: usize, read: Option<T>) -> Result<T, A::Error> {
+        read.map_or_else(|| T::deserialize(Nothing::missing(self.keys[position])), Ok)
+    }
+}
+
+/// Finds a key among names, ignoring case and underscores.
+struct Position {
+    names: &'static [&'static str],
+    likely: usize,
+}
+
+impl<'de> DeserializeSeed<'de> for Position {
+    type Value = Option<usize>;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Self::Value, D::Error> {
+        input.deserialize_identifier(self)
+    }
+}
+
+impl Visitor<'_> for Position {
+    type Value = Option<usize>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a key")
+    }
+
+    #[inline]
+    fn visit_str<E>(self, key: &str) -> Result<Self::Value, E> {
+        if self.names.get(self.likely) == Some(&key) {
+            return Ok(Some(self.likely));
+        }
+        let exact = self.names.iter().position(|name| *name == key);
+        Ok(exact.or_else(|| self.names.iter().position(|name| same_name(name, key))))
+    }
+}
+
+struct ObjectVisitor<T, const VARIANT: usize>(PhantomData<T>);
+
+impl<'de, T: FromObject<'de, VARIANT>, const VARIANT: usize> Visitor<'de> for ObjectVisitor<T, VARIANT> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "an object for `{}`", T::NAME)
+    }
+
+    #[inline]
+    fn visit_map<A: MapAccess<'de>>(self, access: A) -> Result<T, A::Error> {
+        T::from_object(Object { access, keys: T::KEYS, likely: 0 })
+    }
+}
+
+/// Reads a plain struct.
+#[inline]
+pub fn read_object<'de, T: FromObject<'de>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+    input.deserialize_struct(T::NAME, T::KEYS, ObjectVisitor::<T, 0>(PhantomData))
+}
+
+/// Reads a field-less enum from a variant's name or number.
+pub fn read_enum<'de, T: Enum, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+    input.deserialize_any(NameOrNumber(PhantomData))
+}
+
+/// Writes a field-less enum as its variant's name.
+pub fn write_enum<T: Enum, S: Serializer>(value: &T, output: S) -> Result<S::Ok, S::Error> {
+    output.serialize_str(T::VARIANTS[value.index()].name())
+}
+
+struct NameOrNumber<T>(PhantomData<T>);
+
+impl<T: Enum> Visitor<'_> for NameOrNumber<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "the name or number of a `{}`", T::NAME)
+    }
+
+    fn visit_str<E: Error>(self, label: &str) -> Result<T, E> {
+        Variant::by_label(label).map_err(E::custom)
+    }
+
+    fn visit_i64<E: Error>(self, number: i64) -> Result<T, E> {
+        Variant::by_number(number.into()).map_err(E::custom)
+    }
+
+    fn visit_u64<E: Error>(self, number: u64) -> Result<T, E> {
+        Variant::by_number(number.into()).map_err(E::custom)
+    }
+}
+
+/// An enum with data, which is read from `"Variant"` or `{"Variant": ...}`.
+pub trait FromTagged<'de>: Sized {
+    /// Its name in messages.
+    const NAME: &'static str;
+    /// The name of each variant.
+    const TAGS: &'static [&'static str];
+
+    /// Reads the variant at a position in `TAGS`.
+    fn from_tagged<A: VariantAccess<'de>>(position: usize, payload: A) -> Result<Self, A::Error>;
+}
+
+/// Reads an enum with data.
+pub fn read_tagged<'de, T: FromTagged<'de>, D: Deserializer<'de>>(input: D) -> Result<T, D::Error> {
+    input.deserialize_enum(T::NAME, T::TAGS, TagVisitor(PhantomData))
+}
+
+/// Reads a variant with named fields.
+pub fn read_variant<'de, const VARIANT: usize, T: FromObject<'de, VARIANT>, A: VariantAccess<'de>>(
+    payload: A,
+) -> Result<T, A::Error> {
+    payload.struct_variant(T::KEYS, ObjectVisitor::<T, VARIANT>(PhantomData))
+}
+
+struct TagVisitor<T>(PhantomData<T>);
+
+impl<'de, T: FromTagged<'de>> Visitor<'de> for TagVisitor<T> {
+    type Value = T;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "a variant of `{}`", T::NAME)
+    }
+
+    fn visit_enum<A: EnumAccess<'de>>(self, access: A) -> Result<T, A::Error> {
+        let (tag, payload): (String, _) = access.variant()?;
+        match (Position { names: T::TAGS, likely: 0 }).visit_str::<A::Error>(&tag)? {
+            Some(position) => T::from_tagged(position, payload),
+            None => Err(A::Error::unknown_variant(&tag, T::TAGS)),
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! Runs requests on `tokio_postgres`.
+
+mod bind;
+mod borrowed;
+mod bulk;
+mod cache;
+mod control;
+mod own;
+mod prepare;
+mod pump;
+mod run;

@@ -1,0 +1,210 @@
+//! Sends statements and passes their rows on.
+
+use std::error::Error as _;
+use std::pin::pin;
+use std::sync::Arc;
+
+use futures_util::StreamExt;
+use futures_util::stream::FuturesOrdered;
+use postgres_types::Type;
+use tokio_postgres::error::DbError;
+use tokio_postgres::{Client, RowStream};
+
+use super::bind::{self, Bound};
+use super::cache::Cache;
+use super::prepare::{Prepared, prepare};
+use crate::analysis::facts::quote_name;
+use crate::command::{Request, Sink, Sql, Step, significant};
+use crate::driver::{Health, Job, Stop};
+use crate::lexer::Syntax;
+use crate::row::Cells;
+use crate::{Error, ErrorKind, Result};
+
+/// How many statements of a batch are sent ahead of the answers.
+const PIPELINE: usize = 512;
+
+pub(super) struct Session<'a> {
+    pub client: &'a Client,
+    pub cache: &'a mut Cache,
+    pub health: &'a mut Health,
+    /// Behind a transaction pooler, where the server keeps no statement of ours.
+    pub is_pooled: bool,
+    pub may_use_savepoints: bool,
+}
+
+impl Session<'_> {
+    pub async fn run(&mut self, job: Job<'_, '_>) -> Result<u64> {
+        let Job { request, sink, stop, .. } = job;
+        let result = match request {
+            Request::One(step) => self.run_step(step, sink, stop).await,
+            Request::Batch(steps) => Box::pin(self.run_batch(steps, sink, stop)).await,
+            Request::Bulk(bulk) => Box::pin(self.run_bulk(bulk, sink, stop)).await,
+        };
+        // What is known of statements and types may be from before a migration.
+        let is_stale = result.as_ref().is_err_and(may_be_stale);
+        if is_stale || sink.failure().is_some_and(|error| error.kind() == ErrorKind::Decode) {
+            self.cache.clear();
+            self.client.clear_type_cache();
+        }
+        result.map_err(|error| if is_stale { error.worth_second_try() } else { error })
+    }
+
+    async fn run_step(&mut self, step: &Step, sink: &mut Sink<'_>, stop: &Stop) -> Result<u64> {
+        let prepared = self.prepared(step).await?;
+        stop.check()?;
+        let rows = send(self.client, self.is_pooled, &prepared, step).await?;
+        self.receive(&prepared, rows, sink).await
+    }
+
+    pub async fn prepared(&mut self, step: &Step) -> Result<Arc<Prepared>> {
+        let hints: Vec<_> = match step.sql {
+            Sql::Declared(_) => Vec::new(),
+            Sql::Text(_) => step.values.iter().map(bind::hint).collect(),
+        };
+        if let Some(prepared) = self.cache.get(&step.sql, &hints) {
+            return Ok(prepared);
+        }
+        // If this is dropped half way, the server keeps a statement that nobody can close.
+        let health = std::mem::replace(self.health, Health::Spent);
+        let prepared = Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints)).await;
+        *self.health = health;
+        let prepared = Arc::new(prepared.map_err(|error| match error.kind() {
+            ErrorKind::Connection => error.worth_second_try(),
+            _ => error,
+        })?);
+        self.cache.insert(&step.sql, hints, Arc::clone(&prepared));
+        Ok(prepared)
+    }
+
+    async fn receive(&mut self, prepared: &Prepared, rows: RowStream, sink: &mut Sink<'_>) -> Result<u64> {
+        let mut rows = pin!(rows);
+        let mut next = rows.next().await;
+        let live;
+        let layout = match &next {
+            // A pooler has the statement parsed anew each time, so nothing else reports a change.
+            Some(Ok(row)) if self.is_pooled && !prepared.returns(row.columns()) => {
+                self.cache.clear();
+                live = prepared.layout_for(row.columns()).map_err(|error| sink.fail(error));
+                live.as_ref().unwrap_or(&prepared.result)
+            }
+            _ => &prepared.result,
+        };
+        if !layout.types.is_empty() {
+            sink.start(&layout.columns);
+        }
+        while let Some(row) = next {
+            sink.row(&Cells::Postgres(&row.map_err(Error::postgres)?, &layout.types));
+            if sink.is_full() {
+                sink.room().await;
+            }
+            next = rows.next().await;
+        }
+        sink.end();
+        Ok(rows.rows_affected().unwrap_or(0))
+    }
+
+    async fn run_batch(&mut self, steps: &[Step], sink: &mut Sink<'_>, stop: &Stop) -> Result<u64> {
+        let mut affected = 0;
+        // Any other statement may create what the next one names, so that has to wait for it.
+        for run in steps.chunk_by(|a, b| is_data_statement(a) && is_data_statement(b)) {
+            let mut ready = Vec::with_capacity(run.len());
+            for step in run {
+                ready.push(Ok((self.prepared(step).await?, step)));
+            }
+            affected += match &ready[..] {
+                [Ok((prepared, step))] if returns_cursors(prepared, step) => self.run_call(prepared, step, sink).await?,
+                _ => self.pipeline(ready.into_iter(), sink, stop).await?,
+            };
+        }
+        Ok(affected)
+    }
+
+    /// Runs the steps in order without waiting for each answer.
+    pub async fn pipeline<S: std::borrow::Borrow<Step> + Send + Sync>(
+        &mut self,
+        mut steps: impl Iterator<Item = Result<(Arc<Prepared>, S)>>,
+        sink: &mut Sink<'_>,
+        stop: &Stop,
+    ) -> Result<u64> {
+        let (client, is_pooled) = (self.client, self.is_pooled);
+        let mut sent = FuturesOrdered::new();
+        let mut affected = 0;
+        loop {
+            stop.check()?;
+            // Refilled by halves, so that each write to the socket carries many statements.
+            let room = if sent.len() > PIPELINE / 2 { 0 } else { PIPELINE - sent.len() };
+            for next in steps.by_ref().take(room) {
+                let (prepared, step) = next?;
+                sent.push_back(async move { (send(client, is_pooled, &prepared, step.borrow()).await, prepared) });
+            }
+            let Some((rows, prepared)) = sent.next().await else { return Ok(affected) };
+            affected += self.receive(&prepared, rows?, sink).await?;
+        }
+    }
+
+    /// A procedure gives its result sets as cursors.
+    async fn run_call(&mut self, prepared: &Prepared, step: &Step, sink: &mut Sink<'_>) -> Result<u64> {
+        let rows = send(self.client, self.is_pooled, prepared, step).await?;
+        for row in rows.collect::<Vec<_>>().await {
+            let row = row.map_err(Error::postgres)?;
+            let cells = Cells::Postgres(&row, &prepared.result.types);
+            for at in (0..row.len()).filter(|at| *row.columns()[*at].type_() == Type::REFCURSOR) {
+                let cursor: Option<String> = crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
+                let Some(cursor) = cursor else { continue };
+                // A cursor of one name has other columns in another call, so this is not cached.
+                let fetch = Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
+                let prepared = prepare(self.client, &fetch.sql, &[], false).await?;
+                let rows = send(self.client, self.is_pooled, &prepared, &fetch).await?;
+                self.receive(&prepared, rows, sink).await?;
+            }
+        }
+        Ok(0)
+    }
+}
+
+async fn send(client: &Client, is_pooled: bool, prepared: &Prepared, step: &Step) -> Result<RowStream> {
+    if prepared.params.len() != step.values.len() {
+        let message = format!("the statement has {} parameters and {} values", prepared.params.len(), step.values.len());
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    let values = step.values.iter().zip(&prepared.params).enumerate();
+    let values = values.map(|(index, (value, ty))| Bound { index, value, ty });
+    if is_pooled {
+        let typed: Vec<_> = values.zip(prepared.statement.params().iter().cloned()).collect();
+        Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await
+    } else {
+        client.query_raw(&prepared.statement, values).await
+    }
+    .map_err(|error| bind::classify(error, |index| step.name_of(index)))
+}
+
+fn starts_with(step: &Step, words: &[&str]) -> bool {
+    let first = significant(step.sql.as_str(), Syntax::Postgres).next();
+    first.is_some_and(|first| words.iter().any(|word| first.is(word)))
+}
+
+fn is_data_statement(step: &Step) -> bool {
+    starts_with(step, &["select", "insert", "update", "delete", "merge", "with", "values", "("])
+}
+
+fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {
+    starts_with(step, &["call"]) && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
+}
+
+/// Whether preparing again could cure it. None of these comes from a statement that got to run.
+fn may_be_stale(error: &Error) -> bool {
+    let server = error.source().and_then(|driver| driver.source()).and_then(|cause| cause.downcast_ref::<DbError>());
+    let Some(server) = server else {
+        return error.kind() == ErrorKind::Encode;
+    };
+    let is_in_function = server.where_().is_some_and(|context| !context.contains("parameter $"));
+    let code = server.code().code();
+    !is_in_function
+        && match code {
+            "0A000" => server.routine() == Some("RevalidateCachedQuery"),
+            "XX000" => server.message().starts_with("cache lookup failed"),
+            // The statement is gone, or its parameters' types no longer fit.
+            "26000" | "42804" | "42883" | "42846" | "42704" | "22P03" => true,
+            _ => false,
+        }
+}

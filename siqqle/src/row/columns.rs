@@ -1,0 +1,133 @@
+//! The columns of a result or the fields of a record, and how a struct's fields find them.
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+use crate::names::{Unmatched, match_fields};
+use crate::{Error, ErrorKind, Result};
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Columns(Arc<Shared>);
+
+#[derive(Debug, Default)]
+struct Shared {
+    list: Vec<Column>,
+    /// The positions found for the first struct read, which is nearly always the only one.
+    plan: OnceLock<(&'static [&'static str], Vec<usize>)>,
+}
+
+#[derive(Clone, Debug)]
+struct Column {
+    name: String,
+    place: Place,
+}
+
+/// Where a column's value is in the row that the driver holds.
+#[derive(Clone, Debug)]
+pub(super) enum Place {
+    At(usize),
+    Group(Columns),
+}
+
+impl Columns {
+    pub fn named(names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self::picked(names.into_iter().zip(0..))
+    }
+
+    /// Some of the driver's columns, each with its position there.
+    pub fn picked(columns: impl IntoIterator<Item = (impl AsRef<str>, usize)>) -> Self {
+        let column = |(name, at): (&str, _)| Column { name: name.to_owned(), place: Place::At(at) };
+        Self::of(columns.into_iter().map(|(name, at)| column((name.as_ref(), at))).collect())
+    }
+
+    fn of(list: Vec<Column>) -> Self {
+        Self(Arc::new(Shared { list, plan: OnceLock::new() }))
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.list.len()
+    }
+
+    pub fn name(&self, index: usize) -> &str {
+        &self.0.list[index].name
+    }
+
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.0.list.iter().map(|column| column.name.as_str())
+    }
+
+    #[inline]
+    pub(super) fn place(&self, index: usize) -> &Place {
+        &self.0.list[index].place
+    }
+
+    /// The column of each field.
+    #[inline]
+    pub(super) fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [usize]>> {
+        match self.0.plan.get() {
+            Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => Ok(plan.into()),
+            _ => self.new_plan(fields).map(Cow::Owned),
+        }
+    }
+
+    #[cold]
+    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<usize>> {
+        let plan = self.find(fields)?;
+        self.0.plan.get_or_init(|| (fields, plan.clone()));
+        Ok(plan)
+    }
+
+    pub(super) fn find(&self, fields: &[&str]) -> Result<Vec<usize>> {
+        let names: Vec<_> = self.names().collect();
+        let explain = |field: &str, why| {
+            let message = match why {
+                Unmatched::Missing => format!("no column is named `{field}`; there are: {}", names.join(", ")),
+                Unmatched::Ambiguous => format!("several columns are named `{field}`; rename one with `as`"),
+            };
+            Error::new(ErrorKind::Decode, message).with_column(field)
+        };
+        let found = match_fields(fields, &names).into_iter().zip(fields);
+        found.map(|(at, field)| at.map_err(|why| explain(field, why))).collect()
+    }
+
+    /// The columns gathered into `parts` groups, each later one starting at a column of that name.
+    pub fn split_on(&self, starts: &[String], parts: usize) -> Result<Self> {
+        let refuse = |problem: &str| {
+            let names = self.names().collect::<Vec<_>>().join(", ");
+            let message = format!("cannot split ({names}) into {parts} at `{}`: {problem}", starts.join(","));
+            Error::new(ErrorKind::Usage, message)
+        };
+        if parts < 2 || (starts.len() != 1 && starts.len() != parts - 1) {
+            return Err(refuse("read into a tuple, and name one column for each type after the first"));
+        }
+        let starts: Vec<_> = starts.iter().map(String::as_str).cycle().take(parts - 1).collect();
+        let later: Vec<_> = self.names().skip(1).collect();
+        let same = |wanted: &str, at: usize| crate::names::same_name(wanted, later[at]);
+        let (earliest, latest) = embed(&starts, later.len(), |wanted, at| same(wanted, at))
+            .ok_or_else(|| refuse("no such column follows the first"))?;
+        if earliest != latest {
+            return Err(refuse("it could be split in several ways; give the split column a name of its own"));
+        }
+        let bounds: Vec<_> = [0].into_iter().chain(earliest.iter().map(|at| at + 1)).chain([self.len()]).collect();
+        let group = |bounds: &[usize]| Column {
+            name: String::new(),
+            place: Place::Group(Self::of(self.0.list[bounds[0]..bounds[1]].to_vec())),
+        };
+        Ok(Self::of(bounds.windows(2).map(group).collect()))
+    }
+}
+
+/// The earliest and the latest way to find `wanted`, in order, among `length` positions.
+/// There is one way only if they are equal.
+pub(crate) fn embed<T>(
+    wanted: &[T],
+    length: usize,
+    matches: impl Fn(&T, usize) -> bool,
+) -> Option<(Vec<usize>, Vec<usize>)> {
+    let (mut forward, mut backward) = (0..length, 0..length);
+    let earliest = wanted.iter().map(|item| forward.find(|at| matches(item, *at)));
+    let latest = wanted.iter().rev().map(|item| backward.rfind(|at| matches(item, *at)));
+    let mut latest: Vec<_> = latest.collect::<Option<_>>()?;
+    latest.reverse();
+    Some((earliest.collect::<Option<_>>()?, latest))
+}

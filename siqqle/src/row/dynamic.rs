@@ -1,0 +1,115 @@
+use std::fmt;
+use std::sync::Arc;
+
+use serde::ser::{Error as _, Serialize, Serializer};
+
+use super::{Cells, ColumnIndex, Columns, FromRow, RowView};
+use crate::wire::WireType;
+use crate::{BoxError, Cell, Decode, Result, Value};
+
+/// A row of any shape, read by name or by position.
+///
+/// It prints as `{id: 1, login: ada}` and serialises as a map.
+///
+/// ```no_run
+/// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+/// let row: siqqle::Row = db.query_single("select 1 as id, 'ada' as login").await?;
+/// assert_eq!(row.get::<i32>("id")?, 1);
+/// assert_eq!(row.get::<String>(1)?, "ada");
+/// # Ok(()) }
+/// ```
+#[derive(Clone)]
+pub struct Row {
+    columns: Columns,
+    stored: Stored,
+}
+
+#[derive(Clone)]
+enum Stored {
+    Postgres(tokio_postgres::Row, Arc<[WireType]>),
+    Values(Vec<Value>),
+}
+
+impl Row {
+    /// The value of a column. Ask for [`Value`] to get it whatever its type.
+    ///
+    /// # Errors
+    ///
+    /// When there is no such column, or `T` cannot hold its value.
+    pub fn get<T: Decode>(&self, column: impl ColumnIndex) -> Result<T> {
+        self.with_view(|row| row.get(column))
+    }
+
+    /// The names of the columns.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.columns.names()
+    }
+
+    pub(crate) fn with_view<T>(&self, read: impl FnOnce(RowView<'_>) -> T) -> T {
+        let cells = match &self.stored {
+            Stored::Postgres(row, types) => Cells::Postgres(row, types),
+            Stored::Values(values) => Cells::Values(values),
+        };
+        read(RowView::new(&self.columns, &cells))
+    }
+
+    fn entries(&self) -> impl Iterator<Item = (&str, Result<Value>)> {
+        self.columns().enumerate().map(|(index, name)| (name, self.get(index)))
+    }
+}
+
+impl FromRow for Row {
+    fn from_row(row: RowView<'_>) -> Result<Self> {
+        let stored = match row.cells {
+            Cells::Postgres(row, types) => Stored::Postgres((*row).clone(), Arc::clone(types)),
+            Cells::Values(values) => Stored::Values(values.to_vec()),
+            Cells::Record(cells) => Stored::Values(
+                (0..cells.len().min(row.columns.len())).map(|index| row.get(index)).collect::<Result<_>>()?,
+            ),
+        };
+        Ok(Self { columns: row.columns.clone(), stored })
+    }
+}
+
+impl Decode for Row {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        cell.decode_record()
+    }
+
+    fn decode_json(_: &mut crate::json::Reader<'_>) -> Result<Self, crate::json::JsonError> {
+        Err(crate::json::unreadable::<Self>())
+    }
+}
+
+impl PartialEq for Row {
+    fn eq(&self, other: &Self) -> bool {
+        let comparable = |(name, value): (&str, Result<Value>)| (name.to_owned(), value.ok());
+        self.entries().map(comparable).eq(other.entries().map(comparable))
+    }
+}
+
+impl fmt::Display for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("{")?;
+        for (index, (name, value)) in self.entries().enumerate() {
+            write!(f, "{}{name}: ", if index == 0 { "" } else { ", " })?;
+            match value {
+                Ok(value) => write!(f, "{value}")?,
+                Err(error) => write!(f, "<{error}>")?,
+            }
+        }
+        f.write_str("}")
+    }
+}
+
+impl fmt::Debug for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Row {self}")
+    }
+}
+
+impl Serialize for Row {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.with_view(|row| row.to_record()).map_err(S::Error::custom)?.serialize(serializer)
+    }
+}

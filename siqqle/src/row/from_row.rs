@@ -1,0 +1,71 @@
+use super::RowView;
+use crate::Result;
+
+/// A Rust type that a whole row can be read into: a struct, a tuple, a scalar or a
+/// [`Row`](crate::Row).
+///
+/// The build step implements it for your plain structs. With no build step:
+///
+/// ```
+/// use siqqle::{FromRow, RowView};
+///
+/// struct User { id: i32, login: String }
+///
+/// impl FromRow for User {
+///     fn from_row(row: RowView<'_>) -> siqqle::Result<Self> {
+///         Ok(User { id: row.get("id")?, login: row.get("login")? })
+///     }
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "siqqle has no row mapping for `{Self}`",
+    label = "rows cannot be read into this type yet",
+    note = "add this line below its definition: siqqle::mapped!({Self});",
+    note = "that needs `siqqle_build::generate()` in build.rs and `siqqle::include_generated!();` in the crate root; without them, implement `siqqle::FromRow`"
+)]
+pub trait FromRow: Sized + Send + 'static {
+    /// Reads the row.
+    ///
+    /// # Errors
+    ///
+    /// When a column is missing or does not fit.
+    fn from_row(row: RowView<'_>) -> Result<Self>;
+
+    #[doc(hidden)]
+    const LAYOUT: Layout = Layout::Named;
+}
+
+/// How a type takes its columns.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    /// Those it wants, by name.
+    Named,
+    /// The only one.
+    Scalar,
+    /// Exactly so many, in order.
+    Tuple(usize),
+}
+
+/// Lets a type that decodes from one column be read from a row of one column.
+macro_rules! scalar_row {
+    () => {};
+    ([$($generics:tt)*] $type:ty $(, $($rest:tt)*)?) => {
+        impl<$($generics)*> $crate::FromRow for $type
+        where
+            Self: Send + 'static,
+        {
+            #[inline]
+            fn from_row(row: $crate::RowView<'_>) -> $crate::Result<Self> {
+                row.get(0)
+            }
+
+            const LAYOUT: $crate::row::Layout = $crate::row::Layout::Scalar;
+        }
+
+        $crate::row::scalar_row!($($($rest)*)?);
+    };
+    ($type:ty $(, $($rest:tt)*)?) => {
+        $crate::row::scalar_row!([] $type $(, $($rest)*)?);
+    };
+}
+pub(crate) use scalar_row;

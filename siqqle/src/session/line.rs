@@ -1,0 +1,189 @@
+//! One connection at work: time limits, cancellation, and the record of what is under way.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use futures_util::future::{BoxFuture, Either, select};
+
+use super::span;
+use crate::command::{Request, Sink, Watch};
+use crate::driver::{Cancel, Connection, Control, Health, Job, Stop};
+use crate::{Error, ErrorKind, Result, TransactionOptions};
+
+/// A cancel that arrives between two statements is lost, so it is sent again at this interval.
+const CANCEL_AGAIN: Duration = Duration::from_millis(250);
+/// How long a server may take to stop before its connection is given up.
+const STOP_LIMIT: Duration = Duration::from_secs(3);
+/// Abandoned work that ends this soon is not worth a cancel.
+const NEARLY_DONE: Duration = Duration::from_millis(10);
+
+/// Each flag is set before the work that it stands for and cleared after, so a dropped future
+/// leaves it set.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Status {
+    pub busy: bool,
+    pub in_transaction: bool,
+    /// A cancel may still be on its way, and would hit whatever ran next.
+    pub cancel_unconfirmed: bool,
+}
+
+pub(super) struct Line<'a> {
+    pub connection: &'a mut (dyn Connection + 'a),
+    pub status: &'a mut Status,
+}
+
+impl Line<'_> {
+    /// Runs a request. Outside a transaction, one of several statements gets its own.
+    pub async fn run(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+        span::record_endpoint(&*self.connection);
+        if request.is_single() || self.status.in_transaction {
+            return self.send(request, sink, watch).await;
+        }
+        Box::pin(self.run_atomically(request, sink, watch)).await
+    }
+
+    async fn run_atomically(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+        self.begin(TransactionOptions::new(), watch).await?;
+        let sent = self.send(request, sink, watch).await;
+        match sent.and_then(|affected| sink.take_failure().map(|()| affected)) {
+            Ok(affected) => self.commit(watch).await.map(|()| affected),
+            Err(error) => {
+                // If this fails too, the status keeps the connection out of the pool.
+                let _ = self.roll_back(Control::Rollback, &Watch::after(STOP_LIMIT)).await;
+                Err(error)
+            }
+        }
+    }
+
+    async fn send(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+        let (stop, in_transaction) = (Stop::default(), self.status.in_transaction);
+        let canceller = self.prepare(watch)?;
+        let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
+        supervise(work, canceller, watch, &stop, self.status).await
+    }
+
+    pub async fn control(&mut self, control: Control, watch: &Watch) -> Result<()> {
+        self.settle_unless_idle(watch).await?;
+        let canceller = self.prepare(watch)?;
+        supervise(self.connection.control(control), canceller, watch, &Stop::default(), self.status).await
+    }
+
+    pub async fn begin(&mut self, options: TransactionOptions, watch: &Watch) -> Result<()> {
+        self.status.in_transaction = true;
+        self.control(Control::Begin(options), watch).await.map_err(|error| match error.kind() {
+            ErrorKind::Connection => error.worth_second_try(),
+            _ => error,
+        })
+    }
+
+    pub async fn commit(&mut self, watch: &Watch) -> Result<()> {
+        self.settle_unless_idle(watch).await?;
+        if self.connection.health() == Health::Lost {
+            return Err(Error::new(ErrorKind::Connection, "the connection was lost before COMMIT; nothing was stored"));
+        }
+        let canceller = self.prepare(watch)?;
+        let work = self.connection.control(Control::Commit);
+        match supervise(work, canceller, watch, &Stop::default(), self.status).await {
+            Ok(()) => {
+                self.status.in_transaction = false;
+                Ok(())
+            }
+            // With no code, it was not the server that refused.
+            Err(error) if error.kind() == ErrorKind::Connection || (self.status.busy && error.code().is_none()) => {
+                Err(error.reclassify(ErrorKind::OutcomeUnknown, "COMMIT got no answer, so the transaction may or may not be stored"))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Stops whatever was abandoned, then rolls back.
+    pub async fn roll_back(&mut self, control: Control, watch: &Watch) -> Result<()> {
+        self.stop_abandoned().await?;
+        self.control(control, watch).await?;
+        self.status.in_transaction &= !matches!(control, Control::Rollback);
+        Ok(())
+    }
+
+    pub async fn stop_abandoned(&mut self) -> Result<()> {
+        // How the abandoned work ended does not matter, only that it has. The second round takes
+        // up a cancel that the first may have sent.
+        for limit in [NEARLY_DONE, STOP_LIMIT] {
+            let _ = self.settle_unless_idle(&Watch::after(limit)).await;
+        }
+        if self.status.busy { Err(given_up()) } else { Ok(()) }
+    }
+
+    pub async fn settle_unless_idle(&mut self, watch: &Watch) -> Result<()> {
+        if !self.status.busy {
+            return Ok(());
+        }
+        let canceller = self.prepare(watch)?;
+        supervise(self.connection.settle(), canceller, watch, &Stop::default(), self.status).await
+    }
+
+    /// Checks that work may start, and gives the means to stop it if it has bounds.
+    fn prepare(&mut self, watch: &Watch) -> Result<Option<Arc<dyn Cancel>>> {
+        if self.status.cancel_unconfirmed {
+            return Err(given_up());
+        }
+        if watch.is_unbounded() {
+            return Ok(None);
+        }
+        watch.check().map(|()| Some(self.connection.canceller()))
+    }
+}
+
+async fn supervise<T>(
+    mut work: BoxFuture<'_, Result<T>>,
+    canceller: Option<Arc<dyn Cancel>>,
+    watch: &Watch,
+    stop: &Stop,
+    status: &mut Status,
+) -> Result<T> {
+    status.busy = true;
+    let result = match canceller {
+        None => work.await,
+        Some(canceller) => match select(&mut work, Box::pin(watch.fired())).await {
+            Either::Left((result, _)) => result,
+            Either::Right((reason, _)) => {
+                stop.set();
+                // It stays busy, so that the cancel is waited out before anything else runs.
+                return Box::pin(interrupt(work, &*canceller, reason, status)).await;
+            }
+        },
+    };
+    status.busy = false;
+    result
+}
+
+/// Asks the server to stop, and reports what really became of the work.
+async fn interrupt<T>(
+    mut work: BoxFuture<'_, Result<T>>,
+    canceller: &dyn Cancel,
+    reason: Error,
+    status: &mut Status,
+) -> Result<T> {
+    let stopping = async {
+        loop {
+            let earlier = std::mem::replace(&mut status.cancel_unconfirmed, true);
+            status.cancel_unconfirmed = canceller.cancel().await.is_err() || earlier;
+            if let Ok(result) = tokio::time::timeout(CANCEL_AGAIN, &mut work).await {
+                return result;
+            }
+        }
+    };
+    let stopped = tokio::time::timeout(STOP_LIMIT, stopping).await;
+    match stopped.ok().or_else(|| futures_util::FutureExt::now_or_never(&mut work)) {
+        Some(Err(error)) if error.kind() == ErrorKind::Cancelled => Err(reason.caused_by(error)),
+        Some(result) => result,
+        None => {
+            status.cancel_unconfirmed = true;
+            let kind = reason.kind();
+            Err(reason.reclassify(kind, "the server did not confirm that it stopped, so the statement may have run"))
+        }
+    }
+}
+
+fn given_up() -> Error {
+    Error::new(ErrorKind::Connection, "the connection was given up, since a statement on it could not be stopped")
+}

@@ -1,0 +1,18 @@
+//! Where commands run: pools, transactions and the caller's own client.
+
+mod executor;
+mod helpers;
+mod lease;
+mod line;
+mod options;
+mod pool;
+mod retry;
+mod span;
+mod transaction;
+mod transaction_state;
+
+pub use executor::{Executor, Target};
+pub(crate) use executor::{Borrowed, Place};
+pub use options::{Isolation, TransactionOptions};
+pub use pool::Pool;
+pub use transaction::Transaction;

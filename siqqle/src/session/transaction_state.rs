@@ -1,0 +1,215 @@
+//! What a transaction and its savepoints share: the connection, and whether it can still commit.
+
+use std::borrow::Cow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use super::lease::Lease;
+use crate::command::{Request, Sink, Watch};
+use crate::driver::Control;
+use crate::{Error, ErrorKind, Result};
+
+pub(crate) struct Shared {
+    state: tokio::sync::Mutex<State>,
+    /// What `Drop` must be able to change without waiting.
+    marks: Mutex<Marks>,
+}
+
+struct State {
+    lease: Option<Lease>,
+    /// Why the innermost level can only be rolled back.
+    failure: Option<Cow<'static, str>>,
+}
+
+#[derive(Default)]
+struct Marks {
+    /// The serial number of each open level, outermost first.
+    open: Vec<u64>,
+    serials: u64,
+    /// The outermost level that was dropped and is not yet rolled back.
+    abandoned: Option<usize>,
+    is_streaming: bool,
+    has_conflicted: bool,
+}
+
+/// The transaction itself at depth 0, or a savepoint.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Level {
+    pub depth: usize,
+    serial: u64,
+}
+
+const INTERRUPTED: &str = "was dropped before it finished";
+
+impl Shared {
+    pub(super) fn new(lease: Lease) -> Self {
+        Self {
+            state: State { lease: Some(lease), failure: None }.into(),
+            marks: Marks { open: vec![0], ..Marks::default() }.into(),
+        }
+    }
+
+    fn marks(&self) -> MutexGuard<'_, Marks> {
+        self.marks.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn has_conflicted(&self) -> bool {
+        self.marks().has_conflicted
+    }
+
+    /// Takes the connection for `level`, after rolling back the savepoints that were dropped.
+    async fn enter(&self, level: Level, watch: &Watch) -> Result<tokio::sync::MutexGuard<'_, State>> {
+        if self.marks().is_streaming {
+            return Err(usage("a stream is still open on this transaction; read it to its end or drop it first"));
+        }
+        let mut state = watch.limit(async { Ok(self.state.lock().await) }).await?;
+        self.rewind(&mut state, watch).await?;
+        match self.marks().open.get(level.depth..) {
+            Some([serial]) if *serial == level.serial => {}
+            Some([serial, ..]) if *serial == level.serial => {
+                return Err(usage("a savepoint of this transaction is open; commit it, roll it back or drop it first"));
+            }
+            _ => return Err(ended()),
+        }
+        if let Some(failure) = &state.failure {
+            let message = format!("an earlier statement {failure}, so this transaction can only be rolled back");
+            return Err(Error::new(ErrorKind::TransactionAborted, message));
+        }
+        // This is how a stream that was dropped ahead of its error is found out.
+        let settled = state.lease()?.line().settle_unless_idle(watch).await;
+        self.note(&mut state, settled)?;
+        Ok(state)
+    }
+
+    async fn rewind(&self, state: &mut State, watch: &Watch) -> Result<()> {
+        let Some(depth) = self.marks().abandoned else { return Ok(()) };
+        if depth == 0 {
+            let Some(mut lease) = state.lease.take() else { return Ok(()) };
+            return lease.line().roll_back(Control::Rollback, watch).await;
+        }
+        // Held here, so that an interrupted rollback ends the whole transaction.
+        let mut lease = state.lease.take().ok_or_else(ended)?;
+        lease.line().roll_back(Control::RollbackTo(depth), watch).await?;
+        *state = State { lease: Some(lease), failure: None };
+        self.marks().abandoned.take_if(|abandoned| *abandoned == depth);
+        Ok(())
+    }
+
+    /// Records how something that was sent to the server ended.
+    fn note<T>(&self, state: &mut State, result: Result<T>) -> Result<T> {
+        state.failure = result.as_ref().err().map(|error| {
+            self.marks().has_conflicted |= error.is_retryable();
+            let code = error.code().map(|code| format!(", code {code}")).unwrap_or_default();
+            format!("failed ({:?}{code})", error.kind()).into()
+        });
+        result
+    }
+
+    pub async fn run(
+        &self,
+        level: Level,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+        streaming: bool,
+    ) -> Result<u64> {
+        let mut state = self.enter(level, watch).await?;
+        watch.check()?;
+        let _open = streaming.then(|| OpenStream::new(self));
+        // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
+        state.failure = (!streaming).then(|| INTERRUPTED.into());
+        match state.lease()?.line().run(request, sink, watch).await {
+            Err(error) if request.is_single() && matches!(error.kind(), ErrorKind::Encode | ErrorKind::Usage) => {
+                state.failure = None;
+                Err(error)
+            }
+            Ok(affected) if !request.is_single() => self.note(&mut state, sink.take_failure().map(|()| affected)),
+            result => self.note(&mut state, result),
+        }
+    }
+
+    async fn control(&self, state: &mut State, control: Control, watch: &Watch) -> Result<()> {
+        state.failure = Some(INTERRUPTED.into());
+        let result = state.lease()?.line().control(control, watch).await;
+        self.note(state, result)
+    }
+
+    pub async fn savepoint(&self, parent: Level, watch: &Watch) -> Result<Level> {
+        let mut state = self.enter(parent, watch).await?;
+        let depth = parent.depth + 1;
+        self.control(&mut state, Control::Savepoint(depth), watch).await?;
+        let mut marks = self.marks();
+        marks.serials += 1;
+        let serial = marks.serials;
+        marks.open.push(serial);
+        Ok(Level { depth, serial })
+    }
+
+    pub async fn commit(&self, level: Level, watch: &Watch) -> Result<()> {
+        let mut state = self.enter(level, watch).await?;
+        if level.depth == 0 {
+            let mut lease = state.lease.take().ok_or_else(ended)?;
+            lease.line().commit(watch).await?;
+        } else {
+            self.control(&mut state, Control::Release(level.depth), watch).await?;
+        }
+        self.marks().open.truncate(level.depth);
+        Ok(())
+    }
+
+    pub async fn roll_back(&self, level: Level, watch: &Watch) -> Result<()> {
+        self.mark_abandoned(level);
+        // A stream of a savepoint within holds the connection; its end will roll back.
+        if self.marks().is_streaming {
+            return Ok(());
+        }
+        let mut state = watch.limit(async { Ok(self.state.lock().await) }).await?;
+        self.rewind(&mut state, watch).await
+    }
+
+    /// Rolls `level` back without waiting: a savepoint before the next statement, and the
+    /// transaction in the background.
+    pub fn abandon(&self, level: Level) {
+        self.mark_abandoned(level);
+        if let (0, Ok(mut state)) = (level.depth, self.state.try_lock()) {
+            state.lease = None;
+        }
+    }
+
+    fn mark_abandoned(&self, level: Level) {
+        let mut marks = self.marks();
+        if marks.open.get(level.depth) == Some(&level.serial) {
+            marks.open.truncate(level.depth);
+            marks.abandoned = Some(level.depth);
+        }
+    }
+}
+
+impl State {
+    fn lease(&mut self) -> Result<&mut Lease> {
+        self.lease.as_mut().ok_or_else(ended)
+    }
+}
+
+/// While it lives, other statements fail: waiting for the stream's reader could be waiting forever.
+struct OpenStream<'a>(&'a Shared);
+
+impl<'a> OpenStream<'a> {
+    fn new(shared: &'a Shared) -> Self {
+        shared.marks().is_streaming = true;
+        Self(shared)
+    }
+}
+
+impl Drop for OpenStream<'_> {
+    fn drop(&mut self) {
+        self.0.marks().is_streaming = false;
+    }
+}
+
+fn usage(message: &'static str) -> Error {
+    Error::new(ErrorKind::Usage, message)
+}
+
+fn ended() -> Error {
+    Error::new(ErrorKind::TransactionAborted, "the transaction has already ended")
+}

@@ -1,0 +1,150 @@
+use std::borrow::Cow;
+use std::fmt;
+
+use super::{Decode, Value, short_type_name};
+use crate::BoxError;
+use crate::json;
+use crate::row::{Cells, Columns, FromRow, RowView};
+use crate::wire::{self, Class, WireType};
+
+/// One value of a result, not yet converted.
+#[derive(Clone, Copy)]
+pub struct Cell<'a>(pub(crate) Source<'a>);
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    Null,
+    /// In PostgreSQL's binary format.
+    Wire(&'a WireType, &'a [u8]),
+    Value(&'a Value),
+    /// Several columns of a row, which `split_on` made one value.
+    Group(&'a Columns, &'a Cells<'a>),
+}
+
+impl<'a> Cell<'a> {
+    /// Whether it is SQL NULL.
+    #[inline]
+    pub fn is_null(self) -> bool {
+        match self.0 {
+            Source::Null => true,
+            Source::Wire(..) | Source::Value(_) => false,
+            Source::Group(columns, cells) => RowView::new(columns, cells).is_all_null(),
+        }
+    }
+
+    /// Converts it.
+    ///
+    /// # Errors
+    ///
+    /// When `T` cannot hold the value exactly.
+    #[inline]
+    pub fn decode<T: Decode>(self) -> Result<T, BoxError> {
+        T::decode(self)
+    }
+
+    /// The slow way that every type can take.
+    pub(crate) fn value(self) -> Result<Cow<'a, Value>, BoxError> {
+        Ok(match self.0 {
+            Source::Null => Cow::Owned(Value::Null),
+            Source::Wire(ty, bytes) => Cow::Owned(wire::decode(ty, bytes)?),
+            Source::Value(value) => Cow::Borrowed(value),
+            Source::Group(columns, cells) => {
+                let row = RowView::new(columns, cells);
+                if columns.len() == 1 { row.cell(0).value()? } else { Cow::Owned(row.to_record()?) }
+            }
+        })
+    }
+
+    /// Converts by way of [`Value`]. A JSON document is read as `T`'s JSON form.
+    pub(crate) fn convert<T: Decode>(
+        self,
+        convert: impl FnOnce(&Value) -> Option<Result<T, BoxError>>,
+    ) -> Result<T, BoxError> {
+        match &*self.value()? {
+            Value::Json(text) => json::read_with(text, T::decode_json),
+            value => convert(value).unwrap_or_else(|| Err(mismatch(&short_type_name::<T>(), value))),
+        }
+    }
+
+    /// The error for a value that `T` cannot be made of.
+    pub(crate) fn refuse<T>(self) -> BoxError {
+        self.value().map_or_else(|error| error, |value| mismatch(&short_type_name::<T>(), &value))
+    }
+
+    /// The text if it is a JSON document, or text that may be one.
+    pub(crate) fn document(self) -> Result<Option<&'a str>, BoxError> {
+        let bytes = match self.0 {
+            Source::Wire(ty, bytes) => match ty.class {
+                Class::Json | Class::Text => bytes,
+                Class::Jsonb => wire::without_version(bytes)?,
+                _ => return Ok(None),
+            },
+            Source::Value(Value::Json(text) | Value::Text(text)) => return Ok(Some(text)),
+            Source::Value(Value::Bytes(bytes)) => bytes,
+            Source::Group(columns, cells) if columns.len() == 1 => {
+                return RowView::new(columns, cells).cell(0).document();
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(std::str::from_utf8(bytes)?))
+    }
+
+    /// Whether it is a JSON document that holds only `null`.
+    pub(crate) fn is_json_null(self) -> bool {
+        let is_json = match self.0 {
+            Source::Wire(ty, bytes) => bytes.len() < 16 && matches!(ty.class, Class::Json | Class::Jsonb),
+            Source::Value(value) => matches!(value, Value::Json(_)),
+            _ => false,
+        };
+        is_json && matches!(self.document(), Ok(Some(text)) if text.trim() == "null")
+    }
+
+    /// Reads a struct or a tuple from a record, a group of columns or a JSON document.
+    #[doc(hidden)]
+    pub fn decode_record<T: FromRow + Decode>(self) -> Result<T, BoxError> {
+        let read = |columns: &Columns, cells: &Cells<'_>| RowView::new(columns, cells).read_nested();
+        match self.0 {
+            Source::Wire(WireType { class: Class::Record(layout), .. }, bytes) => {
+                let mut cells = smallvec::SmallVec::new();
+                let columns = wire::split_record(layout, bytes, &mut cells)?;
+                read(&columns, &Cells::Record(&cells))
+            }
+            Source::Group(columns, cells) => read(columns, cells),
+            Source::Value(Value::Record(fields)) => {
+                let cells: Vec<_> = fields.iter().map(|(_, value)| value.into()).collect();
+                read(&Columns::named(fields.iter().map(|(name, _)| name)), &Cells::Record(&cells))
+            }
+            _ => self.decode_document(),
+        }
+    }
+
+    /// Reads `T` from a JSON document.
+    #[doc(hidden)]
+    pub fn decode_document<T: Decode>(self) -> Result<T, BoxError> {
+        match self.document()? {
+            Some(text) => json::read_with(text, T::decode_json),
+            None => Err(self.refuse::<T>()),
+        }
+    }
+}
+
+#[cold]
+fn mismatch(rust_type: &str, value: &Value) -> BoxError {
+    match value {
+        Value::Null => format!("it is NULL, which `{rust_type}` cannot hold; use `Option<{rust_type}>`"),
+        _ => format!("it is {}, which cannot be read as `{rust_type}`", value.description()),
+    }
+    .into()
+}
+
+impl<'a> From<&'a Value> for Cell<'a> {
+    fn from(value: &'a Value) -> Self {
+        Self(if matches!(value, Value::Null) { Source::Null } else { Source::Value(value) })
+    }
+}
+
+impl fmt::Debug for Cell<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Cell").field(&self.value()).finish()
+    }
+}

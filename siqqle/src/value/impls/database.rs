@@ -1,0 +1,187 @@
+//! The types of [`crate::types`], and those of the standard library that mean the same.
+
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
+use std::time::{Duration, SystemTime};
+
+use super::{convert_through, json_through_serde};
+use crate::row::scalar_row;
+use crate::types::{
+    Bits, Date, Inet, Interval, MacAddr, Money, Numeric, Range, Raw, Time, TimeTz, Timestamp,
+    TimestampTz, Uuid,
+};
+use crate::value::Source;
+use crate::{BoxError, Cell, Decode, Encode, Value};
+
+/// Each type reads from its own variant, from text, and from what its closure accepts.
+macro_rules! own_types {
+    ($($type:ident $(, $other:expr)?;)*) => {$(
+        impl Decode for $type {
+            fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+                cell.convert(|value| {
+                    $(
+                        let other: fn(&Value) -> Option<Self> = $other;
+                        if let Some(converted) = other(value) {
+                            return Some(Ok(converted));
+                        }
+                    )?
+                    match value {
+                        Value::$type(value) => Some(Ok(Clone::clone(value))),
+                        Value::Text(text) => Some(text.parse().map_err(BoxError::from)),
+                        _ => None,
+                    }
+                })
+            }
+
+            json_through_serde!();
+        }
+
+        impl Encode for $type {
+            fn encode(&self) -> Result<Value, BoxError> {
+                Ok(Value::$type(Clone::clone(self)))
+            }
+        }
+
+        scalar_row!($type);
+    )*};
+}
+
+own_types! {
+    Bits;
+    Date;
+    Inet;
+    Interval;
+    MacAddr;
+    Time;
+    TimeTz;
+    Timestamp;
+    Numeric, |value| match value {
+        Value::Real(_) | Value::Double(_) => value.to_string().parse().ok(),
+        Value::Numeric(_) => None,
+        _ => value.as_integer().map(Numeric::from),
+    };
+    Uuid, |value| match value {
+        Value::Bytes(bytes) => bytes.as_slice().try_into().ok().map(Uuid),
+        _ => None,
+    };
+}
+
+impl Decode for TimestampTz {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        // MySQL and SQLite keep no zone, so there an instant is stored as UTC.
+        let zoneless_is_utc = !matches!(cell.0, Source::Wire(..));
+        cell.convert(|value| match value {
+            Value::TimestampTz(instant) => Some(Ok(*instant)),
+            Value::Timestamp(utc) if zoneless_is_utc => Some(Ok(Self { utc: *utc })),
+            Value::Text(text) => Some(match text.parse() {
+                Ok(utc) if zoneless_is_utc => Ok(Self { utc }),
+                _ => text.parse().map_err(BoxError::from),
+            }),
+            _ => None,
+        })
+    }
+
+    json_through_serde!();
+}
+
+impl Encode for TimestampTz {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::TimestampTz(*self))
+    }
+}
+
+impl Decode for Money {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        cell.convert(|value| if let Value::Money(money) = value { Some(Ok(*money)) } else { None })
+    }
+
+    json_through_serde!();
+}
+
+impl Encode for Money {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Money(*self))
+    }
+}
+
+impl Decode for Raw {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        match cell.0 {
+            Source::Wire(_, bytes) => Ok(Self(bytes.to_vec())),
+            Source::Value(Value::Raw(raw)) => Ok(raw.clone()),
+            _ => Err(cell.refuse::<Self>()),
+        }
+    }
+}
+
+impl Encode for Raw {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Raw(self.clone()))
+    }
+}
+
+impl<T: Decode> Decode for Range<T> {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        cell.convert(|value| match value {
+            Value::Range(range) => Some(range.try_map(|bound| Cell::from(bound).decode())),
+            _ => None,
+        })
+    }
+
+    json_through_serde!();
+}
+
+impl<T: Encode> Encode for Range<T> {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Range(Box::new(self.try_map(T::encode)?)))
+    }
+}
+
+impl Decode for Value {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        Ok(cell.value()?.into_owned())
+    }
+
+    const IS_DOCUMENT: bool = true;
+}
+
+impl Encode for Value {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(self.clone())
+    }
+}
+
+/// What a function that returns `void` gives.
+impl Decode for () {
+    fn decode(_: Cell<'_>) -> Result<Self, BoxError> {
+        Ok(())
+    }
+}
+
+scalar_row!(TimestampTz, Money, Raw, Value, (), [T: Decode] Range<T>);
+
+fn host(inet: &Inet) -> Option<IpAddr> {
+    (*inet == inet.address().into()).then(|| inet.address())
+}
+
+convert_through!(IpAddr, Inet, host, |address| Some((*address).into()));
+convert_through!(
+    Ipv4Addr,
+    Inet,
+    |inet| if let IpAddr::V4(address) = host(inet)? { Some(address) } else { None },
+    |address| Some(IpAddr::from(*address).into())
+);
+convert_through!(
+    Ipv6Addr,
+    Inet,
+    |inet| if let IpAddr::V6(address) = host(inet)? { Some(address) } else { None },
+    |address| Some(IpAddr::from(*address).into())
+);
+convert_through!(SystemTime, TimestampTz, |instant| instant.to_system_time(), |time| {
+    TimestampTz::from_system_time(*time)
+});
+convert_through!(
+    Duration,
+    Interval,
+    |interval| interval.fixed_micros()?.try_into().ok().map(Duration::from_micros),
+    |duration| duration.as_micros().try_into().ok().map(Interval::from_micros)
+);

@@ -1,0 +1,175 @@
+//! Booleans, integers and floats. A number converts to any type that holds it.
+
+use super::json_through_serde;
+use crate::row::scalar_row;
+use crate::value::{Source, short_type_name};
+use crate::wire::Class;
+use crate::{BoxError, Cell, Decode, Encode, Value};
+
+#[inline]
+fn decode_integer<T: Decode + TryFrom<i128>>(cell: Cell<'_>) -> Result<T, BoxError> {
+    let narrow = |integer: i128| T::try_from(integer).map_err(|_| out_of_range::<T>(integer));
+    if let Source::Wire(ty, bytes) = cell.0 {
+        match (&ty.class, bytes) {
+            (Class::Int4, &[a, b, c, d]) => return narrow(i32::from_be_bytes([a, b, c, d]).into()),
+            (Class::Int8, &[a, b, c, d, e, f, g, h]) => {
+                return narrow(i64::from_be_bytes([a, b, c, d, e, f, g, h]).into());
+            }
+            (Class::Int2, &[a, b]) => return narrow(i16::from_be_bytes([a, b]).into()),
+            _ => {}
+        }
+    }
+    decode_other_integer(cell)
+}
+
+#[cold]
+fn decode_other_integer<T: Decode + TryFrom<i128>>(cell: Cell<'_>) -> Result<T, BoxError> {
+    cell.convert(|value| {
+        let integer = value.as_integer()?;
+        Some(T::try_from(integer).map_err(|_| out_of_range::<T>(integer)))
+    })
+}
+
+#[cold]
+fn out_of_range<T>(integer: i128) -> BoxError {
+    format!("{integer} is out of the range of `{}`", short_type_name::<T>()).into()
+}
+
+/// A `bigint` if it fits, so that it compares with indexed columns.
+fn wide(integer: impl TryInto<i64> + Into<crate::types::Numeric> + Copy) -> Value {
+    integer.try_into().map_or_else(|_| Value::Numeric(integer.into()), Value::BigInt)
+}
+
+macro_rules! integers {
+    ($($type:ty => $encode:expr;)*) => {$(
+        impl Decode for $type {
+            #[inline]
+            fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+                decode_integer(cell)
+            }
+
+            json_through_serde!();
+        }
+
+        impl Encode for $type {
+            #[inline]
+            fn encode(&self) -> Result<Value, BoxError> {
+                let encode: fn(Self) -> Value = $encode;
+                Ok(encode(*self))
+            }
+        }
+
+        scalar_row!($type);
+    )*};
+}
+
+integers! {
+    i8 => |n| Value::SmallInt(n.into());
+    i16 => Value::SmallInt;
+    i32 => Value::Int;
+    i64 => Value::BigInt;
+    i128 => wide;
+    isize => |n| Value::BigInt(n as i64);
+    u16 => |n| Value::Int(n.into());
+    u32 => |n| Value::BigInt(n.into());
+    u64 => wide;
+    u128 => wide;
+    usize => |n| wide(n as u64);
+}
+
+impl Decode for u8 {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        decode_integer(cell)
+    }
+
+    json_through_serde!();
+
+    fn decode_list(cell: Cell<'_>) -> Option<Vec<Self>> {
+        match cell.0 {
+            Source::Wire(ty, bytes) if matches!(ty.class, Class::Bytea) => Some(bytes.to_vec()),
+            Source::Value(Value::Bytes(bytes)) => Some(bytes.clone()),
+            Source::Value(Value::Text(text)) => Some(text.clone().into_bytes()),
+            _ => None,
+        }
+    }
+}
+
+impl Encode for u8 {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::SmallInt((*self).into()))
+    }
+
+    fn encode_list(list: &[Self]) -> Result<Value, BoxError> {
+        Ok(Value::Bytes(list.to_vec()))
+    }
+}
+
+impl Decode for bool {
+    #[inline]
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        if let Source::Wire(ty, [byte]) = cell.0
+            && matches!(ty.class, Class::Bool)
+        {
+            return Ok(*byte != 0);
+        }
+        // MySQL and SQLite have only 0 and 1.
+        cell.convert(|value| match (value, value.as_integer()) {
+            (Value::Bool(value), _) => Some(Ok(*value)),
+            (_, Some(bit @ (0 | 1))) => Some(Ok(bit == 1)),
+            _ => None,
+        })
+    }
+
+    json_through_serde!();
+}
+
+impl Encode for bool {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Bool(*self))
+    }
+}
+
+macro_rules! floats {
+    ($($type:ty, $class:ident, $variant:ident;)*) => {$(
+        impl Decode for $type {
+            #[inline]
+            fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+                if let Source::Wire(ty, bytes) = cell.0
+                    && let (Class::$class, Ok(bytes)) = (&ty.class, bytes.try_into())
+                {
+                    return Ok(Self::from_be_bytes(bytes));
+                }
+                cell.convert(|value| {
+                    let (float, finite) = match value {
+                        Value::Real(float) => (*float as Self, float.is_finite()),
+                        Value::Double(float) => (*float as Self, float.is_finite()),
+                        Value::Numeric(number) => {
+                            (number.as_str().parse().ok()?, !number.as_str().ends_with("Infinity"))
+                        }
+                        _ => (value.as_integer()? as Self, true),
+                    };
+                    Some(if finite && float.is_infinite() {
+                        Err(concat!("it is out of the range of `", stringify!($type), "`").into())
+                    } else {
+                        Ok(float)
+                    })
+                })
+            }
+
+            json_through_serde!();
+        }
+
+        impl Encode for $type {
+            fn encode(&self) -> Result<Value, BoxError> {
+                Ok(Value::$variant(*self))
+            }
+        }
+    )*};
+}
+
+floats! {
+    f32, Float4, Real;
+    f64, Float8, Double;
+}
+
+scalar_row!(u8, bool, f32, f64);

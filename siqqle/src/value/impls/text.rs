@@ -1,0 +1,95 @@
+//! Strings, and documents as `serde_json::Value`.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::json_through_serde;
+use crate::row::scalar_row;
+use crate::value::Source;
+use crate::wire::Class;
+use crate::{BoxError, Cell, Decode, Encode, Value};
+
+impl Decode for String {
+    #[inline]
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        match cell.0 {
+            Source::Wire(ty, bytes) if matches!(ty.class, Class::Text | Class::Enum(_)) => {
+                Ok(std::str::from_utf8(bytes)?.to_owned())
+            }
+            _ => decode_other_text(cell),
+        }
+    }
+
+    const IS_DOCUMENT: bool = true;
+
+    json_through_serde!();
+}
+
+fn decode_other_text(cell: Cell<'_>) -> Result<String, BoxError> {
+    match cell.value()?.into_owned() {
+        Value::Text(text) | Value::Json(text) => Ok(text),
+        Value::Bytes(bytes) if matches!(cell.0, Source::Value(_)) => Ok(String::from_utf8(bytes)?),
+        // In an anonymous record of a statement built at run time, this is how an enum arrives.
+        Value::Raw(raw) if matches!(cell.0, Source::Wire(ty, _) if ty.is_unknown()) => {
+            Ok(String::from_utf8(raw.0)?)
+        }
+        _ => Err(cell.refuse::<String>()),
+    }
+}
+
+impl Encode for str {
+    #[inline]
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Text(self.to_owned()))
+    }
+}
+
+impl Encode for String {
+    #[inline]
+    fn encode(&self) -> Result<Value, BoxError> {
+        self.as_str().encode()
+    }
+}
+
+macro_rules! other_strings {
+    ($($type:ty),*) => {$(
+        impl Decode for $type {
+            fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+                String::decode(cell).map(Self::from)
+            }
+        }
+
+        scalar_row!($type);
+    )*};
+}
+other_strings!(Box<str>, Arc<str>, Cow<'static, str>);
+
+impl Decode for char {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        Ok(String::decode(cell)?.parse()?)
+    }
+}
+
+impl Encode for char {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Text(self.to_string()))
+    }
+}
+
+impl Decode for serde_json::Value {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        cell.decode_document()
+    }
+
+    const IS_DOCUMENT: bool = true;
+
+    json_through_serde!();
+}
+
+impl Encode for serde_json::Value {
+    fn encode(&self) -> Result<Value, BoxError> {
+        crate::json::write(self).map(Value::Json)
+    }
+}
+
+scalar_row!(String, char, serde_json::Value);

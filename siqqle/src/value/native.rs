@@ -1,0 +1,57 @@
+//! Types that speak PostgreSQL's binary format themselves.
+
+use std::fmt;
+use std::sync::Arc;
+
+use postgres_types::{FromSqlOwned, Kind, ToSql, Type};
+
+use super::{Cell, Decode, Encode, Source, Value, short_type_name};
+use crate::BoxError;
+
+/// Reads and writes `T` through its own `postgres_types::FromSql` and `ToSql`.
+///
+/// Fields and declared parameters of such types need no wrapper. Use it for a scalar result, in
+/// a tuple, or in a statement built at run time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Native<T>(pub T);
+
+/// What a [`Native`] holds once it is a [`Value`].
+#[derive(Clone)]
+pub struct NativeValue(pub(crate) Arc<dyn ToSql + Send + Sync>);
+
+impl<T: FromSqlOwned> Decode for Native<T> {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        match cell.0 {
+            Source::Null => T::from_sql_null(&Type::UNKNOWN).map(Self),
+            Source::Wire(wire, bytes) => {
+                let mut ty = &wire.driver;
+                while let (false, Kind::Domain(base)) = (T::accepts(ty), ty.kind()) {
+                    ty = base;
+                }
+                if !T::accepts(ty) {
+                    return Err(format!("`{}` does not accept `{ty}`", short_type_name::<T>()).into());
+                }
+                T::from_sql(ty, bytes).map(Self)
+            }
+            _ => Err(cell.refuse::<T>()),
+        }
+    }
+}
+
+impl<T: ToSql + Clone + Send + Sync + 'static> Encode for Native<T> {
+    fn encode(&self) -> Result<Value, BoxError> {
+        Ok(Value::Native(NativeValue(Arc::new(self.0.clone()))))
+    }
+}
+
+impl PartialEq for NativeValue {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl fmt::Debug for NativeValue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}

@@ -1,0 +1,96 @@
+//! Field-less Rust enums as database enums, text and integers.
+
+use super::{Cell, Decode, Source, Value};
+use crate::BoxError;
+use crate::names::same_name;
+use crate::wire::{Class, WireType};
+
+/// A variant of a field-less Rust enum.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Variant {
+    name: &'static str,
+    text: &'static str,
+    number: i64,
+}
+
+/// A field-less enum whose variants the build step has listed.
+pub trait Enum: Sized + 'static {
+    /// The enum's name.
+    const NAME: &'static str;
+    /// In the order of the definition.
+    const VARIANTS: &'static [Variant];
+    /// The variants were made from the database's labels, so no other spelling means them.
+    const EXACT: bool = false;
+
+    /// The variant at a position in `VARIANTS`.
+    fn from_index(index: usize) -> Self;
+
+    /// This variant's position in `VARIANTS`.
+    fn index(&self) -> usize;
+}
+
+impl Variant {
+    #[doc(hidden)]
+    pub const fn new(name: &'static str, text: &'static str, number: i64) -> Self {
+        Self { name, text, number }
+    }
+
+    /// How it is stored in a text column: its serde name if it has one, or else in `snake_case`.
+    pub fn as_text(&self) -> &'static str {
+        self.text
+    }
+
+    /// Its discriminant, which is how it is stored in an integer column.
+    pub fn number(&self) -> i64 {
+        self.number
+    }
+
+    /// How it is written in JSON.
+    pub(crate) fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The label that this variant stands for among those of a database enum.
+    pub(crate) fn label_among<'a>(&'a self, labels: &'a [String]) -> &'a str {
+        let exact = |wanted| labels.iter().find(|label| *label == wanted);
+        let alike = || labels.iter().find(|label| same_name(label, self.name));
+        exact(self.text).or_else(|| exact(self.name)).or_else(alike).map_or(self.text, |label| label)
+    }
+
+    pub(crate) fn by_label<T: Enum>(label: &str) -> Result<T, BoxError> {
+        let find = |matches: &dyn Fn(&Self) -> bool| T::VARIANTS.iter().position(matches);
+        find(&|variant| variant.text == label || variant.name == label)
+            .or_else(|| find(&|variant| !T::EXACT && same_name(variant.name, label)))
+            .map(T::from_index)
+            .ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &format!("{label:?}")))
+    }
+
+    pub(crate) fn by_number<T: Enum>(number: i128) -> Result<T, BoxError> {
+        let index = T::VARIANTS.iter().position(|variant| i128::from(variant.number) == number);
+        index.map(T::from_index).ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &number.to_string()))
+    }
+}
+
+#[cold]
+fn no_variant(name: &str, variants: &[Variant], found: &str) -> BoxError {
+    let names: Vec<_> = variants.iter().map(|variant| variant.name).collect();
+    format!("`{name}` has no variant for {found}; it has {}", names.join(", ")).into()
+}
+
+/// Reads an enum from a label, text or a number.
+pub fn decode_enum<T: Enum + Decode>(cell: Cell<'_>) -> Result<T, BoxError> {
+    if let Source::Wire(WireType { class: Class::Enum(_) | Class::Text, .. }, bytes) = cell.0 {
+        return Variant::by_label(std::str::from_utf8(bytes)?);
+    }
+    cell.convert(|value| match value {
+        Value::Text(label) => Some(Variant::by_label(label)),
+        Value::Variant(variant) => Some(Variant::by_label(variant.name)),
+        Value::Raw(raw) => Some(Variant::by_label(std::str::from_utf8(&raw.0).ok()?)),
+        _ => value.as_integer().map(Variant::by_number),
+    })
+}
+
+/// The value of an enum, which takes the form that its parameter needs.
+pub fn encode_enum<T: Enum>(value: &T) -> Result<Value, BoxError> {
+    Ok(Value::Variant(&T::VARIANTS[value.index()]))
+}

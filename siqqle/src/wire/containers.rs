@@ -1,0 +1,109 @@
+//! Splits arrays and records into cells without copying.
+
+use std::borrow::Cow;
+
+use smallvec::SmallVec;
+
+use super::input::{Input, malformed};
+use super::{RecordLayout, WireType};
+use crate::row::Columns;
+use crate::value::Source;
+use crate::{BoxError, Cell};
+
+/// PostgreSQL's own limit.
+const MAX_DIMENSIONS: u32 = 6;
+
+/// The elements of an array, of however many dimensions, in storage order.
+pub(crate) struct Elements<'a> {
+    ty: &'a WireType,
+    input: Input<'a>,
+    left: usize,
+}
+
+impl<'a> Iterator for Elements<'a> {
+    type Item = Result<Cell<'a>, BoxError>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        self.left = self.left.checked_sub(1)?;
+        Some(self.input.sized().map(|bytes| cell(self.ty, bytes)))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.left, Some(self.left))
+    }
+}
+
+impl ExactSizeIterator for Elements<'_> {}
+
+#[inline]
+fn cell<'a>(ty: &'a WireType, bytes: Option<&'a [u8]>) -> Cell<'a> {
+    Cell(bytes.map_or(Source::Null, |bytes| Source::Wire(ty, bytes)))
+}
+
+/// The length of each dimension, and the elements. Lower bounds are dropped.
+pub(super) fn split_array<'a>(
+    element: &'a WireType,
+    bytes: &'a [u8],
+) -> Result<(SmallVec<[usize; 2]>, Elements<'a>), BoxError> {
+    let mut input = Input(bytes);
+    let (dimensions, _has_nulls, oid) = (input.u32()?, input.u32()?, input.u32()?);
+    let mut lengths = SmallVec::new();
+    let mut total = usize::from(dimensions > 0);
+    for _ in 0..dimensions.min(MAX_DIMENSIONS) {
+        let (length, _lower_bound) = (input.count()?, input.i32()?);
+        total = total.saturating_mul(length);
+        lengths.push(length);
+    }
+    if dimensions > MAX_DIMENSIONS || total > input.0.len() / 4 {
+        return Err(malformed());
+    }
+    if total == 0 {
+        lengths.clear();
+    }
+    Ok((lengths, Elements { ty: element.or_sent(oid), input, left: total }))
+}
+
+/// The elements of an array, unless it has several dimensions.
+pub(crate) fn flat_array<'a>(
+    element: &'a WireType,
+    bytes: &'a [u8],
+) -> Result<Option<Elements<'a>>, BoxError> {
+    split_array(element, bytes).map(|(lengths, elements)| (lengths.len() <= 1).then_some(elements))
+}
+
+/// Puts a record's fields in `cells` and gives their names.
+#[inline]
+pub(crate) fn split_record<'a>(
+    layout: &'a Option<Box<RecordLayout>>,
+    bytes: &'a [u8],
+    cells: &mut SmallVec<[Cell<'a>; 12]>,
+) -> Result<Cow<'a, Columns>, BoxError> {
+    let mut input = Input(bytes);
+    let count = input.count()?;
+    let Some(layout) = layout else {
+        for _ in 0..count {
+            cells.push(cell(WireType::by_oid(input.u32()?), input.sized()?));
+        }
+        return Ok(Cow::Owned(Columns::named((1..=count).map(|at| format!("f{at}")))));
+    };
+    let known = layout.types.len();
+    if count < known || (count > known && !layout.grows_at_end) {
+        return Err(changed());
+    }
+    for ty in &layout.types {
+        let oid = input.u32()?;
+        let ty = match layout.is_named {
+            _ if oid == ty.oid => ty,
+            true => return Err(changed()),
+            false => ty.or_sent(oid),
+        };
+        cells.push(cell(ty, input.sized()?));
+    }
+    Ok(Cow::Borrowed(&layout.columns))
+}
+
+#[cold]
+fn changed() -> BoxError {
+    "the record's fields have changed in the database; if this repeats, rebuild the program".into()
+}

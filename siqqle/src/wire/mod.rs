@@ -1,0 +1,14 @@
+//! PostgreSQL's binary format, to and from [`Value`](crate::Value).
+
+mod containers;
+mod decode;
+mod encode;
+mod input;
+mod numeric;
+mod text_search;
+mod wire_type;
+
+pub(crate) use containers::{flat_array, split_record};
+pub(crate) use decode::{decode, without_version};
+pub(crate) use encode::{as_text, encode, encode_sized, needs_text};
+pub(crate) use wire_type::{Class, RecordLayout, WireType};

@@ -1,0 +1,212 @@
+//! A column's type, resolved once for each statement into what decoding needs.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::LazyLock;
+
+use postgres_types::{Kind as DriverKind, Oid, Type};
+
+use crate::analysis::facts::{Field, Kind, Name, Shape};
+use crate::row::Columns;
+
+#[derive(Clone, Debug)]
+pub(crate) struct WireType {
+    pub class: Class,
+    /// As the driver has it, domains included.
+    pub driver: Type,
+    /// The driver's OID, which it would look up anew on each call.
+    pub oid: Oid,
+}
+
+/// A binary format.
+#[derive(Clone, Debug)]
+pub(crate) enum Class {
+    Bool,
+    Int2,
+    Int4,
+    Int8,
+    Oid,
+    Float4,
+    Float8,
+    Numeric,
+    Text,
+    /// Text after a version byte, as `ltree` and `jsonpath` are.
+    VersionedText,
+    Bytea,
+    Json,
+    Jsonb,
+    Uuid,
+    Date,
+    Time,
+    TimeTz,
+    Timestamp,
+    TimestampTz,
+    Interval,
+    Money,
+    Inet,
+    MacAddr,
+    Bits,
+    Void,
+    Hstore,
+    TsVector,
+    Enum(Vec<String>),
+    Array(Box<WireType>),
+    Range(Box<WireType>),
+    Multirange(Box<WireType>),
+    /// `None` for an anonymous record of which the build knew nothing.
+    Record(Option<Box<RecordLayout>>),
+    Other,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct RecordLayout {
+    pub columns: Columns,
+    pub types: Vec<WireType>,
+    /// A composite type, whose fields' types are known by OID.
+    pub is_named: bool,
+    /// A column added by a migration can only come after the known fields.
+    pub grows_at_end: bool,
+}
+
+/// OIDs from here on belong to one database.
+const FIRST_USER_OID: Oid = 10_000;
+
+static BUILTINS: LazyLock<HashMap<Oid, WireType>> = LazyLock::new(|| {
+    let types = (0..FIRST_USER_OID).filter_map(Type::from_oid);
+    types.map(|ty| (ty.oid(), WireType::new(&ty, None))).collect()
+});
+
+static UNKNOWN: WireType = WireType { class: Class::Other, driver: Type::UNKNOWN, oid: 0 };
+
+impl WireType {
+    /// `built` supplies what the server does not tell: the fields of anonymous records.
+    pub fn new(driver: &Type, built: Option<&Shape>) -> Self {
+        let inner = |ty: &Type| {
+            let built = built.and_then(|shape| match &shape.kind {
+                Kind::Array(inner) => Some(&**inner),
+                _ => None,
+            });
+            Box::new(Self::new(ty, built))
+        };
+        let class = match (driver.kind(), built.map(|shape| &shape.kind)) {
+            _ if *driver == Type::RECORD_ARRAY => Class::Array(inner(&Type::RECORD)),
+            (_, Some(Kind::Record(_, fields))) if *driver == Type::RECORD => built_record(fields),
+            (DriverKind::Domain(base), _) => Self::new(base, built).class,
+            (DriverKind::Enum(labels), _) => Class::Enum(labels.clone()),
+            (DriverKind::Array(element), _) => Class::Array(inner(element)),
+            (DriverKind::Range(bound), _) => Class::Range(inner(bound)),
+            (DriverKind::Multirange(bound), _) => Class::Multirange(inner(bound)),
+            (DriverKind::Composite(fields), _) => Class::Record(Some(Box::new(RecordLayout {
+                columns: Columns::named(fields.iter().map(|field| field.name())),
+                types: fields.iter().map(|field| Self::new(field.type_(), None)).collect(),
+                is_named: true,
+                grows_at_end: true,
+            }))),
+            // The driver takes a user's multirange for a plain type.
+            (_, Some(Kind::Multirange(name, bound))) if name.name == driver.name() => {
+                Class::Multirange(Box::new(Self::built(bound)))
+            }
+            _ => scalar(driver.name()),
+        };
+        Self { class, driver: driver.clone(), oid: driver.oid() }
+    }
+
+    /// The type of a field in an anonymous record, where the server sends only an OID.
+    fn built(shape: &Shape) -> Self {
+        let named = |name: &Name, kind| {
+            let builtins = BUILTINS.values().map(|builtin| &builtin.driver);
+            let builtin = builtins.filter(|_| name.is_builtin()).find(|ty| ty.name() == name.name);
+            builtin.cloned().unwrap_or(Type::new(name.name.clone(), 0, kind, name.schema.clone()))
+        };
+        let boxed = |shape| Box::new(Self::built(shape));
+        let (class, driver) = match &shape.kind {
+            Kind::Scalar(name) => (scalar(&name.name), named(name, DriverKind::Simple)),
+            Kind::Enum(name, labels) => {
+                (Class::Enum(labels.clone()), named(name, DriverKind::Enum(labels.clone())))
+            }
+            Kind::Array(element) => (Class::Array(boxed(element)), Type::ANYARRAY),
+            Kind::Record(_, fields) => (built_record(fields), Type::RECORD),
+            Kind::Range(name, bound) => (Class::Range(boxed(bound)), named(name, DriverKind::Simple)),
+            Kind::Multirange(name, bound) => {
+                (Class::Multirange(boxed(bound)), named(name, DriverKind::Simple))
+            }
+            Kind::Json { binary: true, .. } => (Class::Jsonb, Type::JSONB),
+            Kind::Json { binary: false, .. } => (Class::Json, Type::JSON),
+        };
+        Self { class, oid: driver.oid(), driver }
+    }
+
+    pub fn by_oid(oid: Oid) -> &'static Self {
+        BUILTINS.get(&oid).unwrap_or(&UNKNOWN)
+    }
+
+    /// This type, unless the server has sent the OID of another built-in one.
+    pub fn or_sent(&self, oid: Oid) -> &Self {
+        let is_record = oid == Type::RECORD.oid() || oid == Type::RECORD_ARRAY.oid();
+        if oid >= FIRST_USER_OID || is_record || oid == self.oid {
+            return self;
+        }
+        Self::by_oid(oid)
+    }
+
+    /// Whether nothing at all is known of it.
+    pub fn is_unknown(&self) -> bool {
+        matches!(self.class, Class::Other) && self.driver == Type::UNKNOWN
+    }
+
+    /// Whether a string bound to it, or to a part of it, has to go as text.
+    pub fn is_parsed_by_server(&self) -> bool {
+        match &self.class {
+            Class::TsVector | Class::Other => true,
+            Class::Array(inner) | Class::Range(inner) => inner.is_parsed_by_server(),
+            Class::Record(Some(layout)) => layout.types.iter().any(Self::is_parsed_by_server),
+            _ => false,
+        }
+    }
+}
+
+fn built_record(fields: &[Field]) -> Class {
+    let origins: HashSet<_> = fields.iter().filter_map(|field| field.shape.origin.as_ref()).collect();
+    let tables: HashSet<_> = origins.iter().map(|origin| &origin.table).collect();
+    Class::Record(Some(Box::new(RecordLayout {
+        columns: Columns::named(fields.iter().map(|field| &field.name)),
+        types: fields.iter().map(|field| WireType::built(&field.shape)).collect(),
+        is_named: false,
+        grows_at_end: origins.len() == fields.len() && tables.len() == 1,
+    })))
+}
+
+/// Types of extensions have no fixed schema or OID, so all go by name.
+fn scalar(name: &str) -> Class {
+    match name {
+        "bool" => Class::Bool,
+        "int2" => Class::Int2,
+        "int4" => Class::Int4,
+        "int8" => Class::Int8,
+        "oid" | "xid" | "cid" | "regclass" | "regtype" | "regproc" | "regconfig" => Class::Oid,
+        "float4" => Class::Float4,
+        "float8" => Class::Float8,
+        "numeric" => Class::Numeric,
+        "text" | "varchar" | "bpchar" | "name" | "char" | "citext" | "xml" | "refcursor"
+        | "unknown" | "cstring" => Class::Text,
+        "ltree" | "lquery" | "ltxtquery" | "jsonpath" => Class::VersionedText,
+        "bytea" => Class::Bytea,
+        "json" => Class::Json,
+        "jsonb" => Class::Jsonb,
+        "uuid" => Class::Uuid,
+        "date" => Class::Date,
+        "time" => Class::Time,
+        "timetz" => Class::TimeTz,
+        "timestamp" => Class::Timestamp,
+        "timestamptz" => Class::TimestampTz,
+        "interval" => Class::Interval,
+        "money" => Class::Money,
+        "inet" | "cidr" => Class::Inet,
+        "macaddr" | "macaddr8" => Class::MacAddr,
+        "bit" | "varbit" => Class::Bits,
+        "void" => Class::Void,
+        "hstore" => Class::Hstore,
+        "tsvector" => Class::TsVector,
+        "record" => Class::Record(None),
+        _ => Class::Other,
+    }
+}
