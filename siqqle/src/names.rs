@@ -5,7 +5,9 @@
 /// The marks `!` and `?`, which override nullability, do not count either.
 pub fn same_name(a: &str, b: &str) -> bool {
     // Most names that differ do so in their first letter.
-    let differ = |(a, b): (u8, u8)| a.is_ascii_alphabetic() && b.is_ascii_alphabetic() && !a.eq_ignore_ascii_case(&b);
+    let differ = |(a, b): (u8, u8)| {
+        a.is_ascii_alphabetic() && b.is_ascii_alphabetic() && !a.eq_ignore_ascii_case(&b)
+    };
     !a.bytes().zip(b.bytes()).next().is_some_and(differ)
         && (a == b || (letters(a).eq(letters(b)) && letters(a).next().is_some()))
 }
@@ -34,7 +36,8 @@ pub enum Unmatched {
 /// An exact name beats one that is only alike. A name that the fields repeat takes its columns in
 /// order. The fields of `row(a, b)`, which have no names of their own, go by position.
 pub fn match_fields(fields: &[&str], columns: &[&str]) -> Vec<Result<usize, Unmatched>> {
-    let is_unnamed = |(at, name): (usize, &&str)| name.is_empty() || *name == format!("f{}", at + 1);
+    let is_unnamed =
+        |(at, name): (usize, &&str)| name.is_empty() || *name == format!("f{}", at + 1);
     let by_position = fields.len() == columns.len()
         && columns.iter().enumerate().all(is_unnamed)
         && !fields.iter().any(|field| columns.contains(field));

@@ -28,7 +28,9 @@ fn background() -> Result<&'static Handle> {
         thread::Builder::new().name("siqqle".to_owned()).spawn(idle)?;
         Ok(handle)
     });
-    started.as_ref().map_err(|error| Error::new(ErrorKind::Connection, format!("cannot start a thread for I/O: {error}")))
+    started.as_ref().map_err(|error| {
+        Error::new(ErrorKind::Connection, format!("cannot start a thread for I/O: {error}"))
+    })
 }
 
 struct Unpark(Thread);
@@ -59,7 +61,9 @@ pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
 /// Connections may belong to the caller's runtime. If blocking this thread stops that runtime,
 /// they would never wake us.
 fn refuse_to_starve(background: &Handle) -> Result<()> {
-    let Some(current) = Handle::try_current().ok().filter(|current| current.id() != background.id()) else {
+    let Some(current) =
+        Handle::try_current().ok().filter(|current| current.id() != background.id())
+    else {
         return Ok(());
     };
     let (alive, proof) = mpsc::channel();

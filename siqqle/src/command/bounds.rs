@@ -24,8 +24,18 @@ pub(crate) struct Watch {
 }
 
 impl Bounds {
+    /// What is left of running bounds, for a command that is part of another.
+    pub fn left_of(watch: &Watch) -> Self {
+        let timeout =
+            watch.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
+        Self { timeout, tokens: watch.bounds.tokens.clone() }
+    }
+
     pub fn start(self) -> Watch {
-        Watch { deadline: self.timeout.and_then(|limit| Instant::now().checked_add(limit)), bounds: self }
+        Watch {
+            deadline: self.timeout.and_then(|limit| Instant::now().checked_add(limit)),
+            bounds: self,
+        }
     }
 }
 
@@ -51,7 +61,8 @@ impl Watch {
 
     /// Waits until a bound fires.
     pub async fn fired(&self) -> Error {
-        let mut tokens: Vec<_> = self.bounds.tokens.iter().map(|token| Box::pin(token.cancelled())).collect();
+        let mut tokens: Vec<_> =
+            self.bounds.tokens.iter().map(|token| Box::pin(token.cancelled())).collect();
         let any_token = poll_fn(|context| {
             let fired = tokens.iter_mut().any(|token| token.as_mut().poll(context).is_ready());
             if fired { Poll::Ready(()) } else { Poll::Pending }

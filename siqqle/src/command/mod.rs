@@ -69,7 +69,12 @@ impl<'a> Call<'a> {
         self.request.as_ref().ok().and_then(Request::name)
     }
 
-    fn run<'r>(self, rows: &'r mut dyn Rows, watch: Watch, streaming: bool) -> BoxFuture<'r, Result<u64>>
+    fn run<'r>(
+        self,
+        rows: &'r mut dyn Rows,
+        watch: Watch,
+        streaming: bool,
+    ) -> BoxFuture<'r, Result<u64>>
     where
         'a: 'r,
     {
@@ -89,7 +94,10 @@ impl<'a, T: Send + 'a> Command<'a, T> {
     where
         F: Future<Output = Result<T>> + Send + 'a,
     {
-        Self { work: Work::Task(Box::new(|watch| Box::pin(start(watch)))), bounds: Bounds::default() }
+        Self {
+            work: Work::Task(Box::new(|watch| Box::pin(start(watch)))),
+            bounds: Bounds::default(),
+        }
     }
 
     pub(crate) fn bounded(self, bounds: Bounds) -> Self {
@@ -136,8 +144,12 @@ impl<'a, T: Send + 'a> Command<'a, T> {
         mut convert: impl FnMut(T) -> Result<U> + Send + 'a,
     ) -> Command<'a, U> {
         match self.work {
-            Work::Statement(call, inner) => Command::statement(call, Adapted { inner, room, convert }),
-            Work::Task(start) => Command::task(move |watch| async move { convert(start(watch).await?) }),
+            Work::Statement(call, inner) => {
+                Command::statement(call, Adapted { inner, room, convert })
+            }
+            Work::Task(start) => {
+                Command::task(move |watch| async move { convert(start(watch).await?) })
+            }
         }
         .bounded(self.bounds)
     }
@@ -162,13 +174,18 @@ impl<'a, R: Send + 'a> Command<'a, Vec<R>> {
     /// seen, a statement that writes runs to its end before its first row is given.
     pub fn stream(self) -> RowStream<'a, R> {
         match self.work {
-            Work::Statement(call, gather) if call.is_read() => RowStream::live(call, gather, self.bounds),
+            Work::Statement(call, gather) if call.is_read() => {
+                RowStream::live(call, gather, self.bounds)
+            }
             _ => RowStream::buffered(self.into_future()),
         }
     }
 
     /// Converts each row, such as to combine the parts that [`split_on`](Self::split_on) gave.
-    pub fn map_rows<U: Send + 'a>(self, mut convert: impl FnMut(R) -> U + Send + 'a) -> Command<'a, Vec<U>> {
+    pub fn map_rows<U: Send + 'a>(
+        self,
+        mut convert: impl FnMut(R) -> U + Send + 'a,
+    ) -> Command<'a, Vec<U>> {
         self.adapt(u64::MAX, move |rows| Ok(rows.into_iter().map(&mut convert).collect()))
     }
 }

@@ -11,7 +11,7 @@ pub struct Declared {
     pub name: &'static str,
     /// The text to prepare.
     pub sql: &'static str,
-    /// The names of `$1`, `$2`, ...
+    /// The names of `$1`, `$2`, ... A final `?` marks an `Option`, and `[?]` a list of them.
     pub params: &'static [&'static str],
     /// What the server said of it, in the lock's words.
     pub facts: &'static str,
@@ -54,6 +54,12 @@ pub(crate) struct Bulk<'a> {
 /// Appends the values of the row at an index.
 pub(crate) type ValuesOf<'a> = Box<dyn Fn(usize, &mut Vec<Value>) -> Result<()> + Send + Sync + 'a>;
 
+impl Declared {
+    pub(crate) fn param_name(&self, index: usize) -> &'static str {
+        self.params.get(index).map_or("", |name| name.trim_end_matches(['?', '[', ']']))
+    }
+}
+
 impl Step {
     pub fn text(sql: String, values: Vec<Value>) -> Self {
         Self { sql: Sql::Text(sql), values, names: Vec::new() }
@@ -62,7 +68,7 @@ impl Step {
     /// What to call the value at `index` in a message.
     pub fn name_of(&self, index: usize) -> String {
         let name = match &self.sql {
-            Sql::Declared(statement) => statement.params.get(index).copied(),
+            Sql::Declared(statement) => Some(statement.param_name(index)),
             Sql::Text(_) => self.names.get(index).map(String::as_str),
         };
         name.map_or_else(|| format!("${}", index + 1), str::to_owned)
@@ -81,9 +87,8 @@ impl Sql {
 impl Request<'_> {
     pub fn name(&self) -> Option<&'static str> {
         match self {
-            Self::One(Step { sql: Sql::Declared(statement), .. }) | Self::Bulk(Bulk { statement, .. }) => {
-                Some(statement.name)
-            }
+            Self::One(Step { sql: Sql::Declared(statement), .. })
+            | Self::Bulk(Bulk { statement, .. }) => Some(statement.name),
             _ => None,
         }
     }
@@ -108,7 +113,9 @@ impl Request<'_> {
             let locks = pair[0].is("for") || pair[0].is("key");
             !locks && ["insert", "update", "delete", "merge"].iter().any(|word| pair[1].is(word))
         };
-        let reads = |first: &Token| ["select", "with", "values", "table", "show", "("].iter().any(|word| first.is(word));
+        let reads = |first: &Token| {
+            ["select", "with", "values", "table", "show", "("].iter().any(|word| first.is(word))
+        };
         !self.is_single() || !words.first().is_some_and(reads) || words.windows(2).any(writes)
     }
 }

@@ -47,7 +47,9 @@ impl<'a> Sink<'a> {
         self.columns = match self.split {
             _ if self.failure.is_some() => None,
             None => Some(columns.clone()),
-            Some(split) => columns.split_on(&split.starts, split.parts).map_err(|error| self.fail(error)).ok(),
+            Some(split) => {
+                columns.split_on(&split.starts, split.parts).map_err(|error| self.fail(error)).ok()
+            }
         };
     }
 

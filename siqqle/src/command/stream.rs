@@ -70,7 +70,8 @@ impl<R> Rows for Inbox<'_, R> {
         }
         if pending.stopped.is_none() {
             pending.count += 1;
-            pending.failure = pending.gather.row(row).err().map(|error| error.in_query(pending.name));
+            pending.failure =
+                pending.gather.row(row).err().map(|error| error.in_query(pending.name));
         }
         Ok(())
     }
@@ -84,7 +85,14 @@ impl<R> Rows for Inbox<'_, R> {
 impl<'a, R: Send + 'a> RowStream<'a, R> {
     pub(super) fn live(call: Call<'a>, gather: Boxed<'a, Vec<R>>, bounds: Bounds) -> Self {
         let name = call.name();
-        let pending = Pending { gather, count: 0, name, watch: Watch::default(), failure: None, stopped: None };
+        let pending = Pending {
+            gather,
+            count: 0,
+            name,
+            watch: Watch::default(),
+            failure: None,
+            stopped: None,
+        };
         let shared = Arc::new(Mutex::new(pending));
         let mut inbox = Inbox(Arc::clone(&shared));
         let running = Box::pin(async move {
@@ -166,6 +174,8 @@ impl<R> Iterator for BlockingRows<'_, R> {
 
 impl<R> fmt::Debug for RowStream<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("RowStream").field("running", &self.running.is_some()).finish_non_exhaustive()
+        f.debug_struct("RowStream")
+            .field("running", &self.running.is_some())
+            .finish_non_exhaustive()
     }
 }

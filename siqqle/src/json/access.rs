@@ -30,7 +30,10 @@ impl<'r, 'de> Items<'r, 'de> {
     }
 
     #[inline]
-    fn next_with<T>(&mut self, read: impl FnOnce(&mut Reader<'de>) -> Result<T>) -> Result<Option<T>> {
+    fn next_with<T>(
+        &mut self,
+        read: impl FnOnce(&mut Reader<'de>) -> Result<T>,
+    ) -> Result<Option<T>> {
         let index = self.index;
         if !self.reader.has_next(self.close, index == 0)? {
             return Ok(None);
@@ -133,7 +136,11 @@ impl<'de> Deserializer<'de> for Key<'de> {
         deserialize_u128 visit_u128,
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         visitor.visit_newtype_struct(self)
     }
 
@@ -191,7 +198,11 @@ impl<'de> VariantAccess<'de> for Payload<'_, 'de> {
         self.read(|reader| reader.deserialize_tuple(length, visitor))
     }
 
-    fn struct_variant<V: Visitor<'de>>(self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         self.read(|reader| reader.deserialize_struct("", fields, visitor))
     }
 }

@@ -18,7 +18,11 @@ impl<'de> Reader<'de> {
     }
 
     #[inline]
-    fn visit_object<V: Visitor<'de>>(&mut self, fields: &'static [&'static str], visitor: V) -> Result<V::Value> {
+    fn visit_object<V: Visitor<'de>>(
+        &mut self,
+        fields: &'static [&'static str],
+        visitor: V,
+    ) -> Result<V::Value> {
         self.nested(*b"{}", |reader| visitor.visit_map(Entries::new(reader, fields)))
     }
 
@@ -82,7 +86,9 @@ impl<'de> Reader<'de> {
             },
             None => match text.parse() {
                 Ok(integer) => visitor.visit_u128(integer),
-                Err(_) => Err(JsonError::invalid_value(serde::de::Unexpected::Other(&text), &visitor)),
+                Err(_) => {
+                    Err(JsonError::invalid_value(serde::de::Unexpected::Other(&text), &visitor))
+                }
             },
         }
     }
@@ -116,7 +122,9 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         #[cfg(any(feature = "time", feature = "rust_decimal"))]
-        if let (Some(respell), b'"' | b'-' | b'0'..=b'9') = (crate::value::respell_json::<V::Value>(), self.peek()) {
+        if let (Some(respell), b'"' | b'-' | b'0'..=b'9') =
+            (crate::value::respell_json::<V::Value>(), self.peek())
+        {
             return visitor.visit_str(&respell(&self.untyped_value()?.to_string())?);
         }
         match self.peek() {
@@ -180,7 +188,11 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
         if self.take_word("\"\"") { visitor.visit_unit() } else { self.deserialize_any(visitor) }
     }
 
-    fn deserialize_newtype_struct<V: Visitor<'de>>(self, name: &'static str, visitor: V) -> Result<V::Value> {
+    fn deserialize_newtype_struct<V: Visitor<'de>>(
+        self,
+        name: &'static str,
+        visitor: V,
+    ) -> Result<V::Value> {
         match (name, self.peek()) {
             (EXACT_NUMBER, b'-' | b'0'..=b'9') => visitor.visit_borrowed_str(self.number()),
             // `serde_json`'s own `RawValue` works only with its reader.
@@ -196,10 +208,13 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
         match self.peek() {
             b'[' => self.visit_list(visitor),
-            _ if self.take_nested_null() => visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<()>())),
+            _ if self.take_nested_null() => {
+                visitor.visit_seq(SeqDeserializer::new(std::iter::empty::<()>()))
+            }
             _ => {
                 let list = self.spelled_list()?;
-                let list: serde_json::Value = serde_json::from_str(&list).map_err(JsonError::custom)?;
+                let list: serde_json::Value =
+                    serde_json::from_str(&list).map_err(JsonError::custom)?;
                 list.deserialize_seq(visitor).map_err(JsonError::custom)
             }
         }
@@ -214,7 +229,12 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
         }
     }
 
-    fn deserialize_tuple_struct<V: Visitor<'de>>(self, _: &'static str, length: usize, visitor: V) -> Result<V::Value> {
+    fn deserialize_tuple_struct<V: Visitor<'de>>(
+        self,
+        _: &'static str,
+        length: usize,
+        visitor: V,
+    ) -> Result<V::Value> {
         self.deserialize_tuple(length, visitor)
     }
 

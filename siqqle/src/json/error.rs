@@ -50,9 +50,9 @@ impl serde::de::Error for JsonError {
     #[cold]
     fn invalid_type(found: serde::de::Unexpected, expected: &dyn serde::de::Expected) -> Self {
         match found {
-            serde::de::Unexpected::Unit => {
-                Self::custom(format_args!("it is null, where {expected} is expected; use an `Option`"))
-            }
+            serde::de::Unexpected::Unit => Self::custom(format_args!(
+                "it is null, where {expected} is expected; use an `Option`"
+            )),
             _ => Self::custom(format_args!("it is {found}, where {expected} is expected")),
         }
     }

@@ -56,7 +56,11 @@ impl<'de, A: MapAccess<'de>> Object<A> {
 
     /// What was read for a field. One that had no key must be an `Option`.
     #[inline]
-    pub fn field<T: Deserialize<'de>>(&self, position: usize, read: Option<T>) -> Result<T, A::Error> {
+    pub fn field<T: Deserialize<'de>>(
+        &self,
+        position: usize,
+        read: Option<T>,
+    ) -> Result<T, A::Error> {
         read.map_or_else(|| T::deserialize(Nothing::missing(self.keys[position])), Ok)
     }
 }
@@ -95,7 +99,9 @@ impl Visitor<'_> for Position {
 
 struct ObjectVisitor<T, const VARIANT: usize>(PhantomData<T>);
 
-impl<'de, T: FromObject<'de, VARIANT>, const VARIANT: usize> Visitor<'de> for ObjectVisitor<T, VARIANT> {
+impl<'de, T: FromObject<'de, VARIANT>, const VARIANT: usize> Visitor<'de>
+    for ObjectVisitor<T, VARIANT>
+{
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -163,7 +169,12 @@ pub fn read_tagged<'de, T: FromTagged<'de>, D: Deserializer<'de>>(input: D) -> R
 }
 
 /// Reads a variant with named fields.
-pub fn read_variant<'de, const VARIANT: usize, T: FromObject<'de, VARIANT>, A: VariantAccess<'de>>(
+pub fn read_variant<
+    'de,
+    const VARIANT: usize,
+    T: FromObject<'de, VARIANT>,
+    A: VariantAccess<'de>,
+>(
     payload: A,
 ) -> Result<T, A::Error> {
     payload.struct_variant(T::KEYS, ObjectVisitor::<T, VARIANT>(PhantomData))

@@ -84,7 +84,9 @@ impl<'de> Reader<'de> {
     ) -> Result<T, JsonError> {
         self.expect(open)?;
         if self.depth == MAX_DEPTH {
-            return Err(JsonError::custom(format_args!("it nests more than {MAX_DEPTH} levels deep")));
+            return Err(JsonError::custom(format_args!(
+                "it nests more than {MAX_DEPTH} levels deep"
+            )));
         }
         self.depth += 1;
         let value = read(self)?;
@@ -235,4 +237,3 @@ impl<'de> Reader<'de> {
         list.map(|list| list.to_string()).ok_or(refusal)
     }
 }
-

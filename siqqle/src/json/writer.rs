@@ -26,10 +26,16 @@ impl<T> Faithful<T> {
 
 impl<S: Serializer> Faithful<S> {
     /// Opens `levels` of brackets or braces.
-    fn open<U>(self, levels: usize, open: impl FnOnce(S) -> Result<U, S::Error>) -> Result<Faithful<U>, S::Error> {
+    fn open<U>(
+        self,
+        levels: usize,
+        open: impl FnOnce(S) -> Result<U, S::Error>,
+    ) -> Result<Faithful<U>, S::Error> {
         let depth = self.depth + levels;
         if depth > MAX_DEPTH {
-            return Err(S::Error::custom(format_args!("it nests more than {MAX_DEPTH} levels deep")));
+            return Err(S::Error::custom(format_args!(
+                "it nests more than {MAX_DEPTH} levels deep"
+            )));
         }
         open(self.inner).map(|inner| Faithful { inner, depth })
     }
@@ -86,7 +92,11 @@ impl<S: Serializer> Serializer for Faithful<S> {
     }
 
     fn serialize_f32(self, float: f32) -> Result<S::Ok, S::Error> {
-        if float.is_finite() { self.inner.serialize_f32(float) } else { self.serialize_f64(float.into()) }
+        if float.is_finite() {
+            self.inner.serialize_f32(float)
+        } else {
+            self.serialize_f64(float.into())
+        }
     }
 
     fn serialize_f64(self, float: f64) -> Result<S::Ok, S::Error> {
@@ -97,7 +107,11 @@ impl<S: Serializer> Serializer for Faithful<S> {
         value.serialize(self)
     }
 
-    fn serialize_newtype_struct<T: Serialize + ?Sized>(self, _: Name, value: &T) -> Result<S::Ok, S::Error> {
+    fn serialize_newtype_struct<T: Serialize + ?Sized>(
+        self,
+        _: Name,
+        value: &T,
+    ) -> Result<S::Ok, S::Error> {
         value.serialize(self)
     }
 

@@ -65,7 +65,9 @@ impl Columns {
     #[inline]
     pub(super) fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [usize]>> {
         match self.0.plan.get() {
-            Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => Ok(plan.into()),
+            Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => {
+                Ok(plan.into())
+            }
             _ => self.new_plan(fields).map(Cow::Owned),
         }
     }
@@ -81,8 +83,12 @@ impl Columns {
         let names: Vec<_> = self.names().collect();
         let explain = |field: &str, why| {
             let message = match why {
-                Unmatched::Missing => format!("no column is named `{field}`; there are: {}", names.join(", ")),
-                Unmatched::Ambiguous => format!("several columns are named `{field}`; rename one with `as`"),
+                Unmatched::Missing => {
+                    format!("no column is named `{field}`; there are: {}", names.join(", "))
+                }
+                Unmatched::Ambiguous => {
+                    format!("several columns are named `{field}`; rename one with `as`")
+                }
             };
             Error::new(ErrorKind::Decode, message).with_column(field)
         };
@@ -94,11 +100,14 @@ impl Columns {
     pub fn split_on(&self, starts: &[String], parts: usize) -> Result<Self> {
         let refuse = |problem: &str| {
             let names = self.names().collect::<Vec<_>>().join(", ");
-            let message = format!("cannot split ({names}) into {parts} at `{}`: {problem}", starts.join(","));
+            let message =
+                format!("cannot split ({names}) into {parts} at `{}`: {problem}", starts.join(","));
             Error::new(ErrorKind::Usage, message)
         };
         if parts < 2 || (starts.len() != 1 && starts.len() != parts - 1) {
-            return Err(refuse("read into a tuple, and name one column for each type after the first"));
+            return Err(refuse(
+                "read into a tuple, and name one column for each type after the first",
+            ));
         }
         let starts: Vec<_> = starts.iter().map(String::as_str).cycle().take(parts - 1).collect();
         let later: Vec<_> = self.names().skip(1).collect();
@@ -106,9 +115,12 @@ impl Columns {
         let (earliest, latest) = embed(&starts, later.len(), |wanted, at| same(wanted, at))
             .ok_or_else(|| refuse("no such column follows the first"))?;
         if earliest != latest {
-            return Err(refuse("it could be split in several ways; give the split column a name of its own"));
+            return Err(refuse(
+                "it could be split in several ways; give the split column a name of its own",
+            ));
         }
-        let bounds: Vec<_> = [0].into_iter().chain(earliest.iter().map(|at| at + 1)).chain([self.len()]).collect();
+        let bounds: Vec<_> =
+            [0].into_iter().chain(earliest.iter().map(|at| at + 1)).chain([self.len()]).collect();
         let group = |bounds: &[usize]| Column {
             name: String::new(),
             place: Place::Group(Self::of(self.0.list[bounds[0]..bounds[1]].to_vec())),

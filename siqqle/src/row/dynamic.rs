@@ -64,7 +64,9 @@ impl FromRow for Row {
             Cells::Postgres(row, types) => Stored::Postgres((*row).clone(), Arc::clone(types)),
             Cells::Values(values) => Stored::Values(values.to_vec()),
             Cells::Record(cells) => Stored::Values(
-                (0..cells.len().min(row.columns.len())).map(|index| row.get(index)).collect::<Result<_>>()?,
+                (0..cells.len().min(row.columns.len()))
+                    .map(|index| row.get(index))
+                    .collect::<Result<_>>()?,
             ),
         };
         Ok(Self { columns: row.columns.clone(), stored })

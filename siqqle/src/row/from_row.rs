@@ -21,7 +21,8 @@ use crate::Result;
     message = "siqqle has no row mapping for `{Self}`",
     label = "rows cannot be read into this type yet",
     note = "add this line below its definition: siqqle::mapped!({Self});",
-    note = "that needs `siqqle_build::generate()` in build.rs and `siqqle::include_generated!();` in the crate root; without them, implement `siqqle::FromRow`"
+    note = "for a scalar that implements `postgres_types::FromSql`, read `siqqle::Native<{Self}>` instead",
+    note = "`mapped!` needs `siqqle_build::generate()` in build.rs and `siqqle::include_generated!();` in the crate root; without them, implement `siqqle::FromRow`"
 )]
 pub trait FromRow: Sized + Send + 'static {
     /// Reads the row.

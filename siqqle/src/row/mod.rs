@@ -11,4 +11,4 @@ pub use dynamic::Row;
 pub(crate) use from_row::scalar_row;
 pub use from_row::{FromRow, Layout};
 pub(crate) use view::Cells;
-pub use view::{ColumnIndex, Fields, RowView};
+pub use view::{ColumnIndex, RowView};

@@ -77,7 +77,11 @@ impl<'a> RowView<'a> {
 
     #[doc(hidden)]
     #[inline]
-    pub fn read_at<T>(&self, index: usize, decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>) -> Result<T> {
+    pub fn read_at<T>(
+        &self,
+        index: usize,
+        decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
+    ) -> Result<T> {
         decode(self.cell(index)).map_err(|error| self.failure(index, error))
     }
 
@@ -105,7 +109,9 @@ impl<'a> RowView<'a> {
         let broken_promise = self.columns.name(index).ends_with('!') && self.cell(index).is_null();
         let note = if broken_promise { ", and remove the `!` from its name" } else { "" };
         let message = format!("column `{}`: {cause}{note}", at.trim_start_matches('.'));
-        Error::new(ErrorKind::Decode, message).with_column(column).with_source(path::join(at, cause))
+        Error::new(ErrorKind::Decode, message)
+            .with_column(column)
+            .with_source(path::join(at, cause))
     }
 
     /// Reads a whole row of a result.
@@ -113,7 +119,9 @@ impl<'a> RowView<'a> {
     pub(crate) fn read<T: FromRow>(self) -> Result<T> {
         match T::LAYOUT {
             Layout::Scalar if self.columns.len() != 1 => Err(self.wrong_width::<T>(1)),
-            Layout::Tuple(width) if self.columns.len() != width => Err(self.wrong_width::<T>(width)),
+            Layout::Tuple(width) if self.columns.len() != width => {
+                Err(self.wrong_width::<T>(width))
+            }
             _ => T::from_row(self),
         }
     }
@@ -132,7 +140,10 @@ impl<'a> RowView<'a> {
     fn wrong_width<T>(&self, width: usize) -> Error {
         let names = self.columns().collect::<Vec<_>>().join(", ");
         let (name, count) = (short_type_name::<T>(), self.columns.len());
-        Error::new(ErrorKind::Decode, format!("`{name}` takes {width} of the {count} columns ({names}); they must match"))
+        Error::new(
+            ErrorKind::Decode,
+            format!("`{name}` takes {width} of the {count} columns ({names}); they must match"),
+        )
     }
 
     /// Whether it is one NULL, in a column that was not promised to have none.
@@ -159,7 +170,11 @@ impl<'a> Fields<'a> {
 
     /// The same with a decoder that was picked for the field's type.
     #[inline]
-    pub fn get_with<T>(&self, index: usize, decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>) -> Result<T> {
+    pub fn get_with<T>(
+        &self,
+        index: usize,
+        decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
+    ) -> Result<T> {
         self.row.read_at(self.plan[index], decode)
     }
 }
@@ -167,7 +182,8 @@ impl<'a> Fields<'a> {
 impl ColumnIndex for usize {
     fn position(&self, row: &RowView<'_>) -> Result<usize> {
         let count = row.columns.len();
-        let absent = || Error::new(ErrorKind::Decode, format!("there is no column {self} among {count}"));
+        let absent =
+            || Error::new(ErrorKind::Decode, format!("there is no column {self} among {count}"));
         (*self < count).then_some(*self).ok_or_else(absent)
     }
 }

@@ -67,13 +67,23 @@ impl Target<'_> {
         }
     }
 
-    pub(crate) async fn run(self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch, streaming: bool) -> Result<u64> {
+    pub(crate) async fn run(
+        self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+        streaming: bool,
+    ) -> Result<u64> {
         let span = span::open(request);
         let running = async {
             let affected = match self.place {
                 Place::Pool(pool) => pool.run(request, sink, watch).await?,
-                Place::Transaction(shared, level) => shared.run(level, request, sink, watch, streaming).await?,
-                Place::Borrowed(client) => Box::pin(run_borrowed(client, request, sink, watch)).await?,
+                Place::Transaction(shared, level) => {
+                    shared.run(level, request, sink, watch, streaming).await?
+                }
+                Place::Borrowed(client) => {
+                    Box::pin(run_borrowed(client, request, sink, watch)).await?
+                }
             };
             sink.take_failure().map(|()| affected)
         };
@@ -83,10 +93,18 @@ impl Target<'_> {
     }
 }
 
-async fn run_borrowed(client: &dyn Borrowed, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+async fn run_borrowed(
+    client: &dyn Borrowed,
+    request: &Request<'_>,
+    sink: &mut Sink<'_>,
+    watch: &Watch,
+) -> Result<u64> {
     let in_transaction = !request.is_single() && watch.limit(client.is_in_transaction()).await?;
     let mut connection = client.connection();
-    let mut line = Line { connection: &mut *connection, status: &mut Status { in_transaction, ..Status::default() } };
+    let mut line = Line {
+        connection: &mut *connection,
+        status: &mut Status { in_transaction, ..Status::default() },
+    };
     let result = line.run(request, sink, watch).await;
     // A cancel must be waited out here, since the caller's next statement is not ours to guard.
     let _ = line.stop_abandoned().await;

@@ -70,7 +70,11 @@ impl<'a> Target<'a> {
         (Call::new(self, plan.and_then(|plan| plan.into_request(self.syntax(), as_batch))), bounds)
     }
 
-    fn command<T: Send + 'a>(self, statement: &dyn Executable, gather: impl Gather<T> + 'a) -> Command<'a, T> {
+    fn command<T: Send + 'a>(
+        self,
+        statement: &dyn Executable,
+        gather: impl Gather<T> + 'a,
+    ) -> Command<'a, T> {
         let (call, bounds) = self.call(statement, false);
         Command::statement(call, gather).bounded(bounds)
     }
@@ -91,7 +95,10 @@ impl<'a> Target<'a> {
         self.command(statement, Affected)
     }
 
-    pub(super) fn scalar<T: Decode + Send + 'a>(self, statement: &dyn Executable) -> Command<'a, T> {
+    pub(super) fn scalar<T: Decode + Send + 'a>(
+        self,
+        statement: &dyn Executable,
+    ) -> Command<'a, T> {
         self.command(statement, Scalar(None))
     }
 

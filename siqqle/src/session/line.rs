@@ -34,7 +34,12 @@ pub(super) struct Line<'a> {
 
 impl Line<'_> {
     /// Runs a request. Outside a transaction, one of several statements gets its own.
-    pub async fn run(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+    pub async fn run(
+        &mut self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+    ) -> Result<u64> {
         span::record_endpoint(&*self.connection);
         if request.is_single() || self.status.in_transaction {
             return self.send(request, sink, watch).await;
@@ -42,7 +47,12 @@ impl Line<'_> {
         Box::pin(self.run_atomically(request, sink, watch)).await
     }
 
-    async fn run_atomically(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+    async fn run_atomically(
+        &mut self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+    ) -> Result<u64> {
         self.begin(TransactionOptions::new(), watch).await?;
         let sent = self.send(request, sink, watch).await;
         match sent.and_then(|affected| sink.take_failure().map(|()| affected)) {
@@ -55,7 +65,12 @@ impl Line<'_> {
         }
     }
 
-    async fn send(&mut self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+    async fn send(
+        &mut self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+    ) -> Result<u64> {
         let (stop, in_transaction) = (Stop::default(), self.status.in_transaction);
         let canceller = self.prepare(watch)?;
         let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
@@ -65,7 +80,8 @@ impl Line<'_> {
     pub async fn control(&mut self, control: Control, watch: &Watch) -> Result<()> {
         self.settle_unless_idle(watch).await?;
         let canceller = self.prepare(watch)?;
-        supervise(self.connection.control(control), canceller, watch, &Stop::default(), self.status).await
+        supervise(self.connection.control(control), canceller, watch, &Stop::default(), self.status)
+            .await
     }
 
     pub async fn begin(&mut self, options: TransactionOptions, watch: &Watch) -> Result<()> {
@@ -79,7 +95,10 @@ impl Line<'_> {
     pub async fn commit(&mut self, watch: &Watch) -> Result<()> {
         self.settle_unless_idle(watch).await?;
         if self.connection.health() == Health::Lost {
-            return Err(Error::new(ErrorKind::Connection, "the connection was lost before COMMIT; nothing was stored"));
+            return Err(Error::new(
+                ErrorKind::Connection,
+                "the connection was lost before COMMIT; nothing was stored",
+            ));
         }
         let canceller = self.prepare(watch)?;
         let work = self.connection.control(Control::Commit);
@@ -89,8 +108,14 @@ impl Line<'_> {
                 Ok(())
             }
             // With no code, it was not the server that refused.
-            Err(error) if error.kind() == ErrorKind::Connection || (self.status.busy && error.code().is_none()) => {
-                Err(error.reclassify(ErrorKind::OutcomeUnknown, "COMMIT got no answer, so the transaction may or may not be stored"))
+            Err(error)
+                if error.kind() == ErrorKind::Connection
+                    || (self.status.busy && error.code().is_none()) =>
+            {
+                Err(error.reclassify(
+                    ErrorKind::OutcomeUnknown,
+                    "COMMIT got no answer, so the transaction may or may not be stored",
+                ))
             }
             Err(error) => Err(error),
         }
@@ -179,11 +204,17 @@ async fn interrupt<T>(
         None => {
             status.cancel_unconfirmed = true;
             let kind = reason.kind();
-            Err(reason.reclassify(kind, "the server did not confirm that it stopped, so the statement may have run"))
+            Err(reason.reclassify(
+                kind,
+                "the server did not confirm that it stopped, so the statement may have run",
+            ))
         }
     }
 }
 
 fn given_up() -> Error {
-    Error::new(ErrorKind::Connection, "the connection was given up, since a statement on it could not be stopped")
+    Error::new(
+        ErrorKind::Connection,
+        "the connection was given up, since a statement on it could not be stopped",
+    )
 }

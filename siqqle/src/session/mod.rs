@@ -11,8 +11,8 @@ mod span;
 mod transaction;
 mod transaction_state;
 
-pub use executor::{Executor, Target};
 pub(crate) use executor::{Borrowed, Place};
+pub use executor::{Executor, Target};
 pub use options::{Isolation, TransactionOptions};
 pub use pool::Pool;
 pub use transaction::Transaction;

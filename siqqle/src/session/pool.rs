@@ -34,7 +34,7 @@ impl<D: Driver> Pool<D> {
         Command::task(|watch| async move {
             let (connector, limits) = setup?;
             let core = PoolCore::new(Box::new(connector), limits)?;
-            watch.limit(async { core.slots.get().await.map_err(from_pool_error) }).await?;
+            drop(watch.limit(async { core.slots.get().await.map_err(from_pool_error) }).await?);
             Ok(Self { core, driver: PhantomData })
         })
     }
@@ -46,7 +46,9 @@ impl<D: Driver> Pool<D> {
 
     /// Starts a transaction with an isolation level, or read-only.
     pub fn begin_with(&self, options: TransactionOptions) -> Command<'_, Transaction<D>> {
-        Command::task(move |watch| async move { self.core.begin(options, &watch).await.map(Transaction::new) })
+        Command::task(move |watch| async move {
+            self.core.begin(options, &watch).await.map(Transaction::new)
+        })
     }
 
     /// Refuses new work, waits for the work under way, and closes every connection.
@@ -61,7 +63,10 @@ impl PoolCore {
     fn new(connector: Box<dyn Connector>, limits: PoolLimits) -> Result<Self> {
         let config_error = |message: String| Error::new(ErrorKind::Config, message);
         if !(1..=usize::from(u16::MAX)).contains(&limits.max_size) {
-            return Err(config_error(format!("a pool's `max_size` must be from 1 to {}", u16::MAX)));
+            return Err(config_error(format!(
+                "a pool's `max_size` must be from 1 to {}",
+                u16::MAX
+            )));
         }
         // The connection used last has the warmest statement cache.
         let slots = managed::Pool::builder(Slots { connector, alive: Arc::default() })
@@ -82,12 +87,19 @@ impl PoolCore {
         watch.limit(waiting).await
     }
 
-    pub(super) async fn run(&self, request: &Request<'_>, sink: &mut Sink<'_>, watch: &Watch) -> Result<u64> {
+    pub(super) async fn run(
+        &self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        watch: &Watch,
+    ) -> Result<u64> {
         let mut lease = self.acquire(watch).await?;
         let mut is_second_try = false;
         loop {
             match lease.line().run(request, sink, watch).await {
-                Err(error) if error.is_worth_second_try() && !is_second_try && !sink.has_delivered() => {
+                Err(error)
+                    if error.is_worth_second_try() && !is_second_try && !sink.has_delivered() =>
+                {
                     is_second_try = true;
                     // Stay if possible: only this connection has dropped its stale statement.
                     if !lease.is_reusable() {
@@ -130,7 +142,8 @@ impl PoolCore {
             }
         };
         tokio::time::timeout(self.acquire_timeout, closing).await.map_err(|_| {
-            let message = "the pool is closed, but a transaction or a stream still holds a connection";
+            let message =
+                "the pool is closed, but a transaction or a stream still holds a connection";
             Error::new(ErrorKind::Timeout, message)
         })
     }

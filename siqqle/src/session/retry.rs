@@ -26,7 +26,10 @@ impl<D: Driver> Pool<D> {
     ///     .await?;
     /// # Ok(()) }
     /// ```
-    pub fn transaction<'a, T, F>(&'a self, work: impl FnMut(Transaction<D>) -> F + Send + 'a) -> Command<'a, T>
+    pub fn transaction<'a, T, F>(
+        &'a self,
+        work: impl FnMut(Transaction<D>) -> F + Send + 'a,
+    ) -> Command<'a, T>
     where
         T: Send + 'a,
         F: Future<Output = Result<T>> + Send + 'a,
@@ -56,7 +59,8 @@ impl<D: Driver> Pool<D> {
                     Err(error) => error,
                 };
                 // The closure may have swallowed the conflict, and met only its consequence.
-                let hides_conflict = error.kind() == ErrorKind::TransactionAborted && tx.shared.has_conflicted();
+                let hides_conflict =
+                    error.kind() == ErrorKind::TransactionAborted && tx.shared.has_conflicted();
                 // Dropping it rolls back too, so a failure here changes nothing.
                 let _ = tx.shared.roll_back(tx.level, &watch).await;
                 if !(error.is_retryable() || hides_conflict) || attempt >= options.max_attempts {

@@ -57,21 +57,31 @@ impl Shared {
     }
 
     /// Takes the connection for `level`, after rolling back the savepoints that were dropped.
-    async fn enter(&self, level: Level, watch: &Watch) -> Result<tokio::sync::MutexGuard<'_, State>> {
+    async fn enter(
+        &self,
+        level: Level,
+        watch: &Watch,
+    ) -> Result<tokio::sync::MutexGuard<'_, State>> {
         if self.marks().is_streaming {
-            return Err(usage("a stream is still open on this transaction; read it to its end or drop it first"));
+            return Err(usage(
+                "a stream is still open on this transaction; read it to its end or drop it first",
+            ));
         }
         let mut state = watch.limit(async { Ok(self.state.lock().await) }).await?;
         self.rewind(&mut state, watch).await?;
         match self.marks().open.get(level.depth..) {
             Some([serial]) if *serial == level.serial => {}
             Some([serial, ..]) if *serial == level.serial => {
-                return Err(usage("a savepoint of this transaction is open; commit it, roll it back or drop it first"));
+                return Err(usage(
+                    "a savepoint of this transaction is open; commit it, roll it back or drop it first",
+                ));
             }
             _ => return Err(ended()),
         }
         if let Some(failure) = &state.failure {
-            let message = format!("an earlier statement {failure}, so this transaction can only be rolled back");
+            let message = format!(
+                "an earlier statement {failure}, so this transaction can only be rolled back"
+            );
             return Err(Error::new(ErrorKind::TransactionAborted, message));
         }
         // This is how a stream that was dropped ahead of its error is found out.
@@ -118,11 +128,16 @@ impl Shared {
         // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
         state.failure = (!streaming).then(|| INTERRUPTED.into());
         match state.lease()?.line().run(request, sink, watch).await {
-            Err(error) if request.is_single() && matches!(error.kind(), ErrorKind::Encode | ErrorKind::Usage) => {
+            Err(error)
+                if request.is_single()
+                    && matches!(error.kind(), ErrorKind::Encode | ErrorKind::Usage) =>
+            {
                 state.failure = None;
                 Err(error)
             }
-            Ok(affected) if !request.is_single() => self.note(&mut state, sink.take_failure().map(|()| affected)),
+            Ok(affected) if !request.is_single() => {
+                self.note(&mut state, sink.take_failure().map(|()| affected))
+            }
             result => self.note(&mut state, result),
         }
     }

@@ -39,7 +39,8 @@ impl Visitor<'_> for Amount {
     /// In every locale the server prints all decimals, so the digits are the amount.
     fn visit_str<E: de::Error>(self, text: &str) -> Result<Money, E> {
         let sign = text.contains(['-', '(']).then_some('-');
-        let units: String = sign.into_iter().chain(text.chars().filter(char::is_ascii_digit)).collect();
+        let units: String =
+            sign.into_iter().chain(text.chars().filter(char::is_ascii_digit)).collect();
         units.parse().map(Money).map_err(|_| E::invalid_value(de::Unexpected::Str(text), &self))
     }
 }

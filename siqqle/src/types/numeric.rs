@@ -36,7 +36,11 @@ impl Numeric {
 
     /// The text without zeros at the end of its fraction.
     pub(crate) fn trimmed(&self) -> &str {
-        if self.0.contains('.') { self.0.trim_end_matches('0').trim_end_matches('.') } else { &self.0 }
+        if self.0.contains('.') {
+            self.0.trim_end_matches('0').trim_end_matches('.')
+        } else {
+            &self.0
+        }
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -62,7 +62,9 @@ impl<'a> Cell<'a> {
     ) -> Result<T, BoxError> {
         match &*self.value()? {
             Value::Json(text) => json::read_with(text, T::decode_json),
-            value => convert(value).unwrap_or_else(|| Err(mismatch(&short_type_name::<T>(), value))),
+            value => {
+                convert(value).unwrap_or_else(|| Err(mismatch(&short_type_name::<T>(), value)))
+            }
         }
     }
 
@@ -92,7 +94,9 @@ impl<'a> Cell<'a> {
     /// Whether it is a JSON document that holds only `null`.
     pub(crate) fn is_json_null(self) -> bool {
         let is_json = match self.0 {
-            Source::Wire(ty, bytes) => bytes.len() < 16 && matches!(ty.class, Class::Json | Class::Jsonb),
+            Source::Wire(ty, bytes) => {
+                bytes.len() < 16 && matches!(ty.class, Class::Json | Class::Jsonb)
+            }
             Source::Value(value) => matches!(value, Value::Json(_)),
             _ => false,
         };
@@ -102,7 +106,8 @@ impl<'a> Cell<'a> {
     /// Reads a struct or a tuple from a record, a group of columns or a JSON document.
     #[doc(hidden)]
     pub fn decode_record<T: FromRow + Decode>(self) -> Result<T, BoxError> {
-        let read = |columns: &Columns, cells: &Cells<'_>| RowView::new(columns, cells).read_nested();
+        let read =
+            |columns: &Columns, cells: &Cells<'_>| RowView::new(columns, cells).read_nested();
         match self.0 {
             Source::Wire(WireType { class: Class::Record(layout), .. }, bytes) => {
                 let mut cells = smallvec::SmallVec::new();
@@ -131,7 +136,9 @@ impl<'a> Cell<'a> {
 #[cold]
 fn mismatch(rust_type: &str, value: &Value) -> BoxError {
     match value {
-        Value::Null => format!("it is NULL, which `{rust_type}` cannot hold; use `Option<{rust_type}>`"),
+        Value::Null => {
+            format!("it is NULL, which `{rust_type}` cannot hold; use `Option<{rust_type}>`")
+        }
         _ => format!("it is {}, which cannot be read as `{rust_type}`", value.description()),
     }
     .into()

@@ -53,6 +53,7 @@ pub trait Decode: Sized {
 
 /// The name of `T` without its module paths.
 pub(crate) fn short_type_name<T: ?Sized>() -> String {
-    let pieces = type_name::<T>().split_inclusive(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
+    let pieces =
+        type_name::<T>().split_inclusive(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
     pieces.map(|piece| piece.rsplit("::").next().unwrap_or(piece)).collect()
 }

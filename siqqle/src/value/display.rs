@@ -36,10 +36,12 @@ impl Display for Value {
                 Self::Null | Self::Array(_) => value.fmt(f),
                 _ => write_part(f, &value.to_string()),
             }),
-            Self::Record(fields) => write_list(f, ["(", ")"], fields, |f, (_, value)| match value {
-                Self::Null => Ok(()),
-                _ => write_part(f, &value.to_string()),
-            }),
+            Self::Record(fields) => {
+                write_list(f, ["(", ")"], fields, |f, (_, value)| match value {
+                    Self::Null => Ok(()),
+                    _ => write_part(f, &value.to_string()),
+                })
+            }
             Self::Map(entries) => write_list(f, ["", ""], entries, |f, (key, value)| {
                 write_part(f, key)?;
                 f.write_str("=>")?;

@@ -45,6 +45,7 @@ impl crate::Error {
     #[cold]
     pub(crate) fn unfit_parameter(name: &str, error: BoxError) -> Self {
         let (at, cause) = super::path::split(error);
-        Self::new(crate::ErrorKind::Encode, format!("parameter `{name}{at}`: {cause}")).with_source(cause)
+        Self::new(crate::ErrorKind::Encode, format!("parameter `{name}{at}`: {cause}"))
+            .with_source(cause)
     }
 }

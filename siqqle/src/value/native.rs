@@ -29,7 +29,9 @@ impl<T: FromSqlOwned> Decode for Native<T> {
                     ty = base;
                 }
                 if !T::accepts(ty) {
-                    return Err(format!("`{}` does not accept `{ty}`", short_type_name::<T>()).into());
+                    return Err(
+                        format!("`{}` does not accept `{ty}`", short_type_name::<T>()).into()
+                    );
                 }
                 T::from_sql(ty, bytes).map(Self)
             }

@@ -54,7 +54,10 @@ impl Variant {
     pub(crate) fn label_among<'a>(&'a self, labels: &'a [String]) -> &'a str {
         let exact = |wanted| labels.iter().find(|label| *label == wanted);
         let alike = || labels.iter().find(|label| same_name(label, self.name));
-        exact(self.text).or_else(|| exact(self.name)).or_else(alike).map_or(self.text, |label| label)
+        exact(self.text)
+            .or_else(|| exact(self.name))
+            .or_else(alike)
+            .map_or(self.text, |label| label)
     }
 
     pub(crate) fn by_label<T: Enum>(label: &str) -> Result<T, BoxError> {
@@ -67,7 +70,9 @@ impl Variant {
 
     pub(crate) fn by_number<T: Enum>(number: i128) -> Result<T, BoxError> {
         let index = T::VARIANTS.iter().position(|variant| i128::from(variant.number) == number);
-        index.map(T::from_index).ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &number.to_string()))
+        index
+            .map(T::from_index)
+            .ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &number.to_string()))
     }
 }
 

@@ -124,9 +124,13 @@ fn scalar(class: &Class, input: &mut Input<'_>) -> Result<Value, BoxError> {
         Class::Date => Value::Date(Date { days: input.i32()? }),
         Class::Time => Value::Time(time(input)?),
         // The wire counts seconds west of UTC.
-        Class::TimeTz => Value::TimeTz(TimeTz { time: time(input)?, offset: input.i32()?.wrapping_neg() }),
+        Class::TimeTz => {
+            Value::TimeTz(TimeTz { time: time(input)?, offset: input.i32()?.wrapping_neg() })
+        }
         Class::Timestamp => Value::Timestamp(Timestamp { micros: input.i64()? }),
-        Class::TimestampTz => Value::TimestampTz(TimestampTz { utc: Timestamp { micros: input.i64()? } }),
+        Class::TimestampTz => {
+            Value::TimestampTz(TimestampTz { utc: Timestamp { micros: input.i64()? } })
+        }
         Class::Interval => {
             let (microseconds, days, months) = (input.i64()?, input.i32()?, input.i32()?);
             Value::Interval(Interval { months, days, microseconds })
@@ -144,7 +148,9 @@ fn scalar(class: &Class, input: &mut Input<'_>) -> Result<Value, BoxError> {
         Class::Bits => {
             let length = input.u32()? as usize;
             let bytes = input.take(length.div_ceil(8))?;
-            Value::Bits(Bits((0..length).map(|at| bytes[at / 8] & (0x80 >> (at % 8)) != 0).collect()))
+            Value::Bits(Bits(
+                (0..length).map(|at| bytes[at / 8] & (0x80 >> (at % 8)) != 0).collect(),
+            ))
         }
         Class::Hstore => {
             let count = input.count()?;

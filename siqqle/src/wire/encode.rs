@@ -20,13 +20,20 @@ pub(crate) fn needs_text(value: &Value, ty: &WireType) -> bool {
     use Class::{Bytea, Enum, Json, Jsonb, Text, VersionedText};
 
     match (value, &ty.class) {
-        (Value::Text(_), class) => !matches!(class, Text | VersionedText | Enum(_) | Json | Jsonb | Bytea),
-        (Value::Array(elements), Class::Array(element)) => elements.iter().any(|value| match value {
-            Value::Array(_) if !is_list(element) => needs_text(value, ty),
-            _ => needs_text(value, element),
-        }),
-        (Value::Record(fields), Class::Record(Some(layout))) => in_order(fields, layout)
-            .is_ok_and(|values| values.iter().zip(&layout.types).any(|(value, ty)| needs_text(value, ty))),
+        (Value::Text(_), class) => {
+            !matches!(class, Text | VersionedText | Enum(_) | Json | Jsonb | Bytea)
+        }
+        (Value::Array(elements), Class::Array(element)) => {
+            elements.iter().any(|value| match value {
+                Value::Array(_) if !is_list(element) => needs_text(value, ty),
+                _ => needs_text(value, element),
+            })
+        }
+        (Value::Record(fields), Class::Record(Some(layout))) => {
+            in_order(fields, layout).is_ok_and(|values| {
+                values.iter().zip(&layout.types).any(|(value, ty)| needs_text(value, ty))
+            })
+        }
         _ => false,
     }
 }
@@ -40,9 +47,14 @@ pub(crate) fn as_text(value: &Value, ty: &WireType) -> Result<String, BoxError> 
     Ok(match (value, &ty.class) {
         (Value::Raw(_) | Value::Native(_), _) => return Err(mismatch(value, ty)),
         (Value::Variant(variant), Class::Enum(labels)) => variant.label_among(labels).to_owned(),
-        (Value::Variant(variant), Class::Int2 | Class::Int4 | Class::Int8) => variant.number().to_string(),
-        (Value::Array(values), Class::Array(element)) if !values.iter().any(|v| matches!(v, Value::Array(_))) => {
-            Value::Array(values.iter().map(|value| part(value, element)).collect::<Result<_, _>>()?).to_string()
+        (Value::Variant(variant), Class::Int2 | Class::Int4 | Class::Int8) => {
+            variant.number().to_string()
+        }
+        (Value::Array(values), Class::Array(element))
+            if !values.iter().any(|v| matches!(v, Value::Array(_))) =>
+        {
+            Value::Array(values.iter().map(|value| part(value, element)).collect::<Result<_, _>>()?)
+                .to_string()
         }
         (Value::Record(fields), Class::Record(Some(layout))) => {
             let values = in_order(fields, layout)?.into_iter().zip(&layout.types);
@@ -55,7 +67,11 @@ pub(crate) fn as_text(value: &Value, ty: &WireType) -> Result<String, BoxError> 
 
 /// Writes the value after its length, as arrays, records and COPY have it.
 #[inline]
-pub(crate) fn encode_sized(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result<(), BoxError> {
+pub(crate) fn encode_sized(
+    value: &Value,
+    ty: &WireType,
+    out: &mut BytesMut,
+) -> Result<(), BoxError> {
     sized(out, |out| encode(value, ty, out))
 }
 
@@ -80,7 +96,9 @@ pub(crate) fn encode(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result
             let mut driver = &ty.driver;
             loop {
                 match (native.0.to_sql_checked(driver, out), driver.kind()) {
-                    (Err(error), Kind::Domain(base)) if error.is::<postgres_types::WrongType>() => driver = base,
+                    (Err(error), Kind::Domain(base)) if error.is::<postgres_types::WrongType>() => {
+                        driver = base
+                    }
                     (result, _) => return result,
                 }
             }
@@ -96,15 +114,21 @@ pub(crate) fn encode(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result
         (_, Class::Float4) => out.put_f32(number(value, ty)?),
         (_, Class::Float8) => out.put_f64(number(value, ty)?),
         (_, Class::Numeric) => numeric::encode(&number(value, ty)?, out),
-        (Value::Text(text), Class::Text | Class::Enum(_) | Class::Bytea) => out.put_slice(text.as_bytes()),
-        (Value::Variant(variant), Class::Enum(labels)) => out.put_slice(variant.label_among(labels).as_bytes()),
+        (Value::Text(text), Class::Text | Class::Enum(_) | Class::Bytea) => {
+            out.put_slice(text.as_bytes())
+        }
+        (Value::Variant(variant), Class::Enum(labels)) => {
+            out.put_slice(variant.label_among(labels).as_bytes())
+        }
         (Value::Bytes(bytes), Class::Bytea) => out.put_slice(bytes),
         (Value::Bytes(_) | Value::Array(_) | Value::Record(_) | Value::Map(_), Class::Text) => {
             return Err(mismatch(value, ty));
         }
         (_, Class::Text) => out.put_slice(value.to_string().as_bytes()),
         (Value::Text(text), Class::VersionedText) => put_document(text, ty, out),
-        (Value::Json(text) | Value::Text(text), Class::Json | Class::Jsonb) => put_document(text, ty, out),
+        (Value::Json(text) | Value::Text(text), Class::Json | Class::Jsonb) => {
+            put_document(text, ty, out)
+        }
         (_, Class::Json | Class::Jsonb) => put_document(&crate::json::write(value)?, ty, out),
         (Value::Uuid(uuid), Class::Uuid) => out.put_slice(&uuid.0),
         (Value::Date(date), Class::Date) => out.put_i32(date.days),
@@ -122,20 +146,30 @@ pub(crate) fn encode(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result
         }
         (Value::Money(money), Class::Money) => out.put_i64(money.0),
         (Value::Inet(inet), Class::Inet) => match inet.address() {
-            IpAddr::V4(address) => out.put_slice(&[&[2, inet.prefix(), 0, 4], &address.octets()[..]].concat()),
-            IpAddr::V6(address) => out.put_slice(&[&[3, inet.prefix(), 0, 16], &address.octets()[..]].concat()),
+            IpAddr::V4(address) => {
+                out.put_slice(&[&[2, inet.prefix(), 0, 4], &address.octets()[..]].concat())
+            }
+            IpAddr::V6(address) => {
+                out.put_slice(&[&[3, inet.prefix(), 0, 16], &address.octets()[..]].concat())
+            }
         },
         (Value::MacAddr(address), Class::MacAddr) => out.put_slice(address.as_bytes()),
         (Value::Bits(bits), Class::Bits) => {
             out.put_i32(count(bits.0.len())?);
             for byte in bits.0.chunks(8) {
-                out.put_u8(byte.iter().zip((0..8).rev()).map(|(bit, at)| u8::from(*bit) << at).sum());
+                out.put_u8(
+                    byte.iter().zip((0..8).rev()).map(|(bit, at)| u8::from(*bit) << at).sum(),
+                );
             }
         }
         (Value::Map(entries), Class::Hstore) => hstore(entries, out)?,
         (Value::Array(elements), Class::Array(element)) => array(elements, element, out)?,
         (Value::Bytes(bytes), Class::Array(element)) => {
-            array(&bytes.iter().map(|byte| Value::SmallInt((*byte).into())).collect::<Vec<_>>(), element, out)?;
+            array(
+                &bytes.iter().map(|byte| Value::SmallInt((*byte).into())).collect::<Vec<_>>(),
+                element,
+                out,
+            )?;
         }
         (Value::Range(value), Class::Range(bound)) => range(value, bound, out)?,
         (Value::Array(ranges), Class::Multirange(bound)) => {
@@ -224,15 +258,23 @@ fn range(range: &Range<Value>, ty: &WireType, out: &mut BytesMut) -> Result<(), 
         Bound::Excluded(_) => 0,
         Bound::Unbounded => unbounded,
     };
-    out.put_u8(flag(lower, LOWER_INCLUDED, LOWER_UNBOUNDED) | flag(upper, UPPER_INCLUDED, UPPER_UNBOUNDED));
+    out.put_u8(
+        flag(lower, LOWER_INCLUDED, LOWER_UNBOUNDED) | flag(upper, UPPER_INCLUDED, UPPER_UNBOUNDED),
+    );
     [lower, upper].into_iter().try_for_each(|bound| match bound {
-        Bound::Included(Value::Null) | Bound::Excluded(Value::Null) => Err("a bound is NULL".into()),
+        Bound::Included(Value::Null) | Bound::Excluded(Value::Null) => {
+            Err("a bound is NULL".into())
+        }
         Bound::Included(value) | Bound::Excluded(value) => encode_sized(value, ty, out),
         Bound::Unbounded => Ok(()),
     })
 }
 
-fn record(fields: &[(String, Value)], layout: &RecordLayout, out: &mut BytesMut) -> Result<(), BoxError> {
+fn record(
+    fields: &[(String, Value)],
+    layout: &RecordLayout,
+    out: &mut BytesMut,
+) -> Result<(), BoxError> {
     out.put_i32(count(layout.types.len())?);
     let values = in_order(fields, layout)?;
     for ((value, ty), name) in values.into_iter().zip(&layout.types).zip(layout.columns.names()) {
@@ -243,12 +285,16 @@ fn record(fields: &[(String, Value)], layout: &RecordLayout, out: &mut BytesMut)
 }
 
 /// The value for each field of a composite type. None may be missing or left over.
-fn in_order<'a>(fields: &'a [(String, Value)], layout: &RecordLayout) -> Result<Vec<&'a Value>, BoxError> {
+fn in_order<'a>(
+    fields: &'a [(String, Value)],
+    layout: &RecordLayout,
+) -> Result<Vec<&'a Value>, BoxError> {
     let given: Vec<&str> = fields.iter().map(|(name, _)| name.as_str()).collect();
     let wanted: Vec<&str> = layout.columns.names().collect();
     let found = match_fields(&wanted, &given).into_iter().map(|at| Some(&fields[at.ok()?].1));
     found.collect::<Option<_>>().filter(|_| given.len() == wanted.len()).ok_or_else(|| {
-        format!("it has the fields ({}) and the type has ({})", given.join(", "), wanted.join(", ")).into()
+        format!("it has the fields ({}) and the type has ({})", given.join(", "), wanted.join(", "))
+            .into()
     })
 }
 

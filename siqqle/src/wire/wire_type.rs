@@ -125,7 +125,9 @@ impl WireType {
             }
             Kind::Array(element) => (Class::Array(boxed(element)), Type::ANYARRAY),
             Kind::Record(_, fields) => (built_record(fields), Type::RECORD),
-            Kind::Range(name, bound) => (Class::Range(boxed(bound)), named(name, DriverKind::Simple)),
+            Kind::Range(name, bound) => {
+                (Class::Range(boxed(bound)), named(name, DriverKind::Simple))
+            }
             Kind::Multirange(name, bound) => {
                 (Class::Multirange(boxed(bound)), named(name, DriverKind::Simple))
             }
@@ -165,7 +167,8 @@ impl WireType {
 }
 
 fn built_record(fields: &[Field]) -> Class {
-    let origins: HashSet<_> = fields.iter().filter_map(|field| field.shape.origin.as_ref()).collect();
+    let origins: HashSet<_> =
+        fields.iter().filter_map(|field| field.shape.origin.as_ref()).collect();
     let tables: HashSet<_> = origins.iter().map(|origin| &origin.table).collect();
     Class::Record(Some(Box::new(RecordLayout {
         columns: Columns::named(fields.iter().map(|field| &field.name)),

@@ -107,7 +107,8 @@ impl<'a> Inference<'a> {
                 return value.with_form(constant.text(ty).map_or(Form::Unknown, json::literal));
             }
             types::JSONB => {
-                return value.with_form(constant.empty_jsonb().map_or(Form::Unknown, json::literal));
+                return value
+                    .with_form(constant.empty_jsonb().map_or(Form::Unknown, json::literal));
             }
             types::TEXT_ARRAY => self.text_lists.extend(constant.texts().map(|texts| (id, texts))),
             _ if types::is_integer(ty) => {

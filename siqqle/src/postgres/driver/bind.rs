@@ -25,7 +25,9 @@ struct Refused {
 impl ToSql for Bound<'_> {
     fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
         let written = if wire::needs_text(self.value, self.ty) {
-            wire::as_text(self.value, self.ty).map(|text| out.extend_from_slice(text.as_bytes())).map(|()| IsNull::No)
+            wire::as_text(self.value, self.ty)
+                .map(|text| out.extend_from_slice(text.as_bytes()))
+                .map(|()| IsNull::No)
         } else {
             wire::encode(self.value, self.ty, out)
         };

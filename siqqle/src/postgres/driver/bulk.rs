@@ -20,7 +20,12 @@ const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const PIECE: usize = 32 * 1024;
 
 impl Session<'_> {
-    pub async fn run_bulk(&mut self, bulk: &Bulk<'_>, sink: &mut Sink<'_>, stop: &Stop) -> Result<u64> {
+    pub async fn run_bulk(
+        &mut self,
+        bulk: &Bulk<'_>,
+        sink: &mut Sink<'_>,
+        stop: &Stop,
+    ) -> Result<u64> {
         if bulk.count == 0 {
             return Ok(0);
         }
@@ -34,24 +39,42 @@ impl Session<'_> {
         // that preparing takes keeps them as they are until the transaction ends.
         let prepared = Arc::new(prepare(self.client, &first.sql, &[], false).await?);
         let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
-            || first.values.iter().zip(&prepared.params).any(|(value, ty)| wire::needs_text(value, ty));
+            || first
+                .values
+                .iter()
+                .zip(&prepared.params)
+                .any(|(value, ty)| wire::needs_text(value, ty));
         match &prepared.copy {
             Some(target) if !needs_text => self.copy(target, &prepared.params, bulk, stop).await,
             _ => {
-                let steps = (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), step_for(index)?)));
+                let steps =
+                    (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), step_for(index)?)));
                 self.pipeline(steps, sink, stop).await
             }
         }
     }
 
-    async fn copy(&mut self, target: &CopyTarget, types: &[WireType], bulk: &Bulk<'_>, stop: &Stop) -> Result<u64> {
-        let columns = target.columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
+    async fn copy(
+        &mut self,
+        target: &CopyTarget,
+        types: &[WireType],
+        bulk: &Bulk<'_>,
+        stop: &Stop,
+    ) -> Result<u64> {
+        let columns =
+            target.columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
         let table = target.table.to_sql();
-        let copy = self.prepared(&Step::text(format!("COPY {table} ({columns}) FROM STDIN (FORMAT binary)"), Vec::new())).await?;
+        let copy = self
+            .prepared(&Step::text(
+                format!("COPY {table} ({columns}) FROM STDIN (FORMAT binary)"),
+                Vec::new(),
+            ))
+            .await?;
 
         // If COPY is refused at its start, the driver sends one Sync too many and falls out of step.
         let health = std::mem::replace(self.health, Health::Spent);
-        let mut input = pin!(self.client.copy_in::<_, Bytes>(&copy.statement).await.map_err(Error::postgres)?);
+        let mut input =
+            pin!(self.client.copy_in::<_, Bytes>(&copy.statement).await.map_err(Error::postgres)?);
         *self.health = health;
 
         let mut out = BytesMut::from(HEADER);
@@ -60,9 +83,13 @@ impl Session<'_> {
             values.clear();
             (bulk.values_of)(index, &mut values)?;
             out.put_u16(values.len() as u16);
-            for ((value, ty), name) in values.iter().zip(types).zip(bulk.statement.params) {
-                wire::encode_sized(value, ty, &mut out)
-                    .map_err(|error| Error::unfit_parameter(&format!("[{index}].{name}"), error))?;
+            for (at, (value, ty)) in values.iter().zip(types).enumerate() {
+                wire::encode_sized(value, ty, &mut out).map_err(|error| {
+                    Error::unfit_parameter(
+                        &format!("[{index}].{}", bulk.statement.param_name(at)),
+                        error,
+                    )
+                })?;
             }
             if out.len() >= PIECE {
                 stop.check()?;

@@ -31,9 +31,12 @@ impl Cache {
 
     pub fn get(&mut self, sql: &Sql, hints: &[Type]) -> Option<Arc<Prepared>> {
         match sql {
-            Sql::Declared(statement) => self.declared.get(&std::ptr::from_ref(*statement).addr()).cloned(),
+            Sql::Declared(statement) => {
+                self.declared.get(&std::ptr::from_ref(*statement).addr()).cloned()
+            }
             Sql::Text(text) => {
-                let entry = self.built.get_mut(text)?.iter_mut().find(|entry| entry.hints == hints)?;
+                let entry =
+                    self.built.get_mut(text)?.iter_mut().find(|entry| entry.hints == hints)?;
                 self.clock += 1;
                 entry.last_used = self.clock;
                 Some(Arc::clone(&entry.prepared))
@@ -44,13 +47,19 @@ impl Cache {
     pub fn insert(&mut self, sql: &Sql, hints: Vec<Type>, prepared: Arc<Prepared>) {
         match sql {
             _ if self.capacity == 0 => {}
-            Sql::Declared(statement) => _ = self.declared.insert(std::ptr::from_ref(*statement).addr(), prepared),
+            Sql::Declared(statement) => {
+                _ = self.declared.insert(std::ptr::from_ref(*statement).addr(), prepared)
+            }
             Sql::Text(text) => {
                 if self.count == self.capacity {
                     self.drop_oldest();
                 }
                 (self.count, self.clock) = (self.count + 1, self.clock + 1);
-                self.built.entry(text.clone()).or_default().push(Entry { hints, prepared, last_used: self.clock });
+                self.built.entry(text.clone()).or_default().push(Entry {
+                    hints,
+                    prepared,
+                    last_used: self.clock,
+                });
             }
         }
     }

@@ -8,8 +8,13 @@ use crate::{Error, ErrorKind, Result};
 pub(super) async fn send(client: &Client, control: Control) -> Result<()> {
     let sql = match control {
         Control::Begin(options) => {
-            let isolation = options.isolation.map(|level| format!(" ISOLATION LEVEL {}", level.as_sql()));
-            format!("BEGIN{}{}", isolation.unwrap_or_default(), if options.read_only { " READ ONLY" } else { "" })
+            let isolation =
+                options.isolation.map(|level| format!(" ISOLATION LEVEL {}", level.as_sql()));
+            format!(
+                "BEGIN{}{}",
+                isolation.unwrap_or_default(),
+                if options.read_only { " READ ONLY" } else { "" }
+            )
         }
         // In an aborted transaction COMMIT rolls back and reports success. SAVEPOINT fails there,
         // and so keeps the COMMIT from being reached, in the same round trip.

@@ -101,7 +101,12 @@ impl Connection for OwnConnection {
     }
 
     fn endpoint(&self) -> Endpoint<'_> {
-        Endpoint { system: "postgresql", host: Some(&self.host), port: Some(self.port), database: Some(&self.database) }
+        Endpoint {
+            system: "postgresql",
+            host: Some(&self.host),
+            port: Some(self.port),
+            database: Some(&self.database),
+        }
     }
 
     fn close(self: Box<Self>) -> BoxFuture<'static, ()> {

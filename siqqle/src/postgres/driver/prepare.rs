@@ -33,12 +33,20 @@ pub(super) struct ResultLayout {
 }
 
 /// `hints` is empty for a declared statement, whose text has the casts it needs.
-pub(super) async fn prepare(client: &Client, sql: &Sql, hints: &[Type], may_use_savepoints: bool) -> Result<Prepared> {
+pub(super) async fn prepare(
+    client: &Client,
+    sql: &Sql,
+    hints: &[Type],
+    may_use_savepoints: bool,
+) -> Result<Prepared> {
     let (statement, facts) = match sql {
-        Sql::Declared(declared) => {
-            (client.prepare(declared.sql).await.map_err(Error::postgres)?, Some(declared.parsed_facts()?))
+        Sql::Declared(declared) => (
+            client.prepare(declared.sql).await.map_err(Error::postgres)?,
+            Some(declared.parsed_facts()?),
+        ),
+        Sql::Text(text) => {
+            (prepare_built(client, text, hints.to_vec(), may_use_savepoints).await?, None)
         }
-        Sql::Text(text) => (prepare_built(client, text, hints.to_vec(), may_use_savepoints).await?, None),
     };
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
     let live = statement.columns();
@@ -58,22 +66,35 @@ pub(super) async fn prepare(client: &Client, sql: &Sql, hints: &[Type], may_use_
 impl Declared {
     pub(crate) fn parsed_facts(&self) -> Result<Facts> {
         self.facts.parse().map_err(|error| {
-            Error::new(ErrorKind::Usage, format!("the generated code is of another version of siqqle: {error}"))
+            Error::new(
+                ErrorKind::Usage,
+                format!("the generated code is of another version of siqqle: {error}"),
+            )
         })
     }
 }
 
 /// A string or a NULL takes the type of its context. Where there is none, as in `concat($1)`, the
 /// server gives up, and we try again with text.
-async fn prepare_built(client: &Client, sql: &str, mut hints: Vec<Type>, may_use_savepoints: bool) -> Result<Statement> {
+async fn prepare_built(
+    client: &Client,
+    sql: &str,
+    mut hints: Vec<Type>,
+    may_use_savepoints: bool,
+) -> Result<Statement> {
     if hints.len() > MAX_PARAMETERS {
-        let message = format!("the statement has {} parameters, and PostgreSQL takes {MAX_PARAMETERS}; bind an array, or split it", hints.len());
+        let message = format!(
+            "the statement has {} parameters, and PostgreSQL takes {MAX_PARAMETERS}; bind an array, or split it",
+            hints.len()
+        );
         return Err(Error::new(ErrorKind::Usage, message));
     } else if sql.contains('\0') {
         return Err(Error::new(ErrorKind::Usage, "the statement holds a NUL character"));
     }
     let is_guarded = may_use_savepoints && hints.contains(&Type::UNKNOWN);
-    let guard = async |sql| if is_guarded { client.batch_execute(sql).await.map_err(Error::postgres) } else { Ok(()) };
+    let guard = async |sql| {
+        if is_guarded { client.batch_execute(sql).await.map_err(Error::postgres) } else { Ok(()) }
+    };
     guard("SAVEPOINT siqqle_prepare").await?;
     let mut tries = 0;
     loop {
@@ -92,7 +113,11 @@ async fn prepare_built(client: &Client, sql: &str, mut hints: Vec<Type>, may_use
 
 fn untyped_parameter(error: &tokio_postgres::Error) -> Option<usize> {
     let codes = [SqlState::INDETERMINATE_DATATYPE, SqlState::AMBIGUOUS_PARAMETER];
-    let (_, after) = error.as_db_error().filter(|error| codes.contains(error.code()))?.message().split_once('$')?;
+    let (_, after) = error
+        .as_db_error()
+        .filter(|error| codes.contains(error.code()))?
+        .message()
+        .split_once('$')?;
     after.split(|c: char| !c.is_ascii_digit()).next()?.parse::<usize>().ok()?.checked_sub(1)
 }
 
@@ -101,7 +126,10 @@ impl Prepared {
     pub fn returns(&self, live: &[Column]) -> bool {
         let known = self.statement.columns();
         known.len() == live.len()
-            && known.iter().zip(live).all(|(a, b)| a.name() == b.name() && a.type_().oid() == b.type_().oid())
+            && known
+                .iter()
+                .zip(live)
+                .all(|(a, b)| a.name() == b.name() && a.type_().oid() == b.type_().oid())
     }
 
     pub fn layout_for(&self, live: &[Column]) -> Result<ResultLayout> {
@@ -119,9 +147,15 @@ impl ResultLayout {
             });
         };
         let positions = find_built(live, built, tables).ok_or_else(|| changed(live, built))?;
-        let shape_at = |at| positions.iter().position(|position| *position == at).map(|index| &built[index].shape);
+        let shape_at = |at| {
+            positions.iter().position(|position| *position == at).map(|index| &built[index].shape)
+        };
         Ok(Self {
-            types: live.iter().enumerate().map(|(at, column)| WireType::new(column.type_(), shape_at(at))).collect(),
+            types: live
+                .iter()
+                .enumerate()
+                .map(|(at, column)| WireType::new(column.type_(), shape_at(at)))
+                .collect(),
             columns: Columns::picked(built.iter().map(|field| &field.name).zip(positions)),
         })
     }
@@ -137,25 +171,31 @@ fn find_built(live: &[Column], built: &[Field], tables: &[Option<String>]) -> Op
         return (earliest == latest).then_some(earliest);
     }
     // The table was rebuilt with its columns in another order.
-    let only = |field| match (0..live.len()).filter(|at| is_same(field, *at)).collect::<Vec<_>>()[..] {
+    let only = |field| match (0..live.len()).filter(|at| is_same(field, *at)).collect::<Vec<_>>()[..]
+    {
         [at] => Some(at),
         _ => None,
     };
     let positions: Vec<_> = built.iter().map(only).collect::<Option<_>>()?;
-    (1..positions.len()).all(|index| !positions[..index].contains(&positions[index])).then_some(positions)
+    (1..positions.len())
+        .all(|index| !positions[..index].contains(&positions[index]))
+        .then_some(positions)
 }
 
 async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<String>>> {
     let oids: Vec<_> = live.iter().map(Column::table_oid).collect();
     let sql = "select (select relname::text from pg_catalog.pg_class c where c.oid = o and relkind in ('r', 'p'))
                from pg_catalog.unnest($1) o";
-    let rows = client.query_typed(sql, &[(&oids, Type::OID_ARRAY)]).await.map_err(Error::postgres)?;
+    let rows =
+        client.query_typed(sql, &[(&oids, Type::OID_ARRAY)]).await.map_err(Error::postgres)?;
     rows.iter().map(|row| row.try_get(0).map_err(Error::postgres)).collect()
 }
 
 fn changed(live: &[Column], built: &[Field]) -> Error {
     let now = live.iter().map(Column::name).collect::<Vec<_>>().join(", ");
     let then = built.iter().map(|field| field.name.as_str()).collect::<Vec<_>>().join(", ");
-    let message = format!("it returned ({then}) when the program was built and returns ({now}) now; rebuild the program");
+    let message = format!(
+        "it returned ({then}) when the program was built and returns ({now}) now; rebuild the program"
+    );
     Error::new(ErrorKind::Drift, message)
 }

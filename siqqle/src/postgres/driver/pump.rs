@@ -51,7 +51,12 @@ impl Wake for Relay {
 impl Pump {
     pub fn new(connection: Connection) -> Self {
         let relay = Arc::<Relay>::default();
-        Self { connection: Some(connection), last_words: None, waker: Arc::clone(&relay).into(), relay }
+        Self {
+            connection: Some(connection),
+            last_words: None,
+            waker: Arc::clone(&relay).into(),
+            relay,
+        }
     }
 
     /// Takes in what the socket already holds, and says whether it is still open.
@@ -75,10 +80,17 @@ impl Pump {
             for _ in 0..ROUNDS {
                 self.relay.state.swap(POLLING, Ordering::AcqRel);
                 self.turn();
-                if let Poll::Ready(result) = work.as_mut().poll(&mut Context::from_waker(&self.waker)) {
+                if let Poll::Ready(result) =
+                    work.as_mut().poll(&mut Context::from_waker(&self.waker))
+                {
                     return Poll::Ready(result);
                 }
-                if self.relay.state.compare_exchange(POLLING, IDLE, Ordering::AcqRel, Ordering::Acquire).is_ok() {
+                if self
+                    .relay
+                    .state
+                    .compare_exchange(POLLING, IDLE, Ordering::AcqRel, Ordering::Acquire)
+                    .is_ok()
+                {
                     return Poll::Pending;
                 }
             }

@@ -66,7 +66,8 @@ impl Session<'_> {
         }
         // If this is dropped half way, the server keeps a statement that nobody can close.
         let health = std::mem::replace(self.health, Health::Spent);
-        let prepared = Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints)).await;
+        let prepared =
+            Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints)).await;
         *self.health = health;
         let prepared = Arc::new(prepared.map_err(|error| match error.kind() {
             ErrorKind::Connection => error.worth_second_try(),
@@ -76,7 +77,12 @@ impl Session<'_> {
         Ok(prepared)
     }
 
-    async fn receive(&mut self, prepared: &Prepared, rows: RowStream, sink: &mut Sink<'_>) -> Result<u64> {
+    async fn receive(
+        &mut self,
+        prepared: &Prepared,
+        rows: RowStream,
+        sink: &mut Sink<'_>,
+    ) -> Result<u64> {
         let mut rows = pin!(rows);
         let mut next = rows.next().await;
         let live;
@@ -112,7 +118,9 @@ impl Session<'_> {
                 ready.push(Ok((self.prepared(step).await?, step)));
             }
             affected += match &ready[..] {
-                [Ok((prepared, step))] if returns_cursors(prepared, step) => self.run_call(prepared, step, sink).await?,
+                [Ok((prepared, step))] if returns_cursors(prepared, step) => {
+                    self.run_call(prepared, step, sink).await?
+                }
                 _ => self.pipeline(ready.into_iter(), sink, stop).await?,
             };
         }
@@ -135,7 +143,9 @@ impl Session<'_> {
             let room = if sent.len() > PIPELINE / 2 { 0 } else { PIPELINE - sent.len() };
             for next in steps.by_ref().take(room) {
                 let (prepared, step) = next?;
-                sent.push_back(async move { (send(client, is_pooled, &prepared, step.borrow()).await, prepared) });
+                sent.push_back(async move {
+                    (send(client, is_pooled, &prepared, step.borrow()).await, prepared)
+                });
             }
             let Some((rows, prepared)) = sent.next().await else { return Ok(affected) };
             affected += self.receive(&prepared, rows?, sink).await?;
@@ -143,16 +153,23 @@ impl Session<'_> {
     }
 
     /// A procedure gives its result sets as cursors.
-    async fn run_call(&mut self, prepared: &Prepared, step: &Step, sink: &mut Sink<'_>) -> Result<u64> {
+    async fn run_call(
+        &mut self,
+        prepared: &Prepared,
+        step: &Step,
+        sink: &mut Sink<'_>,
+    ) -> Result<u64> {
         let rows = send(self.client, self.is_pooled, prepared, step).await?;
         for row in rows.collect::<Vec<_>>().await {
             let row = row.map_err(Error::postgres)?;
             let cells = Cells::Postgres(&row, &prepared.result.types);
             for at in (0..row.len()).filter(|at| *row.columns()[*at].type_() == Type::REFCURSOR) {
-                let cursor: Option<String> = crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
+                let cursor: Option<String> =
+                    crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
                 let Some(cursor) = cursor else { continue };
                 // A cursor of one name has other columns in another call, so this is not cached.
-                let fetch = Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
+                let fetch =
+                    Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
                 let prepared = prepare(self.client, &fetch.sql, &[], false).await?;
                 let rows = send(self.client, self.is_pooled, &prepared, &fetch).await?;
                 self.receive(&prepared, rows, sink).await?;
@@ -162,9 +179,18 @@ impl Session<'_> {
     }
 }
 
-async fn send(client: &Client, is_pooled: bool, prepared: &Prepared, step: &Step) -> Result<RowStream> {
+async fn send(
+    client: &Client,
+    is_pooled: bool,
+    prepared: &Prepared,
+    step: &Step,
+) -> Result<RowStream> {
     if prepared.params.len() != step.values.len() {
-        let message = format!("the statement has {} parameters and {} values", prepared.params.len(), step.values.len());
+        let message = format!(
+            "the statement has {} parameters and {} values",
+            prepared.params.len(),
+            step.values.len()
+        );
         return Err(Error::new(ErrorKind::Usage, message));
     }
     let values = step.values.iter().zip(&prepared.params).enumerate();
@@ -188,12 +214,16 @@ fn is_data_statement(step: &Step) -> bool {
 }
 
 fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {
-    starts_with(step, &["call"]) && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
+    starts_with(step, &["call"])
+        && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
 }
 
 /// Whether preparing again could cure it. None of these comes from a statement that got to run.
 fn may_be_stale(error: &Error) -> bool {
-    let server = error.source().and_then(|driver| driver.source()).and_then(|cause| cause.downcast_ref::<DbError>());
+    let server = error
+        .source()
+        .and_then(|driver| driver.source())
+        .and_then(|cause| cause.downcast_ref::<DbError>());
     let Some(server) = server else {
         return error.kind() == ErrorKind::Encode;
     };

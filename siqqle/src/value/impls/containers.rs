@@ -133,7 +133,8 @@ impl<T: Decode, const N: usize> Decode for [T; N] {
 }
 
 fn exactly<T, const N: usize>(list: Vec<T>) -> Result<[T; N], BoxError> {
-    list.try_into().map_err(|list: Vec<T>| format!("it has {} elements, not {N}", list.len()).into())
+    list.try_into()
+        .map_err(|list: Vec<T>| format!("it has {} elements, not {N}", list.len()).into())
 }
 
 macro_rules! decode_from_list {

@@ -8,7 +8,9 @@ mod text;
 /// The body of `decode_json` for a type that serde can read.
 macro_rules! json_through_serde {
     () => {
-        fn decode_json(reader: &mut $crate::json::Reader<'_>) -> Result<Self, $crate::json::JsonError> {
+        fn decode_json(
+            reader: &mut $crate::json::Reader<'_>,
+        ) -> Result<Self, $crate::json::JsonError> {
             serde::Deserialize::deserialize(reader)
         }
     };
@@ -30,7 +32,6 @@ macro_rules! convert_through {
                     format!("`{name}` cannot hold {value}; `siqqle::types::{wider}` can").into()
                 })
             }
-
         }
 
         impl $crate::Encode for $type {

@@ -1,0 +1,43 @@
+//! Describes each statement again and compares the answer with the build's.
+
+use std::any::Any;
+
+use super::{Problem, Report};
+use crate::analysis::{Describer, Question, Refusal, drift};
+use crate::command::Declared;
+use crate::postgres::{Pool, PoolOptions};
+use crate::{Command, Result};
+
+/// Behind `generated::verify`.
+pub fn verify<'a>(db: &'a Pool, statements: &'static [&'static Declared]) -> Command<'a, Report> {
+    Command::task(move |watch| async move {
+        let options = (db.core.connector() as &dyn Any).downcast_ref();
+        let options: &PoolOptions = options.expect("a PostgreSQL pool is opened from its options");
+        watch.limit(compare(options, statements)).await
+    })
+}
+
+/// The analysed tree comes as a notice, so this needs a connection of its own.
+async fn compare(options: &PoolOptions, statements: &[&Declared]) -> Result<Report> {
+    let mut describer = Describer::connect(options).await?;
+    let mut report = Report::default();
+    for statement in statements {
+        let reasons = match describer.facts(&question(statement)).await {
+            Ok(live) => drift(&statement.parsed_facts()?, &live),
+            Err(Refusal::Statement { message, .. }) => vec![message],
+            Err(Refusal::Connection(error)) => return Err(error),
+        };
+        let problem = |message| Problem { subject: statement.name.to_owned(), key: None, message };
+        report.problems.extend(reasons.into_iter().map(problem));
+    }
+    Ok(report)
+}
+
+fn question(statement: &Declared) -> Question {
+    Question {
+        sql: statement.sql.to_owned(),
+        hints: Vec::new(),
+        optional: statement.params.iter().map(|name| Some(name.ends_with('?'))).collect(),
+        optional_elements: statement.params.iter().map(|name| name.contains("[?]")).collect(),
+    }
+}

@@ -1,0 +1,66 @@
+//! The macros that connect users' sources with the generated code.
+
+/// Brings in what `siqqle_build::generate()` wrote, as the module `generated`.
+///
+/// Put it once in the root of each crate that declares queries or has plain types to map. It is
+/// exactly `include!(concat!(env!("OUT_DIR"), "/siqqle.rs"))`.
+#[macro_export]
+macro_rules! include_generated {
+    () => {
+        ::core::include!(::core::concat!(
+            ::core::env!(
+                "OUT_DIR",
+                "siqqle needs a build.rs with `fn main() { siqqle_build::generate() }`"
+            ),
+            "/siqqle.rs"
+        ));
+    };
+}
+
+/// Declares functions that run SQL, checked against PostgreSQL when the crate is built.
+///
+/// ```text
+/// siqqle::queries! {
+///     /// Docs, visibility and `cfg` go to the function.
+///     pub fn login_of(id: i32) -> Option<String> = "select login from users where id = :id";
+/// }
+/// ```
+///
+/// Each function takes an [`Executor`](crate::Executor) before its own parameters, and returns a
+/// [`Command`](crate::Command).
+///
+/// | Declared result | Meaning |
+/// | --- | --- |
+/// | `Vec<R>` | all rows |
+/// | `Option<R>` | no row or one; more is an error |
+/// | `R` | exactly one row |
+/// | none | the number of rows affected |
+///
+/// `R` is a struct, a tuple, a scalar, or `_` to generate `<Name>Row`. A parameter typed `_` is
+/// inferred. In the SQL, parameters are written `:name`, `@name` or `$1`.
+#[macro_export]
+#[allow(clippy::crate_in_macro_def, reason = "the generated code is in the caller's crate")]
+macro_rules! queries {
+    () => {};
+    ($(#[$($attribute:tt)*])* $visibility:vis fn $first:ident $($rest:tt)*) => {
+        crate::generated::__declared::$first! { $(#[$($attribute)*])* $visibility fn $first $($rest)* }
+    };
+}
+
+/// Asks the build step to map types that it would not find by itself.
+///
+/// ```text
+/// struct Summary { users: i64 }
+/// siqqle::mapped!(Summary);
+/// ```
+///
+/// The types can then be read from rows, columns and JSON, and bound to parameters. The code is
+/// put where the macro stands, so this is also the way to map a type whose fields are private to
+/// a module with no [`queries!`] in it.
+#[macro_export]
+#[allow(clippy::crate_in_macro_def, reason = "the generated code is in the caller's crate")]
+macro_rules! mapped {
+    ($($types:tt)*) => {
+        crate::generated::__mapped! { $($types)* }
+    };
+}
