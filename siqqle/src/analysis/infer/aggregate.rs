@@ -233,6 +233,7 @@ impl<'a> Inference<'a> {
             object if object.starts_with("object_agg") => {
                 Form::json(Content::Map { value: part, aggregate: true })
             }
+            "array_agg" if arg.ty == 0 => Form::Unknown,
             "array_agg" if self.catalog.base(arg.ty) == ty => {
                 let inner = self.array(&part);
                 Form::array(Array { nested: true, ..Array::of(inner.element) })

@@ -115,8 +115,8 @@ impl<'a> Inference<'a> {
     }
 
     fn is_infinite(&mut self, time: &Value) -> Claim {
-        match types::can_be_infinite(self.catalog.base(time.ty)) && !self.finite.contains(&time.id)
-        {
+        let is_time = time.ty == 0 || types::can_be_infinite(self.catalog.base(time.ty));
+        match is_time && !self.finite.contains(&time.id) {
             true => self.property("infinite", time.id),
             false => Claim::FALSE,
         }
@@ -170,7 +170,7 @@ impl<'a> Inference<'a> {
                 rows.nonempty = self.logic.and(rows.holds, content.filled);
                 Value { ty, ..self.detach(&content.element, known) }
             }
-            ("unnest", [_]) if ty != types::RECORD => set,
+            ("unnest", _) if function.arguments == [types::ANY_MULTIRANGE] => set,
             ("generate_series", [start, end, step @ ..]) => {
                 let integer = |bound: &Value| self.integers.get(&bound.id);
                 if step.is_empty() && integer(start).zip(integer(end)).is_some_and(|(a, b)| a <= b)

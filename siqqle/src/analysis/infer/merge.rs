@@ -56,7 +56,8 @@ impl Inference<'_> {
         self.steps += 1;
         let id = if a.id == b.id { a.id } else { derive("choice", [first.key(), a.id, b.id]) };
         let mut chosen = Value::new(a.ty, id, self.logic.choose(first, a.null, b.null));
-        chosen.given = self.logic.choose(first, a.given, b.given);
+        let given = |value: &Value| if value.is_nothing() { Claim::FALSE } else { value.given };
+        chosen.given = self.logic.choose(first, given(a), given(b));
         if self.catalog.base(a.ty) == types::BOOL {
             let (a, b) = (self.truth(a), self.truth(b));
             chosen.truth = Some(self.logic.choose(first, a, b));

@@ -60,7 +60,7 @@ impl<'a> Inference<'a> {
         let mut rows = Rows::unknown();
         for (index, column) in table.columns.iter().enumerate() {
             let mut value = match given.get(index).filter(|_| !column.is_generated) {
-                Some(Some(value)) => self.as_stored(value),
+                Some(Some(value)) => self.as_stored(value, column.ty),
                 _ => self.unknown(column.ty).with_form(Form::Stored),
             };
             let promise = if with_children { column.family } else { column.own };
@@ -86,9 +86,9 @@ impl<'a> Inference<'a> {
     }
 
     /// Only of an array is more remembered than of any stored value: it may hold a NULL.
-    fn as_stored(&mut self, value: &Value) -> Value {
+    fn as_stored(&mut self, value: &Value, ty: Oid) -> Value {
         let stored = Value { params: Vec::new(), ..value.clone() };
-        match (&value.form, self.catalog.element(value.ty)) {
+        match (&value.form, self.catalog.element(ty)) {
             (Form::Array(_) | Form::Unknown, Some(_)) => stored,
             _ => stored.with_form(Form::Stored),
         }

@@ -20,7 +20,7 @@ impl Builder {
     }
 
     pub fn expr(&mut self, node: Node<'_>) -> Option<Expr> {
-        self.deeper(|builder| match node.text() {
+        self.deeper(|builder| match node.tag() {
             "NAMEDARGEXPR" => builder.field(node, "arg"),
             "JSONVALUEEXPR" => builder.expr(node.get("formatted_expr").or(node.get("raw_expr"))?),
             _ => builder.operation(node),
@@ -29,7 +29,7 @@ impl Builder {
 
     fn operation(&mut self, node: Node<'_>) -> Option<Expr> {
         let earlier_calls = self.set_calls.len();
-        let (op, args) = match node.text() {
+        let (op, args) = match node.tag() {
             "AGGREF" | "WINDOWFUNC" => self.aggregate(node)?,
             "SUBLINK" => self.subquery(node)?,
             "CASEEXPR" => self.case(node)?,
@@ -128,7 +128,7 @@ impl Builder {
 /// The operation of a node that needs no more than its arguments, and the fields that hold those.
 fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
     let cast = |kind, format| Op::Cast { kind, implicit: node.word(format) == Some("2") };
-    let op = match node.text() {
+    let op = match node.tag() {
         "VAR" => Op::Column(column(node)?),
         "CONST" if node.flag("constisnull")? => Op::Constant(Constant::NULL),
         "CONST" => Op::Constant(Constant::read(node.word("constvalue")?)?),
@@ -253,7 +253,7 @@ fn operands(node: Node<'_>) -> Vec<Node<'_>> {
 
 /// The type of a subquery's result is not printed; inference works it out.
 fn result_type(node: Node<'_>) -> Oid {
-    let field = match node.text() {
+    let field = match node.tag() {
         "VAR" => "vartype",
         "CONST" => "consttype",
         "PARAM" => "paramtype",

@@ -166,6 +166,21 @@ impl<'a> Node<'a> {
         self.nodes.text.get(self.entry().text.clone()).unwrap_or_default()
     }
 
+    /// The tag of a node, as it is spelled from PostgreSQL 15 on.
+    pub fn tag(self) -> &'a str {
+        match self.text() {
+            _ if !self.is_node() => "",
+            "ARRAY" => "ARRAYEXPR",
+            "CASE" => "CASEEXPR",
+            "COALESCE" => "COALESCEEXPR",
+            "COLLATE" => "COLLATEEXPR",
+            "MINMAX" => "MINMAXEXPR",
+            "ROW" => "ROWEXPR",
+            "ROWCOMPARE" => "ROWCOMPAREEXPR",
+            tag => tag,
+        }
+    }
+
     pub fn label(self) -> &'a str {
         self.nodes.text.get(self.entry().label.clone()).unwrap_or_default()
     }
@@ -175,7 +190,7 @@ impl<'a> Node<'a> {
     }
 
     pub fn is(self, tag: &str) -> bool {
-        self.is_node() && self.text() == tag
+        self.tag() == tag
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> {

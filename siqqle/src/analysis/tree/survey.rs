@@ -44,7 +44,7 @@ impl Nodes {
 
     /// How many casts give a string.
     pub fn casts_to_string(&self) -> usize {
-        let cast_result = |node: Node<'_>| match node.text() {
+        let cast_result = |node: Node<'_>| match node.tag() {
             "COERCEVIAIO" | "RELABELTYPE" => node.number("resulttype"),
             "FUNCEXPR" if is_cast(node) => node.number("funcresulttype"),
             _ => None,
@@ -53,7 +53,7 @@ impl Nodes {
     }
 
     pub fn constant_key(&self) -> Option<ConstantKey> {
-        self.all().find_map(|node| match node.text() {
+        self.all().find_map(|node| match node.tag() {
             "QUERY" => {
                 let targets = node.list("targetList");
                 let find =
@@ -96,7 +96,7 @@ fn grouped_expression<'a>(query: Node<'a>, column: Node<'a>) -> Option<Node<'a>>
 
 fn uncast(mut expr: Node<'_>) -> Node<'_> {
     loop {
-        let inner = match expr.text() {
+        let inner = match expr.tag() {
             "COERCEVIAIO" | "RELABELTYPE" | "COLLATEEXPR" | "COERCETODOMAIN" => expr.get("arg"),
             "FUNCEXPR" if is_cast(expr) => expr.list("args").first().copied(),
             _ => None,

@@ -1,0 +1,325 @@
+//! Random statements over three small tables.
+
+use fastrand::Rng;
+
+use crate::patterns::*;
+
+pub const SCHEMA: &str = "
+    create table a (id int primary key, n int not null, m int, s text not null, t text, f bool);
+    create table b (like a including all, check (m is not null or t is not null));
+    create table c (like a including all);
+    create view v as
+        select a.id, b.n, coalesce(a.m, b.m) as m, a.s, b.t, b.id is null as f
+        from a left join b on b.id = a.m;";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Type {
+    Int,
+    Text,
+    Bool,
+}
+use Type::{Bool, Int, Text};
+
+/// Every table and subquery has these columns.
+const COLUMNS: [(&str, Type); 6] =
+    [("id", Int), ("n", Int), ("m", Int), ("s", Text), ("t", Text), ("f", Bool)];
+
+/// What an expression can refer to.
+#[derive(Clone, Default)]
+struct Scope {
+    values: Vec<(String, Type)>,
+    rows: Vec<String>,
+}
+
+pub struct Generator {
+    rng: Rng,
+    aliases: usize,
+    ctes: Vec<String>,
+}
+
+impl Generator {
+    pub fn new(seed: u64) -> Self {
+        Self { rng: Rng::with_seed(seed), aliases: 0, ctes: Vec::new() }
+    }
+
+    /// Statements that give each table up to four rows.
+    pub fn data(&mut self) -> String {
+        let mut sql = String::new();
+        for table in ["a", "b", "c"] {
+            sql += &format!("delete from {table};");
+            for id in 0..self.rng.u32(0..5) {
+                let (n, s) = (self.rng.u32(0..3), self.pick(&["'a'", "'b'"]));
+                let (m, f) =
+                    (self.pick(&["0", "1", "null"]), self.pick(&["true", "false", "null"]));
+                let t =
+                    if table == "b" && m == "null" { "'a'" } else { self.pick(&["'a'", "null"]) };
+                sql += &format!("insert into {table} values ({id}, {n}, {m}, {s}, {t}, {f});");
+            }
+        }
+        sql
+    }
+
+    pub fn statement(&mut self) -> String {
+        (self.aliases, self.ctes) = (0, Vec::new());
+        let mut definitions = Vec::new();
+        while self.chance(25) {
+            let (name, mut body) = (self.alias(), self.table_query(&Scope::default(), 1));
+            if self.chance(30) {
+                let step = self.columns(&row("r"), 1);
+                body = format!(
+                    "with recursive r as (select *, 0 as round from ({body}) q union all \
+                     select {step}, round + 1 from r where round < 3) select id, n, m, s, t, f from r"
+                );
+            }
+            definitions.push(format!("{name} as ({body})"));
+            self.ctes.push(name);
+        }
+        let with = if definitions.is_empty() { "" } else { "with " };
+        let body = match self.chance(10) {
+            true => self.write(),
+            false => self.select(&Scope::default(), 2, Self::outputs),
+        };
+        format!("{with}{} {body}", definitions.join(", "))
+    }
+
+    fn write(&mut self) -> String {
+        let (from, mut scope) = self.from(&Scope::default(), 1);
+        let source = scope.clone();
+        scope.extend(row("w"));
+        let statement = match self.rng.u32(0..3) {
+            0 => self.fill(&format!("update c w set m = I, t = T from {from} where B"), &scope, 1),
+            1 => self.fill(&format!("delete from c w using {from} where B"), &scope, 1),
+            _ => {
+                let values = self.fill("select 1, 1, I, 'a', T, B", &source, 1);
+                scope = row("w");
+                let mut both = row("excluded");
+                both.extend(row("w"));
+                let update = self.fill("m = I, f = B where B", &both, 1);
+                format!(
+                    "insert into c as w {values} from {from} limit 1 on conflict (id) do update set {update}"
+                )
+            }
+        };
+        format!("{statement} returning {}", self.outputs(&scope, 1))
+    }
+
+    fn select(
+        &mut self,
+        outer: &Scope,
+        depth: u32,
+        list: fn(&mut Self, &Scope, u32) -> String,
+    ) -> String {
+        let (from, own) = self.from(outer, depth);
+        let mut scope = own.clone();
+        scope.extend(outer.clone());
+        let mut rest = format!("from {from}");
+        if self.chance(60) {
+            rest += &self.fill(" where B", &scope, depth.max(1));
+        }
+        if self.chance(30) {
+            rest += &self.group(&own, &mut scope);
+        } else if self.chance(15) {
+            let (call, frame) = (self.pick(WINDOWS), self.pick(FRAMES));
+            let call = self.fill(&format!("({call} over (order by I + 0 {frame}))::int"), &own, 0);
+            return format!(
+                "select {} from (select {}, {call} as m {rest}) z",
+                list(self, &row("z"), depth),
+                self.window_columns(&own)
+            );
+        }
+        let limit = self.pick(&["", "", "", "", "", " limit 1", " limit 0", " offset 1"]);
+        format!("select {} {rest}{limit}", list(self, &scope, depth))
+    }
+
+    fn window_columns(&mut self, scope: &Scope) -> String {
+        self.fill("I as id, I as n, T as s, T as t, B as f", scope, 0)
+    }
+
+    /// Replaces `scope` with keys and aggregates.
+    fn group(&mut self, own: &Scope, scope: &mut Scope) -> String {
+        *scope = Scope::default();
+        let mut clauses = String::new();
+        if self.chance(70) {
+            let mut grouping = self.pick(GROUPINGS).to_owned();
+            for slot in ["{0}", "{1}"] {
+                let (mut key, ty) = own.values[self.rng.usize(..own.values.len())].clone();
+                if ty == Int && self.chance(20) {
+                    key = format!("coalesce({key}, 0)");
+                }
+                if grouping.contains(slot) {
+                    grouping = grouping.replace(slot, &key);
+                    scope.values.extend([(format!("grouping({key})"), Int), (key, ty)]);
+                }
+            }
+            clauses = format!(" group by {grouping}");
+        }
+        for (ty, calls) in [AGGREGATES[0], AGGREGATES[0], AGGREGATES[1], AGGREGATES[2]] {
+            let call = self.aggregate(calls, own);
+            scope.values.push((if ty == Int { format!("({call})::int") } else { call }, ty));
+        }
+        scope.rows.push(self.aggregate(COLLECTORS, own));
+        // Without HAVING, an unused aggregate would leave the query ungrouped.
+        let having = if self.chance(40) { "B" } else { "count(*) >= 0" };
+        clauses + " having " + &self.fill(having, scope, 1)
+    }
+
+    fn aggregate(&mut self, calls: &[&'static str], own: &Scope) -> String {
+        let (call, filter) = (self.pick(calls), self.pick(&["", "", " filter (where B)"]));
+        self.fill(&format!("{call}{filter}"), own, 1)
+    }
+
+    fn from(&mut self, outer: &Scope, depth: u32) -> (String, Scope) {
+        let (mut sql, mut scope) = self.item(outer, depth);
+        for _ in 0..self.rng.u32(0..=depth) {
+            let kind = self.pick(&["join", "left join", "left join", "right join", "full join"]);
+            let mut visible = outer.clone();
+            let is_lateral = matches!(kind, "join" | "left join");
+            if is_lateral {
+                visible.extend(scope.clone());
+            }
+            let (right, added) = match self.chance(20) && depth > 1 {
+                true => self.from(outer, depth - 1),
+                false => self.item(&visible, depth),
+            };
+            let equal = format!("{} = {}", self.column(Int, &scope), self.column(Int, &added));
+            scope.extend(added);
+            let on = match self.rng.u32(0..4) {
+                0 => "true".to_owned(),
+                1 if kind != "full join" => self.expr(Bool, &scope, 1),
+                2 => format!("{equal} and {}", self.expr(Bool, &scope, 1)),
+                _ => equal,
+            };
+            sql = format!("({sql} {kind} {right} on {on})");
+        }
+        (sql, scope)
+    }
+
+    fn item(&mut self, outer: &Scope, depth: u32) -> (String, Scope) {
+        let source = match self.rng.u32(0..10) {
+            0..=2 if depth > 0 => format!("lateral ({})", self.table_query(outer, depth - 1)),
+            3..=5 if !self.ctes.is_empty() => self.ctes[self.rng.usize(..self.ctes.len())].clone(),
+            _ => self.pick(&["a", "b", "c", "v"]).to_owned(),
+        };
+        let alias = self.alias();
+        (format!("{source} {alias}"), row(&alias))
+    }
+
+    fn table_query(&mut self, outer: &Scope, depth: u32) -> String {
+        match self.rng.u32(0..10) {
+            0 | 1 => {
+                let operator = self.pick(&["union", "union all", "intersect", "except"]);
+                format!(
+                    "({}) {operator} ({})",
+                    self.table_query(outer, 0),
+                    self.table_query(outer, 0)
+                )
+            }
+            2 => format!("select {}", self.columns(outer, 1)),
+            _ => self.select(outer, depth, Self::columns),
+        }
+    }
+
+    fn columns(&mut self, scope: &Scope, depth: u32) -> String {
+        let mut column = |(name, ty)| {
+            let depth = self.rng.u32(0..=depth.min(1));
+            format!("{} as {name}", self.expr(ty, scope, depth))
+        };
+        COLUMNS.map(&mut column).join(", ")
+    }
+
+    fn outputs(&mut self, scope: &Scope, depth: u32) -> String {
+        let mut outputs: Vec<_> = [Int, Int, Text, Bool].map(|ty| self.column(ty, scope)).into();
+        outputs.extend(self.rng.choice(&scope.rows).cloned());
+        for _ in 0..3 {
+            let patterns = if depth > 1 && self.chance(5) { SET_OUTPUTS } else { OUTPUTS };
+            let pattern = self.pick(patterns);
+            outputs.push(self.fill(pattern, scope, depth));
+        }
+        outputs.join(", ")
+    }
+
+    fn expr(&mut self, ty: Type, scope: &Scope, depth: u32) -> String {
+        if depth == 0 || ty != Bool && self.chance(35) {
+            return self.leaf(ty, scope);
+        }
+        let (patterns, letter) = match ty {
+            Int => (INTEGERS, "I"),
+            Text => (TEXTS, "T"),
+            Bool => (BOOLEANS, "B"),
+        };
+        let is_generic = self.chance(if ty == Bool { 10 } else { 50 });
+        let pattern = self.pick(if is_generic { ANY_TYPE } else { patterns });
+        self.fill(&pattern.replace('X', letter), scope, depth - 1)
+    }
+
+    fn fill(&mut self, pattern: &str, scope: &Scope, depth: u32) -> String {
+        let expand = |letter| match letter {
+            'I' => self.expr(Int, scope, depth),
+            'T' => self.expr(Text, scope, depth),
+            'B' => self.expr(Bool, scope, depth),
+            'A' | 'J' => {
+                let patterns = if letter == 'A' { ARRAYS } else { DOCUMENTS };
+                let pattern = if depth == 0 { patterns[0] } else { self.pick(patterns) };
+                let depth = depth.saturating_sub(self.rng.u32(0..3).min(1));
+                self.fill(pattern, scope, depth)
+            }
+            'Q' => {
+                // Aggregates of the outer query cannot be used in the WHERE of a subquery.
+                let mut outer = scope.clone();
+                outer.values.retain(|(value, _)| !value.contains('('));
+                outer.rows.clear();
+                self.select(&outer, 0, |this, scope, _| this.expr(Int, scope, 1) + " as k")
+            }
+            _ => letter.to_string(),
+        };
+        pattern.chars().map(expand).collect()
+    }
+
+    fn leaf(&mut self, ty: Type, scope: &Scope) -> String {
+        if self.chance(85) { self.column(ty, scope) } else { self.constant(ty) }
+    }
+
+    fn column(&mut self, ty: Type, scope: &Scope) -> String {
+        let candidates: Vec<_> = scope.values.iter().filter(|value| value.1 == ty).collect();
+        self.rng
+            .choice(candidates)
+            .map(|value| value.0.clone())
+            .unwrap_or_else(|| self.constant(ty))
+    }
+
+    fn constant(&mut self, ty: Type) -> String {
+        let constants: &[&str] = match ty {
+            Int => &["0", "1", "1", "2", "null::int"],
+            Text => &["'a'::text", "'b'::text", "null::text"],
+            Bool => &["true", "false", "null::bool"],
+        };
+        self.pick(constants).to_owned()
+    }
+
+    fn alias(&mut self) -> String {
+        self.aliases += 1;
+        format!("x{}", self.aliases)
+    }
+
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[self.rng.usize(..choices.len())]
+    }
+
+    fn chance(&mut self, percent: u32) -> bool {
+        self.rng.u32(0..100) < percent
+    }
+}
+
+impl Scope {
+    fn extend(&mut self, other: Self) {
+        self.values.extend(other.values);
+        self.rows.extend(other.rows);
+    }
+}
+
+fn row(alias: &str) -> Scope {
+    Scope {
+        values: COLUMNS.map(|(name, ty)| (format!("{alias}.{name}"), ty)).into(),
+        rows: vec![alias.to_owned(), format!("to_jsonb({alias})")],
+    }
+}

@@ -1,0 +1,14 @@
+//! The `describe` and `infer` stages, against real servers: the installed one, or with the
+//! `versions` feature each supported version.
+
+mod bench;
+mod builtins;
+mod cases;
+mod differential;
+mod generator;
+mod limits;
+mod notation;
+mod observe;
+mod parameters;
+mod patterns;
+mod session;
