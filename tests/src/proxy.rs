@@ -1,12 +1,16 @@
 //! A TCP proxy in front of a real server, which counts round trips and loses connections on cue.
 
+use std::io;
 use std::net::Ipv4Addr;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{JoinHandle, JoinSet};
+
+const BUFFER_SIZE: usize = 64 * 1024;
 
 /// The first bytes of a cancel request: its length and its code.
 const CANCEL_REQUEST: [u8; 8] = [0, 0, 0, 16, 4, 210, 22, 46];
@@ -33,7 +37,9 @@ pub enum Mishap {
 #[derive(Default)]
 struct State {
     round_trips: usize,
+    server_spoke_last: bool,
     cue: Option<(String, Mishap)>,
+    request_delay: Duration,
     cancel_delay: Duration,
 }
 
@@ -63,6 +69,11 @@ impl Proxy {
         self.state.lock().unwrap().cue = Some((text.to_owned(), mishap));
     }
 
+    /// Holds every request back for this long, while answers pass.
+    pub fn delay_requests(&self, delay: Duration) {
+        self.state.lock().unwrap().request_delay = delay;
+    }
+
     /// Holds every cancel request back for this long.
     pub fn delay_cancels(&self, delay: Duration) {
         self.state.lock().unwrap().cancel_delay = delay;
@@ -75,43 +86,54 @@ impl Drop for Proxy {
     }
 }
 
-async fn relay(mut client: TcpStream, port: u16, state: Arc<Mutex<State>>) -> std::io::Result<()> {
+impl State {
+    /// What happens to a request: its mishap and its delay.
+    fn fate_of(&mut self, request: &[u8]) -> (Option<Mishap>, Duration) {
+        self.round_trips += usize::from(std::mem::take(&mut self.server_spoke_last));
+        let text = String::from_utf8_lossy(request).to_lowercase();
+        let cue = self.cue.take_if(|(cue, _)| text.contains(&**cue));
+        let is_cancel = request.starts_with(&CANCEL_REQUEST);
+        (
+            cue.map(|(_, mishap)| mishap),
+            if is_cancel { self.cancel_delay } else { self.request_delay },
+        )
+    }
+}
+
+async fn relay(mut client: TcpStream, port: u16, state: Arc<Mutex<State>>) -> io::Result<()> {
     let mut server = TcpStream::connect((Ipv4Addr::LOCALHOST, port)).await?;
     client.set_nodelay(true)?;
     server.set_nodelay(true)?;
-    let (mut request, mut answer) = (vec![0; 65536], vec![0; 65536]);
-    let mut server_spoke_last = false;
-    loop {
-        let request = tokio::select! {
-            size = client.read(&mut request) => &request[..size?],
-            size = server.read(&mut answer) => match size? {
-                0 => return Ok(()),
-                size => {
-                    server_spoke_last = true;
-                    client.write_all(&answer[..size]).await?;
-                    continue;
-                }
-            },
-        };
-        let text = String::from_utf8_lossy(request).to_lowercase();
-        let (mishap, cancel_delay) = {
-            let mut state = state.lock().unwrap();
-            state.round_trips += usize::from(std::mem::take(&mut server_spoke_last));
-            let cue = state.cue.take_if(|(cue, _)| text.contains(&**cue));
-            (cue.map(|(_, mishap)| mishap), state.cancel_delay)
-        };
-        if request.is_empty() || mishap == Some(Mishap::LoseRequest) {
-            return Ok(());
+    let ((mut from_client, mut to_client), (mut from_server, mut to_server)) =
+        (client.split(), server.split());
+    let loses_answer = AtomicBool::new(false);
+    let requests = async {
+        let mut buffer = vec![0; BUFFER_SIZE];
+        while let size @ 1.. = from_client.read(&mut buffer).await? {
+            let (mishap, delay) = state.lock().unwrap().fate_of(&buffer[..size]);
+            match mishap {
+                Some(Mishap::LoseRequest) => break,
+                Some(Mishap::LoseAnswer) => loses_answer.store(true, Ordering::Relaxed),
+                Some(Mishap::GoSilent) => std::future::pending().await,
+                None => tokio::time::sleep(delay).await,
+            }
+            to_server.write_all(&buffer[..size]).await?;
         }
-        if mishap == Some(Mishap::GoSilent) {
-            std::future::pending::<()>().await;
+        Ok(())
+    };
+    let answers = async {
+        let mut buffer = vec![0; BUFFER_SIZE];
+        while let size @ 1.. = from_server.read(&mut buffer).await? {
+            if loses_answer.load(Ordering::Relaxed) {
+                break;
+            }
+            state.lock().unwrap().server_spoke_last = true;
+            to_client.write_all(&buffer[..size]).await?;
         }
-        if request.starts_with(&CANCEL_REQUEST) {
-            tokio::time::sleep(cancel_delay).await;
-        }
-        server.write_all(request).await?;
-        if mishap == Some(Mishap::LoseAnswer) {
-            return server.read(&mut answer).await.map(drop);
-        }
+        Ok(())
+    };
+    tokio::select! {
+        ended = requests => ended,
+        ended = answers => ended,
     }
 }

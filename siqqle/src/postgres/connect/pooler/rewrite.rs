@@ -9,7 +9,7 @@
 //! The Close before a Parse is a marker. It cannot fail, so its CloseComplete tells which answer
 //! belongs to which statement. Counting Syncs would not: the server skips some during COPY.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::io;
 
 use bytes::{BufMut, BytesMut};
@@ -22,13 +22,18 @@ const UNNAMED_STATEMENT: &[u8] = b"S\0";
 
 #[derive(Default)]
 pub struct Rewriter {
-    /// For each name, the body of a Parse of the unnamed statement.
-    statements: HashMap<Vec<u8>, Vec<u8>>,
+    /// The statements that the driver has open, by name.
+    statements: HashMap<Vec<u8>, Described>,
     /// For each Close that is not yet answered, the statement that it is the marker of.
     closes: VecDeque<Option<Prepare>>,
     answering: Answering,
-    /// The types that the driver has had the occasion to look up.
-    known_types: HashSet<Oid>,
+}
+
+struct Described {
+    /// The body of a Parse of the unnamed statement.
+    parse: Vec<u8>,
+    /// The driver knows these for as long as the statement is open, and may forget them after.
+    types: Vec<Oid>,
 }
 
 /// Both parts end in their NUL.
@@ -60,7 +65,7 @@ impl Rewriter {
                 let (portal, rest) = split_string(body)?;
                 let (name, values) = split_string(rest)?;
                 if name != b"\0" {
-                    put(out, b'P', &[self.statements.get(name).ok_or_else(malformed)?])?;
+                    put(out, b'P', &[&self.statements.get(name).ok_or_else(malformed)?.parse])?;
                 }
                 put(out, b'B', &[portal, b"\0", values])
             }
@@ -96,17 +101,22 @@ impl Rewriter {
             // ParameterDescription, which is laid out like the end of a Parse
             (b't', Answering::Prepare(Prepare { name, sql })) => {
                 let (types, _) = body.get(2..).ok_or_else(malformed)?.as_chunks();
-                self.known_types.extend(types.iter().map(|oid| Oid::from_be_bytes(*oid)));
-                self.statements.insert(name.clone(), [b"\0", &sql[..], body].concat());
+                let types = types.iter().map(|oid| Oid::from_be_bytes(*oid)).collect();
+                let parse = [b"\0", &sql[..], body].concat();
+                self.statements.insert(name.clone(), Described { parse, types });
             }
             // RowDescription
-            (b'T', Answering::Prepare(_)) => map_column_types(body, &mut |oid| {
-                self.known_types.insert(oid);
-                oid
-            })?,
+            (b'T', Answering::Prepare(Prepare { name, .. })) => {
+                let statement = self.statements.get_mut(name).ok_or_else(malformed)?;
+                map_column_types(body, &mut |oid| {
+                    statement.types.push(oid);
+                    oid
+                })?;
+            }
             // The driver would look a new type up behind the rows, which nobody is reading yet.
             (b'T', Answering::Execution) => map_column_types(body, &mut |oid| {
-                let known = self.known_types.contains(&oid) || Type::from_oid(oid).is_some();
+                let known = Type::from_oid(oid).is_some()
+                    || self.statements.values().any(|open| open.types.contains(&oid));
                 if known { oid } else { Type::UNKNOWN.oid() }
             })?,
             // ReadyForQuery

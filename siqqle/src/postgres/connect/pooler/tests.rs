@@ -64,6 +64,10 @@ async fn a_type_that_was_never_described_is_not_looked_up_behind_the_rows() {
     let rows = client.query_typed(sql, &[]).await.unwrap();
     assert_eq!((rows.len(), rows[0].columns()[0].type_()), (100_000, &Type::UNKNOWN));
 
-    client.prepare(sql).await.unwrap();
+    let statement = client.prepare(sql).await.unwrap();
     assert_eq!(client.query_typed(sql, &[]).await.unwrap()[0].columns()[0].type_().name(), "mood");
+
+    drop(statement);
+    client.clear_type_cache();
+    assert_eq!(client.query_typed(sql, &[]).await.unwrap().len(), 100_000);
 }

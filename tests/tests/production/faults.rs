@@ -1,0 +1,211 @@
+//! 64 tasks move money through a pool of 8 while futures are dropped, backends are terminated and
+//! the server is restarted.
+//!
+//! `SIQQLE_TEST_OPERATIONS` sets the number of transfers and `SIQQLE_TEST_SEED` the choices made.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::thread;
+use std::time::Duration;
+
+use fastrand::Rng;
+use siqqle::postgres::{Pool, Transaction};
+use siqqle::{Error, ErrorKind, Isolation, Result, TransactionOptions};
+use siqqle_tests::{TcpServer, ask};
+
+use crate::pool::fill;
+use crate::support::{connect, drop_at_wait, wait_until_idle};
+
+const TASKS: u64 = 64;
+const POOL_SIZE: usize = 8;
+const ACCOUNTS: u32 = 50;
+
+const SCHEMA: &str = "
+    create table accounts (id int primary key, balance bigint not null);
+    insert into accounts select generate_series(0, 49), 1000;
+    create table transfers (id bigint primary key, payer int, payee int, amount int)";
+
+/// What the caller of a transfer was told.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Told {
+    Stored,
+    Refused,
+    Nothing,
+}
+
+struct Transfer {
+    /// The entry in the ledger, the debit and the credit.
+    statements: [String; 3],
+    /// Set once something was sent that could store it.
+    may_commit: AtomicBool,
+}
+
+impl Transfer {
+    fn new(id: u64, random: &mut Rng) -> Self {
+        let payer = random.u32(..ACCOUNTS);
+        let payee = (payer + random.u32(1..ACCOUNTS)) % ACCOUNTS;
+        let amount = random.u32(1..4);
+        let statements = [
+            format!("insert into transfers values ({id}, {payer}, {payee}, {amount})"),
+            format!("update accounts set balance = balance - {amount} where id = {payer}"),
+            format!("update accounts set balance = balance + {amount} where id = {payee}"),
+        ];
+        Self { statements, may_commit: AtomicBool::new(false) }
+    }
+
+    async fn write(&self, tx: &Transaction) -> Result<()> {
+        for statement in &self.statements {
+            tx.execute(statement).await?;
+        }
+        Ok(())
+    }
+
+    /// Makes the transfer in one of the ways that programs do, careless ones included.
+    async fn run(&self, db: &Pool, mut random: Rng) -> Result<Told> {
+        let limit = match random.u8(..8) {
+            0 => Duration::from_micros(random.u64(..3000)),
+            1 => Duration::from_millis(random.u64(..200)),
+            _ => Duration::from_secs(600),
+        };
+        let style = random.u8(..10);
+        if style < 2 {
+            let [entry, debit, credit] = &self.statements;
+            self.may_commit.store(true, Ordering::Relaxed);
+            let one_statement = format!("with a as ({entry}), b as ({debit}) {credit}");
+            return match db.execute(one_statement).timeout(limit).await {
+                Ok(_) => Ok(Told::Stored),
+                Err(error) if may_have_run(&error) => Ok(Told::Nothing),
+                Err(error) => Err(error),
+            };
+        }
+        if style < 4 {
+            let options = TransactionOptions::new().isolation(Isolation::Serializable);
+            let work = db.transaction_with(options, |tx| async move {
+                self.write(&tx).await.inspect(|()| self.may_commit.store(true, Ordering::Relaxed))
+            });
+            return work.timeout(limit).await.map(|()| Told::Stored);
+        }
+        let tx = db.begin().await?;
+        match style {
+            // Failures are ignored, and it is left to `commit` to notice.
+            4 | 5 => {
+                for statement in &self.statements {
+                    let _ = tx.execute(statement).await;
+                }
+                let divisor = if style == 4 { 300 } else { 0 };
+                let rows = format!("select 1 / (n - {divisor}) from generate_series(1, 300) n");
+                let _ = tx.query::<i32>(rows).stream().next().await;
+            }
+            6 => {
+                self.write(&tx.savepoint().await?).await?;
+                self.write(&tx).await?;
+            }
+            7 => return self.write(&tx).await.map(|()| Told::Refused),
+            _ => self.write(&tx).await?,
+        }
+        self.may_commit.store(true, Ordering::Relaxed);
+        tx.commit().timeout(limit).await.map(|()| Told::Stored)
+    }
+}
+
+fn may_have_run(error: &Error) -> bool {
+    error.kind() == ErrorKind::Connection || error.to_string().contains("may have run")
+}
+
+async fn work(db: Pool, next: Arc<AtomicU64>, operations: u64, seed: u64) -> Vec<(u64, Told)> {
+    let mut record = Vec::new();
+    loop {
+        let id = next.fetch_add(1, Ordering::Relaxed);
+        if id >= operations {
+            return record;
+        }
+        let mut random = Rng::with_seed(seed << 32 | id);
+        let transfer = Transfer::new(id, &mut random);
+        let waits = if random.u8(..4) == 0 { random.usize(1..14) } else { usize::MAX };
+        let told = match drop_at_wait(waits, transfer.run(&db, random.fork())).await {
+            Some(Ok(told)) => told,
+            Some(Err(error)) => match error.kind() {
+                ErrorKind::OutcomeUnknown => Told::Nothing,
+                ErrorKind::Conflict | ErrorKind::Timeout | ErrorKind::TransactionAborted => {
+                    Told::Refused
+                }
+                ErrorKind::Connection => {
+                    tokio::time::sleep(Duration::from_millis(100)).await;
+                    Told::Refused
+                }
+                _ => panic!("transfer {id}: {error}"),
+            },
+            None if transfer.may_commit.into_inner() => Told::Nothing,
+            None => Told::Refused,
+        };
+        record.push((id, told));
+    }
+}
+
+/// Terminates a backend every 50 transfers, and stops or crashes the server every 1000.
+fn disturb(server: &mut TcpServer, next: &AtomicU64, operations: u64, is_over: &AtomicBool) {
+    for step in 1..operations / 50 {
+        while next.load(Ordering::Relaxed) < step * 50 {
+            if is_over.load(Ordering::Relaxed) {
+                return;
+            }
+            thread::sleep(Duration::from_millis(1));
+        }
+        match step % 40 {
+            10 => server.crash(),
+            30 => server.stop().unwrap(),
+            _ => {}
+        }
+        server.start().unwrap();
+        let terminate = "select pg_terminate_backend(pid) from (
+            select pid from pg_stat_activity where application_name = 'tested'
+            order by random() limit 1) victim";
+        ask(&server.url(), terminate);
+    }
+}
+
+fn setting(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |value| value.parse().expect(name))
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 4)]
+async fn money_is_conserved_and_every_answer_is_true() {
+    let (operations, seed) =
+        (setting("SIQQLE_TEST_OPERATIONS", 3000), setting("SIQQLE_TEST_SEED", 1));
+    let mut server = TcpServer::start(&[("deadlock_timeout", "20ms")], SCHEMA);
+    let db = connect(&format!("{}&pool_max_size={POOL_SIZE}", server.tcp_url())).await;
+    let (next, is_over) = (Arc::new(AtomicU64::new(0)), AtomicBool::new(false));
+    let tasks = (0..TASKS).map(|_| tokio::spawn(work(db.clone(), next.clone(), operations, seed)));
+    let tasks = futures_util::future::try_join_all(tasks);
+    let records = thread::scope(|scope| {
+        scope.spawn(|| disturb(&mut server, &next, operations, &is_over));
+        let records =
+            tokio::task::block_in_place(|| tokio::runtime::Handle::current().block_on(tasks));
+        is_over.store(true, Ordering::Relaxed);
+        records.unwrap().concat()
+    });
+
+    let url = server.url();
+    wait_until_idle(&url).await;
+    assert_eq!(ask(&url, "select sum(balance) from accounts"), (ACCOUNTS * 1000).to_string());
+    let out_of_step = "select id from accounts a where balance <> 1000
+        + (select coalesce(sum(amount), 0) from transfers where payee = a.id)
+        - (select coalesce(sum(amount), 0) from transfers where payer = a.id)";
+    assert_eq!(ask(&url, out_of_step), "");
+
+    let stored = ask(&url, "select id from transfers");
+    let stored: HashSet<u64> = stored.split(' ').map(|id| id.parse().unwrap()).collect();
+    for (id, told) in &records {
+        let lie = if stored.contains(id) { Told::Refused } else { Told::Stored };
+        assert_ne!(*told, lie, "transfer {id} with seed {seed}");
+    }
+    let counts = [Told::Stored, Told::Refused, Told::Nothing]
+        .map(|wanted| records.iter().filter(|(_, told)| *told == wanted).count());
+    println!("stored, refused, unknown: {counts:?}");
+    assert!(counts.iter().all(|count| *count > 0), "the run met too little: {counts:?}");
+
+    // The last victim may still be on its way out.
+    tokio::time::sleep(Duration::from_millis(100)).await;
+    fill(&db, POOL_SIZE).await;
+}

@@ -1,0 +1,19 @@
+//! What a service meets in production, against real servers.
+
+mod cancellation;
+#[cfg(feature = "rustls")]
+mod certificates;
+mod connecting;
+mod errors;
+mod failover;
+mod faults;
+mod lost_connections;
+mod migrations;
+mod pool;
+#[cfg(feature = "pgbouncer")]
+mod pooler;
+mod spans;
+mod support;
+#[cfg(feature = "rustls")]
+mod tls;
+mod transactions;
