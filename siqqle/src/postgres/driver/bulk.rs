@@ -2,6 +2,7 @@
 
 use std::pin::pin;
 use std::sync::Arc;
+use std::time::Duration;
 
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
@@ -71,10 +72,16 @@ impl Session<'_> {
             ))
             .await?;
 
-        // If COPY is refused at its start, the driver sends one Sync too many and falls out of step.
-        let health = std::mem::replace(self.health, Health::Spent);
-        let mut input =
-            pin!(self.client.copy_in::<_, Bytes>(&copy.statement).await.map_err(Error::postgres)?);
+        // If COPY is refused at its start, the driver sends one Sync too many. It would take the
+        // spare answer for that of the next statement, and so on up to a COMMIT.
+        let health = std::mem::replace(self.health, Health::Lost);
+        let mut input = pin!(match self.client.copy_in::<_, Bytes>(&copy.statement).await {
+            Ok(input) => input,
+            Err(error) => {
+                self.wait_until_closed().await;
+                return Err(Error::postgres(error));
+            }
+        });
         *self.health = health;
 
         let mut out = BytesMut::from(HEADER);
@@ -100,5 +107,15 @@ impl Session<'_> {
         out.put_i16(-1);
         input.send(out.freeze()).await.map_err(Error::postgres)?;
         input.finish().await.map_err(Error::postgres)
+    }
+
+    /// An answer that nobody waits for makes the driver close the connection.
+    async fn wait_until_closed(&self) {
+        let closed = async {
+            while !self.client.is_closed() {
+                tokio::time::sleep(Duration::from_millis(1)).await;
+            }
+        };
+        let _ = tokio::time::timeout(Duration::from_secs(2), closed).await;
     }
 }

@@ -12,7 +12,7 @@ use super::run::Session;
 use crate::driver::{Cancel, Connection, Connector, Control, Endpoint, Health, Job};
 use crate::postgres::PoolOptions;
 use crate::postgres::connect::{self, Canceller};
-use crate::{ErrorKind, Result};
+use crate::{Error, ErrorKind, Result};
 
 struct OwnConnection {
     client: Client,
@@ -52,11 +52,23 @@ impl Cancel for Canceller {
 }
 
 impl OwnConnection {
+    /// A lost connection may be open still, with its answers out of step.
+    fn refuse_if_lost(&self) -> Result<()> {
+        if self.health != Health::Lost {
+            return Ok(());
+        }
+        let message =
+            "the connection was lost earlier, or closed after a refused or interrupted COPY";
+        Err(Error::new(ErrorKind::Connection, message))
+    }
+
     fn observe<T>(&mut self, result: Result<T>) -> Result<T> {
         match &result {
             Err(error) if error.kind() == ErrorKind::Connection => self.health = Health::Lost,
             // The server may have become a standby. A new connection looks for the primary again.
-            Err(error) if error.code() == Some("25006") => self.health = Health::Spent,
+            Err(error) if error.code() == Some("25006") && self.health == Health::Good => {
+                self.health = Health::Spent;
+            }
             _ => {}
         }
         result
@@ -66,6 +78,7 @@ impl OwnConnection {
 impl Connection for OwnConnection {
     fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
+            self.refuse_if_lost()?;
             let mut session = Session {
                 client: &self.client,
                 cache: &mut self.cache,
@@ -80,6 +93,7 @@ impl Connection for OwnConnection {
 
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
+            self.refuse_if_lost()?;
             let result = self.pump.drive(control::send(&self.client, control)).await;
             self.observe(result)
         })
