@@ -21,7 +21,11 @@ impl Error {
 
 fn from_server(error: &DbError) -> Error {
     let code = error.code().code();
-    let ends_session = matches!(error.parsed_severity(), Some(Severity::Fatal | Severity::Panic));
+    let ends_session = match error.parsed_severity() {
+        Some(severity) => matches!(severity, Severity::Fatal | Severity::Panic),
+        // Only a pooler leaves that field out, as when it reports that its server is gone.
+        None => error.severity() == "FATAL" || code.starts_with("08"),
+    };
     let kind = match code {
         _ if ends_session => ErrorKind::Connection,
         "23505" => ErrorKind::UniqueViolation,

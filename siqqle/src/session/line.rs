@@ -107,9 +107,10 @@ impl Line<'_> {
                 self.status.in_transaction = false;
                 Ok(())
             }
-            // With no code, it was not the server that refused.
+            // With no code, it was not the server that refused. With these two, it does not know.
             Err(error)
                 if error.kind() == ErrorKind::Connection
+                    || matches!(error.code(), Some("08007" | "40003"))
                     || (self.status.busy && error.code().is_none()) =>
             {
                 Err(error.reclassify(
