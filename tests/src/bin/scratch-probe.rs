@@ -10,7 +10,7 @@ use std::process::{ExitCode, exit};
 use siqqle::__private::build::{BuildServer, Schema};
 use siqqle::BoxError;
 use siqqle::scratch::Database;
-use siqqle_tests::{TABLES, ask};
+use siqqle_tests::TABLES;
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -31,7 +31,9 @@ fn run(ending: &str, cache: Option<&Path>) -> Result<(), BoxError> {
 }
 
 fn end(url: &str, ending: &str) -> Result<(), BoxError> {
-    println!("{url}\n{}", ask(url, TABLES));
+    let db = siqqle::postgres::connect(url).wait()?;
+    let tables = db.transaction(|tx| async move { tx.query::<String>(TABLES).await }).wait()?;
+    println!("{url}\n{}", tables.join(" "));
     match ending {
         "panic" => panic!("as asked"),
         "wait" => Ok(std::io::stdin().read_line(&mut String::new()).map(drop)?),

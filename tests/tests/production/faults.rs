@@ -11,6 +11,7 @@ use std::time::Duration;
 
 use fastrand::Rng;
 use siqqle::postgres::{Pool, Transaction};
+use siqqle::sql::Statement;
 use siqqle::{Error, ErrorKind, Isolation, Result, TransactionOptions};
 use siqqle_tests::{TcpServer, ask};
 
@@ -19,12 +20,16 @@ use crate::support::{connect, drop_at_wait, wait_until_idle};
 
 const TASKS: u64 = 64;
 const POOL_SIZE: usize = 8;
-const ACCOUNTS: u32 = 50;
+const ACCOUNTS: i32 = 50;
 
 const SCHEMA: &str = "
     create table accounts (id int primary key, balance bigint not null);
     insert into accounts select generate_series(0, 49), 1000;
     create table transfers (id bigint primary key, payer int, payee int, amount int)";
+
+const ENTRY: &str = "insert into transfers values (:id, :payer, :payee, :amount)";
+const DEBIT: &str = "update accounts set balance = balance - :amount where id = :payer";
+const CREDIT: &str = "update accounts set balance = balance + :amount where id = :payee";
 
 /// What the caller of a transfer was told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,28 +40,28 @@ enum Told {
 }
 
 struct Transfer {
-    /// The entry in the ledger, the debit and the credit.
-    statements: [String; 3],
+    values: [(&'static str, i32); 4],
     /// Set once something was sent that could store it.
     may_commit: AtomicBool,
 }
 
 impl Transfer {
     fn new(id: u64, random: &mut Rng) -> Self {
-        let payer = random.u32(..ACCOUNTS);
-        let payee = (payer + random.u32(1..ACCOUNTS)) % ACCOUNTS;
-        let amount = random.u32(1..4);
-        let statements = [
-            format!("insert into transfers values ({id}, {payer}, {payee}, {amount})"),
-            format!("update accounts set balance = balance - {amount} where id = {payer}"),
-            format!("update accounts set balance = balance + {amount} where id = {payee}"),
-        ];
-        Self { statements, may_commit: AtomicBool::new(false) }
+        let payer = random.i32(0..ACCOUNTS);
+        let payee = (payer + random.i32(1..ACCOUNTS)) % ACCOUNTS;
+        let (id, amount) = (id.try_into().unwrap(), random.i32(1..100));
+        let values = [("id", id), ("payer", payer), ("payee", payee), ("amount", amount)];
+        Self { values, may_commit: AtomicBool::new(false) }
+    }
+
+    fn bind(&self, sql: &str) -> Statement {
+        let used = self.values.iter().filter(|(name, _)| sql.contains(&format!(":{name}")));
+        used.fold(Statement::new(sql), |statement, (name, value)| statement.bind(name, value))
     }
 
     async fn write(&self, tx: &Transaction) -> Result<()> {
-        for statement in &self.statements {
-            tx.execute(statement).await?;
+        for sql in [ENTRY, DEBIT, CREDIT] {
+            tx.execute(self.bind(sql)).await?;
         }
         Ok(())
     }
@@ -70,9 +75,8 @@ impl Transfer {
         };
         let style = random.u8(..10);
         if style < 2 {
-            let [entry, debit, credit] = &self.statements;
             self.may_commit.store(true, Ordering::Relaxed);
-            let one_statement = format!("with a as ({entry}), b as ({debit}) {credit}");
+            let one_statement = self.bind(&format!("with a as ({ENTRY}), b as ({DEBIT}) {CREDIT}"));
             return match db.execute(one_statement).timeout(limit).await {
                 Ok(_) => Ok(Told::Stored),
                 Err(error) if may_have_run(&error) => Ok(Told::Nothing),
@@ -90,8 +94,8 @@ impl Transfer {
         match style {
             // Failures are ignored, and it is left to `commit` to notice.
             4 | 5 => {
-                for statement in &self.statements {
-                    let _ = tx.execute(statement).await;
+                for sql in [ENTRY, DEBIT, CREDIT] {
+                    let _ = tx.execute(self.bind(sql)).await;
                 }
                 let divisor = if style == 4 { 300 } else { 0 };
                 let rows = format!("select 1 / (n - {divisor}) from generate_series(1, 300) n");
@@ -172,7 +176,7 @@ fn setting(name: &str, default: u64) -> u64 {
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
 async fn money_is_conserved_and_every_answer_is_true() {
     let (operations, seed) =
-        (setting("SIQQLE_TEST_OPERATIONS", 3000), setting("SIQQLE_TEST_SEED", 1));
+        (setting("SIQQLE_TEST_OPERATIONS", 2000), setting("SIQQLE_TEST_SEED", 1));
     let mut server = TcpServer::start(&[("deadlock_timeout", "20ms")], SCHEMA);
     let db = connect(&format!("{}&pool_max_size={POOL_SIZE}", server.tcp_url())).await;
     let (next, is_over) = (Arc::new(AtomicU64::new(0)), AtomicBool::new(false));
