@@ -128,3 +128,9 @@ select (select max(u.id) from audit) as a from users u;
 
 -- expect: a b
 select array(select id from audit) as a, (select max(n) from generate_series(1, 3) n) as b;
+
+-- expect: a?
+select case when coupon is not null then first_value(coupon) over (order by id desc) else '' end as a from orders;
+
+-- expect: a b?
+select case when age is not null then max(age) else 0 end as a, max(age) as b from users group by age;

@@ -2,7 +2,10 @@
 
 use fastrand::Rng;
 
-use crate::patterns::*;
+use crate::patterns::{
+    AGGREGATES, ANY_TYPE, ARRAYS, BOOLEANS, COLLECTORS, DOCUMENTS, FRAMES, GROUPINGS, INTEGERS,
+    NATURAL_JOINS, OUTPUTS, SET_OUTPUTS, TEXTS, WINDOWS,
+};
 
 pub const SCHEMA: &str = "
     create table a (id int primary key, n int not null, m int, s text not null, t text, f bool);
@@ -121,6 +124,7 @@ impl Generator {
         } else if self.chance(15) {
             let (call, frame) = (self.pick(WINDOWS), self.pick(FRAMES));
             let call = self.fill(&format!("({call} over (order by I + 0 {frame}))::int"), &own, 0);
+            let call = self.guarded(&call, &own);
             return format!(
                 "select {} from (select {}, {call} as m {rest}) z",
                 list(self, &row("z"), depth),
@@ -129,6 +133,15 @@ impl Generator {
         }
         let limit = self.pick(&["", "", "", "", "", " limit 1", " limit 0", " offset 1"]);
         format!("select {} {rest}{limit}", list(self, &scope, depth))
+    }
+
+    /// Sometimes puts `call` under a condition, which says nothing about the other rows it reads.
+    fn guarded(&mut self, call: &str, scope: &Scope) -> String {
+        let column = self.column(Int, scope);
+        match self.chance(40) {
+            true => format!("case when {column} is not null then {call} else 0 end"),
+            false => call.to_owned(),
+        }
     }
 
     fn window_columns(&mut self, scope: &Scope) -> String {
@@ -155,6 +168,10 @@ impl Generator {
         }
         for (ty, calls) in [AGGREGATES[0], AGGREGATES[0], AGGREGATES[1], AGGREGATES[2]] {
             let call = self.aggregate(calls, own);
+            if ty == Int {
+                let guarded = self.guarded(&format!("({call})::int"), scope);
+                scope.values.push((format!("({guarded})"), Int));
+            }
             scope.values.push((if ty == Int { format!("({call})::int") } else { call }, ty));
         }
         scope.rows.push(self.aggregate(COLLECTORS, own));
@@ -198,6 +215,7 @@ impl Generator {
         let source = match self.rng.u32(0..10) {
             0..=2 if depth > 0 => format!("lateral ({})", self.table_query(outer, depth - 1)),
             3..=5 if !self.ctes.is_empty() => self.ctes[self.rng.usize(..self.ctes.len())].clone(),
+            6 => self.pick(NATURAL_JOINS).to_owned(),
             _ => self.pick(&["a", "b", "c", "v"]).to_owned(),
         };
         let alias = self.alias();
@@ -215,6 +233,10 @@ impl Generator {
                 )
             }
             2 => format!("select {}", self.columns(outer, 1)),
+            3 => {
+                let rows = self.fill("(I, I, I, T, T, B), (I, I, I, T, T, B)", outer, 0);
+                format!("select * from (values {rows}) q (id, n, m, s, t, f)")
+            }
             _ => self.select(outer, depth, Self::columns),
         }
     }

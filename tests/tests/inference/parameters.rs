@@ -52,6 +52,7 @@ async fn hints_apply_only_where_the_server_has_no_type() {
         ),
         ("select from users where id = $1", "int8", "int4 from users.id as id"),
         ("select from users where login = $1", "int4", "text from users.login as login"),
+        ("select '%' || $1 || '%'", "int4", "text"),
         ("update users set nick = $1", "int4", "text? from users.nick as nick"),
         ("select $1::text, upper($2), $3", "int4 int4 int4", "text; text; int4 cast"),
         (

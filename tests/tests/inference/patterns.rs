@@ -129,3 +129,5 @@ pub const GROUPINGS: &[&str] = &[
     "grouping sets (({0}), ({1}))",
     "grouping sets (({0}, {1}), ({0}), ())",
 ];
+pub const NATURAL_JOINS: &[&str] =
+    &["(a natural full join b)", "(b natural left join v)", "(c natural join a)"];

@@ -32,6 +32,8 @@ impl<'a> Inference<'a> {
             return value.clone();
         }
         let calls = self.volatile_calls;
+        let scope = self.scope();
+        let here = std::mem::replace(&mut scope.known, scope.known_of_all_rows);
         let direct = self.exprs(&aggregate.direct);
         let windows = &self.scope().query.windows;
         let input = match aggregate.window {
@@ -53,6 +55,7 @@ impl<'a> Inference<'a> {
             _ => None,
         };
         let value = value.unwrap_or_else(|| self.unknown(expr.ty));
+        self.scope().known = here;
         if self.volatile_calls == calls {
             self.scope().aggregates.insert(expr.print, value.clone());
         }

@@ -1,5 +1,7 @@
 //! Expressions.
 
+use std::collections::HashMap;
+
 use super::Inference;
 use super::json;
 use super::logic::Claim;
@@ -229,15 +231,14 @@ impl<'a> Inference<'a> {
 
     /// The claim that a set-returning call in the select list has ended while another goes on.
     fn padding(&mut self, has_volatile_args: bool) -> Claim {
-        let calls = &self.scope().query.set_calls;
-        let runs_alongside = |(index, call): (usize, &SetCall)| {
-            let differs = |other: &SetCall| has_volatile_args || other.print != call.print;
-            calls[..index].iter().any(|other| other.depth == call.depth && differs(other))
+        let mut last_at_depth = HashMap::new();
+        let runs_alongside = |call: &SetCall| {
+            let other = last_at_depth.insert(call.depth, call.print);
+            other.is_some_and(|other| has_volatile_args || other != call.print)
         };
-        if calls.iter().enumerate().any(runs_alongside) {
-            self.logic.unknown()
-        } else {
-            Claim::FALSE
+        match self.scope().query.set_calls.iter().any(runs_alongside) {
+            true => self.logic.unknown(),
+            false => Claim::FALSE,
         }
     }
 }

@@ -17,6 +17,8 @@ pub struct Scope<'a> {
     pub rows: Vec<Option<Row>>,
     /// Holds wherever the part being evaluated is.
     pub known: Claim,
+    /// Holds for every row that aggregates read, unlike the conditions of a `CASE` around them.
+    pub known_of_all_rows: Claim,
     pub ctes: Vec<Evaluated>,
     pub group: Option<Group>,
     /// The aggregates and window functions so far, by their prints.
@@ -46,6 +48,7 @@ impl<'a> Scope<'a> {
             query,
             rows: vec![None; query.sources.len()],
             known,
+            known_of_all_rows: known,
             ctes: Vec::new(),
             group: None,
             aggregates: HashMap::new(),

@@ -31,8 +31,10 @@ impl<'a> Inference<'a> {
         self.restrict(&mut rows, query.filter.as_ref());
         if query.is_grouped {
             rows = self.group(&rows);
+            self.know_of_all_rows(rows.holds);
             self.restrict(&mut rows, query.having.as_ref());
         }
+        self.know_of_all_rows(rows.holds);
         rows.columns = self.knowing(rows.holds, |this| this.outputs(&query.targets));
         for offset in query.windows.iter().flat_map(|window| &window.offsets) {
             self.expr(offset);
@@ -41,6 +43,11 @@ impl<'a> Inference<'a> {
             rows.nonempty = Claim::FALSE;
         }
         rows
+    }
+
+    fn know_of_all_rows(&mut self, fact: Claim) {
+        let known = self.known();
+        self.scope().known_of_all_rows = self.logic.and(known, fact);
     }
 
     /// Hidden targets are evaluated too, for what they say about parameters.

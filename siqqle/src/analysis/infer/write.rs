@@ -207,15 +207,12 @@ impl<'a> Inference<'a> {
                 && !target.hidden
             {
                 let promise = if to.with_children { column.family } else { column.own };
+                let by_domain = self.catalog.domain_refuses_null(column.ty);
+                let is_nullable = column.own == NotNull::No && !by_domain;
                 let refuses = promise != NotNull::No && is_verbatim && !table.has_rules;
                 let known = self.known();
                 let known = self.logic.and(known, reached);
-                self.note_store(
-                    &value,
-                    (to.oid, index),
-                    column.own == NotNull::No,
-                    refuses.then_some(known),
-                );
+                self.note_store(&value, (to.oid, index), is_nullable, refuses.then_some(known));
                 *slot = Some(value);
             }
         }

@@ -12,6 +12,9 @@ use crate::analysis::limits::MAX_SQL_DEPTH;
 /// `EXCLUDE CURRENT ROW` or `EXCLUDE GROUP`.
 const FRAME_MAY_MISS_CURRENT_ROW: u32 = 0x2000 | 0x1000 | 0x8000 | 0x10000;
 
+/// The server's own limit.
+const MAX_COLUMNS: usize = 1664;
+
 pub(super) struct Builder {
     pub prints: Vec<u64>,
     depth: usize,
@@ -155,7 +158,7 @@ impl Builder {
     fn table_call(&mut self, node: Node<'_>) -> Option<TableCall> {
         Some(TableCall {
             call: self.field(node, "funcexpr")?,
-            width: node.number::<u16>("funccolcount")?.into(),
+            width: node.number("funccolcount").filter(|width| *width <= MAX_COLUMNS)?,
             declared: node.numbers("funccoltypes"),
         })
     }

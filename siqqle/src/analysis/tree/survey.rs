@@ -47,6 +47,8 @@ impl Nodes {
         let cast_result = |node: Node<'_>| match node.tag() {
             "COERCEVIAIO" | "RELABELTYPE" => node.number("resulttype"),
             "FUNCEXPR" if is_cast(node) => node.number("funcresulttype"),
+            // The `||` operators that turn their other operand into text.
+            "OPEXPR" if matches!(node.word("opfuncid"), Some("2003" | "2004")) => Some(types::TEXT),
             _ => None,
         };
         self.all().filter_map(cast_result).filter(|ty| types::is_string(*ty)).count()
