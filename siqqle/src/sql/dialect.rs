@@ -25,7 +25,7 @@ pub enum Dialect {
 impl Dialect {
     /// Sets, for every thread, the dialect of `to_sql(None)`. Connections keep their own.
     ///
-    /// ```
+    /// ```standalone_crate
     /// use siqqle::sql::Dialect;
     ///
     /// Dialect::set_default(Dialect::Postgres);

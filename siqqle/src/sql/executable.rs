@@ -1,8 +1,12 @@
-use super::{Dialect, render};
+use super::render::{self, Root};
+use super::{Call, Delete, Dialect, Insert, Select, Statement, Update};
 use crate::Result;
-use crate::command::{Bounds, Plan};
+use crate::command::Plan;
 
-/// What the helpers of a pool or a transaction can run: SQL text or a [`Statement`](super::Statement).
+/// What the helpers of a pool or a transaction can run: SQL text, a built statement, a
+/// [`Statement`], or a reference to one of them.
+///
+/// Only this crate implements it.
 pub trait Executable: Sealed {
     #[doc(hidden)]
     fn plan(&self, dialect: Dialect) -> Result<Plan>;
@@ -10,21 +14,22 @@ pub trait Executable: Sealed {
 
 pub trait Sealed {}
 
-impl Sealed for str {}
-impl Sealed for String {}
+macro_rules! executable {
+    ($($root:ident($type:ty)),*) => {$(
+        impl Sealed for $type {}
+
+        impl Executable for $type {
+            fn plan(&self, dialect: Dialect) -> Result<Plan> {
+                render::plan(Root::$root(self), dialect)
+            }
+        }
+    )*};
+}
+
+executable!(Text(str), Text(String), Statement(Statement), Call(Call));
+executable!(Select(Select), Insert(Insert), Update(Update), Delete(Delete));
+
 impl<T: Sealed + ?Sized> Sealed for &T {}
-
-impl Executable for str {
-    fn plan(&self, dialect: Dialect) -> Result<Plan> {
-        Ok(Plan { steps: render::steps(self, &[], dialect)?, bounds: Bounds::default() })
-    }
-}
-
-impl Executable for String {
-    fn plan(&self, dialect: Dialect) -> Result<Plan> {
-        self.as_str().plan(dialect)
-    }
-}
 
 impl<T: Executable + ?Sized> Executable for &T {
     fn plan(&self, dialect: Dialect) -> Result<Plan> {

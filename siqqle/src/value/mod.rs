@@ -8,6 +8,7 @@ mod impls;
 mod libraries;
 mod native;
 pub(crate) mod path;
+mod portable;
 mod variant;
 
 pub use cell::Cell;

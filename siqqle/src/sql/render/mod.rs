@@ -1,35 +1,289 @@
-//! Replaces named parameters with the driver's placeholders.
+//! Writes a statement in a dialect.
+//!
+//! The writer notes its first error and carries on, so that nothing else has to pass errors up.
 
-use super::Dialect;
-use super::parameter::Binding;
-use crate::command::Step;
-use crate::lexer::{TokenKind, split_statements, tokenize};
+mod call;
+mod expr;
+mod functions;
+mod json;
+mod literal;
+mod paging;
+mod params;
+mod predicates;
+mod select;
+mod text;
+mod types;
+pub(super) mod upsert;
+mod write;
+
+use std::borrow::Cow;
+use std::mem::take;
+use std::ops::Range;
+
+use super::statement::Part;
+use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
+use crate::command::{Bounds, Plan, Step};
 use crate::{Error, ErrorKind, Result};
+use params::Params;
 
-pub(super) fn steps(text: &str, bindings: &[Binding], dialect: Dialect) -> Result<Vec<Step>> {
-    let usage = |message: String| Error::new(ErrorKind::Usage, message);
-    let syntax = dialect.syntax();
-    let mut steps = Vec::new();
-    for range in split_statements(text, syntax).map_err(|error| usage(error.to_string()))? {
-        let (mut sql, mut values, mut names) = (String::new(), Vec::new(), Vec::new());
-        for token in tokenize(&text[range], syntax).map_err(|error| usage(error.to_string()))? {
-            if !matches!(token.kind, TokenKind::Named | TokenKind::NamedOrSlice) {
-                sql.push_str(token.text);
-                continue;
-            }
-            let name = &token.text[1..];
-            match bindings.iter().find(|binding| binding.name.as_bytes() == name.as_bytes()) {
-                Some(binding) => {
-                    let value = binding.value.clone();
-                    values.push(value.map_err(|why| Error::unfit_parameter(name, why.into()))?);
-                    names.push(name.to_owned());
-                    sql.push_str(&format!("${}", values.len()));
+/// Enough for most statements.
+const CAPACITY: usize = 256;
+/// PostgreSQL would silently cut a longer name short.
+const POSTGRES_NAME_BYTES: usize = 63;
+const SQL_SERVER_PARAMETERS: usize = 2100;
+
+#[derive(Clone, Copy)]
+pub(super) enum Root<'a> {
+    Text(&'a str),
+    Select(&'a Select),
+    Insert(&'a Insert),
+    Update(&'a Update),
+    Delete(&'a Delete),
+    Call(&'a Call),
+    Statement(&'a Statement),
+    Expr(&'a Expr),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Style {
+    Named,
+    Positional,
+    /// Positional, with each statement of a batch a step of its own.
+    Steps,
+}
+
+/// Whose columns the names without a table are.
+#[derive(Clone, Copy, Default)]
+enum Scope<'a> {
+    #[default]
+    Open,
+    /// The row that an upsert found in this table.
+    Conflict(&'a Name),
+    /// `INSERTED` or `DELETED`, in SQL Server's OUTPUT.
+    Output(&'static str),
+}
+
+struct Writer<'a> {
+    out: Vec<u8>,
+    dialect: Dialect,
+    style: Style,
+    params: Params<'a>,
+    steps: Vec<Step>,
+    error: Option<Error>,
+    scope: Scope<'a>,
+    is_in_upsert: bool,
+    /// Keys of the current select, each with the place where it was first written.
+    keys: Vec<(&'a Expr, Option<Range<usize>>)>,
+}
+
+pub(super) fn whole(root: Root<'_>, dialect: Option<Dialect>, style: Style) -> Result<Rendered> {
+    let mut writer = Writer::run(root, dialect.or(root.dialect()).unwrap_or_default(), style);
+    if writer.is(Dialect::SqlServer) && writer.params.list.len() > SQL_SERVER_PARAMETERS {
+        writer.unsupported("more than 2100 parameters; split the statement");
+    }
+    match writer.error {
+        Some(error) => Err(error),
+        None => Ok(Rendered { sql: into_text(writer.out), params: writer.params.list }),
+    }
+}
+
+pub(super) fn plan(root: Root<'_>, dialect: Dialect) -> Result<Plan> {
+    let mut writer = Writer::run(root, dialect, Style::Steps);
+    writer.end_statement();
+    let bounds = match root {
+        Root::Statement(statement) => statement.bounds.clone(),
+        _ => Bounds::default(),
+    };
+    writer.error.map_or(Ok(Plan { steps: writer.steps, bounds }), Err)
+}
+
+/// As much of the SQL as can be written, for `Debug`.
+pub(super) fn sketch(root: Root<'_>) -> String {
+    into_text(Writer::run(root, root.dialect().unwrap_or(Dialect::Postgres), Style::Named).out)
+}
+
+fn into_text(bytes: Vec<u8>) -> String {
+    String::from_utf8(bytes).expect("only whole characters are written")
+}
+
+impl Root<'_> {
+    fn dialect(self) -> Option<Dialect> {
+        if let Self::Statement(statement) = self { statement.dialect } else { None }
+    }
+}
+
+impl<'a> Writer<'a> {
+    fn run(root: Root<'a>, dialect: Dialect, style: Style) -> Self {
+        let mut writer = Self {
+            out: Vec::with_capacity(CAPACITY),
+            dialect,
+            style,
+            params: Params::default(),
+            steps: Vec::new(),
+            error: None,
+            scope: Scope::Open,
+            is_in_upsert: false,
+            keys: Vec::new(),
+        };
+        writer.root(root);
+        if writer.params.prepare_second_pass() {
+            (writer.out, writer.steps, writer.error) = Default::default();
+            writer.root(root);
+        }
+        writer
+    }
+
+    fn root(&mut self, root: Root<'a>) {
+        match root {
+            Root::Text(text) => self.script(text),
+            Root::Select(select) => self.select(select, select::Place::Top),
+            Root::Insert(insert) => self.insert(insert),
+            Root::Update(update) => self.update(update),
+            Root::Delete(delete) => self.delete(delete),
+            Root::Call(call) => self.call(call),
+            Root::Statement(statement) => self.statement(statement),
+            Root::Expr(expr) => self.expr(expr),
+        }
+    }
+
+    fn statement(&mut self, statement: &'a Statement) {
+        if let Some(own) = statement.dialect.filter(|own| *own != self.dialect) {
+            self.misuse(format!("the statement is written for {own}, not for {}", self.dialect));
+        }
+        for binding in &statement.bindings {
+            self.declare(binding);
+        }
+        for part in &statement.parts {
+            let root = match part {
+                Part::Text(text) => {
+                    self.script(text);
+                    continue;
                 }
-                None if token.kind == TokenKind::NamedOrSlice => sql.push_str(token.text),
-                None => return Err(usage(format!("parameter `{name}` has no value"))),
+                Part::Select(select) => Root::Select(select),
+                Part::Insert(insert) => Root::Insert(insert),
+                Part::Update(update) => Root::Update(update),
+                Part::Delete(delete) => Root::Delete(delete),
+                Part::Call(call) => Root::Call(call),
+            };
+            self.end_statement();
+            self.root(root);
+        }
+    }
+
+    /// Ends the statement so far, if there is one.
+    fn end_statement(&mut self) {
+        match self.out.last() {
+            None => {}
+            Some(_) if self.style == Style::Steps => {
+                let params = self.params.end_step().into_iter();
+                let (names, values) = params.map(|param| (param.name, param.value)).unzip();
+                self.steps
+                    .push(Step { names, ..Step::text(into_text(take(&mut self.out)), values) });
+            }
+            Some(b';') => self.push(" "),
+            Some(_) => self.push("; "),
+        }
+    }
+
+    #[inline]
+    fn is(&self, dialect: Dialect) -> bool {
+        self.dialect == dialect
+    }
+
+    #[inline]
+    fn push(&mut self, text: &str) {
+        self.out.extend_from_slice(text.as_bytes());
+    }
+
+    #[inline]
+    fn push_if(&mut self, condition: bool, text: &str) {
+        if condition {
+            self.push(text);
+        }
+    }
+
+    /// Writes the comma before each item but the first.
+    #[inline]
+    fn comma(&mut self, index: usize) {
+        self.push_if(index > 0, ", ");
+    }
+
+    #[cold]
+    fn fail(&mut self, kind: ErrorKind, message: Cow<'static, str>) {
+        self.error.get_or_insert_with(|| Error::new(kind, message));
+    }
+
+    fn misuse(&mut self, message: impl Into<Cow<'static, str>>) {
+        self.fail(ErrorKind::Usage, message.into());
+    }
+
+    #[cold]
+    fn unsupported(&mut self, what: &str) {
+        self.fail(ErrorKind::Unsupported, format!("{} cannot take {what}", self.dialect).into());
+    }
+
+    /// Writes one part of a name, quoted.
+    fn identifier(&mut self, name: &[u8]) {
+        let (open, close) = match self.dialect {
+            Dialect::SqlServer => (b'[', b']'),
+            Dialect::MySql => (b'`', b'`'),
+            Dialect::Postgres | Dialect::Sqlite => (b'"', b'"'),
+        };
+        self.out.push(open);
+        let is_plain = name.iter().all(|byte| *byte != close && *byte != 0);
+        if is_plain && (1..=POSTGRES_NAME_BYTES).contains(&name.len()) {
+            self.out.extend_from_slice(name);
+        } else {
+            self.odd_identifier(name, close);
+        }
+        self.out.push(close);
+    }
+
+    #[cold]
+    fn odd_identifier(&mut self, name: &[u8], close: u8) {
+        let shown = String::from_utf8_lossy(name);
+        if name.is_empty() {
+            self.misuse("a name, or a part of one between dots, is empty");
+        } else if name.contains(&0) {
+            self.misuse(format!("the name {shown:?} holds a NUL character"));
+        } else if self.is(Dialect::Postgres) && name.len() > POSTGRES_NAME_BYTES {
+            self.unsupported(&format!("the name {shown:?}, which has more than 63 bytes"));
+        }
+        self.escaped(name, close);
+    }
+
+    /// Writes `text` with each `quote` doubled.
+    fn escaped(&mut self, text: &[u8], quote: u8) {
+        for byte in text {
+            self.out.push(*byte);
+            if *byte == quote {
+                self.out.push(quote);
             }
         }
-        steps.push(Step { names, ..Step::text(sql, values) });
     }
-    Ok(steps)
+
+    fn name(&mut self, name: &Name) {
+        for (index, part) in name.split().enumerate() {
+            self.push_if(index > 0, ".");
+            self.identifier(part);
+        }
+    }
+
+    /// Writes names of one part each, in parentheses.
+    fn name_list(&mut self, names: &[Name]) {
+        self.push("(");
+        for (index, name) in names.iter().enumerate() {
+            self.comma(index);
+            self.identifier(name.as_bytes());
+        }
+        self.push(")");
+    }
+}
+
+/// Whether a name is safe to write without quotes.
+fn is_word(name: &[u8]) -> bool {
+    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
+    let is_letters = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
+    name.first().is_some_and(|first| !first.is_ascii_digit())
+        && (name.iter().all(is_plain) || str::from_utf8(name).is_ok_and(is_letters))
 }

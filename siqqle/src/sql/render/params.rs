@@ -1,0 +1,293 @@
+//! Placeholders, and the values behind them.
+
+use std::collections::HashMap;
+
+use smallvec::SmallVec;
+
+use super::{Style, Writer, is_word};
+use crate::Value;
+use crate::sql::expr::{Node, Param};
+use crate::sql::{DbType, Dialect, Expr, Name, Parameter};
+
+/// Up to so many names are searched one by one.
+const FEW: usize = 16;
+/// On PostgreSQL a longer list is bound as one array, since a statement has only so many parameters.
+pub(super) const LONG_LIST: usize = 1000;
+
+#[derive(Default)]
+pub(super) struct Params<'a> {
+    pub list: Vec<Parameter>,
+    known: SmallVec<[Known<'a>; 4]>,
+    /// The position in `known` of each name, once there are many.
+    index: Option<HashMap<Vec<u8>, usize>>,
+    made_up: usize,
+    /// How many follow the `p` of a made-up name.
+    underscores: usize,
+    /// A name was met before any value for it.
+    has_missed: bool,
+}
+
+struct Known<'a> {
+    name: &'a [u8],
+    value: &'a Value,
+    db_type: Option<&'a DbType>,
+    /// Its position in `list`.
+    slot: Option<usize>,
+}
+
+impl<'a> Params<'a> {
+    pub fn end_step(&mut self) -> Vec<Parameter> {
+        self.known.iter_mut().for_each(|known| known.slot = None);
+        std::mem::take(&mut self.list)
+    }
+
+    /// Says whether the names, now that all are known, call for writing the statement again.
+    pub fn prepare_second_pass(&mut self) -> bool {
+        let like_made_up = self.known.iter().filter_map(|known| {
+            let [b'p' | b'P', rest @ ..] = known.name else { return None };
+            let underscores = rest.iter().take_while(|byte| **byte == b'_').count();
+            let digits = &rest[underscores..];
+            (!digits.is_empty() && digits.iter().all(u8::is_ascii_digit)).then_some(underscores + 1)
+        });
+        self.underscores = like_made_up.max().unwrap_or(0);
+        let is_needed = self.has_missed || (self.underscores > 0 && self.made_up > 0);
+        if is_needed {
+            self.made_up = 0;
+            self.end_step();
+        }
+        is_needed
+    }
+
+    fn make_up_name(&mut self) -> String {
+        self.made_up += 1;
+        let mut name = Vec::with_capacity(8);
+        name.push(b'p');
+        name.resize(1 + self.underscores, b'_');
+        push_number(&mut name, self.made_up);
+        super::into_text(name)
+    }
+}
+
+fn push_number(out: &mut Vec<u8>, number: usize) {
+    if number >= 10 {
+        push_number(out, number / 10);
+    }
+    out.push(b'0' + (number % 10) as u8);
+}
+
+fn is_same(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Double(a), Value::Double(b)) => a.to_bits() == b.to_bits(),
+        (Value::Real(a), Value::Real(b)) => a.to_bits() == b.to_bits(),
+        _ => {
+            std::ptr::eq(a, b)
+                || a == b
+                || a.as_integer().is_some_and(|a| Some(a) == b.as_integer())
+        }
+    }
+}
+
+impl<'a> Writer<'a> {
+    /// SQL Server's names ignore case.
+    fn folded(&self, name: &[u8]) -> Vec<u8> {
+        if self.is(Dialect::SqlServer) { name.to_ascii_lowercase() } else { name.to_vec() }
+    }
+
+    fn position_of(&self, name: &[u8]) -> Option<usize> {
+        let mut known = self.params.known.iter();
+        match &self.params.index {
+            Some(index) => index.get(&self.folded(name)).copied(),
+            None if self.is(Dialect::SqlServer) => {
+                known.position(|known| known.name.eq_ignore_ascii_case(name))
+            }
+            None => known.position(|known| known.name == name),
+        }
+    }
+
+    /// Makes the name of a parameter known, and writes nothing.
+    pub(super) fn declare(&mut self, binding: &'a Expr) {
+        match &binding.node {
+            Node::Param(param) => {
+                if let Param { name: Some(name), value: Some(value), db_type } = &**param {
+                    self.learn(name, value, db_type.as_ref());
+                }
+            }
+            Node::Invalid(kind, message) => self.fail(*kind, message.clone().into()),
+            _ => {}
+        }
+    }
+
+    fn learn(&mut self, name: &'a Name, value: &'a Value, db_type: Option<&'a DbType>) -> usize {
+        if let Some(at) = self.position_of(name.as_bytes()) {
+            let known = &self.params.known[at];
+            if !is_same(known.value, value) {
+                self.misuse(format!("parameter `{}` has two different values", name.text()));
+            }
+            return at;
+        }
+        if !is_word(name.as_bytes()) {
+            let name = name.text();
+            self.misuse(format!("{name:?} cannot name a parameter; use letters, digits and `_`"));
+        }
+        let at = self.params.known.len();
+        self.params.known.push(Known { name: name.as_bytes(), value, db_type, slot: None });
+        if at >= FEW {
+            let mut index = self.params.index.take().unwrap_or_default();
+            let new = self.params.known.iter().enumerate().skip(index.len());
+            index.extend(new.map(|(at, known)| (self.folded(known.name), at)));
+            self.params.index = Some(index);
+        }
+        at
+    }
+
+    /// The value that goes by a name.
+    pub(super) fn value_named(&mut self, name: &[u8]) -> Option<&'a Value> {
+        let found = self.position_of(name).map(|at| self.params.known[at].value);
+        self.params.has_missed |= found.is_none();
+        found
+    }
+
+    /// The value of a parameter or a literal.
+    pub(super) fn constant(&mut self, expr: &'a Expr) -> Option<&'a Value> {
+        match &expr.bare().node {
+            Node::Value(value) | Node::Literal(value) => Some(value),
+            Node::Param(param) => {
+                self.declare(expr.bare());
+                param.value.as_ref().or_else(|| self.value_named(param.name.as_ref()?.as_bytes()))
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn param(&mut self, param: &'a Param) {
+        let db_type = param.db_type.as_ref();
+        match (&param.name, &param.value) {
+            (Some(name), Some(value)) => {
+                let at = self.learn(name, value, db_type);
+                self.known(at, db_type);
+            }
+            (Some(name), None) => self.by_name(name.as_bytes(), db_type),
+            (None, value) => self.anonymous(value.clone().unwrap_or(Value::Null), db_type),
+        }
+    }
+
+    pub(super) fn by_name(&mut self, name: &[u8], db_type: Option<&'a DbType>) {
+        if let Some(at) = self.position_of(name) {
+            return self.known(at, db_type);
+        }
+        self.params.has_missed = true;
+        let name = String::from_utf8_lossy(name);
+        self.push(":");
+        self.push(&name);
+        self.misuse(format!("parameter `{name}` has no value; give it one with `Statement::bind`"));
+    }
+
+    fn known(&mut self, at: usize, db_type: Option<&'a DbType>) {
+        let Known { name, value, slot, db_type: first_type } = self.params.known[at];
+        let name = String::from_utf8_lossy(name);
+        if db_type.zip(first_type).is_some_and(|(here, first)| here != first) {
+            self.misuse(format!("parameter `{name}` has two different types"));
+        }
+        let db_type = db_type.or(first_type);
+        let slot = match slot.filter(|_| self.can_repeat_placeholders()) {
+            Some(slot) => slot,
+            None => self.add(name.into_owned(), value.clone()),
+        };
+        let known = &mut self.params.known[at];
+        (known.slot, known.db_type) = (Some(slot), db_type);
+        self.placeholder(slot, db_type);
+    }
+
+    pub(super) fn anonymous(&mut self, value: Value, db_type: Option<&DbType>) {
+        let name = self.params.make_up_name();
+        let slot = self.add(name, value);
+        self.placeholder(slot, db_type);
+    }
+
+    /// Whether a value that is only tested for NULL needs [`null_test`](Self::null_test).
+    pub(super) fn needs_null_stand_in(&self) -> bool {
+        self.is(Dialect::Postgres) && self.style != Style::Named
+    }
+
+    /// PostgreSQL finds no type for `$1 IS NULL`, and a type that suits the test may not suit the
+    /// parameter's other uses. So the test gets a boolean of its own.
+    pub(super) fn null_test(&mut self, value: &Value) {
+        let stand_in = if matches!(value, Value::Null) { Value::Null } else { Value::Bool(true) };
+        self.anonymous(stand_in, Some(&DbType::Bool));
+    }
+
+    pub(super) fn can_repeat_placeholders(&self) -> bool {
+        self.style == Style::Named || !self.is(Dialect::MySql)
+    }
+
+    fn add(&mut self, name: String, value: Value) -> usize {
+        self.params.list.push(Parameter { name, value, db_type: None });
+        self.params.list.len() - 1
+    }
+
+    fn placeholder(&mut self, slot: usize, db_type: Option<&DbType>) {
+        let start = self.out.len();
+        self.push(match (self.dialect, self.style) {
+            (Dialect::SqlServer, Style::Named) => "@",
+            (Dialect::SqlServer, _) => "@P",
+            (Dialect::Postgres | Dialect::Sqlite, Style::Named) => ":",
+            (Dialect::Postgres, _) => "$",
+            (Dialect::MySql | Dialect::Sqlite, _) => "?",
+        });
+        if self.style == Style::Named {
+            self.out.extend_from_slice(self.params.list[slot].name.as_bytes());
+        } else if !self.is(Dialect::MySql) {
+            push_number(&mut self.out, slot + 1);
+        }
+        let Some(db_type) = db_type else { return };
+        let param = &mut self.params.list[slot];
+        param.db_type = Some(db_type.clone());
+        if let (Value::Variant(variant), DbType::SmallInt | DbType::Int | DbType::BigInt) =
+            (&param.value, db_type)
+        {
+            param.value = Value::BigInt(variant.number());
+        }
+        if self.is(Dialect::Postgres) {
+            self.cast_placeholder(start, db_type);
+        }
+    }
+
+    /// Writes ` IN (...)` after its subject, for a list that is one value.
+    pub(super) fn in_values(&mut self, negated: bool, list: &[Value]) {
+        let is_long = list.len() > LONG_LIST && !matches!(list[0], Value::Record(_));
+        if self.is(Dialect::Postgres) && (list.is_empty() || is_long) {
+            self.push(if negated { " <> ALL (" } else { " = ANY (" });
+            match list {
+                [] => self.push("'{}'"),
+                _ => self.anonymous(Value::Array(list.to_vec()), None),
+            }
+            return self.push(")");
+        }
+        self.push(if negated { " NOT IN (" } else { " IN (" });
+        match self.dialect {
+            Dialect::MySql if list.is_empty() => self.push("SELECT NULL FROM DUAL WHERE 1 = 0"),
+            Dialect::SqlServer if list.is_empty() => self.push("SELECT NULL WHERE 1 = 0"),
+            _ => self.elements(list),
+        }
+        self.push(")");
+    }
+
+    fn elements(&mut self, list: &[Value]) {
+        for (index, element) in list.iter().enumerate() {
+            self.comma(index);
+            let Value::Record(fields) = element else {
+                self.anonymous(element.clone(), None);
+                continue;
+            };
+            if self.is(Dialect::SqlServer) {
+                self.unsupported("a list of tuples after IN");
+            }
+            self.push("(");
+            for (index, (_, field)) in fields.iter().enumerate() {
+                self.comma(index);
+                self.anonymous(field.clone(), None);
+            }
+            self.push(")");
+        }
+    }
+}
