@@ -177,7 +177,7 @@ select (select json_agg(json_build_object('nick', u.nick, 'id', id)) from teams)
 -- expect: v: {n: String}
 select jsonb_array_elements(jsonb_agg(jsonb_build_object('n', number))) as v from phones;
 
--- expect: v: {id: i32, up: {id: i32, up: Value?}?}
+-- expect: v: {id: i32, up: Value?}
 with recursive t(n, v) as (select 1, jsonb_build_object('id', 1, 'up', null) union all select n + 1, jsonb_build_object('id', n, 'up', v) from t where n < 20) select v from t;
 
 -- expect: a: {id: i32, nick: String?}, b: (i32, String), c: [String], d: (i32, String?)
@@ -195,3 +195,6 @@ select json_array(select nick from users) as a, json_object('a': 1 returning tex
 -- expect: v: [i32?]
 -- since: 16
 select jsonb_agg_strict(case when id = 1 then 'null' else to_jsonb(id) end) as v from users;
+
+-- expect: root: {name: String}, path: [i32], trail: [{id: i32}]
+with recursive t as (select id, jsonb_build_object('name', name) as root, array[id] as path, jsonb_build_array(jsonb_build_object('id', id)) as trail from teams where parent_id is null union all select c.id, root, path || c.id, trail || jsonb_build_object('id', c.id) from teams c join t on c.parent_id = t.id) select root, path, trail from t;

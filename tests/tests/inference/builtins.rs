@@ -36,13 +36,15 @@ end $$;
 
 create view calls as
     with forms (pattern, types) as (
-        select format('pg_catalog.%I(%s)', proname, array_to_string(array_fill('%s'::text, array[pronargs]), ', ')),
+        select format('pg_catalog.%I(%s)', proname,
+                      array_to_string(array_fill('%s'::text, array[pronargs]), ', ')),
                array(select unnest(proargtypes))::regtype[]
         from pg_proc
         where pronamespace = 'pg_catalog'::regnamespace and prokind = 'f' and provolatile <> 'v'
           and not proretset
         union all
-        select format('%s %s %%s', case when oprleft <> 0 then '%s' end, replace(oprname, '%', '%%')),
+        select format('%s %s %%s', case when oprleft <> 0 then '%s' end,
+                      replace(oprname, '%', '%%')),
                array_remove(array[oprleft, oprright], 0)::regtype[]
         from pg_operator
     )

@@ -3,6 +3,8 @@
 //! `SIQQLE_TEST_QUERIES` sets how many there are, shared among the servers, and `SIQQLE_TEST_SEED`
 //! picks other ones.
 
+use std::path::PathBuf;
+
 use siqqle::__private::build::facts::Facts;
 
 use crate::bench::{Bench, versions};
@@ -60,18 +62,25 @@ async fn compare(
     Ok(tally)
 }
 
-#[tokio::test]
-async fn nothing_called_non_null_is_ever_null() {
+#[tokio::main(flavor = "current_thread")]
+async fn check_version(programs: Option<PathBuf>, queries: u64) {
+    let mut bench = Bench::start(programs, SCHEMA).await;
+    let seed = setting("SIQQLE_TEST_SEED", 0) * 100 + u64::from(bench.version);
+    let outcome = compare(&mut bench, seed, queries, &str::to_owned).await;
+    let tally = outcome.unwrap_or_else(|failure| panic!("{failure}"));
+    println!("PostgreSQL {}: {tally:?}", bench.version);
+    assert!(tally.refused * 10 < tally.ran, "too few statements are valid: {tally:?}");
+    assert!(tally.promises * 2 > tally.nullable, "too little is promised: {tally:?}");
+}
+
+#[test]
+fn nothing_called_non_null_is_ever_null() {
     let queries = setting("SIQQLE_TEST_QUERIES", 3_000).div_ceil(versions().len() as u64);
-    for programs in versions() {
-        let mut bench = Bench::start(programs, SCHEMA).await;
-        let seed = setting("SIQQLE_TEST_SEED", 0) * 100 + u64::from(bench.version);
-        let outcome = compare(&mut bench, seed, queries, &str::to_owned).await;
-        let tally = outcome.unwrap_or_else(|failure| panic!("{failure}"));
-        println!("PostgreSQL {}: {tally:?}", bench.version);
-        assert!(tally.refused * 10 < tally.ran, "too few statements are valid: {tally:?}");
-        assert!(tally.promises * 2 > tally.nullable, "too little is promised: {tally:?}");
-    }
+    std::thread::scope(|scope| {
+        for programs in versions() {
+            scope.spawn(move || check_version(programs, queries));
+        }
+    });
 }
 
 /// A broken rule takes one construct for another, so inferring from a text with that replacement

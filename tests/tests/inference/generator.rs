@@ -71,7 +71,8 @@ impl Generator {
                 let step = self.columns(&row("r"), 1);
                 body = format!(
                     "with recursive r as (select *, 0 as round from ({body}) q union all \
-                     select {step}, round + 1 from r where round < 3) select id, n, m, s, t, f from r"
+                     select {step}, round + 1 from r where round < 3) \
+                     select id, n, m, s, t, f from r"
                 );
             }
             definitions.push(format!("{name} as ({body})"));
@@ -99,7 +100,8 @@ impl Generator {
                 both.extend(row("w"));
                 let update = self.fill("m = I, f = B where B", &both, 1);
                 format!(
-                    "insert into c as w {values} from {from} limit 1 on conflict (id) do update set {update}"
+                    "insert into c as w {values} from {from} limit 1 \
+                     on conflict (id) do update set {update}"
                 )
             }
         };

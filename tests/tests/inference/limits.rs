@@ -87,7 +87,8 @@ async fn damaged_trees_are_refused_or_read_without_a_panic() {
         }
         async {}
     }));
-    let settings = "set client_min_messages = log; set debug_pretty_print = off; set debug_print_rewritten = on";
+    let settings = "set client_min_messages = log; set debug_pretty_print = off; \
+                    set debug_print_rewritten = on";
     client.batch_execute(settings).await.unwrap();
 
     let mut rng = fastrand::Rng::with_seed(1);

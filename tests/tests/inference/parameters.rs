@@ -190,7 +190,8 @@ async fn refusals_point_at_the_cause() {
 #[tokio::test]
 async fn copy_is_offered_only_where_it_is_the_same() {
     let extras = "
-        create table short (id int generated always as identity, code varchar(3), at date default now());
+        create table short (
+            id int generated always as identity, code varchar(3), at date default now());
         create table secured (id int);
         alter table secured enable row level security;
         create table logged (id int);

@@ -55,8 +55,8 @@ const COLLECTIONS: &str = "array_fill array_reverse array_sample array_shuffle a
 
 const JSON: &str = "array_to_json row_to_json to_json to_jsonb json_array_length json_object \
     json_strip_nulls json_typeof jsonb_array_length jsonb_concat jsonb_contains jsonb_delete \
-    jsonb_exists jsonb_exists_all jsonb_exists_any jsonb_insert jsonb_object jsonb_path_query_array \
-    jsonb_path_query_array_tz jsonb_pretty jsonb_set jsonb_strip_nulls jsonb_typeof";
+    jsonb_exists jsonb_exists_all jsonb_exists_any jsonb_insert jsonb_object jsonb_pretty \
+    jsonb_path_query_array jsonb_path_query_array_tz jsonb_set jsonb_strip_nulls jsonb_typeof";
 
 const SEARCH: &str = "array_to_tsvector get_current_ts_config json_to_tsvector jsonb_to_tsvector \
     numnode phraseto_tsquery plainto_tsquery querytree setweight strip to_tsquery to_tsvector \
@@ -86,7 +86,8 @@ const EXTENSIONS: [(&str, &str); 10] = [
     ("unaccent", "unaccent"),
     (
         "uuid-ossp",
-        "uuid_generate_v1 uuid_generate_v1mc uuid_generate_v3 uuid_generate_v4 uuid_generate_v5 uuid_nil",
+        "uuid_generate_v1 uuid_generate_v1mc uuid_generate_v3 uuid_generate_v4 \
+         uuid_generate_v5 uuid_nil",
     ),
     ("vector", "cosine_distance inner_product l2_distance vector vector_dims <-> <#> <=> <+>"),
 ];

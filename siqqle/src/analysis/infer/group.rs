@@ -79,7 +79,7 @@ impl<'a> Inference<'a> {
         if self.logic.possible(Claim::TRUE, !claim) { claim } else { Claim::TRUE }
     }
 
-    /// Records when each key is in the grouping set, given that `set` is chosen when `chosen` holds.
+    /// Records when each key is in the grouping set, where `chosen` says that `set` applies.
     fn include(
         &mut self,
         set: &GroupingSet,

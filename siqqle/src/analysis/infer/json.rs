@@ -1,7 +1,7 @@
 //! The functions, operators and constructors that build JSON or take it apart.
 
 use super::Inference;
-use super::json_merge::{last_of_each_name, repeats_a_name};
+use super::json_merge::{Collection, last_of_each_name, repeats_a_name};
 use super::logic::Claim;
 use super::value::{Content, Form, Member, Value, derive, identities};
 use crate::analysis::catalog::{Oid, types};
@@ -205,7 +205,10 @@ impl Inference<'_> {
                 Content::Tuple([items, later].concat())
             }
             // An object joins a list as one more element.
-            (Content::List { element, .. }, Content::Object(_)) => {
+            (list @ (Content::List { .. } | Content::Tuple(_)), Content::Object(_)) => {
+                let Some(Collection { part: element, .. }) = self.collection(list) else {
+                    return Form::Unknown;
+                };
                 Content::List { element: self.any_part(&[element, present(b)]), aggregate: false }
             }
             (a, b) => match (self.collection(a), self.collection(b)) {

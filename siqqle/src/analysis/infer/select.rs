@@ -136,6 +136,10 @@ impl<'a> Inference<'a> {
     }
 
     pub fn union(&mut self, mut left: Rows, right: &Rows) -> Rows {
+        // In the first round of a recursion the second arm has no rows, and no shape to add.
+        if right.holds == Claim::FALSE {
+            return left;
+        }
         let is_left = self.logic.unknown();
         for (column, other) in left.columns.iter_mut().zip(&right.columns) {
             self.either(is_left, column, other);

@@ -4,8 +4,9 @@
            bool_or(f.member <> f.root and m.relkind = 'f') as has_foreign_child,
            bool_or(f.member <> f.root and exists (
                select from pg_attribute child
-               join pg_attribute parent on parent.attrelid = f.root and parent.attname = child.attname
-               where child.attrelid = f.member and child.attgenerated <> parent.attgenerated
+               join pg_attribute parent using (attname)
+               where child.attrelid = f.member and parent.attrelid = f.root
+                 and child.attgenerated <> parent.attgenerated
            )) as child_generates,
            -- The bits of a trigger's type: 1 for each row, 2 before, 4 insert, 16 update.
            coalesce(bool_or(t.tgtype & 7 = 7), false) as before_insert,
@@ -23,7 +24,8 @@ select c.oid, n.nspname::text as schema, c.relname::text as name, c.relkind::tex
        exists (select from pg_rewrite where ev_class = c.oid) as has_rules,
        m.child_generates or m.before_insert as alters_inserts,
        -- An update that moves a row to another partition inserts it there.
-       m.child_generates or m.before_update or m.before_insert and c.relkind = 'p' as alters_updates,
+       m.child_generates or m.before_update or m.before_insert and c.relkind = 'p'
+           as alters_updates,
        c.relrowsecurity or m.around_insert
            or exists (select from pg_constraint where conrelid = c.oid and confrelid = c.oid)
            as notices_copy,
