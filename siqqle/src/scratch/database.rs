@@ -25,7 +25,7 @@ pub struct Database {
 
 enum Home {
     Shared { server: Arc<SharedServer>, name: String },
-    Embedded { _server: Embedded },
+    Embedded { _server: Box<Embedded> },
 }
 
 impl Database {
@@ -78,7 +78,7 @@ impl Database {
                 Ok(Self { url: server.url_of(&name), home: Home::Shared { server, name } })
             }
             Programs::Embedded => {
-                let server = Embedded::start(schema, None)?;
+                let server = Box::new(Embedded::start(schema, None)?);
                 Ok(Self { url: server.url(), home: Home::Embedded { _server: server } })
             }
         }
