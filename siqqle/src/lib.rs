@@ -8,16 +8,24 @@ mod error;
 mod json;
 mod lexer;
 mod macros;
+#[cfg(feature = "mysql")]
+pub mod mysql;
 mod names;
 mod pool_limits;
 pub mod postgres;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod relay;
 mod row;
 mod schema;
 pub mod scratch;
 mod session;
 pub mod sql;
+#[cfg(feature = "sqlite")]
+pub mod sqlite;
 mod text_file;
 pub mod types;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod url;
 mod value;
 mod wire;
 

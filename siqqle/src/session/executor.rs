@@ -60,11 +60,7 @@ pub(crate) trait Borrowed: Sync {
 
 impl Target<'_> {
     pub(crate) fn syntax(self) -> Syntax {
-        match self.dialect {
-            Dialect::MySql => Syntax::MySql,
-            Dialect::Sqlite | Dialect::SqlServer => Syntax::Sqlite,
-            Dialect::Postgres => Syntax::Postgres,
-        }
+        self.dialect.syntax()
     }
 
     pub(crate) async fn run(

@@ -33,12 +33,14 @@ pub struct TransactionOptions {
     pub(crate) isolation: Option<Isolation>,
     pub(crate) read_only: bool,
     pub(crate) max_attempts: u32,
+    /// It only makes one batch atomic, and the caller never sees it.
+    pub(crate) is_for_batch: bool,
 }
 
 impl TransactionOptions {
     /// The server's default isolation, writable, and at most 20 attempts.
     pub const fn new() -> Self {
-        Self { isolation: None, read_only: false, max_attempts: 20 }
+        Self { isolation: None, read_only: false, max_attempts: 20, is_for_batch: false }
     }
 
     /// Sets the isolation level. SQLite is always serializable.

@@ -239,6 +239,9 @@ impl<'a> Writer<'a> {
         } else if !self.is(Dialect::MySql) {
             push_number(&mut self.out, slot + 1);
         }
+        if self.is(Dialect::MySql) && self.style == Style::Steps {
+            self.keep_exact(start, slot);
+        }
         let Some(db_type) = db_type else { return };
         let param = &mut self.params.list[slot];
         param.db_type = Some(db_type.clone());
@@ -249,6 +252,17 @@ impl<'a> Writer<'a> {
         }
         if self.is(Dialect::Postgres) {
             self.cast_placeholder(start, db_type);
+        }
+    }
+
+    /// MySQL's driver sends an exact number as text, with which the server would compute in floats.
+    fn keep_exact(&mut self, start: usize, slot: usize) {
+        let Value::Numeric(number) = &self.params.list[slot].value else { return };
+        let (whole, fraction) = number.as_str().split_once('.').unwrap_or((number.as_str(), ""));
+        let (digits, scale) = (whole.len() + fraction.len(), fraction.len());
+        if digits <= 65 && scale <= 30 {
+            self.out.splice(start..start, *b"CAST(");
+            self.push(&format!(" AS DECIMAL(65, {scale}))"));
         }
     }
 

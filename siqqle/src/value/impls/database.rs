@@ -49,7 +49,6 @@ own_types! {
     Bits;
     Date;
     Inet;
-    Interval;
     MacAddr;
     Time;
     TimeTz;
@@ -58,6 +57,11 @@ own_types! {
         Value::Real(_) | Value::Double(_) => value.to_string().parse().ok(),
         Value::Numeric(_) => None,
         _ => value.as_integer().map(Numeric::from),
+    };
+    // MySQL's TIME is a length of time too.
+    Interval, |value| match value {
+        Value::Time(time) => Some(Interval::from_micros(time.micros)),
+        _ => None,
     };
     Uuid, |value| match value {
         Value::Bytes(bytes) => bytes.as_slice().try_into().ok().map(Uuid),

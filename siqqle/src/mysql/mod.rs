@@ -1,0 +1,54 @@
+//! MySQL and MariaDB: connecting, pools and transactions.
+
+mod connector;
+mod error;
+mod options;
+mod results;
+mod session;
+mod statement;
+mod tls;
+mod values;
+
+pub use options::PoolOptions;
+
+use crate::sql::Dialect;
+use crate::{Command, Driver};
+
+/// The MySQL driver.
+#[derive(Clone, Copy, Debug)]
+pub enum MySql {}
+
+/// A pool of MySQL connections.
+pub type Pool = crate::Pool<MySql>;
+
+/// A MySQL transaction.
+pub type Transaction = crate::Transaction<MySql>;
+
+impl crate::driver::Sealed for MySql {}
+
+impl Driver for MySql {
+    const DIALECT: Dialect = Dialect::MySql;
+}
+
+/// Opens a pool with the default limits, from a URL: see [`PoolOptions::parse`].
+///
+/// ```no_run
+/// # async fn example() -> siqqle::Result<()> {
+/// let db = siqqle::mysql::connect("mysql://app@localhost/app").await?;
+/// # Ok(()) }
+/// ```
+pub fn connect(connection_string: &str) -> Command<'static, Pool> {
+    Pool::open(PoolOptions::parse(connection_string).map(PoolOptions::with_limits))
+}
+
+impl PoolOptions {
+    /// Opens a pool with these options.
+    pub fn connect(self) -> Command<'static, Pool> {
+        Pool::open(Ok(self.with_limits()))
+    }
+
+    fn with_limits(self) -> (Self, crate::pool_limits::PoolLimits) {
+        let limits = self.pool;
+        (self, limits)
+    }
+}

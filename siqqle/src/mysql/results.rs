@@ -1,0 +1,123 @@
+//! Runs one statement, and relays its result sets.
+
+use mysql_async::prelude::{Protocol, Queryable};
+use mysql_async::{Conn, Params, QueryResult, Value as Sent};
+
+use super::connector::Handle;
+use super::error::classify;
+use super::statement::{self, Count};
+use super::values::decode;
+use crate::relay::{self, Bound, Outbox, Signals};
+use crate::row::Columns;
+use crate::{Error, ErrorKind, Result};
+
+/// The protocol counts parameters in 16 bits.
+const MAX_PARAMETERS: usize = 65_535;
+const CANNOT_BE_PREPARED: u16 = 1295;
+/// The warnings that a value was cut at `group_concat_max_len`, or dropped at `max_allowed_packet`.
+const TRUNCATED: [u16; 2] = [1260, 1301];
+
+pub(super) async fn run(
+    connection: &mut Conn,
+    handle: &Handle,
+    mut bound: Bound<Sent>,
+    outbox: &mut Outbox,
+) -> Result<u64> {
+    let rows = send(connection, handle, &mut bound, outbox).await?;
+    let sql = &bound.sql;
+    if handle.signals.is_stopped() && statement::hides_kill(sql) {
+        return Err(relay::stopped());
+    }
+    let affected = rows.unwrap_or_else(|| rows_matched(connection, sql));
+    if connection.get_warnings() > 0 && statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"]) {
+        check_complete(connection).await?;
+    }
+    Ok(affected)
+}
+
+/// Gives the number of rows if there was a result set.
+async fn send(
+    connection: &mut Conn,
+    handle: &Handle,
+    bound: &mut Bound<Sent>,
+    outbox: &mut Outbox,
+) -> Result<Option<u64>> {
+    let (count, signals) = (bound.values.len(), &*handle.signals);
+    if count > MAX_PARAMETERS {
+        let message = format!("the statement has {count} parameters, and MySQL takes {MAX_PARAMETERS}; split it");
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    let prepared = connection.prep(statement::without_driver_parameters(&bound.sql)).await;
+    let prepared = match prepared {
+        Err(mysql_async::Error::Server(error)) if error.code == CANNOT_BE_PREPARED && count == 0 => {
+            signals.check()?;
+            return receive(connection.query_iter(&*bound.sql).await, signals, outbox).await;
+        }
+        prepared => prepared.map_err(classify).map_err(|error| match error.kind() {
+            ErrorKind::Connection => error.worth_second_try(),
+            _ => error,
+        })?,
+    };
+    let outcome = async {
+        bound.check_count(prepared.num_params().into())?;
+        signals.check()?;
+        let values = Params::from(std::mem::take(&mut bound.values));
+        receive(connection.exec_iter(&prepared, values).await, signals, outbox).await
+    };
+    let outcome = outcome.await;
+    // With no cache, the driver never closes a statement.
+    if !handle.caches_statements() {
+        let _ = connection.close(prepared).await;
+    }
+    outcome
+}
+
+async fn receive(
+    results: mysql_async::Result<QueryResult<'_, '_, impl Protocol>>,
+    signals: &Signals,
+    outbox: &mut Outbox,
+) -> Result<Option<u64>> {
+    let mut results = results.map_err(classify)?;
+    let mut rows = None;
+    while let Some(columns) = results.columns() {
+        if !columns.is_empty() {
+            outbox.start(Columns::named(columns.iter().map(|column| column.name_str())));
+            rows.get_or_insert(0);
+        }
+        while let Some(row) = results.next().await.map_err(classify)? {
+            rows = rows.map(|rows| rows + 1);
+            if !signals.is_abandoned() {
+                let cells = row.unwrap().into_iter().zip(&*columns);
+                outbox.row(cells.map(|(value, column)| decode(value, column)).collect());
+                if outbox.is_due() {
+                    outbox.send().await?;
+                }
+            }
+        }
+        outbox.end();
+    }
+    // An error in place of a later result set shows only when one more row is asked for.
+    results.next().await.map_err(classify)?;
+    Ok(rows)
+}
+
+/// The server counts the rows that changed, and tells the rest in a line of text. Asking it to
+/// count matched rows would make a skipped insert look like one that was made.
+fn rows_matched(connection: &Conn, sql: &str) -> u64 {
+    let info = connection.info();
+    let number_after = |label| info.strip_prefix(label)?.split(' ').next()?.parse().ok();
+    number_after("Rows matched: ").unwrap_or_else(|| match statement::count(sql) {
+        Count::Offered => number_after("Records: ").unwrap_or(1),
+        Count::Reported => connection.affected_rows(),
+    })
+}
+
+async fn check_complete(connection: &mut Conn) -> Result<()> {
+    let warnings: Vec<mysql_async::Row> = connection.query("SHOW WARNINGS").await.map_err(classify)?;
+    let code = |row: &mysql_async::Row| row.get_opt::<u16, _>(1)?.ok();
+    if warnings.iter().filter_map(code).any(|code| TRUNCATED.contains(&code)) {
+        let message = "the server cut an aggregate short; raise its `max_allowed_packet` and `group_concat_max_len`";
+        return Err(Error::new(ErrorKind::Database, message));
+    }
+    Ok(())
+}

@@ -1,0 +1,184 @@
+//! The task that owns a connection, and keeps track of its transaction.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use mysql_async::consts::StatusFlags;
+use mysql_async::prelude::Queryable;
+use mysql_async::{Conn, Value as Sent};
+
+use super::connector::{Handle, Identity};
+use super::error::classify;
+use super::{results, statement};
+use crate::driver::Control;
+use crate::relay::{self, Bound, Outbox, Task, Worker};
+use crate::{Error, ErrorKind, Result};
+
+/// The driver cannot tell that an idle socket has closed, so after this long the server is asked.
+const RECENT: Duration = Duration::from_millis(250);
+
+pub(super) struct Session {
+    connection: Conn,
+    identity: Arc<Identity>,
+    handle: Arc<Handle>,
+    last_used: Instant,
+    /// The open transaction was begun for one batch, and not by the caller.
+    is_for_batch: bool,
+}
+
+impl Session {
+    pub async fn open(handle: Arc<Handle>) -> Result<Self> {
+        let (connection, identity) = handle.open().await?;
+        let identity = Arc::new(identity);
+        Ok(Self { connection, identity, handle, last_used: Instant::now(), is_for_batch: false })
+    }
+
+    pub async fn serve(mut self, Worker { mut tasks, mut outbox }: Worker<Sent>) {
+        while let Some(task) = tasks.recv().await {
+            outbox.open();
+            let outcome = self.perform(task, &mut outbox).await;
+            self.last_used = Instant::now();
+            outbox.done(outcome);
+            if outbox.send().await.is_err() {
+                break;
+            }
+        }
+        let _ = self.connection.disconnect().await;
+    }
+
+    async fn perform(&mut self, task: Task<Sent>, outbox: &mut Outbox) -> Result<u64> {
+        if self.handle.was_killed.swap(false, Ordering::SeqCst) {
+            // This takes the KILL if it is still pending.
+            let _ = self.execute("DO 1").await;
+        }
+        match task {
+            Task::Control(control) => self.control(control).await.map(|()| 0),
+            Task::Run { statements, in_transaction: true } if self.is_for_batch => {
+                self.run_batch(statements, outbox).await
+            }
+            Task::Run { statements, in_transaction: true } => {
+                self.run_in_transaction(statements, outbox).await
+            }
+            Task::Run { statements, in_transaction: false } => {
+                self.revive().await?;
+                let mut affected = 0;
+                for statement in statements {
+                    affected += self.run_alone(statement, outbox).await?;
+                }
+                Ok(affected)
+            }
+        }
+    }
+
+    /// Connects anew if the server has closed the connection while it was idle.
+    async fn revive(&mut self) -> Result<()> {
+        if self.last_used.elapsed() > RECENT && self.connection.ping().await.is_err() {
+            *self = Self::open(Arc::clone(&self.handle)).await?;
+        }
+        Ok(())
+    }
+
+    async fn execute(&mut self, sql: &str) -> Result<()> {
+        self.connection.query_drop(sql).await.map_err(classify)
+    }
+
+    /// What the server says. An error carries no status, so after one it is asked.
+    async fn is_in_transaction(&mut self) -> Result<bool> {
+        if self.connection.last_ok_packet().is_none() {
+            self.connection.ping().await.map_err(classify)?;
+        }
+        let status = self.connection.last_ok_packet().map(|packet| packet.status_flags());
+        Ok(status.is_some_and(|status| status.contains(StatusFlags::SERVER_STATUS_IN_TRANS)))
+    }
+
+    /// A deadlock ends the whole transaction, and a COMMIT after it would report success.
+    async fn check_transaction(&mut self) -> Result<()> {
+        if self.is_in_transaction().await? { Ok(()) } else { Err(relay::rolled_back()) }
+    }
+
+    async fn control(&mut self, control: Control) -> Result<()> {
+        let sql = match control {
+            Control::Begin(options) => {
+                self.revive().await?;
+                self.is_for_batch = options.is_for_batch;
+                let level = options.isolation.map(|level| level.as_sql());
+                let level = level.map(|level| format!("SET TRANSACTION ISOLATION LEVEL {level}; "));
+                let access = if options.read_only { " READ ONLY" } else { "" };
+                format!("{}START TRANSACTION{access}", level.unwrap_or_default())
+            }
+            Control::Rollback => "ROLLBACK".to_owned(),
+            Control::Commit => "COMMIT".to_owned(),
+            Control::Savepoint(depth) => format!("SAVEPOINT siqqle_{depth}"),
+            Control::Release(depth) => format!("RELEASE SAVEPOINT siqqle_{depth}"),
+            Control::RollbackTo(depth) => {
+                format!("ROLLBACK TO siqqle_{depth}; RELEASE SAVEPOINT siqqle_{depth}")
+            }
+        };
+        if !matches!(control, Control::Begin(_) | Control::Rollback) {
+            self.check_transaction().await?;
+        }
+        // Each answer is read, since the driver can lose an error that follows the first.
+        for statement in sql.split("; ") {
+            self.execute(statement).await?;
+        }
+        Ok(())
+    }
+
+    async fn run(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
+        self.handle.set_running(Some(Arc::clone(&self.identity)));
+        let outcome = results::run(&mut self.connection, &self.handle, bound, outbox).await;
+        self.handle.set_running(None);
+        outcome
+    }
+
+    /// A procedure may start a transaction and not end it. The next user must not inherit that.
+    async fn run_alone(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
+        let outcome = self.run(bound, outbox).await;
+        let is_lost = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Connection);
+        if is_lost || !self.is_in_transaction().await? {
+            return outcome;
+        }
+        self.execute("ROLLBACK").await?;
+        let message = "the statement left a transaction open, which was rolled back; run it in `begin()`";
+        outcome.and(Err(Error::new(ErrorKind::Usage, message)))
+    }
+
+    async fn run_in_transaction(&mut self, statements: Vec<Bound<Sent>>, outbox: &mut Outbox) -> Result<u64> {
+        if statements.iter().any(|bound| statement::commits(&bound.sql)) {
+            let message = "MySQL would commit the transaction before a statement of this kind; run it on the pool";
+            return Err(Error::new(ErrorKind::Usage, message));
+        }
+        self.check_transaction().await?;
+        let mut affected = 0;
+        for bound in statements {
+            affected += self.run(bound, outbox).await?;
+            if !self.is_in_transaction().await? {
+                let message = "the statement committed or rolled back the transaction around it, so earlier writes may be stored";
+                return Err(Error::new(ErrorKind::OutcomeUnknown, message));
+            }
+        }
+        Ok(affected)
+    }
+
+    /// A batch may change the schema, though MySQL then commits what came before.
+    async fn run_batch(&mut self, statements: Vec<Bound<Sent>>, outbox: &mut Outbox) -> Result<u64> {
+        let (mut affected, mut stored) = (0, 0);
+        for (index, bound) in statements.into_iter().enumerate() {
+            if statement::commits(&bound.sql) {
+                // Done here, since otherwise it depends on how far the statement gets.
+                self.execute("COMMIT").await?;
+                stored = index;
+            }
+            affected += self.run(bound, outbox).await.map_err(|error| {
+                let (kind, context) = (error.kind(), format!("after MySQL committed the batch up to statement {stored}"));
+                if stored == 0 { error } else { error.reclassify(kind, &context) }
+            })?;
+            if !self.is_in_transaction().await? {
+                self.execute("START TRANSACTION").await?;
+                stored = index + 1;
+            }
+        }
+        Ok(affected)
+    }
+}

@@ -1,0 +1,78 @@
+//! What the text of a statement says about how to run it.
+
+use std::borrow::Cow;
+
+use crate::command::significant;
+use crate::lexer::{Lexer, Syntax, Token, TokenKind};
+use crate::sql::KEEPS_ROW;
+
+/// The first words of the statements that commit the transaction they are in.
+const COMMITS: &[&str] = &[
+    "alter", "cache", "change", "check", "create", "drop", "flush", "grant", "install", "lock",
+    "optimize", "rename", "repair", "reset", "revoke", "start", "stop", "truncate", "uninstall",
+];
+
+/// How the number of rows that a statement matched is found.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Count {
+    /// The server's own count is right.
+    Reported,
+    /// The server counts a row that an upsert or REPLACE changes as 2, and one that it leaves as 0.
+    Offered,
+}
+
+fn words(sql: &str) -> impl Iterator<Item = Token<'_>> {
+    significant(sql, Syntax::MySql)
+}
+
+pub(super) fn mentions(sql: &str, names: &[&str]) -> bool {
+    words(sql).any(|word| names.iter().any(|name| word.is(name)))
+}
+
+pub(super) fn commits(sql: &str) -> bool {
+    let words: Vec<_> = words(sql).take(4).collect();
+    let is = |at: usize, names: &[&str]| {
+        words.get(at).is_some_and(|word| names.iter().any(|name| word.is(name)))
+    };
+    let is_temporary = is(1, &["temporary", "prepare"]) || (is(1, &["or"]) && is(3, &["temporary"]));
+    (is(0, COMMITS) && !is_temporary)
+        || (is(0, &["analyze"]) && is(1, &["table", "local", "no_write_to_binlog"]))
+        || (is(0, &["load"]) && is(1, &["index"]))
+        || (is(0, &["set"]) && is(1, &["password"]))
+}
+
+pub(super) fn count(sql: &str) -> Count {
+    let mut words = words(sql);
+    let is_offered = words.next().is_some_and(|first| {
+        let mut upserts = || words.any(|word| word.is("duplicate")) && words.any(|word| word.is("update"));
+        first.is("replace") || (first.is("insert") && !sql.ends_with(KEEPS_ROW) && upserts())
+    });
+    if is_offered { Count::Offered } else { Count::Reported }
+}
+
+/// Whether it only reads, and calls a function that a KILL ends without an error.
+pub(super) fn hides_kill(sql: &str) -> bool {
+    let reads = |first: Token<'_>| ["select", "do", "("].iter().any(|word| first.is(word));
+    words(sql).next().is_some_and(reads) && mentions(sql, &["sleep", "benchmark", "get_lock"])
+}
+
+/// The same statement, spelled so that the driver finds no `:name` of its own in it.
+///
+/// The driver's scanner takes the colon of a label for one. It also overlooks a quote right after
+/// `-` or `/` and the end of some comments, and then looks inside strings.
+pub(super) fn without_driver_parameters(sql: &str) -> Cow<'_, str> {
+    if !sql.as_bytes().windows(2).any(|pair| matches!(pair, [b':', b'a'..=b'z' | b'_'])) {
+        return sql.into();
+    }
+    let mut safe = String::with_capacity(sql.len() + 8);
+    for token in Lexer::new(sql, Syntax::MySql) {
+        let Ok(Token { kind, text, .. }) = token else { return sql.into() };
+        let is_quoted = matches!(kind, TokenKind::Text | TokenKind::QuotedName);
+        if (is_quoted && safe.ends_with(['-', '/'])) || (safe.ends_with(':') && text != "=") {
+            safe.push(' ');
+        }
+        let is_code = ["/*!", "/*+", "/*M!"].iter().any(|start| text.starts_with(start));
+        safe.push_str(if kind == TokenKind::Comment && !is_code { " " } else { text });
+    }
+    safe.into()
+}

@@ -1,0 +1,89 @@
+//! Between our values and the driver's.
+
+use mysql_async::consts::ColumnType;
+use mysql_async::{Column, Value as Sent};
+
+use crate::types::{Date, Interval, Time, Timestamp};
+use crate::{BoxError, Value};
+
+/// The character set of bytes that are not text.
+const BINARY: u16 = 63;
+const SECOND: u64 = 1_000_000;
+
+pub(super) fn encode(value: &Value) -> Result<Sent, BoxError> {
+    let not_finite = "MySQL has no NaN and no infinity";
+    Ok(match value {
+        Value::Null => Sent::NULL,
+        Value::Bool(truth) => Sent::Int((*truth).into()),
+        Value::SmallInt(integer) => Sent::Int((*integer).into()),
+        Value::Int(integer) => Sent::Int((*integer).into()),
+        Value::BigInt(integer) => Sent::Int(*integer),
+        Value::Real(float) if float.is_finite() => Sent::Float(*float),
+        Value::Double(float) if float.is_finite() => Sent::Double(*float),
+        Value::Real(_) | Value::Double(_) => return Err(not_finite.into()),
+        Value::Numeric(number) if number.as_str().ends_with(char::is_alphabetic) => {
+            return Err(not_finite.into());
+        }
+        Value::Bytes(bytes) => Sent::Bytes(bytes.clone()),
+        Value::Text(text) | Value::Json(text) => Sent::Bytes(text.clone().into_bytes()),
+        Value::Interval(interval) => duration(*interval).ok_or("MySQL's TIME holds no months, and under 839 hours")?,
+        _ => Sent::Bytes(value.portable_text()?.into_bytes()),
+    })
+}
+
+fn duration(interval: Interval) -> Option<Sent> {
+    let micros = interval.fixed_micros()?;
+    let (seconds, fraction) = (micros.unsigned_abs() / SECOND, micros.unsigned_abs() % SECOND);
+    let (hours, minute, second) = (seconds / 3600, (seconds / 60 % 60) as u8, (seconds % 60) as u8);
+    let (days, hour) = ((hours / 24) as u32, (hours % 24) as u8);
+    (hours < 839).then_some(Sent::Time(micros < 0, days, hour, minute, second, fraction as u32))
+}
+
+pub(super) fn decode(value: Sent, column: &Column) -> Value {
+    match value {
+        Sent::NULL => Value::Null,
+        Sent::Int(integer) => Value::BigInt(integer),
+        Sent::UInt(integer) => unsigned(integer),
+        Sent::Float(float) => Value::Real(float),
+        Sent::Double(float) => Value::Double(float),
+        Sent::Bytes(bytes) => from_bytes(bytes, column),
+        Sent::Date(year, month, day, hour, minute, second, micros) => {
+            let date = Date::new(year.into(), month, day);
+            let time = Time::new(hour, minute, second, micros);
+            let value = match column.column_type() {
+                ColumnType::MYSQL_TYPE_DATE | ColumnType::MYSQL_TYPE_NEWDATE => date.map(Value::Date),
+                _ => date.zip(time).and_then(|(date, time)| Timestamp::new(date, time)).map(Value::Timestamp),
+            };
+            // A date such as 0000-00-00 can only be read as text.
+            value.unwrap_or_else(|| Value::Text(format!("{year:04}-{month:02}-{day:02}")))
+        }
+        Sent::Time(is_negative, days, hours, minutes, seconds, micros) => {
+            let hours = i64::from(days) * 24 + i64::from(hours);
+            let seconds = (hours * 60 + i64::from(minutes)) * 60 + i64::from(seconds);
+            let length = seconds.saturating_mul(SECOND as i64).saturating_add(micros.into());
+            let micros = if is_negative { -length } else { length };
+            Time::from_micros(micros).map_or(Value::Interval(Interval::from_micros(micros)), Value::Time)
+        }
+    }
+}
+
+fn unsigned(integer: u64) -> Value {
+    integer.try_into().map_or_else(|_| Value::Numeric(integer.into()), Value::BigInt)
+}
+
+fn from_bytes(bytes: Vec<u8>, column: &Column) -> Value {
+    use ColumnType::{MYSQL_TYPE_BIT, MYSQL_TYPE_DECIMAL, MYSQL_TYPE_JSON, MYSQL_TYPE_NEWDECIMAL};
+
+    let kind = column.column_type();
+    let convert: fn(String) -> Value = match kind {
+        MYSQL_TYPE_BIT => return unsigned(bytes.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte))),
+        MYSQL_TYPE_JSON => Value::Json,
+        // Other numbers come as text from a statement that cannot be prepared.
+        _ if kind.is_numeric_type() || matches!(kind, MYSQL_TYPE_DECIMAL | MYSQL_TYPE_NEWDECIMAL) => {
+            |text| text.parse().map_or(Value::Text(text), Value::Numeric)
+        }
+        _ if column.character_set() == BINARY => return Value::Bytes(bytes),
+        _ => Value::Text,
+    };
+    String::from_utf8(bytes).map_or_else(|error| Value::Bytes(error.into_bytes()), convert)
+}

@@ -1,0 +1,250 @@
+//! A connection whose work is done by a task or a thread of its own.
+//!
+//! SQLite blocks, and a future of the MySQL driver cannot be dropped half way without losing the
+//! connection. So each has a worker that always finishes what it started, and relays the rows.
+
+mod outbox;
+
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::Poll;
+
+use futures_util::future::BoxFuture;
+use tokio::sync::mpsc;
+
+pub(crate) use outbox::Outbox;
+
+use crate::command::{Request, Sink, Step};
+use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
+use crate::row::{Cells, Columns};
+use crate::{BoxError, Error, ErrorKind, Result, Value};
+
+/// What a worker is asked to do. `V` is its driver's type of value.
+pub(crate) enum Task<V> {
+    Run { statements: Vec<Bound<V>>, in_transaction: bool },
+    Control(Control),
+}
+
+pub(crate) struct Bound<V> {
+    pub sql: String,
+    pub values: Vec<V>,
+}
+
+enum Event {
+    Start(Columns),
+    Row(Vec<Value>),
+    End,
+    Done(Result<u64>),
+}
+
+/// What a worker is told while it works. Both are cleared before each task.
+#[derive(Default)]
+pub(crate) struct Signals {
+    stopped: AtomicBool,
+    abandoned: AtomicBool,
+}
+
+/// The worker's ends of the channels.
+pub(crate) struct Worker<V> {
+    pub tasks: mpsc::UnboundedReceiver<Task<V>>,
+    pub outbox: Outbox,
+}
+
+/// What a relay needs to know of its driver.
+pub(crate) trait Backend: Cancel + 'static {
+    type Value: Send + 'static;
+
+    fn encode(value: &Value) -> Result<Self::Value, BoxError>;
+
+    fn signals(&self) -> &Arc<Signals>;
+
+    fn endpoint(&self) -> Endpoint<'_>;
+
+    /// Ends the work under way without waiting, since the connection is being dropped.
+    fn abort(&self);
+}
+
+pub(crate) struct Relay<B: Backend> {
+    backend: Arc<B>,
+    /// `None` once the connection is lost or closed.
+    tasks: Option<mpsc::UnboundedSender<Task<B::Value>>>,
+    events: mpsc::Receiver<Vec<Event>>,
+    arrived: std::vec::IntoIter<Event>,
+    is_busy: bool,
+}
+
+impl Signals {
+    /// A time limit or a token has fired.
+    pub fn stop(&self) {
+        self.stopped.store(true, Ordering::SeqCst);
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::SeqCst)
+    }
+
+    /// Whether nobody will read the rows.
+    pub fn is_abandoned(&self) -> bool {
+        self.abandoned.load(Ordering::SeqCst)
+    }
+
+    /// Fails if no further statement should start.
+    pub fn check(&self) -> Result<()> {
+        if self.is_stopped() { Err(stopped()) } else { Ok(()) }
+    }
+}
+
+impl<V> Bound<V> {
+    pub fn check_count(&self, parameters: usize) -> Result<()> {
+        let values = self.values.len();
+        let message = || format!("the statement has {parameters} parameters and {values} values");
+        (parameters == values).then_some(()).ok_or_else(|| Error::new(ErrorKind::Usage, message()))
+    }
+}
+
+impl<B: Backend> Relay<B> {
+    pub fn new(backend: Arc<B>) -> (Self, Worker<B::Value>) {
+        let (tasks, queue) = mpsc::unbounded_channel();
+        let (sender, events) = mpsc::channel(1);
+        let worker = Worker { tasks: queue, outbox: Outbox::new(sender) };
+        let arrived = Vec::new().into_iter();
+        (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false }, worker)
+    }
+
+    fn bind(step: &Step) -> Result<Bound<B::Value>> {
+        let encode = |(index, value)| {
+            B::encode(value).map_err(|cause| Error::unfit_parameter(&step.name_of(index), cause))
+        };
+        let values = step.values.iter().enumerate().map(encode).collect::<Result<_>>()?;
+        Ok(Bound { sql: step.sql.as_str().to_owned(), values })
+    }
+
+    fn submit(&mut self, task: Task<B::Value>) -> Result<()> {
+        let signals = self.backend.signals();
+        signals.stopped.store(false, Ordering::SeqCst);
+        signals.abandoned.store(false, Ordering::SeqCst);
+        let sent = self.tasks.as_ref().and_then(|tasks| tasks.send(task).ok());
+        self.is_busy = sent.is_some();
+        sent.ok_or_else(|| lost().worth_second_try())
+    }
+
+    /// Passes on the rows of the task under way, and gives its outcome.
+    async fn receive(&mut self, mut sink: Option<&mut Sink<'_>>) -> Result<u64> {
+        let outcome = loop {
+            match (self.arrived.next(), &mut sink) {
+                (Some(Event::Done(outcome)), _) => break outcome,
+                (Some(_), None) => {}
+                (Some(Event::Start(columns)), Some(sink)) => sink.start(&columns),
+                (Some(Event::End), Some(sink)) => sink.end(),
+                (Some(Event::Row(values)), Some(sink)) => {
+                    sink.row(&Cells::Values(&values));
+                    if sink.is_full() {
+                        sink.room().await;
+                    }
+                }
+                (None, _) => {
+                    // With rows always at hand, a time limit would never be looked at.
+                    if !self.events.is_empty() {
+                        yield_once().await;
+                    }
+                    let Some(events) = self.events.recv().await else { break Err(lost()) };
+                    self.arrived = events.into_iter();
+                }
+            }
+        };
+        self.is_busy = false;
+        if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Connection) {
+            self.tasks = None;
+        }
+        outcome
+    }
+}
+
+impl<B: Backend> Connection for Relay<B> {
+    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
+        Box::pin(async move {
+            let steps = match job.request {
+                Request::One(step) => std::slice::from_ref(step),
+                Request::Batch(steps) => steps,
+                Request::Bulk(_) => {
+                    let message = "declared statements run only on PostgreSQL";
+                    return Err(Error::new(ErrorKind::Unsupported, message));
+                }
+            };
+            let statements = steps.iter().map(Self::bind).collect::<Result<_>>()?;
+            job.stop.check()?;
+            self.submit(Task::Run { statements, in_transaction: job.in_transaction })?;
+            self.receive(Some(job.sink)).await
+        })
+    }
+
+    fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            self.submit(Task::Control(control))?;
+            self.receive(None).await.map(drop)
+        })
+    }
+
+    fn settle(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async {
+            if self.is_busy {
+                self.backend.signals().abandoned.store(true, Ordering::SeqCst);
+                self.receive(None).await?;
+            }
+            Ok(())
+        })
+    }
+
+    fn canceller(&self) -> Arc<dyn Cancel> {
+        self.backend.clone()
+    }
+
+    fn health(&mut self) -> Health {
+        let is_open = self.tasks.as_ref().is_some_and(|tasks| !tasks.is_closed());
+        if is_open { Health::Good } else { Health::Lost }
+    }
+
+    fn endpoint(&self) -> Endpoint<'_> {
+        self.backend.endpoint()
+    }
+
+    fn close(mut self: Box<Self>) -> BoxFuture<'static, ()> {
+        self.tasks = None;
+        Box::pin(async move { while self.events.recv().await.is_some() {} })
+    }
+}
+
+impl<B: Backend> Drop for Relay<B> {
+    fn drop(&mut self) {
+        if self.is_busy {
+            self.backend.signals().stop();
+            self.backend.abort();
+        }
+    }
+}
+
+async fn yield_once() {
+    let mut has_yielded = false;
+    poll_fn(|context| {
+        if std::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}
+
+pub(crate) fn stopped() -> Error {
+    Error::new(ErrorKind::Cancelled, "the statement was stopped")
+}
+
+/// The error for any further use of a transaction that the server has ended by itself.
+pub(crate) fn rolled_back() -> Error {
+    Error::new(ErrorKind::TransactionAborted, "the server has rolled the whole transaction back")
+}
+
+fn lost() -> Error {
+    Error::new(ErrorKind::Connection, "the connection is closed")
+}

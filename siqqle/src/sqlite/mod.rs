@@ -1,0 +1,49 @@
+//! SQLite: opening a database, pools and transactions.
+//!
+//! Each connection has a thread of its own, so no async thread ever waits for the disk.
+
+mod connector;
+mod error;
+mod options;
+mod session;
+mod values;
+
+pub use options::PoolOptions;
+
+use connector::Opener;
+use crate::sql::Dialect;
+use crate::{Command, Driver};
+
+/// The SQLite driver.
+#[derive(Clone, Copy, Debug)]
+pub enum Sqlite {}
+
+/// A pool of SQLite connections.
+pub type Pool = crate::Pool<Sqlite>;
+
+/// A SQLite transaction.
+pub type Transaction = crate::Transaction<Sqlite>;
+
+impl crate::driver::Sealed for Sqlite {}
+
+impl Driver for Sqlite {
+    const DIALECT: Dialect = Dialect::Sqlite;
+}
+
+/// Opens a pool with the default limits: see [`PoolOptions::parse`] for what it takes.
+///
+/// ```
+/// let db = siqqle::sqlite::connect(":memory:").wait()?;
+/// assert_eq!(db.execute_scalar::<i32>("select 1 + 1").wait()?, 2);
+/// # Ok::<(), siqqle::Error>(())
+/// ```
+pub fn connect(connection_string: &str) -> Command<'static, Pool> {
+    Pool::open(PoolOptions::parse(connection_string).map(Opener::with_limits))
+}
+
+impl PoolOptions {
+    /// Opens a pool with these options.
+    pub fn connect(self) -> Command<'static, Pool> {
+        Pool::open(Ok(Opener::with_limits(self)))
+    }
+}

@@ -1,0 +1,57 @@
+//! Between our values and SQLite's five.
+
+use rusqlite::types::{Value as Stored, ValueRef};
+
+use crate::types::Numeric;
+use crate::{BoxError, Value};
+
+/// A float keeps so many decimal digits through any conversion.
+const FLOAT_DIGITS: usize = 15;
+
+pub(super) fn encode(value: &Value) -> Result<Stored, BoxError> {
+    Ok(match value {
+        Value::Null => Stored::Null,
+        Value::Bool(truth) => Stored::Integer((*truth).into()),
+        Value::SmallInt(integer) => Stored::Integer((*integer).into()),
+        Value::Int(integer) => Stored::Integer((*integer).into()),
+        Value::BigInt(integer) => Stored::Integer(*integer),
+        Value::Real(float) => real((*float).into())?,
+        Value::Double(float) => real(*float)?,
+        Value::Numeric(number) => match value.as_integer().map(i64::try_from) {
+            Some(Ok(integer)) => Stored::Integer(integer),
+            _ => fraction(number),
+        },
+        Value::Bytes(bytes) => Stored::Blob(bytes.clone()),
+        Value::Text(text) | Value::Json(text) => Stored::Text(text.clone()),
+        _ => Stored::Text(value.portable_text()?),
+    })
+}
+
+fn real(float: f64) -> Result<Stored, BoxError> {
+    if float.is_nan() { Err("SQLite would store NaN as NULL".into()) } else { Ok(Stored::Real(float)) }
+}
+
+/// A float if that loses no digit, since SQLite sorts any text after every number.
+fn fraction(number: &Numeric) -> Stored {
+    let digits = number.trimmed().trim_start_matches(['-', '0', '.']).replace('.', "");
+    match number.as_str().parse::<f64>() {
+        Ok(float) if float.is_normal() && digits.len() <= FLOAT_DIGITS => Stored::Real(float),
+        _ => Stored::Text(number.to_string()),
+    }
+}
+
+/// A column declared as JSON has numeric affinity, so a document that is a number is stored as one.
+pub(super) fn decode(stored: ValueRef<'_>, is_json: bool) -> Value {
+    let value = match stored {
+        ValueRef::Null => return Value::Null,
+        ValueRef::Blob(bytes) => return Value::Bytes(bytes.to_vec()),
+        ValueRef::Integer(integer) => Value::BigInt(integer),
+        ValueRef::Real(float) => Value::Double(float),
+        ValueRef::Text(bytes) => match str::from_utf8(bytes) {
+            Ok(text) if is_json => return Value::Json(text.to_owned()),
+            Ok(text) => return Value::Text(text.to_owned()),
+            Err(_) => return Value::Bytes(bytes.to_vec()),
+        },
+    };
+    if is_json { Value::Json(value.to_string()) } else { value }
+}
