@@ -1,12 +1,16 @@
 //! Support for the end-to-end tests.
 
+mod every_driver;
 mod files;
+mod mariadb;
 mod network;
 mod pgbouncer;
 mod plain;
 mod proxy;
 
+pub use every_driver::{Tested, TestedDriver};
 pub use files::folder_of;
+pub use mariadb::MariaDb;
 pub use network::{TcpServer, free_port};
 pub use pgbouncer::PgBouncer;
 pub use plain::{TABLES, ask, plain_client, try_ask, wait_until};

@@ -94,7 +94,8 @@ impl Handle {
         let (mut connection, identity) = self.open().await?;
         // Behind a load balancer, the same number is somebody else's.
         if identity.server != target.server {
-            let message = "the statement cannot be stopped: its address now leads to another server";
+            let message =
+                "the statement cannot be stopped: its address now leads to another server";
             return Err(Error::new(ErrorKind::Connection, message));
         }
         self.was_killed.store(true, Ordering::SeqCst);

@@ -43,7 +43,9 @@ fn from_server(error: &ServerError) -> Error {
             let key = key.and_then(|key| key.rsplit('.').next().map(str::to_owned));
             (ErrorKind::UniqueViolation, key, None)
         }
-        1216 | 1217 | 1451 | 1452 => (ErrorKind::ForeignKeyViolation, between("CONSTRAINT `", '`'), None),
+        1216 | 1217 | 1451 | 1452 => {
+            (ErrorKind::ForeignKeyViolation, between("CONSTRAINT `", '`'), None)
+        }
         4025 => (ErrorKind::CheckViolation, between("CONSTRAINT `", '`'), None),
         3819 => (ErrorKind::CheckViolation, between("constraint '", '\''), None),
         1048 => (ErrorKind::NotNullViolation, None, between("Column '", '\'')),

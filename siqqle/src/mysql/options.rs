@@ -68,7 +68,9 @@ impl PoolOptions {
         let refused = |wanted: &str| wrong(&format!("`{name}` must be {wanted}"));
         let value = percent_decode(value).ok_or_else(|| refused("percent-encoded UTF-8"))?;
         match name.to_ascii_lowercase().replace(['-', '_'], "").as_str() {
-            "socket" => self.server = OptsBuilder::from_opts(self.server.clone()).socket(Some(value)).into(),
+            "socket" => {
+                self.server = OptsBuilder::from_opts(self.server.clone()).socket(Some(value)).into()
+            }
             "sslmode" => {
                 let modes = "disabled, preferred, required, verify_ca or verify_identity";
                 self.tls.ask_for(TlsMode::named(&value).ok_or_else(|| refused(modes))?);

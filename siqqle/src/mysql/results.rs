@@ -29,7 +29,9 @@ pub(super) async fn run(
         return Err(relay::stopped());
     }
     let affected = rows.unwrap_or_else(|| rows_matched(connection, sql));
-    if connection.get_warnings() > 0 && statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"]) {
+    if connection.get_warnings() > 0
+        && statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"])
+    {
         check_complete(connection).await?;
     }
     Ok(affected)
@@ -44,12 +46,16 @@ async fn send(
 ) -> Result<Option<u64>> {
     let (count, signals) = (bound.values.len(), &*handle.signals);
     if count > MAX_PARAMETERS {
-        let message = format!("the statement has {count} parameters, and MySQL takes {MAX_PARAMETERS}; split it");
+        let message = format!(
+            "the statement has {count} parameters, and MySQL takes {MAX_PARAMETERS}; split it"
+        );
         return Err(Error::new(ErrorKind::Usage, message));
     }
     let prepared = connection.prep(statement::without_driver_parameters(&bound.sql)).await;
     let prepared = match prepared {
-        Err(mysql_async::Error::Server(error)) if error.code == CANNOT_BE_PREPARED && count == 0 => {
+        Err(mysql_async::Error::Server(error))
+            if error.code == CANNOT_BE_PREPARED && count == 0 =>
+        {
             signals.check()?;
             return receive(connection.query_iter(&*bound.sql).await, signals, outbox).await;
         }
@@ -113,7 +119,8 @@ fn rows_matched(connection: &Conn, sql: &str) -> u64 {
 }
 
 async fn check_complete(connection: &mut Conn) -> Result<()> {
-    let warnings: Vec<mysql_async::Row> = connection.query("SHOW WARNINGS").await.map_err(classify)?;
+    let warnings: Vec<mysql_async::Row> =
+        connection.query("SHOW WARNINGS").await.map_err(classify)?;
     let code = |row: &mysql_async::Row| row.get_opt::<u16, _>(1)?.ok();
     if warnings.iter().filter_map(code).any(|code| TRUNCATED.contains(&code)) {
         let message = "the server cut an aggregate short; raise its `max_allowed_packet` and `group_concat_max_len`";

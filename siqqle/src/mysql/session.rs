@@ -140,11 +140,16 @@ impl Session {
             return outcome;
         }
         self.execute("ROLLBACK").await?;
-        let message = "the statement left a transaction open, which was rolled back; run it in `begin()`";
+        let message =
+            "the statement left a transaction open, which was rolled back; run it in `begin()`";
         outcome.and(Err(Error::new(ErrorKind::Usage, message)))
     }
 
-    async fn run_in_transaction(&mut self, statements: Vec<Bound<Sent>>, outbox: &mut Outbox) -> Result<u64> {
+    async fn run_in_transaction(
+        &mut self,
+        statements: Vec<Bound<Sent>>,
+        outbox: &mut Outbox,
+    ) -> Result<u64> {
         if statements.iter().any(|bound| statement::commits(&bound.sql)) {
             let message = "MySQL would commit the transaction before a statement of this kind; run it on the pool";
             return Err(Error::new(ErrorKind::Usage, message));
@@ -162,7 +167,11 @@ impl Session {
     }
 
     /// A batch may change the schema, though MySQL then commits what came before.
-    async fn run_batch(&mut self, statements: Vec<Bound<Sent>>, outbox: &mut Outbox) -> Result<u64> {
+    async fn run_batch(
+        &mut self,
+        statements: Vec<Bound<Sent>>,
+        outbox: &mut Outbox,
+    ) -> Result<u64> {
         let (mut affected, mut stored) = (0, 0);
         for (index, bound) in statements.into_iter().enumerate() {
             if statement::commits(&bound.sql) {
@@ -171,7 +180,10 @@ impl Session {
                 stored = index;
             }
             affected += self.run(bound, outbox).await.map_err(|error| {
-                let (kind, context) = (error.kind(), format!("after MySQL committed the batch up to statement {stored}"));
+                let (kind, context) = (
+                    error.kind(),
+                    format!("after MySQL committed the batch up to statement {stored}"),
+                );
                 if stored == 0 { error } else { error.reclassify(kind, &context) }
             })?;
             if !self.is_in_transaction().await? {

@@ -8,8 +8,25 @@ use crate::sql::KEEPS_ROW;
 
 /// The first words of the statements that commit the transaction they are in.
 const COMMITS: &[&str] = &[
-    "alter", "cache", "change", "check", "create", "drop", "flush", "grant", "install", "lock",
-    "optimize", "rename", "repair", "reset", "revoke", "start", "stop", "truncate", "uninstall",
+    "alter",
+    "cache",
+    "change",
+    "check",
+    "create",
+    "drop",
+    "flush",
+    "grant",
+    "install",
+    "lock",
+    "optimize",
+    "rename",
+    "repair",
+    "reset",
+    "revoke",
+    "start",
+    "stop",
+    "truncate",
+    "uninstall",
 ];
 
 /// How the number of rows that a statement matched is found.
@@ -34,7 +51,8 @@ pub(super) fn commits(sql: &str) -> bool {
     let is = |at: usize, names: &[&str]| {
         words.get(at).is_some_and(|word| names.iter().any(|name| word.is(name)))
     };
-    let is_temporary = is(1, &["temporary", "prepare"]) || (is(1, &["or"]) && is(3, &["temporary"]));
+    let is_temporary =
+        is(1, &["temporary", "prepare"]) || (is(1, &["or"]) && is(3, &["temporary"]));
     (is(0, COMMITS) && !is_temporary)
         || (is(0, &["analyze"]) && is(1, &["table", "local", "no_write_to_binlog"]))
         || (is(0, &["load"]) && is(1, &["index"]))
@@ -44,7 +62,8 @@ pub(super) fn commits(sql: &str) -> bool {
 pub(super) fn count(sql: &str) -> Count {
     let mut words = words(sql);
     let is_offered = words.next().is_some_and(|first| {
-        let mut upserts = || words.any(|word| word.is("duplicate")) && words.any(|word| word.is("update"));
+        let mut upserts =
+            || words.any(|word| word.is("duplicate")) && words.any(|word| word.is("update"));
         first.is("replace") || (first.is("insert") && !sql.ends_with(KEEPS_ROW) && upserts())
     });
     if is_offered { Count::Offered } else { Count::Reported }

@@ -26,7 +26,9 @@ pub(super) fn encode(value: &Value) -> Result<Sent, BoxError> {
         }
         Value::Bytes(bytes) => Sent::Bytes(bytes.clone()),
         Value::Text(text) | Value::Json(text) => Sent::Bytes(text.clone().into_bytes()),
-        Value::Interval(interval) => duration(*interval).ok_or("MySQL's TIME holds no months, and under 839 hours")?,
+        Value::Interval(interval) => {
+            duration(*interval).ok_or("MySQL's TIME holds no months, and under 839 hours")?
+        }
         _ => Sent::Bytes(value.portable_text()?.into_bytes()),
     })
 }
@@ -51,8 +53,13 @@ pub(super) fn decode(value: Sent, column: &Column) -> Value {
             let date = Date::new(year.into(), month, day);
             let time = Time::new(hour, minute, second, micros);
             let value = match column.column_type() {
-                ColumnType::MYSQL_TYPE_DATE | ColumnType::MYSQL_TYPE_NEWDATE => date.map(Value::Date),
-                _ => date.zip(time).and_then(|(date, time)| Timestamp::new(date, time)).map(Value::Timestamp),
+                ColumnType::MYSQL_TYPE_DATE | ColumnType::MYSQL_TYPE_NEWDATE => {
+                    date.map(Value::Date)
+                }
+                _ => date
+                    .zip(time)
+                    .and_then(|(date, time)| Timestamp::new(date, time))
+                    .map(Value::Timestamp),
             };
             // A date such as 0000-00-00 can only be read as text.
             value.unwrap_or_else(|| Value::Text(format!("{year:04}-{month:02}-{day:02}")))
@@ -62,7 +69,8 @@ pub(super) fn decode(value: Sent, column: &Column) -> Value {
             let seconds = (hours * 60 + i64::from(minutes)) * 60 + i64::from(seconds);
             let length = seconds.saturating_mul(SECOND as i64).saturating_add(micros.into());
             let micros = if is_negative { -length } else { length };
-            Time::from_micros(micros).map_or(Value::Interval(Interval::from_micros(micros)), Value::Time)
+            Time::from_micros(micros)
+                .map_or(Value::Interval(Interval::from_micros(micros)), Value::Time)
         }
     }
 }
@@ -76,10 +84,14 @@ fn from_bytes(bytes: Vec<u8>, column: &Column) -> Value {
 
     let kind = column.column_type();
     let convert: fn(String) -> Value = match kind {
-        MYSQL_TYPE_BIT => return unsigned(bytes.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte))),
+        MYSQL_TYPE_BIT => {
+            return unsigned(bytes.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte)));
+        }
         MYSQL_TYPE_JSON => Value::Json,
         // Other numbers come as text from a statement that cannot be prepared.
-        _ if kind.is_numeric_type() || matches!(kind, MYSQL_TYPE_DECIMAL | MYSQL_TYPE_NEWDECIMAL) => {
+        _ if kind.is_numeric_type()
+            || matches!(kind, MYSQL_TYPE_DECIMAL | MYSQL_TYPE_NEWDECIMAL) =>
+        {
             |text| text.parse().map_or(Value::Text(text), Value::Numeric)
         }
         _ if column.character_set() == BINARY => return Value::Bytes(bytes),

@@ -53,7 +53,8 @@ impl Line<'_> {
         sink: &mut Sink<'_>,
         watch: &Watch,
     ) -> Result<u64> {
-        self.begin(TransactionOptions { is_for_batch: true, ..TransactionOptions::new() }, watch).await?;
+        self.begin(TransactionOptions { is_for_batch: true, ..TransactionOptions::new() }, watch)
+            .await?;
         let sent = self.send(request, sink, watch).await;
         match sent.and_then(|affected| sink.take_failure().map(|()| affected)) {
             Ok(affected) => self.commit(watch).await.map(|()| affected),

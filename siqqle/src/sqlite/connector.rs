@@ -38,7 +38,9 @@ enum First {
     Pending,
     File,
     /// A database in memory lasts only while some connection to it is open.
-    Memory { _keeper: rusqlite::Connection },
+    Memory {
+        _keeper: rusqlite::Connection,
+    },
 }
 
 struct Handle {
@@ -53,9 +55,8 @@ impl Opener {
         let name = match &options.path {
             // Later connections must find the same file, and SQLite must not take it for a URL.
             Some(path) => std::path::absolute(path).unwrap_or_else(|_| Path::new(".").join(path)),
-            None => {
-                format!("file:/siqqle-{}?vfs=memdb", MEMORIES.fetch_add(1, Ordering::Relaxed)).into()
-            }
+            None => format!("file:/siqqle-{}?vfs=memdb", MEMORIES.fetch_add(1, Ordering::Relaxed))
+                .into(),
         };
         let limits = options.pool;
         (Self { options, name, first: Arc::default() }, limits)
@@ -134,7 +135,8 @@ impl Connector for Opener {
                 Err(error) => _ = report.send(Err(error::classify(error))),
             };
             let failed = |why: String| Error::new(ErrorKind::Connection, why);
-            let thread = thread::Builder::new().name("siqqle-sqlite".into()).stack_size(STACK_BYTES);
+            let thread =
+                thread::Builder::new().name("siqqle-sqlite".into()).stack_size(STACK_BYTES);
             match thread.spawn(work) {
                 Ok(_) => opened.await.unwrap_or_else(|_| Err(failed("its thread ended".into()))),
                 Err(error) => Err(failed(format!("no thread can be started: {error}"))),

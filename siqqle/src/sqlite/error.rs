@@ -13,7 +13,9 @@ pub(super) fn classify(error: rusqlite::Error) -> Error {
         rusqlite::Error::SqliteFailure(failure, message) => {
             (failure.extended_code.get(), message.clone().unwrap_or_else(|| failure.to_string()))
         }
-        rusqlite::Error::SqlInputError { error, msg, .. } => (error.extended_code.get(), msg.clone()),
+        rusqlite::Error::SqlInputError { error, msg, .. } => {
+            (error.extended_code.get(), msg.clone())
+        }
         other => return Error::new(ErrorKind::Database, other.to_string()).with_source(error),
     };
     let kind = match (code, code & 0xff) {

@@ -10,9 +10,9 @@ mod values;
 
 pub use options::PoolOptions;
 
-use connector::Opener;
 use crate::sql::Dialect;
 use crate::{Command, Driver};
+use connector::Opener;
 
 /// The SQLite driver.
 #[derive(Clone, Copy, Debug)]

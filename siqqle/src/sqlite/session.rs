@@ -38,7 +38,9 @@ impl Session {
             };
             outbox.done(outcome.map_err(|error| match error.kind() {
                 // The wait for a lock was given up for this reason.
-                ErrorKind::Timeout if self.signals.is_stopped() => relay::stopped().caused_by(error),
+                ErrorKind::Timeout if self.signals.is_stopped() => {
+                    relay::stopped().caused_by(error)
+                }
                 _ => error,
             }));
             if outbox.send_blocking().is_err() {
@@ -83,17 +85,26 @@ impl Session {
             Control::Commit => "COMMIT".to_owned(),
             Control::Savepoint(depth) => format!("SAVEPOINT siqqle_{depth}"),
             Control::Release(depth) => format!("RELEASE siqqle_{depth}"),
-            Control::RollbackTo(depth) => format!("ROLLBACK TO siqqle_{depth}; RELEASE siqqle_{depth}"),
+            Control::RollbackTo(depth) => {
+                format!("ROLLBACK TO siqqle_{depth}; RELEASE siqqle_{depth}")
+            }
         };
         self.check_transaction()?;
         self.execute(&sql)
     }
 
-    fn run(&mut self, statements: &[Bound<Stored>], in_transaction: bool, outbox: &mut Outbox) -> Result<u64> {
+    fn run(
+        &mut self,
+        statements: &[Bound<Stored>],
+        in_transaction: bool,
+        outbox: &mut Outbox,
+    ) -> Result<u64> {
         if !in_transaction {
             self.set_query_only(false)?;
         } else if std::mem::take(&mut self.is_begin_due) {
-            self.begin(!statements.iter().all(|statement| starts_with(&statement.sql, &["select"])))?;
+            self.begin(
+                !statements.iter().all(|statement| starts_with(&statement.sql, &["select"])),
+            )?;
         }
         let mut affected = 0;
         for statement in statements {
@@ -124,7 +135,12 @@ impl Session {
         Ok(if changes_rows { self.connection.changes() } else { rows })
     }
 
-    fn relay_rows(&self, statement: &mut Statement<'_>, only_reads: bool, outbox: &mut Outbox) -> Result<u64> {
+    fn relay_rows(
+        &self,
+        statement: &mut Statement<'_>,
+        only_reads: bool,
+        outbox: &mut Outbox,
+    ) -> Result<u64> {
         let (mut count, mut holds_json) = (0, Vec::new());
         let mut rows = statement.raw_query();
         while let Some(row) = rows.next().map_err(classify)? {

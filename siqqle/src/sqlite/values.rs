@@ -28,7 +28,11 @@ pub(super) fn encode(value: &Value) -> Result<Stored, BoxError> {
 }
 
 fn real(float: f64) -> Result<Stored, BoxError> {
-    if float.is_nan() { Err("SQLite would store NaN as NULL".into()) } else { Ok(Stored::Real(float)) }
+    if float.is_nan() {
+        Err("SQLite would store NaN as NULL".into())
+    } else {
+        Ok(Stored::Real(float))
+    }
 }
 
 /// A float if that loses no digit, since SQLite sorts any text after every number.

@@ -1,0 +1,10 @@
+//! The builder: what it renders, and what that means to real servers.
+
+mod hostile;
+mod json_lists;
+mod limits;
+mod rendering;
+mod selects;
+mod sql_server;
+mod trees;
+mod writes;
