@@ -12,6 +12,10 @@ pub(super) fn scan(rest: &str, syntax: Syntax) -> Option<Result<(TokenKind, usiz
     let (kind, length) = match (bytes, syntax) {
         ([b'-', b'-', next, ..], MySql) if !is_space(next) => return None,
         ([b'-', b'-', ..], _) | ([b'#', ..], MySql) => (Comment, line()),
+        // MySQL runs what these hold, so they must not be dropped as blanks.
+        ([b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..], MySql) => {
+            (Text, block_comment(bytes, false))
+        }
         ([b'/', b'*', ..], _) => (Comment, block_comment(bytes, syntax == Postgres)),
         ([b'\'' | b'"', ..], MySql) => (Text, delimited(bytes, 0, true)),
         ([b'\'', ..], _) => (Text, delimited(bytes, 0, false)),

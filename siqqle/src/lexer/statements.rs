@@ -51,6 +51,10 @@ impl<'a> Nesting<'a> {
         let after = |word| previous.is_some_and(|previous| previous.is(word));
         let is_any = |words: &[&str]| words.iter().any(|word| token.is(word));
         self.creates |= previous.is_none() && token.is("create");
+        // MariaDB's `begin not atomic` opens a body that belongs to no routine.
+        if syntax == Syntax::MySql && !self.creates && after("begin") && token.is("not") {
+            (self.creates, self.creates_routine, self.blocks) = (true, true, 1);
+        }
         if token.is("(") {
             self.parentheses += 1;
         } else if token.is(")") {
