@@ -31,7 +31,7 @@ impl PoolOptions {
     /// | --- | --- |
     /// | `socket` | the path of a Unix socket, used in place of the host |
     /// | `ssl-mode` | `disabled`, `preferred` (the default), `required`, `verify_ca` or `verify_identity` |
-    /// | `ssl-ca` | a file of the certificates to trust, which makes the default `verify_ca` |
+    /// | `ssl-ca` | a file of the certificates to trust, which makes the default `verify_ca`; the driver then checks the name too |
     /// | `require_ssl` | `true` is the same as `ssl-mode=verify_identity` |
     /// | `connect_timeout` | in seconds |
     ///

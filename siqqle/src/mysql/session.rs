@@ -157,8 +157,14 @@ impl Session {
         self.check_transaction().await?;
         let mut affected = 0;
         for bound in statements {
+            let is_marked = statement::runs_others(&bound.sql);
+            if is_marked {
+                self.execute("SAVEPOINT siqqle_call").await?;
+            }
             affected += self.run(bound, outbox).await?;
-            if !self.is_in_transaction().await? {
+            let has_lost_mark =
+                is_marked && self.execute("RELEASE SAVEPOINT siqqle_call").await.is_err();
+            if has_lost_mark || !self.is_in_transaction().await? {
                 let message = "the statement committed or rolled back the transaction around it, so earlier writes may be stored";
                 return Err(Error::new(ErrorKind::OutcomeUnknown, message));
             }

@@ -59,6 +59,12 @@ pub(super) fn commits(sql: &str) -> bool {
         || (is(0, &["set"]) && is(1, &["password"]))
 }
 
+/// Whether it runs statements that are not in sight, which may end a transaction and start another.
+pub(super) fn runs_others(sql: &str) -> bool {
+    let first = words(sql).next();
+    first.is_some_and(|first| ["call", "execute", "begin"].iter().any(|word| first.is(word)))
+}
+
 pub(super) fn count(sql: &str) -> Count {
     let mut words = words(sql);
     let is_offered = words.next().is_some_and(|first| {
@@ -90,8 +96,8 @@ pub(super) fn without_driver_parameters(sql: &str) -> Cow<'_, str> {
         if (is_quoted && safe.ends_with(['-', '/'])) || (safe.ends_with(':') && text != "=") {
             safe.push(' ');
         }
-        let is_code = ["/*!", "/*+", "/*M!"].iter().any(|start| text.starts_with(start));
-        safe.push_str(if kind == TokenKind::Comment && !is_code { " " } else { text });
+        let is_remark = kind == TokenKind::Comment && !text.starts_with("/*+");
+        safe.push_str(if is_remark { " " } else { text });
     }
     safe.into()
 }

@@ -218,6 +218,7 @@ impl Select {
     /// The rows of both, each once.
     ///
     /// Each keeps its own order and limit. What is added afterwards applies to the combined rows.
+    /// `other` can read the common table expressions of this one.
     #[doc = example!(select(["a"]).from("t").union(select(["a"]).from("u")).order_by("a")
         => "SELECT [a] FROM [t] UNION SELECT [a] FROM [u] ORDER BY [a]")]
     pub fn union(self, other: Self) -> Self {

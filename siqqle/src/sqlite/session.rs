@@ -14,6 +14,8 @@ use crate::relay::{self, Bound, Outbox, Signals, Task, Worker};
 use crate::row::Columns;
 use crate::{Error, ErrorKind, Result};
 
+const MAX_PARAMETERS: usize = 32_766;
+
 pub(super) struct Session {
     connection: Connection,
     signals: Arc<Signals>,
@@ -120,6 +122,12 @@ impl Session {
         // SQLite would stop reading there, and run what comes before.
         if bound.sql.contains('\0') {
             return Err(Error::new(ErrorKind::Usage, "the statement holds a NUL character"));
+        } else if bound.values.len() > MAX_PARAMETERS {
+            let count = bound.values.len();
+            let message = format!(
+                "the statement has {count} parameters, and SQLite takes {MAX_PARAMETERS}; split it"
+            );
+            return Err(Error::new(ErrorKind::Usage, message));
         }
         let mut statement = self.connection.prepare_cached(&bound.sql).map_err(classify)?;
         bound.check_count(statement.parameter_count())?;

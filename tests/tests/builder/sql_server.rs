@@ -10,7 +10,12 @@ use crate::{hostile, json_lists, selects, writes};
 
 fn parsed(statement: impl Into<Statement>) -> String {
     let sql = statement.into().to_sql(Dialect::SqlServer).unwrap().sql;
-    let parser = Parser::new(&MsSqlDialect {}).with_recursion_limit(200).try_with_sql(&sql);
+    // T-SQL takes a variable after FETCH, and this parser only a number.
+    let number_first = |rest: &str| format!("1{}", rest.trim_start_matches(char::is_alphanumeric));
+    let mut pieces = sql.split("FETCH NEXT @");
+    let start = pieces.next().unwrap().to_owned();
+    let text = pieces.fold(start, |text, rest| text + "FETCH NEXT " + &number_first(rest));
+    let parser = Parser::new(&MsSqlDialect {}).with_recursion_limit(200).try_with_sql(&text);
     if let Err(error) = parser.and_then(|mut parser| parser.parse_statements()) {
         panic!("{error} in {sql}");
     }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use serde_json::json;
 use siqqle::mysql::{MySql, Pool, PoolOptions};
 use siqqle::sql::{Statement, json_list, select, value};
 use siqqle::{ErrorKind, Row};
@@ -107,6 +108,7 @@ async fn a_name_without_a_value_is_a_user_variable() {
     assert_eq!(row, (4, 1));
     let block = "begin not atomic declare n int default 5; select n; end; select 6";
     assert_eq!(one.query::<i32>(block).await.unwrap(), [5, 6]);
+    assert_eq!(one.query::<i32>("/*! select 7 */; select 7 /*M! + 1 */").await.unwrap(), [7, 8]);
 }
 
 #[tokio::test]
@@ -116,6 +118,27 @@ async fn a_list_that_the_server_cuts_short_is_an_error() {
     let list = json_list(select([value("x".repeat(600)).alias("x")]).from("users"));
     let error = one.query::<String>(select([list])).await.unwrap_err();
     assert!(error.to_string().contains("cut an aggregate short"), "{error}");
+}
+
+#[tokio::test]
+async fn a_sorted_list_keeps_long_values_and_other_character_sets() {
+    let db = database().await;
+    let sql = "create table notes (id int, old varchar(9) charset latin1, body longtext, doc json);
+               insert into notes values (1, 'é', repeat('ß', 600000), '[1]'), (2, null, '🦀', null)";
+    db.execute(sql).await.unwrap();
+    let list = |column| select([json_list(select([column]).from("notes").order_by("id"))]);
+    for (column, values) in [
+        ("old", [json!("é"), json!(null)]),
+        ("body", [json!("ß".repeat(600_000)), json!("🦀")]),
+        ("doc", [json!([1]), json!(null)]),
+    ] {
+        let found: serde_json::Value = db.query_single(list(column)).await.unwrap();
+        assert!(
+            found == json!(values.map(|value| json!({ column: value }))),
+            "{:.99}",
+            found.to_string()
+        );
+    }
 }
 
 #[tokio::test]

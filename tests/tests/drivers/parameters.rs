@@ -4,7 +4,7 @@ use siqqle::sql::{
     DbType, Dialect, Statement, col, insert_into, param, placeholder, select, value,
 };
 use siqqle::types::{Date, Uuid};
-use siqqle::{ErrorKind, Json};
+use siqqle::{ErrorKind, Json, Value, Variant};
 use siqqle_tests::{Tested, TestedDriver, on_every_driver};
 
 use crate::kind;
@@ -43,6 +43,7 @@ async fn lists_expand<D: TestedDriver>(db: Tested<D>) {
         (ids_where("id in (:l)").bind("l", Vec::from_iter(3..5000)), &[3]),
         (ids_where("(id, login) in (:l)").bind("l", [(1, "ada"), (2, "cy")]), &[1]),
         (ids_where("(id, login) not in (:l)").bind("l", none), &[1, 2, 3]),
+        (ids_where("coalesce(age, id) in (:l)").bind("l", none), &[]),
         (ids_where(":l is null or id in (:l)").bind("l", Some([2])), &[2]),
         (ids_where(":l is null or id in (:l)").bind("l", None::<[i32; 1]>), &[1, 2, 3]),
     ] {
@@ -105,6 +106,11 @@ async fn postgres_binds_what_a_user_expects() {
     for (mood, rows) in [(None, 2), (Some("glad"), 1), (Some("sad"), 0)] {
         assert_eq!(db.execute_scalar::<i32>(count.clone().bind("mood", mood)).await.unwrap(), rows);
     }
+    static GLAD: Variant = Variant::new("Glad", "glad", 1);
+    assert_eq!(
+        db.execute_scalar::<i32>(count.bind("mood", Value::Variant(&GLAD))).await.unwrap(),
+        1
+    );
     let text = "select tags[:one], tags[1:n], :one::text from events
                 where body ? :key and tags @> :tags and mood in (:moods) and day = :day";
     let text = Statement::new(text).bind("one", 1).bind("key", "a").bind("tags", ["x"]);

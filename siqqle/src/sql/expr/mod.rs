@@ -251,8 +251,8 @@ impl Expr {
         Self::over(self.depth, Node::Cast(Box::new(self), Box::new(to.into())))
     }
 
-    /// Gives a parameter its database type. On PostgreSQL it is then cast; elsewhere the type is
-    /// only reported in [`Parameter::db_type`](super::Parameter::db_type).
+    /// Gives a parameter its database type. On PostgreSQL it is then cast; for other drivers
+    /// the type is reported in [`Parameter::db_type`](super::Parameter::db_type).
     #[doc = example!(Postgres: param("Payload", "{}").typed(DbType::Jsonb) => ":Payload::jsonb")]
     pub fn typed(self, db_type: impl Into<DbType>) -> Self {
         self.with_param(None, Some(db_type.into()))

@@ -6,6 +6,7 @@ mod call;
 mod expr;
 mod functions;
 mod json;
+mod lists;
 mod literal;
 mod paging;
 mod params;

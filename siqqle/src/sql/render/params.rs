@@ -11,8 +11,6 @@ use crate::sql::{DbType, Dialect, Expr, Name, Parameter};
 
 /// Up to so many names are searched one by one.
 const FEW: usize = 16;
-/// On PostgreSQL a longer list is bound as one array, since a statement has only so many parameters.
-pub(super) const LONG_LIST: usize = 1000;
 
 #[derive(Default)]
 pub(super) struct Params<'a> {
@@ -205,12 +203,17 @@ impl<'a> Writer<'a> {
     }
 
     /// Whether a value that is only tested for NULL needs [`null_test`](Self::null_test).
-    pub(super) fn needs_null_stand_in(&self) -> bool {
-        self.is(Dialect::Postgres) && self.style != Style::Named
+    pub(super) fn needs_null_stand_in(&self, value: &Value) -> bool {
+        if self.is(Dialect::Postgres) {
+            self.style != Style::Named
+        } else {
+            matches!(value, Value::Array(_))
+        }
     }
 
     /// PostgreSQL finds no type for `$1 IS NULL`, and a type that suits the test may not suit the
-    /// parameter's other uses. So the test gets a boolean of its own.
+    /// parameter's other uses; the others cannot bind a list.
+    /// So the test gets a boolean of its own.
     pub(super) fn null_test(&mut self, value: &Value) {
         let stand_in = if matches!(value, Value::Null) { Value::Null } else { Value::Bool(true) };
         self.anonymous(stand_in, Some(&DbType::Bool));
@@ -240,7 +243,7 @@ impl<'a> Writer<'a> {
             push_number(&mut self.out, slot + 1);
         }
         if self.is(Dialect::MySql) && self.style == Style::Steps {
-            self.keep_exact(start, slot);
+            self.keep_exact(start, slot, db_type);
         }
         let Some(db_type) = db_type else { return };
         let param = &mut self.params.list[slot];
@@ -255,53 +258,22 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// MySQL's driver sends an exact number as text, with which the server would compute in floats.
-    fn keep_exact(&mut self, start: usize, slot: usize) {
-        let Value::Numeric(number) = &self.params.list[slot].value else { return };
-        let (whole, fraction) = number.as_str().split_once('.').unwrap_or((number.as_str(), ""));
-        let (digits, scale) = (whole.len() + fraction.len(), fraction.len());
-        if digits <= 65 && scale <= 30 {
-            self.out.splice(start..start, *b"CAST(");
-            self.push(&format!(" AS DECIMAL(65, {scale}))"));
-        }
-    }
-
-    /// Writes ` IN (...)` after its subject, for a list that is one value.
-    pub(super) fn in_values(&mut self, negated: bool, list: &[Value]) {
-        let is_long = list.len() > LONG_LIST && !matches!(list[0], Value::Record(_));
-        if self.is(Dialect::Postgres) && (list.is_empty() || is_long) {
-            self.push(if negated { " <> ALL (" } else { " = ANY (" });
-            match list {
-                [] => self.push("'{}'"),
-                _ => self.anonymous(Value::Array(list.to_vec()), None),
+    /// MySQL's driver sends an exact number as text and NULL with no type. With either, the server
+    /// would compute in floats.
+    fn keep_exact(&mut self, start: usize, slot: usize, db_type: Option<&DbType>) {
+        let exact = match (&self.params.list[slot].value, db_type) {
+            (Value::Null, Some(DbType::SmallInt | DbType::Int | DbType::BigInt)) => "SIGNED".into(),
+            (Value::Null, Some(DbType::Decimal(..))) => "DECIMAL".into(),
+            (Value::Numeric(number), _) => {
+                let scale = number.as_str().split_once('.').map_or(0, |(_, digits)| digits.len());
+                if number.as_str().len() > 65 || scale > 30 {
+                    return;
+                }
+                format!("DECIMAL(65, {scale})")
             }
-            return self.push(")");
-        }
-        self.push(if negated { " NOT IN (" } else { " IN (" });
-        match self.dialect {
-            Dialect::MySql if list.is_empty() => self.push("SELECT NULL FROM DUAL WHERE 1 = 0"),
-            Dialect::SqlServer if list.is_empty() => self.push("SELECT NULL WHERE 1 = 0"),
-            _ => self.elements(list),
-        }
-        self.push(")");
-    }
-
-    fn elements(&mut self, list: &[Value]) {
-        for (index, element) in list.iter().enumerate() {
-            self.comma(index);
-            let Value::Record(fields) = element else {
-                self.anonymous(element.clone(), None);
-                continue;
-            };
-            if self.is(Dialect::SqlServer) {
-                self.unsupported("a list of tuples after IN");
-            }
-            self.push("(");
-            for (index, (_, field)) in fields.iter().enumerate() {
-                self.comma(index);
-                self.anonymous(field.clone(), None);
-            }
-            self.push(")");
-        }
+            _ => return,
+        };
+        self.out.splice(start..start, *b"CAST(");
+        self.push(&format!(" AS {exact})"));
     }
 }

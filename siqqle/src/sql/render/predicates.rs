@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use super::params::LONG_LIST;
+use super::lists::LONG_LIST;
 use super::select::Place;
 use super::{Style, Writer};
 use crate::Value;
@@ -51,7 +51,7 @@ impl<'a> Writer<'a> {
     pub(super) fn is_null(&mut self, subject: &'a Expr, negated: bool) {
         let is_bound = !matches!(subject.bare().node, Node::Literal(_));
         match self.constant(subject) {
-            Some(value) if is_bound && self.needs_null_stand_in() => self.null_test(value),
+            Some(value) if is_bound && self.needs_null_stand_in(value) => self.null_test(value),
             _ => self.operand(subject),
         }
         self.push(if negated { " IS NOT NULL" } else { " IS NULL" });
@@ -93,12 +93,12 @@ impl<'a> Writer<'a> {
             && let Node::Param(_) = first.node
             && let Some(Value::Array(list)) = self.constant(first)
         {
-            return self.in_values(negated, list);
+            return self.in_values(negated, list, 1);
         } else if self.style == Style::Steps
             && operands.len() > LONG_LIST
             && let Some(list) = operands.range(1..).map(bare_value).collect::<Option<Vec<_>>>()
         {
-            return self.in_values(negated, &list);
+            return self.in_values(negated, &list, 1);
         }
         self.push(if negated { " NOT IN (" } else { " IN (" });
         // `IN ((SELECT ...))` would be read as IN over the rows of that select.

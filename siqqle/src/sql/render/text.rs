@@ -6,8 +6,7 @@ use crate::lexer::{LexError, Token, TokenKind, split_statements, tokenize};
 use crate::sql::expr::Node;
 use crate::sql::{Dialect, Expr};
 
-/// After one of these, `:name IS NULL` tests the parameter alone and not some larger operand.
-const BEFORE_TEST: &[&str] =
+const BEFORE_OPERAND: &[&str] =
     &["(", ",", "and", "else", "having", "not", "on", "or", "select", "then", "when", "where"];
 
 /// The tokens that are not blank, with their positions.
@@ -36,12 +35,33 @@ fn in_list<'s>(tokens: &[Token<'s>]) -> Option<(bool, &'s [u8], usize)> {
     Some((negated, name_of(parameter)?, last + 1))
 }
 
+/// How many columns the operand that these tokens end with has: 1 unless it is a tuple.
+fn tuple_width(tokens: &[Token<'_>]) -> usize {
+    let (mut depth, mut width) = (0, 1);
+    for (at, token) in significant(tokens).rev() {
+        match token.text {
+            ")" => depth += 1,
+            "(" if depth == 1 => return if starts_operand(&tokens[..at]) { width } else { 1 },
+            "(" => depth -= 1,
+            "," if depth == 1 => width += 1,
+            _ => {}
+        }
+        if depth < 1 || (depth == 1 && token.is("select")) {
+            break;
+        }
+    }
+    1
+}
+
+/// Whether what follows these tokens is the start of an operand, and not a part of a larger one.
+fn starts_operand(before: &[Token<'_>]) -> bool {
+    let previous = significant(before).next_back();
+    previous.is_none_or(|(_, previous)| BEFORE_OPERAND.iter().any(|word| previous.is(word)))
+}
+
 fn is_null_test(before: &[Token<'_>], after: &[Token<'_>]) -> bool {
-    let stands_alone = significant(before)
-        .next_back()
-        .is_none_or(|(_, previous)| BEFORE_TEST.iter().any(|word| previous.is(word)));
     let mut words = significant(after).map(|(_, token)| token).filter(|token| !token.is("not"));
-    stands_alone
+    starts_operand(before)
         && words.next().is_some_and(|first| {
             let is_null = first.is("is") && words.next().is_some_and(|second| second.is("null"));
             is_null || first.is("isnull") || first.is("notnull")
@@ -105,7 +125,7 @@ impl<'a> Writer<'a> {
                 }
             {
                 self.out.pop_if(|last| *last == b' ');
-                self.in_values(negated, list);
+                self.in_values(negated, list, tuple_width(&tokens[..at]));
                 at += length;
                 continue;
             }
@@ -127,7 +147,7 @@ impl<'a> Writer<'a> {
             token.kind == TokenKind::NamedOrSlice || (has_variables && token.text.starts_with('@'));
         match self.value_named(name) {
             None if may_be_other => self.push(token.text),
-            Some(value) if is_null_test && self.needs_null_stand_in() => self.null_test(value),
+            Some(value) if is_null_test && self.needs_null_stand_in(value) => self.null_test(value),
             _ => {
                 // As in `limit:n`, where `limit$1` would be one word.
                 self.push_if(self.out.last().is_some_and(u8::is_ascii_alphanumeric), " ");

@@ -80,12 +80,7 @@ impl<'a> Writer<'a> {
                 self.push(" WHERE 1 = 1");
             }
             (Some(select), _) => self.select(select, Place::Inner),
-            (None, _) if insert.rows.is_empty() => {
-                self.push("SELECT NULL");
-                (1..insert.columns.len()).for_each(|_| self.push(", NULL"));
-                self.push_if(self.is(Dialect::MySql), " FROM DUAL");
-                self.push(" WHERE 1 = 0");
-            }
+            (None, _) if insert.rows.is_empty() => self.select_nothing(insert.columns.len()),
             (None, Dialect::SqlServer) if insert.rows.len() > SQL_SERVER_ROWS => {
                 self.unsupported("more than 1000 rows in one insert; split it");
             }
