@@ -61,6 +61,10 @@ impl PoolOptions {
             options.set(name, value)?;
         }
         options.tls.check(options.server.socket().is_some()).map_err(wrong)?;
+        if let Some(path) = &options.tls.authorities {
+            let unreadable = |error| wrong(&format!("`ssl-ca` names {}: {error}", path.display()));
+            std::fs::File::open(path).map_err(unreadable)?;
+        }
         Ok(options)
     }
 

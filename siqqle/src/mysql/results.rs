@@ -14,8 +14,9 @@ use crate::{Error, ErrorKind, Result};
 /// The protocol counts parameters in 16 bits.
 const MAX_PARAMETERS: usize = 65_535;
 const CANNOT_BE_PREPARED: u16 = 1295;
-/// The warnings that a value was cut at `group_concat_max_len`, or dropped at `max_allowed_packet`.
-const TRUNCATED: [u16; 2] = [1260, 1301];
+/// The warnings that a value was cut at `group_concat_max_len`, or dropped at `max_allowed_packet`
+/// or at MariaDB's limit on the depth of JSON.
+const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 
 pub(super) async fn run(
     connection: &mut Conn,
@@ -123,7 +124,7 @@ async fn check_complete(connection: &mut Conn) -> Result<()> {
         connection.query("SHOW WARNINGS").await.map_err(classify)?;
     let code = |row: &mysql_async::Row| row.get_opt::<u16, _>(1)?.ok();
     if warnings.iter().filter_map(code).any(|code| TRUNCATED.contains(&code)) {
-        let message = "the server cut an aggregate short; raise its `max_allowed_packet` and `group_concat_max_len`";
+        let message = "the server cut an aggregate short; it is over `max_allowed_packet` or `group_concat_max_len`, or nests too deep";
         return Err(Error::new(ErrorKind::Database, message));
     }
     Ok(())

@@ -76,7 +76,7 @@ async fn a_demand_for_tls_is_never_dropped() {
         "ssl-mode=REQUIRED",
         "sslmode=verify-full",
         "require_ssl=true&ssl-mode=disabled",
-        "ssl-ca=ca.pem",
+        "ssl-ca=/dev/null",
     ] {
         let outcome = outcome(&format!("{url}{demand}")).await;
         assert!(outcome.contains(refusal), "{demand}: {outcome}");

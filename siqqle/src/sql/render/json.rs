@@ -126,8 +126,10 @@ impl<'a> Writer<'a> {
     /// around it. So order and paging go into the aggregate, and a plain select needs no such table.
     fn mysql_list(&mut self, select: &'a Select) {
         let (clauses, is_plain) = (&*select.0, is_plain(&select.0));
-        self.push("(SELECT COALESCE(JSON_ARRAYAGG(");
+        // MariaDB would copy an object in another character set into the list unconverted.
+        self.push("(SELECT COALESCE(JSON_ARRAYAGG(JSON_EXTRACT(CONVERT(");
         self.json_object(clauses.output(), !is_plain);
+        self.push(" USING utf8mb4), '$')");
         for (index, order) in clauses.order.iter().enumerate() {
             self.push(if index == 0 { " ORDER BY " } else { ", " });
             let key = unaliased(&order.key, &clauses.columns);
