@@ -1,1 +1,47 @@
-//! The build step of siqqle.
+//! The build step of [siqqle](https://docs.rs/siqqle).
+//!
+//! One line in `build.rs` scans the package for `siqqle::queries!`, `queries/**/*.sql` and
+//! `Json<T>`, asks PostgreSQL what each statement takes and returns, and writes typed functions and
+//! decoders for `siqqle::include_generated!()` to bring in.
+//!
+//! ```no_run
+//! // In `fn main` of build.rs:
+//! siqqle_build::generate()
+//! ```
+//!
+//! [`Config`] maps types, adds derives and moves folders.
+//!
+//! | Variable | Effect |
+//! | --- | --- |
+//! | `SIQQLE_LOCK=update` | describes every statement and writes `siqqle.lock` |
+//! | `SIQQLE_LOCK=frozen` | builds from the lock alone, and fails rather than contact a server |
+//! | `SIQQLE_LOCK=verify` | fails if the lock disagrees with the server |
+//! | `SIQQLE_DATABASE_URL` | the server to ask, in place of a scratch server |
+//! | `DATABASE_URL` | the server to ask when there are no schema files |
+//!
+//! | Feature | Effect |
+//! | --- | --- |
+//! | `embedded` | a scratch server on a machine with no PostgreSQL |
+//! | `rustls` | TLS to the server that is asked |
+
+mod cache;
+mod check;
+mod config;
+mod describe;
+mod diagnostic;
+mod emit;
+mod naming;
+mod pipeline;
+mod scan;
+mod watch;
+
+pub use config::{Config, Library};
+#[doc(hidden)]
+pub use describe::lock::fuzz_lock;
+
+/// Generates the code with the default [`Config`].
+///
+/// On a mistake it prints every error that it found and ends the build script.
+pub fn generate() {
+    Config::new().generate();
+}

@@ -24,7 +24,7 @@ impl<'r, 'de> Items<'r, 'de> {
         Self { reader, close: b']', index: 0 }
     }
 
-    /// The values of an object, by position.
+    /// The values of an anonymous record, whose keys are `f1`, `f2` and so on.
     pub fn keyed(reader: &'r mut Reader<'de>) -> Self {
         Self { reader, close: b'}', index: 0 }
     }
@@ -38,8 +38,8 @@ impl<'r, 'de> Items<'r, 'de> {
         if !self.reader.has_next(self.close, index == 0)? {
             return Ok(None);
         }
-        if self.close == b'}' {
-            self.reader.key()?;
+        if self.close == b'}' && self.reader.key()? != format!("f{}", index + 1) {
+            return Err(JsonError::custom("it is an object, where a list is expected"));
         }
         self.index += 1;
         read(self.reader).map(Some).map_err(|error| error.in_element(index))

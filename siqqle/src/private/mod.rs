@@ -7,6 +7,8 @@ mod features;
 pub mod pick;
 
 pub use calls::{Binder, Texts, bulk, call, record};
+pub use std::option::Option::{None, Some};
+pub use std::result::Result::Ok;
 pub use serde;
 pub use serde_json;
 

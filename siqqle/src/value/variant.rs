@@ -8,6 +8,7 @@ use crate::wire::{Class, WireType};
 /// A variant of a field-less Rust enum.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Variant {
+    identifier: &'static str,
     name: &'static str,
     text: &'static str,
     number: i64,
@@ -32,7 +33,16 @@ pub trait Enum: Sized + 'static {
 impl Variant {
     #[doc(hidden)]
     pub const fn new(name: &'static str, text: &'static str, number: i64) -> Self {
-        Self { name, text, number }
+        Self { identifier: name, name, text, number }
+    }
+
+    #[doc(hidden)]
+    pub const fn renamed(identifier: &'static str, name: &'static str, number: i64) -> Self {
+        Self { identifier, name, text: name, number }
+    }
+
+    fn is_like(&self, label: &str) -> bool {
+        same_name(self.name, label) || same_name(self.identifier, label)
     }
 
     /// How it is stored in a text column: its serde name if it has one, or else in `snake_case`.
@@ -53,7 +63,7 @@ impl Variant {
     /// The label that this variant stands for among those of a database enum.
     pub(crate) fn label_among<'a>(&'a self, labels: &'a [String]) -> &'a str {
         let exact = |wanted| labels.iter().find(|label| *label == wanted);
-        let alike = || labels.iter().find(|label| same_name(label, self.name));
+        let alike = || labels.iter().find(|label| self.is_like(label));
         exact(self.text)
             .or_else(|| exact(self.name))
             .or_else(alike)
@@ -63,7 +73,7 @@ impl Variant {
     pub(crate) fn by_label<T: Enum>(label: &str) -> Result<T, BoxError> {
         let find = |matches: &dyn Fn(&Self) -> bool| T::VARIANTS.iter().position(matches);
         find(&|variant| variant.text == label || variant.name == label)
-            .or_else(|| find(&|variant| !T::EXACT && same_name(variant.name, label)))
+            .or_else(|| find(&|variant| !T::EXACT && variant.is_like(label)))
             .map(T::from_index)
             .ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &format!("{label:?}")))
     }
@@ -78,7 +88,7 @@ impl Variant {
 
 #[cold]
 fn no_variant(name: &str, variants: &[Variant], found: &str) -> BoxError {
-    let names: Vec<_> = variants.iter().map(|variant| variant.name).collect();
+    let names: Vec<_> = variants.iter().map(|variant| variant.identifier).collect();
     format!("`{name}` has no variant for {found}; it has {}", names.join(", ")).into()
 }
 

@@ -1,0 +1,129 @@
+//! `generated::types`: a Rust type for each enum, composite type and domain.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use siqqle::__private::build::facts::{Facts, Kind, Name, Shape};
+
+use super::Checker;
+use super::inferred::{Inferred, Output, Role};
+use super::model::{Conversion, Definition, DefinitionBody, Form, Label, Mapping, Module, RowSource};
+use super::position::Position;
+use crate::naming::{Names, unraw};
+use crate::scan::cfg::Cfg;
+use crate::scan::program::Type;
+
+const ENUM_DERIVES: &[&str] = &["Debug", "Clone", "Copy", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
+/// Generated code uses these without a path.
+const RESERVED: &[&str] = &["Option", "Vec", "String", "Ok", "Some", "None"];
+
+#[derive(Default)]
+pub(super) struct DatabaseTypes {
+    /// By the path of their module. The types of `public` are in `types` itself.
+    modules: BTreeMap<Vec<String>, Output>,
+    defined: BTreeMap<Name, Inferred>,
+    /// A record of any other name is a table's row, whose nullability differs by query.
+    composites: BTreeSet<Name>,
+}
+
+impl DatabaseTypes {
+    fn module_of(&mut self, name: &Name) -> (Vec<String>, &mut Output) {
+        let schema = (name.schema != "public").then(|| Names::default().field(&name.schema, "schema"));
+        let path: Vec<_> = ["types".to_owned()].into_iter().chain(schema).collect();
+        let output = self.modules.entry(path.clone()).or_insert_with(|| {
+            let mut output = Output::default();
+            RESERVED.iter().for_each(|name| _ = output.names.type_name(name, ""));
+            output
+        });
+        (path, output)
+    }
+
+    pub fn move_into(&mut self, shared: &mut Module) {
+        shared.descend(&["types".to_owned()]);
+        for (path, output) in std::mem::take(&mut self.modules) {
+            shared.descend(&path).items.append(output.items);
+        }
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn define_database_types(&mut self, types: &Facts) {
+        let shapes = || types.params.iter().map(|param| &param.shape);
+        self.types.composites = shapes()
+            .filter_map(|shape| if let (Kind::Record(name, _), []) = (&shape.kind, &shape.domains[..]) { name.clone() } else { None })
+            .collect();
+        for shape in shapes() {
+            match shape.domains.first() {
+                Some(domain) => self.define_domain(domain, shape),
+                None => _ = self.database_type(shape),
+            }
+        }
+    }
+
+    /// The generated type for an enum or a composite type, defined at its first use.
+    pub(super) fn database_type(&mut self, shape: &Shape) -> Option<Inferred> {
+        let name = match &shape.kind {
+            Kind::Enum(name, _) => name,
+            Kind::Record(Some(name), _) if self.types.composites.contains(name) => name,
+            _ => return None,
+        };
+        if !self.types.defined.contains_key(name) {
+            let inferred = self.define(name, |checker, own_name, at, out| match &shape.kind {
+                Kind::Enum(_, labels) => checker.define_enum(own_name, labels, at, out),
+                Kind::Record(_, fields) => checker.infer_struct(fields, own_name, Role::Composite, at, out),
+                _ => Inferred::default(),
+            })?;
+            self.types.defined.insert(name.clone(), inferred);
+        }
+        self.types.defined.get(name).cloned()
+    }
+
+    /// The database type that `ty`, a path into `generated::types`, stands for.
+    pub(super) fn generated_type(&self, ty: &Type) -> Option<&Name> {
+        let Type::External(path, _) = ty else { return None };
+        let wanted = format!("crate::{}", path.get(1..).filter(|rest| rest.first().is_some_and(|first| first == "generated"))?.join("::"));
+        self.types.defined.iter().find(|(_, inferred)| inferred.code == wanted).map(|(name, _)| name)
+    }
+
+    fn define(&mut self, name: &Name, body: impl FnOnce(&mut Self, &str, &Position<'_>, &mut Output) -> Inferred) -> Option<Inferred> {
+        let scope = self.shared_home()?;
+        let (path, output) = self.types.module_of(name);
+        let own_name = output.names.type_name(&name.name, "Type");
+        let mut out = Output { names: output.names.clone(), ..Output::default() };
+        let of_query = std::mem::take(&mut self.libraries);
+        let root = Position::new(None, scope);
+        let inferred = body(self, &own_name, &root.field(&name.name), &mut out);
+        out.items.libraries = std::mem::replace(&mut self.libraries, of_query);
+        self.types.module_of(name).1.items.append(out.items);
+        Some(Inferred { code: format!("crate::generated::{}::{own_name}", path.join("::")), ..inferred })
+    }
+
+    fn define_domain(&mut self, domain: &Name, shape: &Shape) {
+        self.define(domain, |checker, own_name, at, out| {
+            let target = checker.infer_value(shape, &format!("{own_name}Value"), at, out);
+            let doc = format!("The domain {}.", at.path());
+            let body = DefinitionBody::Alias(target.code.clone());
+            out.items.definitions.push(Definition { name: own_name.to_owned(), doc, cfg: Cfg::ALWAYS, derives: Vec::new(), body });
+            target
+        });
+    }
+
+    fn define_enum(&mut self, name: &str, labels: &[String], at: &Position<'_>, out: &mut Output) -> Inferred {
+        let mut names = Names::default();
+        let variants: Vec<_> = labels.iter().map(|label| (names.type_name(label, "Label"), label.clone())).collect();
+        let labelled = variants.iter().map(|(variant, label)| Label { variant: unraw(variant).to_owned(), renamed: Some(label.clone()) });
+        out.items.mappings.push(Mapping {
+            path: name.to_owned(),
+            name: name.to_owned(),
+            form: Form::Labels { variants: labelled.collect(), is_exact: true },
+            from_row: Some(RowSource::Scalar),
+            decode: Some(Conversion::Parts),
+            encode: Some(Conversion::Parts),
+            deserialize: self.unless_derived("Deserialize"),
+            serialize: self.unless_derived("Serialize"),
+            ..Mapping::default()
+        });
+        let (doc, derives) = (format!("The enum {}.", at.path()), self.derives(ENUM_DERIVES));
+        out.items.definitions.push(Definition { name: name.to_owned(), doc, cfg: Cfg::ALWAYS, derives, body: DefinitionBody::Enum(variants) });
+        Inferred::plain(name.to_owned(), true)
+    }
+}

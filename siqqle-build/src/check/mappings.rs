@@ -1,0 +1,262 @@
+//! Turns what each of the user's types needs into the traits to implement.
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use super::assemble::Assembly;
+use super::model::{Access, Conversion, Form, Label, Mapping, Member, Members, RowSource};
+use super::needs::{Need, Urgency};
+use super::{Checker, serde_rules};
+use crate::diagnostic::Diagnostic;
+use crate::naming::escape;
+use crate::scan::cfg::Cfg;
+use crate::scan::outline::{Attributes, Body, Field, Fields, Style};
+use crate::scan::program::{ItemId, Leaf, Type, View};
+
+/// A type with more undecided `cfg`s on its members than this gets no mapping for the later ones.
+const MOST_CONDITIONS: usize = 4;
+
+const HALVES: [&str; 2] = ["Deserialize", "Serialize"];
+
+/// For each type, whether each of [`HALVES`] will be there.
+type Serde = BTreeMap<ItemId, [bool; 2]>;
+
+impl Checker<'_> {
+    pub(super) fn place_mappings(&mut self, assembly: &mut Assembly) {
+        let program = self.program;
+        let mut needs = std::mem::take(&mut self.needs.0);
+        needs.retain(|item, _| !program[*item].cfg.is_never() && matches!(program[*item].definition.body, Body::Struct(_) | Body::Enum(_)));
+        // One file can be a module of two crates, and a macro in it expands alike in both.
+        let mut by_place: HashMap<_, Need> = HashMap::new();
+        needs.iter().for_each(|(item, need)| by_place.entry(program[*item].span()).or_default().merge(need));
+        let needs: BTreeMap<_, _> = program.item_ids().filter(|item| !program[*item].cfg.is_never()).filter_map(|item| Some((item, *by_place.get(&program[item].span())?))).collect();
+
+        let placements: BTreeMap<_, _> = needs.keys().map(|item| (*item, self.place(*item, true))).collect();
+        let serde = self.settle_serde(&needs, |item| placements[&item].is_some());
+        for (item, placement) in placements {
+            let sees_inside = placement.is_some();
+            let mapping = self.mapping(item, &needs[&item], &serde, sees_inside);
+            let placement = placement.or_else(|| self.place(item, false));
+            self.report_shortfall(item, &needs[&item], sees_inside, placement.is_some());
+            let Some(placement) = placement.filter(|_| mapping.does_anything()) else { continue };
+            for (cfg, form) in self.forms(item, &needs[&item], sees_inside) {
+                let cfg = program[item].cfg.and(&cfg);
+                let mapping = Mapping { path: placement.path.clone(), guard: placement.guard.clone(), cfg, form, ..mapping.clone() };
+                assembly.items_at(placement.site).mappings.push(mapping);
+            }
+        }
+    }
+
+    fn report_shortfall(&mut self, item: ItemId, need: &Need, sees_inside: bool, is_named: bool) {
+        let found = &self.program[item];
+        let lacks = |names: &[&str]| !names.iter().any(|name| found.traits.has(name));
+        let unmet = [
+            need.row.filter(|_| !sees_inside && lacks(&["FromRow"])),
+            need.binary.filter(|_| !sees_inside && lacks(&["Decode"]) && (lacks(&["FromSql"]) || !is_named)),
+            need.document.filter(|_| !is_named && lacks(&["Decode"])),
+            need.encode.filter(|_| !sees_inside && lacks(&["Encode"]) && (lacks(&["ToSql"]) || !is_named)),
+            need.serde.filter(|_| !sees_inside && lacks(&HALVES)),
+        ];
+        let title = format!("generated code cannot reach `{}` or its fields", found.name());
+        let (diagnostic, used_at) = match unmet.into_iter().max().flatten() {
+            _ if !self.program.is_fully_parsed => return,
+            Some(Urgency::Required(at)) => (Diagnostic::error(title), at),
+            Some(Urgency::Likely(at)) => (Diagnostic::warning(title), Some(at)),
+            _ => return,
+        };
+        self.found.push(self.explain_unreachable(item, diagnostic.at(found.span(), "defined here").at(used_at, "used here")));
+    }
+
+    /// A half can be generated only if every type inside has it, so this removes until all agree.
+    fn settle_serde(&self, needs: &BTreeMap<ItemId, Need>, is_reachable: impl Fn(ItemId) -> bool) -> Serde {
+        let program = self.program;
+        let has_own = |item: ItemId, half: usize| program[item].traits.has(HALVES[half]);
+        let wanted = needs.iter().filter_map(|(item, need)| Some((*item, need.serde?)));
+        let mut serde: Serde = wanted
+            .map(|(item, urgency)| (item, [0, 1].map(|half| has_own(item, half) || (is_reachable(item) && self.can_generate(item, half, urgency)))))
+            .collect();
+        let inside: BTreeMap<_, _> = serde.keys().map(|item| (*item, self.field_types_of(*item))).collect();
+        loop {
+            let lacks = |ty: &Type, half: usize| ty.any(&|part| matches!(part, Type::Local(inner, _) if !has_own(*inner, half) && !serde.get(inner).is_some_and(|has| has[half])));
+            let mut halves = serde.iter().flat_map(|(item, has)| [0, 1].map(|half| (*item, half, has[half])));
+            let Some((item, half, _)) = halves.find(|(item, half, has)| *has && !has_own(*item, *half) && inside[item].iter().any(|ty| lacks(ty, *half))) else {
+                return serde;
+            };
+            serde.entry(item).or_default()[half] = false;
+        }
+    }
+
+    fn field_types_of(&self, item: ItemId) -> Vec<Type> {
+        self.program.all_fields(item).into_iter().map(|field| self.program.field_type(item, &[], field)).collect()
+    }
+
+    fn can_generate(&self, item: ItemId, half: usize, urgency: Urgency) -> bool {
+        let found = &self.program[item];
+        let variants = if let Body::Enum(variants) = &found.definition.body { &variants[..] } else { &[] };
+        let attributes = self.program.all_fields(item).into_iter().map(|field| &field.attributes);
+        let mut attributes = attributes.chain(variants.iter().map(|variant| &variant.attributes)).chain([&found.definition.attributes]);
+        // Otherwise it would not read back what the user's own half writes.
+        let matches_other_half = !found.traits.has_custom_deserialize && !found.traits.has_custom_serialize && attributes.all(serde_rules::are_symmetric);
+        let is_obstacle = |part: &Type| {
+            let may_not_compile = is_uncertain(part) && !self.can_bound(part);
+            (half == 0 && matches!(part, Type::Reference(_))) || (urgency == Urgency::Speculative && may_not_compile)
+        };
+        matches_other_half && !self.field_types_of(item).iter().any(|ty| ty.any(&is_obstacle))
+    }
+
+    /// A bound that names a local type could depend on itself.
+    fn can_bound(&self, ty: &Type) -> bool {
+        let is_closed = !ty.any(&|part| matches!(part, Type::Local(..) | Type::Parameter(_)));
+        is_closed && self.program.spell(ty, self.program.crates[0].root).is_some()
+    }
+
+    /// The types of other crates anywhere inside `item` that its serde implementations rely on.
+    fn serde_bounds(&self, item: ItemId) -> Vec<String> {
+        let program = self.program;
+        let (mut bounds, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![Type::Local(item, Vec::new())]);
+        while let Some(ty) = pending.pop() {
+            match &ty {
+                _ if is_uncertain(&ty) && self.can_bound(&ty) => bounds.extend(program.spell(&ty, program[item].scope)),
+                Type::Local(inner, arguments) => {
+                    pending.extend(arguments.iter().cloned());
+                    if !HALVES.iter().all(|half| program[*inner].traits.has(half)) && seen.insert(*inner) {
+                        let certain = program.all_fields(*inner).into_iter().filter(|field| field.attributes.cfg().is_always());
+                        pending.extend(certain.map(|field| program.field_type(*inner, &[], field)));
+                    }
+                }
+                _ => pending.extend(ty.parts().iter().cloned()),
+            }
+        }
+        bounds.into_iter().collect()
+    }
+
+    fn mapping(&self, item: ItemId, need: &Need, serde: &Serde, sees_inside: bool) -> Mapping {
+        let found = &self.program[item];
+        let (traits, generics) = (&found.traits, &found.definition.generics);
+        let lacks = |name| traits.when(name).is_never();
+        let (is_record, is_scalar) = match &found.definition.body {
+            Body::Struct(fields) => {
+                let is_newtype = fields.style == Style::Tuple && fields.list.len() == 1;
+                (fields.style != Style::Unit && !is_newtype, is_newtype)
+            }
+            Body::Enum(variants) => (false, variants.iter().all(|variant| variant.fields.style == Style::Unit)),
+            _ => (false, false),
+        };
+        let has_parts = sees_inside && (is_record || is_scalar);
+        let is_owned = !generics.has_lifetimes;
+        let is_read = need.binary.or(need.document).is_some() && is_owned && lacks("Decode");
+        let decode = is_read.then_some(match need.binary {
+            _ if traits.has("FromSql") => Conversion::Native,
+            Some(_) if has_parts => Conversion::Parts,
+            _ => Conversion::Document,
+        });
+        let from_row = match is_record && (need.row.is_some() || decode == Some(Conversion::Parts)) {
+            _ if !lacks("FromRow") || !is_owned => None,
+            true => has_parts.then_some(RowSource::Fields),
+            false => (need.binary.or(need.document).is_some() && (!is_record || !lacks("Decode") || traits.has("FromSql"))).then_some(RowSource::Scalar),
+        };
+        let encode = match need.encode.filter(|_| lacks("Encode")) {
+            Some(_) if traits.has("ToSql") && traits.has("Clone") && is_owned => Some(Conversion::Native),
+            Some(_) if has_parts => Some(Conversion::Parts),
+            _ => None,
+        };
+        let half = |half: usize| Some(traits.when(HALVES[half]).not()).filter(|when| !when.is_never() && sees_inside && serde.get(&item).is_some_and(|has| has[half]));
+        let is_generic = |ty: &&Type| ty.any(&|part| matches!(part, Type::Parameter(_)));
+        let root = self.program.crate_of(found.scope).root;
+        let generic_fields = if generics.types.is_empty() { Vec::new() } else { self.field_types_of(item) };
+        Mapping {
+            name: found.name().to_owned(),
+            generics: generics.clone(),
+            from_row,
+            decode,
+            encode,
+            deserialize: half(0),
+            serialize: half(1),
+            has_own_deserialize: traits.has("Deserialize"),
+            serde_bounds: if need.serde.is_some() { self.serde_bounds(item) } else { Vec::new() },
+            generic_fields: generic_fields.iter().filter(is_generic).filter_map(|ty| self.program.spell(ty, root)).collect(),
+            is_speculative: need.row.max(need.binary).max(need.document) == Some(Urgency::Speculative) || !generics.types.is_empty(),
+            ..Mapping::default()
+        }
+    }
+
+    /// The type's inside, once for each way that the `cfg`s on its members can turn out.
+    fn forms(&self, item: ItemId, need: &Need, sees_inside: bool) -> Vec<(Cfg, Form)> {
+        let definition = &self.program[item].definition;
+        if !sees_inside {
+            return vec![(Cfg::ALWAYS, Form::Closed)];
+        }
+        let variants = if let Body::Enum(variants) = &definition.body { &variants[..] } else { &[] };
+        let attributes = self.program.all_fields(item).into_iter().map(|field| &field.attributes).chain(variants.iter().map(|variant| &variant.attributes));
+        let mut open: Vec<Cfg> = Vec::new();
+        for cfg in attributes.map(|attributes| attributes.cfg()).filter(|cfg| !cfg.is_always() && !cfg.is_never()) {
+            if !open.contains(&cfg) && open.len() < MOST_CONDITIONS {
+                open.push(cfg);
+            }
+        }
+        let form = |choice: usize| {
+            let holds = |index: usize| choice >> index & 1 == 1;
+            let cfg = open.iter().enumerate().fold(Cfg::ALWAYS, |all, (index, cfg)| all.and(&if holds(index) { cfg.clone() } else { cfg.not() }));
+            let exists = |cfg: Cfg| cfg.is_always() || open.iter().position(|open| *open == cfg).is_some_and(holds);
+            let variants = variants.iter().filter(|variant| exists(variant.attributes.cfg()));
+            let renamed = |variant| serde_rules::variant_name(variant, &definition.attributes);
+            let form = match &definition.body {
+                Body::Struct(fields) => Form::Struct(self.members(item, fields, &definition.attributes, need, &exists)),
+                _ if variants.clone().all(|variant| variant.fields.style == Style::Unit) => {
+                    let variants = variants.map(|variant| Label { variant: variant.name.clone(), renamed: renamed(variant) });
+                    Form::Labels { variants: variants.collect(), is_exact: false }
+                }
+                _ => Form::Tagged(
+                    variants
+                        .map(|variant| (escape(&variant.name), renamed(variant).unwrap_or(variant.name.clone()), self.members(item, &variant.fields, &variant.attributes, need, &exists)))
+                        .collect(),
+                ),
+            };
+            (cfg, form)
+        };
+        (0..1 << open.len()).map(form).collect()
+    }
+
+    fn members(&self, item: ItemId, fields: &Fields, container: &Attributes, need: &Need, exists: &dyn Fn(Cfg) -> bool) -> Members {
+        let member = |(position, field): (usize, &Field)| {
+            let ty = self.program.field_type(item, &[], field);
+            Member {
+                field: if fields.style == Style::Named { escape(&field.name) } else { position.to_string() },
+                column: field.name.clone(),
+                key: serde_rules::field_key(field, container),
+                read: access(&ty, need.row.max(need.binary)),
+                write: access(&ty, need.encode),
+                is_empty_when_missing: false,
+            }
+        };
+        Members { style: fields.style, list: fields.list.iter().filter(|field| exists(field.attributes.cfg())).enumerate().map(member).collect() }
+    }
+}
+
+impl Mapping {
+    fn does_anything(&self) -> bool {
+        self.from_row.is_some() || self.decode.or(self.encode).is_some() || self.deserialize.is_some() || self.serialize.is_some()
+    }
+}
+
+/// Whether only rustc can tell that this type, apart from what is inside it, has serde.
+fn is_uncertain(ty: &Type) -> bool {
+    match (ty, ty.view()) {
+        (Type::Parameter(_) | Type::Reference(_), _) => false,
+        (Type::External(path, _), _) if path.last().is_some_and(|name| name == "Arc") => true,
+        (Type::Array(_, length), _) => length.is_none_or(|length| length > 32),
+        (_, view) => matches!(view, View::Opaque | View::Leaf(_, Some(_)) | View::Leaf(Leaf::Dynamic, _)),
+    }
+}
+
+fn access(ty: &Type, urgency: Option<Urgency>) -> Access {
+    let is_certain = |part: &Type| match (part, part.view()) {
+        (Type::External(..), View::Option(_) | View::Leaf(_, None)) => !matches!(part.view(), View::Leaf(Leaf::Dynamic, _)),
+        _ => part.argument_of("Vec").is_some(),
+    };
+    match urgency {
+        _ if ty.any(&|part| matches!(part, Type::Parameter(_))) => Access::Direct,
+        Some(Urgency::Speculative) if ty.any(&|part| !is_certain(part)) => Access::Lenient,
+        _ if ty.has_opaque_part() => Access::Picked,
+        _ => Access::Direct,
+    }
+}

@@ -1,0 +1,89 @@
+//! The fourth stage: compares users' types with the facts, and decides what to generate.
+//!
+//! | Module | Job |
+//! | --- | --- |
+//! | `query` | one query's parameters and result |
+//! | `fit`, `fit_local`, `leaves` | whether a Rust type fits a value, to any depth |
+//! | `inferred`, `database_types`, `mapped` | the Rust type of a value that has none written |
+//! | `needs`, `mappings`, `sites` | which traits users' types need, and where those can be put |
+//! | `assemble` | sorts it all into crates, modules and macro arms |
+
+mod assemble;
+mod database_types;
+mod fit;
+mod fit_local;
+mod inferred;
+mod leaves;
+mod mapped;
+mod mappings;
+pub(crate) mod model;
+mod needs;
+mod position;
+mod query;
+mod serde_rules;
+mod sites;
+
+use std::collections::BTreeSet;
+
+use siqqle::__private::build::facts::Origin;
+
+use crate::describe::Described;
+use crate::diagnostic::{Diagnostic, Report};
+use crate::pipeline::Build;
+use crate::scan::Scanned;
+use crate::scan::cfg::Cfg;
+use crate::scan::program::{Program, ScopeId, Type};
+use crate::{Config, Library};
+use model::Package;
+
+struct Checker<'a> {
+    program: &'a Program,
+    config: &'a Config,
+    report: &'a Report,
+    found: Vec<Diagnostic>,
+    needs: needs::Needs,
+    types: database_types::DatabaseTypes,
+    /// The entries of `Config` that some value has matched.
+    used_mappings: BTreeSet<&'a str>,
+    /// The libraries whose features the query being checked needs.
+    libraries: BTreeSet<Library>,
+    audits: Vec<StoredRead>,
+}
+
+/// A stored column that is read as JSON.
+struct StoredRead {
+    origin: Origin,
+    ty: Type,
+    scope: ScopeId,
+    cfg: Cfg,
+}
+
+pub(crate) fn check(build: &mut Build<'_>, scanned: &Scanned, described: &Described) -> Package {
+    let program = &scanned.program;
+    let mut checker = Checker {
+        program,
+        config: build.config,
+        report: &build.report,
+        found: Vec::new(),
+        needs: needs::Needs::default(),
+        types: database_types::DatabaseTypes::default(),
+        used_mappings: BTreeSet::new(),
+        libraries: BTreeSet::new(),
+        audits: Vec::new(),
+    };
+    checker.check_config();
+    checker.define_database_types(&described.types);
+    let mut assembly = assemble::Assembly::new(program);
+    for (query, known) in scanned.queries.iter().zip(&described.queries) {
+        if let Some(known) = known.as_ref().filter(|_| !query.cfg.is_never()) {
+            checker.check_query(query, known, &mut assembly);
+        }
+    }
+    checker.note_mentions();
+    checker.warn_of_unused_mappings(scanned, described);
+    checker.place_mappings(&mut assembly);
+    let package = checker.assemble(assembly);
+    let found = checker.found;
+    found.into_iter().for_each(|found| build.report.add(found));
+    package
+}

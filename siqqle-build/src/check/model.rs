@@ -1,0 +1,257 @@
+//! What is to be generated, as plain data. Names and types are valid Rust; all else is text.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::Library;
+use crate::scan::cfg::Cfg;
+use crate::scan::outline::{Generics, Style};
+use crate::scan::queries::Returns;
+
+#[derive(Default)]
+pub(crate) struct Package {
+    /// What the package calls siqqle, if it has renamed it.
+    pub siqqle_alias: Option<String>,
+    /// The database's types and the query files.
+    pub shared: Module,
+    pub files: Vec<File>,
+}
+
+/// The code for the crates of one name. A library and a binary can have the same.
+#[derive(Default)]
+pub(crate) struct File {
+    pub crate_name: String,
+    /// The library whose shared modules it uses in place of copies.
+    pub shares_from: Option<String>,
+    pub statements: Vec<(Statement, Cfg)>,
+    pub root: Items,
+    /// The arms of `queries!`, by the name of their first function.
+    pub declared: BTreeMap<String, Vec<Arm>>,
+    pub mapped: Vec<Arm>,
+    /// The constants that `audit_json` asks for.
+    pub audits: Vec<String>,
+}
+
+#[derive(Default)]
+pub(crate) struct Module {
+    pub functions: Vec<Function>,
+    pub items: Items,
+    pub children: BTreeMap<String, Module>,
+}
+
+#[derive(Clone, Default, Hash)]
+pub(crate) struct Items {
+    pub libraries: BTreeSet<Library>,
+    pub definitions: Vec<Definition>,
+    pub mappings: Vec<Mapping>,
+    pub audits: Vec<Audit>,
+}
+
+/// What one macro call expands to.
+#[derive(Clone, Default, Hash)]
+pub(crate) struct Arm {
+    /// For `mapped!`, what stands inside it.
+    pub types: String,
+    pub declarations: Vec<Declared>,
+    pub items: Items,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Declared {
+    pub name: String,
+    /// The user's own text from after the name through the semicolon.
+    pub rest: String,
+    /// `None` if this build's `cfg` leaves it out.
+    pub function: Option<Function>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) struct Statement {
+    pub constant: String,
+    pub name: String,
+    pub sql: String,
+    pub params: Vec<String>,
+    pub facts: String,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Function {
+    pub name: String,
+    /// For one from a query file. A declared one keeps the attributes written on it.
+    pub docs: Option<Vec<String>>,
+    pub lifetimes: String,
+    pub executor: String,
+    /// Each with its type.
+    pub params: Vec<(String, String)>,
+    pub statement: String,
+    pub arguments: Vec<Argument>,
+    /// The slice of rows, and the arguments that come from each `row`.
+    pub bulk: Option<(String, Vec<Argument>)>,
+    pub returns: Returns,
+    pub result: String,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Argument {
+    pub place: String,
+    pub passing: Passing,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Passing {
+    Direct,
+    /// rustc picks the trait. The place may be a reference already.
+    Picked { is_reference: bool },
+    /// A slice of any kind of string.
+    Texts,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Definition {
+    pub name: String,
+    pub doc: String,
+    pub cfg: Cfg,
+    pub derives: Vec<String>,
+    pub body: DefinitionBody,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) enum DefinitionBody {
+    Struct(Vec<DefinedField>),
+    /// Each variant with its label.
+    Enum(Vec<(String, String)>),
+    Alias(String),
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct DefinedField {
+    pub name: String,
+    pub ty: String,
+    /// What the database calls it.
+    pub column: String,
+    pub is_empty_when_missing: bool,
+}
+
+/// The traits to implement for one type.
+#[derive(Clone, Default, Hash)]
+pub(crate) struct Mapping {
+    pub path: String,
+    pub name: String,
+    pub generics: Generics,
+    pub cfg: Cfg,
+    pub form: Form,
+    pub from_row: Option<RowSource>,
+    pub decode: Option<Conversion>,
+    pub encode: Option<Conversion>,
+    /// When each half of serde is to be implemented.
+    pub deserialize: Option<Cfg>,
+    pub serialize: Option<Cfg>,
+    pub has_own_deserialize: bool,
+    /// Types inside it that may lack a half of serde. It then lacks that half too.
+    pub serde_bounds: Vec<String>,
+    /// The types of the fields that depend on its generic parameters.
+    pub generic_fields: Vec<String>,
+    /// Nothing has asked for its rows yet, so it may turn out not to be `Send`.
+    pub is_speculative: bool,
+    pub guard: Option<Guard>,
+}
+
+#[derive(Clone, Default, Hash)]
+pub(crate) enum Form {
+    Struct(Members),
+    /// Field-less. `is_exact` if its variants were made from the database's labels.
+    Labels { variants: Vec<Label>, is_exact: bool },
+    /// An enum with data: each variant's identifier, its name in JSON and its fields.
+    Tagged(Vec<(String, String, Members)>),
+    /// Its inside is not used.
+    #[default]
+    Closed,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Members {
+    pub style: Style,
+    pub list: Vec<Member>,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Member {
+    /// An identifier or a position.
+    pub field: String,
+    pub column: String,
+    pub key: String,
+    pub read: Access,
+    pub write: Access,
+    pub is_empty_when_missing: bool,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Label {
+    pub variant: String,
+    /// From serde's attributes or from the database.
+    pub renamed: Option<String>,
+}
+
+/// How a field's conversion is found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Access {
+    Direct,
+    /// rustc picks among several traits.
+    Picked,
+    /// The same, and with none it is an error only at run time.
+    Lenient,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum RowSource {
+    Fields,
+    Scalar,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Conversion {
+    /// By its fields or its variants.
+    Parts,
+    /// Only as JSON.
+    Document,
+    /// By the driver's `FromSql` or `ToSql`.
+    Native,
+}
+
+/// Confines a mapping to one of the crates that share a file.
+#[derive(Clone, Hash)]
+pub(crate) struct Guard {
+    /// A constant expression that is true in that crate.
+    pub condition: String,
+    /// A module that all of them have, and the rest of the type's path.
+    pub common: String,
+    pub rest: Vec<String>,
+}
+
+#[derive(Clone, Hash)]
+pub(crate) struct Audit {
+    pub constant: String,
+    pub cfg: Cfg,
+    pub ty: String,
+    pub column: [String; 3],
+}
+
+impl Items {
+    pub fn append(&mut self, mut other: Self) {
+        self.libraries.append(&mut other.libraries);
+        self.definitions.append(&mut other.definitions);
+        self.mappings.append(&mut other.mappings);
+        self.audits.append(&mut other.audits);
+    }
+}
+
+impl Module {
+    pub fn descend(&mut self, path: &[String]) -> &mut Self {
+        path.iter().fold(self, |module, name| module.children.entry(name.clone()).or_default())
+    }
+}
+
+impl Members {
+    pub fn is_newtype(&self) -> bool {
+        self.style == Style::Tuple && self.list.len() == 1
+    }
+}

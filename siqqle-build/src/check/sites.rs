@@ -1,0 +1,148 @@
+//! Where the code for a type can stand.
+//!
+//! Generated code is in the crate root or wherever one of our macros is called, and sees only what
+//! is visible there.
+
+use super::Checker;
+use super::model::Guard;
+use crate::diagnostic::Diagnostic;
+use crate::naming::escape;
+use crate::scan::cfg::Cfg;
+use crate::scan::outline::Body;
+use crate::scan::program::{Crate, ItemId, Resolved, ScopeId, TargetKind, Type, path_code};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Site {
+    /// Of the crate at this index.
+    Root(usize),
+    /// A position in `Program::calls`.
+    Call(usize),
+}
+
+pub(super) struct Placement {
+    pub site: Site,
+    pub path: String,
+    pub guard: Option<Guard>,
+}
+
+impl Checker<'_> {
+    /// The root from which `generated::types` and the query files see the user's types.
+    pub(super) fn shared_home(&self) -> Option<ScopeId> {
+        self.program.crates.iter().find(|krate| krate.includes_generated).map(|krate| krate.root)
+    }
+
+    /// The other crates that include the same file as this one.
+    fn namesakes(&self, krate: &Crate) -> Vec<&Crate> {
+        let shares = |other: &&Crate| other.includes_generated && other.name == krate.name && other.root != krate.root;
+        self.program.crates.iter().filter(shares).collect()
+    }
+
+    /// Code that several crates compile must name a mapped type in a way that all understand.
+    pub(super) fn check_shared_name(&mut self, ty: &Type, written: &str) {
+        let program = self.program;
+        let Some(home) = self.shared_home().map(|root| program.crate_of(root)) else { return };
+        let has_copy = |other: &&Crate| other.includes_generated && other.root != home.root && (other.name == home.name || home.kind != TargetKind::Library);
+        for other in program.crates.iter().filter(has_copy) {
+            let path_of = |part: &Type| if let Type::Local(item, _) = part { program.absolute_path_to(*item, home.root) } else { None };
+            let mut parts = vec![ty];
+            while let Some(part) = parts.pop() {
+                parts.extend(part.parts());
+                if let Some(path) = path_of(part).filter(|path| program.resolve(other.root, path).is_none()) {
+                    let title = format!("build.rs maps to `{written}`, and {} has no `{}`", other.root_name, path.join("::"));
+                    let fix = format!("add `use {}::{};` to {}, which includes the generated code too", home.name, path[1], other.root_name);
+                    self.found.push(Diagnostic::error(title).help(fix));
+                }
+            }
+        }
+    }
+
+    pub(super) fn scope_of(&self, site: Site) -> ScopeId {
+        match site {
+            Site::Root(krate) => self.program.crates[krate].root,
+            Site::Call(call) => self.program.calls[call].scope,
+        }
+    }
+
+    /// The sites of a crate, best first, for code that is wanted under `cfg` and belongs in `home`.
+    pub(super) fn sites(&self, home: ScopeId, cfg: &Cfg) -> impl Iterator<Item = Site> {
+        let program = self.program;
+        let krate = program[home].krate;
+        let includes = program.crates[krate].includes_generated;
+        let is_shared = !self.namesakes(&program.crates[krate]).is_empty();
+        let calls = move |accept: fn(bool, bool) -> bool, cfg: Cfg| {
+            let fits = move |call: &usize| {
+                let call = &program.calls[*call];
+                program[call.scope].krate == krate && !call.cfg.is_never() && accept(call.scope == home, cfg.implies(&call.cfg))
+            };
+            (0..program.calls.len()).filter(fits).map(Site::Call)
+        };
+        // A file that two crates have as a module has one expansion for both.
+        let is_own = move |site: &Site| match *site {
+            Site::Call(call) if is_shared => {
+                let call = &program.calls[call];
+                !program.calls.iter().any(|other| other.file == call.file && program[other.scope].krate != krate)
+            }
+            _ => true,
+        };
+        let root = Some(Site::Root(krate));
+        let sites = (root.filter(|_| !is_shared).into_iter())
+            .chain(calls(|is_home, is_always| is_home && is_always, cfg.clone()))
+            .chain(calls(|is_home, is_always| !is_home && is_always, cfg.clone()).filter(is_own))
+            .chain(root.filter(|_| is_shared))
+            .chain(calls(|_, is_always| !is_always, cfg.clone()));
+        sites.filter(move |_| includes)
+    }
+
+    /// The best site that can name `item`, and see its fields if `needs_fields`.
+    pub(super) fn place(&self, item: ItemId, needs_fields: bool) -> Option<Placement> {
+        let (program, found) = (self.program, &self.program[item]);
+        let definition = &found.definition;
+        let generics = &definition.generics;
+        let has_bounds = generics.declared.contains(':') || !generics.conditions.is_empty();
+        let try_site = |site| {
+            let scope = self.scope_of(site);
+            let sees_fields = matches!(definition.body, Body::Enum(_))
+                || program.all_fields(item).iter().all(|field| program.is_visible(&field.visibility, found.scope, scope));
+            let path = match site {
+                _ if needs_fields && !sees_fields => return None,
+                Site::Root(_) => program.absolute_path_to(item, scope)?,
+                Site::Call(_) => program.path_to(item, scope)?,
+            };
+            let guard = match (site, &self.namesakes(program.crate_of(scope))[..]) {
+                (Site::Root(_), others @ [_, ..]) => Some(self.guard(item, &path, others)?),
+                _ => None,
+            };
+            Some(Placement { site, path: path_code(&path), guard })
+        };
+        // The traits in its bounds are named as its own module imports them.
+        let at_home = self.sites(found.scope, &found.cfg).filter(|site| has_bounds && self.scope_of(*site) == found.scope);
+        at_home.chain(self.sites(found.scope, &found.cfg)).find_map(try_site)
+    }
+
+    fn guard(&self, item: ItemId, path: &[String], others: &[&Crate]) -> Option<Guard> {
+        let (program, found) = (self.program, &self.program[item]);
+        let kind = program.crate_of(found.scope).kind;
+        let can_stand_in = found.definition.generics.applied.is_empty() && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
+        if !can_stand_in || others.iter().any(|other| other.kind == kind) {
+            return None;
+        }
+        let is_common = |length: &usize| others.iter().all(|other| matches!(program.resolve(other.root, &path[..*length]), Some(Resolved::Module(_))));
+        let common = (1..path.len()).take_while(is_common).last()?;
+        let condition = match kind {
+            TargetKind::Program => r#"option_env!("CARGO_BIN_NAME").is_some()"#,
+            TargetKind::Test => r#"option_env!("CARGO_TARGET_TMPDIR").is_some()"#,
+            TargetKind::Library => r#"option_env!("CARGO_BIN_NAME").is_none() && option_env!("CARGO_TARGET_TMPDIR").is_none()"#,
+        };
+        Some(Guard { condition: condition.to_owned(), common: path_code(&path[..common]), rest: path[common..].iter().map(|name| escape(name)).collect() })
+    }
+
+    /// Why no site will do, and what to change.
+    pub(super) fn explain_unreachable(&self, item: ItemId, diagnostic: Diagnostic) -> Diagnostic {
+        let (found, krate) = (&self.program[item], self.program.crate_of(self.program[item].scope));
+        if !krate.includes_generated {
+            return diagnostic.help(format!("add `siqqle::include_generated!();` to {}", krate.root_name));
+        }
+        let diagnostic = diagnostic.help(format!("add `siqqle::mapped!({});` below its definition", found.name()));
+        if self.program[found.scope].is_block { diagnostic } else { diagnostic.help("or make it, its fields and its modules at least `pub(crate)`") }
+    }
+}

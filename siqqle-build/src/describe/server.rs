@@ -1,0 +1,142 @@
+//! Asks a server: the user's, or a scratch one loaded from the schema files.
+
+use siqqle::__private::build::facts::{Facts, Name};
+use siqqle::__private::build::{BuildServer, Describer, Question, Refusal, Schema, ScratchError};
+use siqqle::postgres::PoolOptions;
+
+use super::environment::Url;
+use super::{Known, Wanted};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::pipeline::Build;
+use crate::scan::queries::Query;
+
+/// The enums, domains and composite types that are the user's own and not an extension's.
+const USER_TYPES: &str = "
+    select n.nspname::text, t.typname::text
+    from pg_catalog.pg_type t
+    join pg_catalog.pg_namespace n on n.oid = t.typnamespace
+    left join pg_catalog.pg_class c on c.oid = t.typrelid
+    where (t.typtype in ('e', 'd') or c.relkind = 'c')
+      and n.nspname !~ '^pg_' and n.nspname <> 'information_schema'
+      and pg_catalog.has_schema_privilege(n.oid, 'usage')
+      and not exists (select from pg_catalog.pg_depend d
+                      where d.classid = 'pg_catalog.pg_type'::regclass and d.objid = t.oid and d.deptype = 'e')";
+
+/// Well under the server's limit on the columns of one statement.
+const TYPES_AT_ONCE: usize = 100;
+
+pub(super) fn ask(build: &mut Build<'_>, url: Option<&Url>, schema: Option<&Schema>, wanted: &mut [&mut Wanted<'_>]) -> Result<(), Diagnostic> {
+    let scratch;
+    let (address, source) = match (url, schema) {
+        (Some(url), _) => (url.value.as_str(), url.source.as_str()),
+        (None, Some(schema)) => {
+            build.watch.variable("SIQQLE_POSTGRES_BIN");
+            scratch = match BuildServer::start(schema, &build.out_dir.join("siqqle-server")) {
+                Ok(server) => server,
+                Err(ScratchError::Migration(failure)) => {
+                    let at = build.report.add_file(&failure.path, failure.text).span(&failure.range);
+                    let error = Diagnostic::error(format!("the schema does not load: {}", failure.message)).at(at, "");
+                    build.report.add(error.help(failure.hint.unwrap_or_else(|| "correct the statement".to_owned())));
+                    return Ok(());
+                }
+                Err(ScratchError::NoPostgres) => {
+                    return Err(Diagnostic::error("there is no database to ask: PostgreSQL is not installed")
+                        .help("install PostgreSQL, or set SIQQLE_POSTGRES_BIN to the folder of its programs")
+                        .help("or turn on the `embedded` feature of siqqle-build")
+                        .help("or set SIQQLE_DATABASE_URL to a database that has the schema"));
+                }
+                Err(ScratchError::Other(message)) => {
+                    return Err(Diagnostic::error(format!("cannot start a scratch server: {message}"))
+                        .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"));
+                }
+            };
+            (scratch.url(), "the scratch server")
+        }
+        (None, None) => {
+            return Err(Diagnostic::error("there is no database to ask")
+                .help("put the schema in `migrations/` or `schema.sql`, beside Cargo.toml")
+                .help("or set DATABASE_URL, in the environment or in `.env`")
+                .help("or commit the siqqle.lock that `SIQQLE_LOCK=update cargo build` writes where there is one"));
+        }
+    };
+    let failed = |cause: &dyn std::fmt::Display| {
+        Diagnostic::error(format!("cannot ask the database of {source}: {cause}"))
+            .help("check that the server is running and that the address is right")
+            .help("to build from siqqle.lock alone, set SIQQLE_LOCK=frozen")
+    };
+    let options = PoolOptions::parse(address).map_err(|error| failed(&error))?;
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
+    runtime.block_on(describe_all(&options, wanted, &mut build.report)).map_err(|error| failed(&error))
+}
+
+async fn describe_all(options: &PoolOptions, wanted: &mut [&mut Wanted<'_>], report: &mut Report) -> siqqle::Result<()> {
+    // This goes first and closes, since the embedded server takes one connection at a time.
+    let needs_types = wanted.iter().any(|wanted| wanted.query.is_none());
+    let types = if needs_types { list_types(options).await? } else { Vec::new() };
+    let mut describer = Describer::connect(options).await?;
+    for wanted in wanted {
+        let facts = match wanted.query {
+            None => describe_types(&mut describer, &types).await?,
+            Some(query) => match describer.facts(&query.question).await {
+                Ok(facts) => facts,
+                Err(Refusal::Connection(error)) => return Err(error),
+                Err(Refusal::Statement { message, hint, offset, sqlstate }) => {
+                    if wanted.is_needed() {
+                        report.add(refused(query, &message, hint, offset, sqlstate.as_deref(), report));
+                    }
+                    continue;
+                }
+            },
+        };
+        wanted.known = Some(Known { text: facts.to_string(), facts });
+    }
+    Ok(())
+}
+
+async fn list_types(options: &PoolOptions) -> siqqle::Result<Vec<Name>> {
+    let db = options.clone().connect().await?;
+    let names = db.query(USER_TYPES).timeout(std::time::Duration::from_secs(30));
+    let mut names = names.map_rows(|(schema, name)| Name { schema, name }).await?;
+    db.close().await?;
+    names.sort();
+    Ok(names)
+}
+
+async fn describe_types(describer: &mut Describer, names: &[Name]) -> siqqle::Result<Facts> {
+    let mut all = Facts::default();
+    for names in names.chunks(TYPES_AT_ONCE) {
+        // A parameter keeps its domain, which a result column does not.
+        let casts: Vec<_> = names.iter().zip(1..).map(|(name, number)| format!("${number}::{}", name.to_sql())).collect();
+        match describer.facts(&Question { sql: format!("select {}", casts.join(", ")), ..Question::default() }).await {
+            Ok(facts) => all.params.extend(facts.params),
+            Err(Refusal::Connection(error)) => return Err(error),
+            // Types that cannot be described must not stop queries that do not use them.
+            Err(Refusal::Statement { .. }) => {}
+        }
+    }
+    Ok(all)
+}
+
+fn refused(query: &Query, message: &str, hint: Option<String>, offset: Option<usize>, code: Option<&str>, report: &Report) -> Diagnostic {
+    // The server knows the parameters only by number.
+    let named = query.params.iter().enumerate().rev().filter(|(_, param)| !param.name.is_empty());
+    let with_names = |text: &str| named.clone().fold(text.to_owned(), |text, (index, param)| text.replace(&format!("${}", index + 1), &format!(":{}", param.name)));
+    let mentioned = query.params.iter().enumerate().rev().find(|(index, _)| message.contains(&format!("${}", index + 1)));
+    let at = match (offset, mentioned) {
+        (Some(offset), _) => query.sql.token_at(offset, report),
+        (None, Some((_, param))) => param.used_at,
+        (None, None) => query.sql.start(report),
+    };
+    let usual_fix = match code {
+        Some("42P01") => "check the spelling, or add the table to the schema",
+        Some("42703") => "check the spelling, or add the column to the schema",
+        Some("42702") => "put the table's name or alias before it",
+        Some("42P18" | "42P08") => "give the parameter a Rust type, or cast it in the SQL, as in `:id::int4`",
+        Some("42803") => "add the column to GROUP BY, or wrap it in an aggregate",
+        Some("42601") if query.question.sql.contains('?') => "parameters are written `:name`, `@name` or `$1`",
+        Some("42601") => "correct the SQL here or just before",
+        _ => "correct the SQL, or the schema if that is what is behind",
+    };
+    let fix = hint.map_or_else(|| usual_fix.to_owned(), |hint| with_names(&hint));
+    Diagnostic::error(with_names(message)).at(at, format!("in `{}`", query.name)).help(fix)
+}

@@ -1,0 +1,42 @@
+//! The structs, enums and aliases that are generated.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::tokens::{cfg, code, docs};
+use crate::check::model::{DefinedField, Definition, DefinitionBody};
+use crate::naming::unraw;
+
+pub(super) fn definition(definition: &Definition) -> TokenStream {
+    let (name, doc, when) = (code(&definition.name), docs([definition.doc.as_str()]), cfg(&definition.cfg));
+    let derives = |half: &str| definition.derives.iter().any(|derive| derive.ends_with(half));
+    let (reads, writes) = (derives("Deserialize"), derives("Serialize"));
+    let paths = definition.derives.iter().map(|derive| code(derive));
+    let derive = (!definition.derives.is_empty()).then(|| quote!(#[derive(#(#paths),*)]));
+    match &definition.body {
+        DefinitionBody::Alias(target) => {
+            let target = code(target);
+            quote!(#doc #when pub type #name = #target;)
+        }
+        DefinitionBody::Struct(fields) => {
+            let fields = fields.iter().map(|it| field(it, reads));
+            quote!(#doc #when #derive #[allow(dead_code, clippy::type_complexity)] pub struct #name { #(#fields),* })
+        }
+        DefinitionBody::Enum(variants) => {
+            let variants = variants.iter().map(|(variant, label)| {
+                let (variant, doc) = (code(variant), docs([format!("The label {label:?}.").as_str()]));
+                let rename = (reads || writes).then(|| quote!(#[serde(rename = #label)]));
+                quote!(#doc #rename #variant)
+            });
+            quote!(#doc #when #derive #[allow(clippy::enum_variant_names, clippy::upper_case_acronyms)] pub enum #name { #(#variants),* })
+        }
+    }
+}
+
+fn field(field: &DefinedField, derives_deserialize: bool) -> TokenStream {
+    let (name, ty, column) = (code(&field.name), code(&field.ty), &field.column);
+    let doc = docs([format!("The value of {column:?}.").as_str()]);
+    let alias = (derives_deserialize && unraw(&field.name) != column).then(|| quote!(#[serde(alias = #column)]));
+    let default = (derives_deserialize && field.is_empty_when_missing).then(|| quote!(#[serde(default)]));
+    quote!(#doc #alias #default pub #name: #ty)
+}

@@ -1,0 +1,91 @@
+//! A query's function and the constants behind it.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::tokens::{cfg, code, docs, long_text};
+use crate::check::model::{Argument, Audit, Function, Passing, Statement};
+use crate::scan::queries::Returns;
+
+/// Clippy's limit, with the executor.
+const MOST_PARAMETERS: usize = 7;
+
+pub(super) fn statement(statement: &Statement) -> TokenStream {
+    let Statement { name, params, .. } = statement;
+    let (constant, sql, facts) = (code(&statement.constant), long_text(&statement.sql), long_text(statement.facts.trim_end()));
+    quote! {
+        pub(crate) static #constant: ::siqqle::__private::Declared = ::siqqle::__private::Declared {
+            name: #name,
+            sql: #sql,
+            params: &[#(#params),*],
+            facts: #facts,
+        };
+    }
+}
+
+pub(super) fn function(function: &Function) -> TokenStream {
+    let (name, db, result) = (code(&function.name), code(&function.executor), code(&function.result));
+    let attributes = match &function.docs {
+        Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => docs([format!("Runs the query `{}`.", function.name).as_str()]),
+        Some(lines) => docs(lines.iter().map(String::as_str).skip_while(|line| line.trim().is_empty())),
+        None => quote!(#[allow(dead_code)]),
+    };
+    let many = (function.params.len() >= MOST_PARAMETERS).then(|| quote!(#[allow(clippy::too_many_arguments)]));
+    let borrows = !function.lifetimes.is_empty() || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']));
+    let (generics, borrowed, returned) = match code(&function.lifetimes) {
+        own if borrows => (quote!(<'db, #own>), quote!('db), quote!('db)),
+        _ => (quote!(), quote!(), quote!('_)),
+    };
+    let params = function.params.iter().map(|(name, ty)| code(&format!("{name}: {ty}")));
+
+    let constant = code(&function.statement);
+    let statement = quote!(&crate::generated::__statements::#constant);
+    let values = arguments(&function.arguments);
+    let call = match &function.bulk {
+        Some((rows, fields)) => {
+            let (rows, row) = (code(rows), if fields.is_empty() { quote!(_) } else { quote!(row) });
+            let fields = arguments(fields);
+            quote!(bulk(#db, #statement, #rows, #values, |#row, bind| bind(#fields)))
+        }
+        None => quote!(call(#db, #statement, #values)),
+    };
+    let finish = code(match function.returns {
+        Returns::All => "all",
+        Returns::Optional => "optional",
+        Returns::Single => "single",
+        Returns::Affected => "affected",
+        Returns::Nothing => "nothing",
+        Returns::SingleEach => "single_each",
+        Returns::AllEach => "all_each",
+    });
+    quote! {
+        #attributes
+        #many
+        pub fn #name #generics(#db: &#borrowed impl ::siqqle::Executor, #(#params),*) -> ::siqqle::Command<#returned, #result> {
+            ::siqqle::__private::#call.#finish()
+        }
+    }
+}
+
+fn arguments(arguments: &[Argument]) -> TokenStream {
+    let values = arguments.iter().map(|argument| {
+        let place = code(&argument.place);
+        match argument.passing {
+            Passing::Direct => quote!(&#place),
+            Passing::Texts => quote!(&::siqqle::__private::Texts(#place)),
+            Passing::Picked { is_reference: true } => quote!(&::siqqle::__private::encoder!(#place)),
+            Passing::Picked { is_reference: false } => quote!(&::siqqle::__private::encoder!(&#place)),
+        }
+    });
+    quote!(&[#(#values),*])
+}
+
+pub(super) fn audit(audit: &Audit) -> TokenStream {
+    let (constant, when, ty, column) = (code(&audit.constant), cfg(&audit.cfg), code(&audit.ty), &audit.column);
+    quote! {
+        #when
+        impl crate::generated::__Stored {
+            pub(crate) const #constant: Option<private::StoredJson> = Some(private::StoredJson::of::<#ty>([#(#column),*]));
+        }
+    }
+}

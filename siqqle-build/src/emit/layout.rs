@@ -1,0 +1,140 @@
+//! The module `generated`, and the macros behind `queries!` and `mapped!`.
+
+use quote::quote;
+
+use super::tokens::{cfg, code};
+use super::writer::Writer;
+use super::{conversions, definitions, functions};
+use crate::check::model::{Arm, File, Items, Module, Package};
+use crate::naming::unraw;
+
+const MODULE_LINTS: &str = "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, rustdoc::bare_urls)]";
+const MAPPING_LINTS: &str = "#[allow(dead_code, deprecated, unused_imports, clippy::extra_unused_lifetimes)]";
+const MAPPING_IMPORTS: &str = "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
+const UNSEEN: &str = "the build script has not seen this call: save the file and build again. It cannot see calls that another macro makes";
+
+pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
+    if let Some(alias) = &package.siqqle_alias {
+        out.line(&format!("extern crate {alias} as siqqle;\n"));
+    }
+    out.line("/// The code that siqqle generated from this package's SQL and types.");
+    out.line(MODULE_LINTS);
+    out.nested("pub mod generated {", "}", |out| {
+        match &file.shares_from {
+            Some(library) => package.shared.children.keys().for_each(|name| out.line(&format!("pub use ::{library}::generated::{name};"))),
+            None => module(out, &package.shared),
+        }
+        checks(out, file);
+        items(out, &file.root);
+        out.gap();
+        out.nested("pub(crate) mod __statements {", "}", |out| {
+            file.statements.iter().for_each(|(statement, _)| out.items("statement", statement, functions::statement));
+        });
+        out.gap();
+        out.nested("pub(crate) mod __declared {", "}", |out| {
+            for (name, arms) in &file.declared {
+                rules(out, &format!("__{}", unraw(name)), arms);
+                out.line(&format!("pub(crate) use __{} as {name};", unraw(name)));
+            }
+        });
+        rules(out, "__mapped", &file.mapped);
+        out.line("pub(crate) use __mapped;");
+    });
+}
+
+fn module(out: &mut Writer<'_>, parent: &Module) {
+    parent.functions.iter().for_each(|function| out.items("function", function, functions::function));
+    items(out, &parent.items);
+    for (name, child) in &parent.children {
+        out.gap();
+        let what = if child.functions.is_empty() && !child.items.definitions.is_empty() { "The database's types" } else { "Queries and types" };
+        out.line(&format!("/// {what}: `{}`.", unraw(name)));
+        out.line("#[allow(clippy::module_inception)]");
+        out.nested(&format!("pub mod {name} {{"), "}", |out| module(out, child));
+    }
+}
+
+fn items(out: &mut Writer<'_>, items: &Items) {
+    for library in &items.libraries {
+        out.line(&format!("::siqqle::__private::require_{}!();", library.name()));
+    }
+    items.definitions.iter().for_each(|definition| out.items("definition", definition, definitions::definition));
+    if items.mappings.is_empty() && items.audits.is_empty() {
+        return;
+    }
+    out.gap();
+    out.line(MAPPING_LINTS);
+    out.nested("const _: () = {", "};", |out| {
+        out.line(MAPPING_IMPORTS);
+        items.mappings.iter().for_each(|mapping| out.items("mapping", mapping, conversions::mapping));
+        items.audits.iter().for_each(|audit| out.items("audit", audit, functions::audit));
+    });
+}
+
+fn checks(out: &mut Writer<'_>, file: &File) {
+    let statements: Vec<_> = file.statements.iter().map(|(statement, when)| (&statement.constant, when)).collect();
+    out.items("verify", &statements, |statements| {
+        let statements = statements.iter().map(|(constant, when)| {
+            let (constant, when) = (code(constant), cfg(when));
+            quote!(#when &__statements::#constant)
+        });
+        quote! {
+            /// Reports every query whose statement, types or nullability no longer hold on this
+            /// database. It executes none of them.
+            pub fn verify(db: &::siqqle::postgres::Pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
+                static ALL: &[&::siqqle::__private::Declared] = &[#(#statements),*];
+                ::siqqle::__private::verify(db, ALL)
+            }
+        }
+    });
+    out.items("audit_json", &file.audits, |audits| {
+        let audits: Vec<_> = audits.iter().map(|constant| code(constant)).collect();
+        quote! {
+            /// Reads each stored column that the program decodes from JSON, and reports the rows
+            /// that no longer decode.
+            pub fn audit_json(db: &::siqqle::postgres::Pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
+                ::siqqle::__private::audit_json(db, &[#(__Stored::#audits),*])
+            }
+
+            /// Gets a constant for each column, from wherever its type can be named.
+            pub(crate) struct __Stored;
+
+            /// Stands in for the constants of code that this build leaves out.
+            trait __Absent {
+                #(const #audits: Option<::siqqle::__private::StoredJson> = None;)*
+            }
+
+            impl __Absent for __Stored {}
+        }
+    });
+}
+
+/// An arm matches a call by its own text, so that each call gets the code that was checked for it.
+fn rules(out: &mut Writer<'_>, name: &str, arms: &[Arm]) {
+    out.gap();
+    out.nested(&format!("macro_rules! {name} {{"), "}", |out| {
+        for arm in arms {
+            // A name that comes from the call makes editors jump there, but tells no two calls apart.
+            let name_of = |index: usize, name: &str| if arms.len() == 1 { format!("$name_{index}") } else { name.to_owned() };
+            if arm.declarations.is_empty() {
+                out.line(&format!("({}\n", arm.types.trim()));
+            } else {
+                out.line("(");
+            }
+            for (declared, index) in arm.declarations.iter().zip(1..) {
+                let fragment = if arms.len() == 1 { ":ident" } else { "" };
+                let name = name_of(index, &declared.name);
+                out.line(&format!("    $(#[$attribute_{index}:meta])* $visibility_{index}:vis fn {name}{fragment} {}", declared.rest));
+            }
+            out.nested(") => {", "};", |out| {
+                for (declared, index) in arm.declarations.iter().zip(1..) {
+                    let Some(function) = &declared.function else { continue };
+                    let head = format!("$(#[$attribute_{index}])* $visibility_{index} fn {}", name_of(index, &declared.name));
+                    out.items_with("function", function, functions::function, |text| text.replacen(&format!("pub fn {}", function.name), &head, 1));
+                }
+                items(out, &arm.items);
+            });
+        }
+        out.nested("($($unseen:tt)*) => {", "};", |out| out.line(&format!("::core::compile_error!({UNSEEN:?});")));
+    });
+}

@@ -1,0 +1,58 @@
+//! Runs the stages in order and reports what they found.
+
+use std::path::{Path, PathBuf};
+
+use crate::cache::Cache;
+use crate::diagnostic::{Diagnostic, Report};
+use crate::watch::Watch;
+use crate::{Config, check, describe, emit, scan};
+
+/// The parser recurses as deep as the user's code nests.
+const STACK: usize = 256 << 20;
+
+/// What every stage may use.
+pub(crate) struct Build<'a> {
+    pub config: &'a Config,
+    pub package: &'a Path,
+    pub out_dir: &'a Path,
+    pub report: Report,
+    pub watch: Watch,
+    pub cache: Cache,
+}
+
+/// Whether the code was generated.
+pub(crate) fn run(config: &Config) -> bool {
+    let folder = |variable| std::env::var_os(variable).map(PathBuf::from);
+    let (Some(package), Some(out_dir)) = (folder("CARGO_MANIFEST_DIR"), folder("OUT_DIR")) else {
+        eprintln!("error: siqqle_build must run from build.rs, where cargo sets CARGO_MANIFEST_DIR and OUT_DIR");
+        return false;
+    };
+    let mut build = Build {
+        config,
+        package: &package,
+        out_dir: &out_dir,
+        report: Report::new(&package),
+        watch: Watch::default(),
+        cache: Cache::open(&out_dir),
+    };
+    std::thread::scope(|scope| {
+        let stages = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || stages(&mut build));
+        stages.map(|stages| stages.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    })
+    .unwrap_or_else(|error| build.report.add(Diagnostic::error(format!("cannot start a thread: {error}"))));
+    build.cache.save(build.report.has_errors());
+    if !build.report.has_errors() {
+        build.watch.print(&out_dir);
+    }
+    build.report.print()
+}
+
+/// Each stage works on what the last could make sense of, so that one run shows every mistake.
+fn stages(build: &mut Build<'_>) {
+    let scanned = scan::scan(build);
+    let described = describe::describe(build, &scanned);
+    let checked = check::check(build, &scanned, &described);
+    if !build.report.has_errors() {
+        emit::emit(build, &checked);
+    }
+}

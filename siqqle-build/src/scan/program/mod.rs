@@ -1,0 +1,138 @@
+//! The crates of the package as trees of scopes, with the types defined in them.
+
+mod known;
+mod load;
+mod reach;
+mod resolve;
+mod traits;
+mod types;
+
+use std::collections::HashMap;
+use std::ops::Index;
+
+pub(crate) use known::{Leaf, library_path};
+pub(crate) use reach::path_code;
+pub(crate) use resolve::Resolved;
+pub(crate) use traits::Traits;
+pub(crate) use types::{Type, View};
+
+use super::cfg::Cfg;
+pub(crate) use super::manifest::TargetKind;
+use super::manifest::Manifest;
+use super::outline::{Definition, Implementation, Import, Invocation, Mention, Visibility};
+use crate::diagnostic::{FileId, Span};
+
+#[derive(Default)]
+pub(crate) struct Program {
+    pub manifest: Manifest,
+    /// One for each target of the manifest.
+    pub crates: Vec<Crate>,
+    pub scopes: Vec<Scope>,
+    pub items: Vec<Item>,
+    /// The calls of `queries!` and `mapped!`.
+    pub calls: Vec<Placed<Invocation>>,
+    pub mentions: Vec<Placed<Mention>>,
+    pub is_fully_parsed: bool,
+    implementations: Vec<Placed<Implementation>>,
+    other_calls: Vec<Placed<Invocation>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ScopeId(usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ItemId(usize);
+
+pub(crate) struct Crate {
+    pub name: String,
+    pub kind: TargetKind,
+    pub root: ScopeId,
+    /// Its root file, as the user knows it.
+    pub root_name: String,
+    pub includes_generated: bool,
+    pub is_fully_parsed: bool,
+}
+
+/// A module or a block.
+pub(crate) struct Scope {
+    /// An index into [`Program::crates`].
+    pub krate: usize,
+    pub parent: Option<ScopeId>,
+    /// `None` for a crate root and for a block.
+    pub name: Option<String>,
+    pub is_block: bool,
+    pub cfg: Cfg,
+    /// By name. Several can share one when their `cfg`s differ.
+    members: HashMap<String, Vec<Member>>,
+    globs: Vec<Import>,
+}
+
+struct Member {
+    visibility: Visibility,
+    cfg: Cfg,
+    meaning: Meaning,
+}
+
+enum Meaning {
+    Module(ScopeId),
+    Item(ItemId),
+    Import(Vec<String>),
+}
+
+/// Something from an outline, with where it stands.
+pub(crate) struct Placed<T> {
+    pub scope: ScopeId,
+    pub file: FileId,
+    /// Its own and that of everything around it.
+    pub cfg: Cfg,
+    pub it: T,
+}
+
+/// A struct, an enum or an alias.
+pub(crate) struct Item {
+    pub scope: ScopeId,
+    pub file: FileId,
+    pub cfg: Cfg,
+    pub definition: Definition,
+    pub traits: Traits,
+}
+
+impl Item {
+    pub fn name(&self) -> &str {
+        &self.definition.name
+    }
+
+    pub fn span(&self) -> Span {
+        self.file.span(&self.definition.at)
+    }
+}
+
+impl Program {
+    pub fn item_ids(&self) -> impl Iterator<Item = ItemId> + use<> {
+        (0..self.items.len()).map(ItemId)
+    }
+
+    pub fn crate_of(&self, scope: ScopeId) -> &Crate {
+        &self.crates[self[scope].krate]
+    }
+
+    pub fn library(&self) -> Option<&Crate> {
+        self.crates.first().filter(|first| first.kind == TargetKind::Library)
+    }
+}
+
+impl Index<ScopeId> for Program {
+    type Output = Scope;
+
+    fn index(&self, id: ScopeId) -> &Scope {
+        &self.scopes[id.0]
+    }
+}
+
+impl Index<ItemId> for Program {
+    type Output = Item;
+
+    fn index(&self, id: ItemId) -> &Item {
+        &self.items[id.0]
+    }
+}

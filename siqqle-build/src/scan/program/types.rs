@@ -1,0 +1,151 @@
+//! Types with their names resolved and their aliases expanded.
+
+use super::known::{self, Known, Leaf};
+use super::{ItemId, Program, Resolved, ScopeId};
+use crate::Library;
+use crate::scan::outline::{Body, Field, Ty};
+
+/// rustc refuses an alias that names itself; this ends the expansion until it has.
+const MAX_ALIAS_DEPTH: usize = 32;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Type {
+    Local(ItemId, Vec<Type>),
+    External(Vec<String>, Vec<Type>),
+    /// Source alone does not tell. These are its type arguments.
+    Unknown(Vec<Type>),
+    Reference(Box<Type>),
+    Slice(Box<Type>),
+    Array(Box<Type>, Option<usize>),
+    Tuple(Vec<Type>),
+    Parameter(String),
+    Infer,
+}
+
+/// What a type is to a database. References and pointers are looked through.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum View<'a> {
+    Option(&'a Type),
+    List(&'a Type),
+    Map(&'a Type, &'a Type),
+    Json(&'a Type),
+    Range(&'a Type),
+    Tuple(&'a [Type]),
+    Local(ItemId, &'a [Type]),
+    Leaf(Leaf, Option<Library>),
+    Infer,
+    /// Only rustc knows what it implements.
+    Opaque,
+}
+
+impl Type {
+    pub fn view(&self) -> View<'_> {
+        match self {
+            Self::Local(item, arguments) => View::Local(*item, arguments),
+            Self::Reference(inner) => inner.view(),
+            Self::Slice(element) | Self::Array(element, _) => View::List(element),
+            Self::Tuple(parts) if parts.is_empty() => View::Leaf(Leaf::Void, None),
+            Self::Tuple(parts) => View::Tuple(parts),
+            Self::Infer => View::Infer,
+            Self::Unknown(_) | Self::Parameter(_) => View::Opaque,
+            Self::External(path, arguments) => match (known::classify(path), &arguments[..]) {
+                (Some(Known::Leaf(leaf, library)), _) => View::Leaf(leaf, library),
+                (Some(Known::Option), [inner]) => View::Option(inner),
+                (Some(Known::List), [element, ..]) => View::List(element),
+                (Some(Known::Map), [key, value, ..]) => View::Map(key, value),
+                (Some(Known::Pointer), [inner, ..]) => inner.view(),
+                (Some(Known::Json), [inner]) => View::Json(inner),
+                (Some(Known::Range), [bound]) => View::Range(bound),
+                _ => View::Opaque,
+            },
+        }
+    }
+
+    /// The types written inside this one.
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Local(_, parts) | Self::External(_, parts) | Self::Unknown(parts) | Self::Tuple(parts) => parts,
+            Self::Reference(part) | Self::Slice(part) | Self::Array(part, _) => std::slice::from_ref(part),
+            Self::Parameter(_) | Self::Infer => &[],
+        }
+    }
+
+    /// Whether this or any type written inside it passes `test`.
+    pub fn any(&self, test: &impl Fn(&Self) -> bool) -> bool {
+        test(self) || self.parts().iter().any(|part| part.any(test))
+    }
+
+    /// Whether it is `Vec<T>` or `Option<T>` itself, as `name` says, and not a type that acts alike.
+    pub fn argument_of(&self, name: &str) -> Option<&Self> {
+        match self {
+            Self::External(path, arguments) if known::classify(path).is_some() && path.last()? == name => arguments.first(),
+            _ => None,
+        }
+    }
+
+    pub fn is_bytes(&self) -> bool {
+        matches!(self.view(), View::List(element) if matches!(element.view(), View::Leaf(Leaf::Integer { bits: 8, signed: false }, _)))
+    }
+
+    /// Whether a conversion may have to come from a trait that is not ours.
+    pub fn has_opaque_part(&self) -> bool {
+        match self.view() {
+            View::Opaque => true,
+            View::Json(_) | View::Leaf(..) | View::Local(..) => false,
+            _ => self.parts().iter().any(Self::has_opaque_part),
+        }
+    }
+}
+
+impl Program {
+    pub fn resolve_type(&self, scope: ScopeId, ty: &Ty) -> Type {
+        self.expand(scope, ty, &[], 0)
+    }
+
+    /// The type of a field of `item`, given the item's type arguments.
+    pub fn field_type(&self, item: ItemId, arguments: &[Type], field: &Field) -> Type {
+        let bound: Vec<_> = self[item].definition.generics.types.iter().zip(arguments).collect();
+        self.expand(self[item].scope, &field.ty, &bound, 0)
+    }
+
+    /// Every field of a struct, or of an enum's variants, that this build may have.
+    pub fn all_fields(&self, item: ItemId) -> Vec<&Field> {
+        let mut fields: Vec<_> = match &self[item].definition.body {
+            Body::Struct(fields) => fields.list.iter().collect(),
+            Body::Enum(variants) => {
+                variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).flat_map(|variant| &variant.fields.list).collect()
+            }
+            Body::Alias(_) | Body::Other => Vec::new(),
+        };
+        fields.retain(|field| !field.attributes.cfg().is_never());
+        fields
+    }
+
+    fn expand(&self, scope: ScopeId, ty: &Ty, bound: &[(&String, &Type)], depth: usize) -> Type {
+        let one = |ty| Box::new(self.expand(scope, ty, bound, depth));
+        let all = |list: &[Ty]| list.iter().map(|ty| self.expand(scope, ty, bound, depth)).collect::<Vec<_>>();
+        match ty {
+            Ty::Reference(inner) => Type::Reference(one(inner)),
+            Ty::Slice(element) => Type::Slice(one(element)),
+            Ty::Array(element, length) => Type::Array(one(element), *length),
+            Ty::Tuple(parts) => Type::Tuple(all(parts)),
+            Ty::Infer => Type::Infer,
+            Ty::Other => Type::Unknown(Vec::new()),
+            Ty::Parameter(name) => {
+                bound.iter().find(|(bound, _)| *bound == name).map_or_else(|| Type::Parameter(name.clone()), |(_, ty)| (*ty).clone())
+            }
+            Ty::Path(path, arguments) => match (self.resolve(scope, path), all(arguments)) {
+                (Some(Resolved::External(path)), arguments) => Type::External(path, arguments),
+                (Some(Resolved::Item(item)), arguments) => match &self[item].definition.body {
+                    Body::Struct(_) | Body::Enum(_) => Type::Local(item, arguments),
+                    Body::Alias(target) if depth < MAX_ALIAS_DEPTH => {
+                        let bound: Vec<_> = self[item].definition.generics.types.iter().zip(&arguments).collect();
+                        self.expand(self[item].scope, target, &bound, depth + 1)
+                    }
+                    Body::Alias(_) | Body::Other => Type::Unknown(arguments),
+                },
+                (_, arguments) => Type::Unknown(arguments),
+            },
+        }
+    }
+}

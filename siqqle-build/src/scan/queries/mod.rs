@@ -1,0 +1,78 @@
+//! Queries from both sources in one form.
+
+mod declared;
+mod files;
+mod placeholders;
+mod question;
+mod text;
+
+use siqqle::__private::build::Question;
+
+pub(super) use declared::declared;
+pub(super) use files::from_files;
+pub(crate) use text::SqlText;
+
+use super::cfg::Cfg;
+use super::program::{ItemId, Type};
+use crate::diagnostic::Span;
+
+pub(crate) struct Query {
+    /// The function's name, without `r#`.
+    pub name: String,
+    pub name_at: Span,
+    pub cfg: Cfg,
+    pub home: Home,
+    pub sql: SqlText,
+    /// With `$1`, `$2`, ... in place of names.
+    pub question: Question,
+    /// What each of those is.
+    pub params: Vec<Param>,
+    pub returns: Returns,
+    /// `None` when it returns no rows.
+    pub row: Option<Written>,
+    /// It runs once for each row of a slice.
+    pub bulk: Option<Bulk>,
+}
+
+pub(crate) enum Home {
+    /// Positions in `Program::calls` and in that call.
+    Declared { call: usize, index: usize },
+    File { module: Vec<String>, docs: Vec<String> },
+}
+
+/// A type, with where the user wrote it.
+#[derive(Clone)]
+pub(crate) struct Written {
+    pub ty: Type,
+    pub at: Span,
+}
+
+pub(crate) struct Param {
+    /// Empty for a `$1` in a query file, which is named after the column it meets.
+    pub name: String,
+    pub written: Written,
+    pub used_at: Span,
+    /// Its position in the declaration; `None` for a field of a bulk row, or in a query file.
+    pub position: Option<usize>,
+    /// By `sqlc.narg`.
+    pub is_forced_optional: bool,
+}
+
+pub(crate) struct Bulk {
+    /// The position of the slice in a declaration.
+    pub position: Option<usize>,
+    /// The struct of its rows, unless that is a tuple or is to be generated.
+    pub item: Option<ItemId>,
+    pub is_inferred: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Returns {
+    All,
+    Optional,
+    Single,
+    Affected,
+    Nothing,
+    SingleEach,
+    AllEach,
+}

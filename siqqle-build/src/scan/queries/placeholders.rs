@@ -1,0 +1,165 @@
+//! Finds a statement's parameters and rewrites them as the server wants them.
+
+use std::ops::Range;
+
+use siqqle::__private::build::{
+    Syntax, Token, TokenKind, controls_transaction, split_statements, tokenize,
+};
+
+use super::SqlText;
+use crate::diagnostic::{Diagnostic, Report};
+
+/// The protocol counts parameters in 16 bits.
+const MAX_PARAMETERS: usize = 65_535;
+
+pub(super) struct Statement {
+    /// Without the blanks and the semicolon around it.
+    range: Range<usize>,
+    pub placeholders: Vec<Placeholder>,
+    /// Each `sqlc.embed(..)` with the table that it names.
+    embeds: Vec<(Range<usize>, String)>,
+}
+
+pub(super) struct Placeholder {
+    pub range: Range<usize>,
+    pub key: Key,
+    pub form: Form,
+    /// If it is all that an `in (..)` holds: the whole of that, and whether it is `not in`.
+    membership: Option<(Range<usize>, bool)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Key {
+    Name(String),
+    /// From 1.
+    Position(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Form {
+    Plain,
+    /// `a[:name]`, which may be a slice instead.
+    Subscript,
+    /// `sqlc.narg`.
+    Optional,
+    /// `sqlc.slice`.
+    List,
+}
+
+impl Placeholder {
+    pub fn is_whole_in_list(&self) -> bool {
+        self.membership.is_some()
+    }
+}
+
+impl Statement {
+    pub fn parse(sql: &SqlText, report: &Report) -> Result<Self, Diagnostic> {
+        let fail = |range: Range<usize>, title: &str, help: &str| Diagnostic::error(title).at(sql.span(range, report), "").help(help);
+        let unclosed = |error: siqqle::__private::build::LexError| fail(error.start..error.start + 1, &error.to_string(), "close it");
+        if let Some(at) = sql.text.find('\0') {
+            return Err(fail(at..at + 1, "SQL cannot hold a NUL character", "remove it"));
+        }
+        let range = match &split_statements(&sql.text, Syntax::Postgres).map_err(unclosed)?[..] {
+            [only] => only.clone(),
+            [] => return Err(fail(0..0, "this query has no SQL", "write its statement")),
+            [_, second, ..] => {
+                let help = "give it a name of its own, or join the two with `with`";
+                return Err(fail(second.clone(), "a query is one statement, and this is a second", help));
+            }
+        };
+        if controls_transaction(&sql.text[range.clone()], Syntax::Postgres) {
+            return Err(fail(range, "a query cannot open or end a transaction", "use `db.begin()`, `tx.savepoint()` and `tx.commit()`"));
+        }
+        let mut tokens = tokenize(&sql.text, Syntax::Postgres).map_err(unclosed)?;
+        tokens.retain(|token| !token.is_blank());
+        let mut statement = Self { range, placeholders: Vec::new(), embeds: Vec::new() };
+        for at in 0..tokens.len() {
+            statement.read(&tokens, at, &sql.text).map_err(|(range, title, help)| fail(range, title, help))?;
+        }
+        Ok(statement)
+    }
+
+    fn read(&mut self, tokens: &[Token<'_>], at: usize, text: &str) -> Result<(), (Range<usize>, &'static str, &'static str)> {
+        let token = tokens[at];
+        let whole = token.start..token.end();
+        let (key, form, last) = match (token.kind, &tokens[at..]) {
+            (TokenKind::Named, _) => (Key::Name(token.text[1..].to_owned()), Form::Plain, at),
+            (TokenKind::NamedOrSlice, _) => (Key::Name(token.text[1..].to_owned()), Form::Subscript, at),
+            (TokenKind::Positional, _) => match token.text[1..].parse() {
+                Ok(position @ 1..=MAX_PARAMETERS) => (Key::Position(position), Form::Plain, at),
+                _ => return Err((whole, "there is no such parameter", "parameters are numbered from $1 to $65535")),
+            },
+            (_, [_, dot, function, open, inside @ ..]) if token.is("sqlc") && dot.is(".") && open.is("(") => {
+                let refusal = (token.start..function.end(), "this is no call that siqqle knows", "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)");
+                let length = inside.iter().position(|token| token.is(")")).filter(|length| *length > 0).ok_or(refusal.clone())?;
+                let argument = &text[inside[0].start..inside[length - 1].end()];
+                let form = match function.text.to_ascii_lowercase().as_str() {
+                    "arg" => Form::Plain,
+                    "narg" => Form::Optional,
+                    "slice" => Form::List,
+                    "embed" => {
+                        self.embeds.push((token.start..inside[length].end(), argument.to_owned()));
+                        return Ok(());
+                    }
+                    _ => return Err(refusal),
+                };
+                if length > 1 {
+                    return Err(refusal);
+                }
+                (Key::Name(argument.trim_matches(['\'', '"', '@', ':']).to_owned()), form, at + 4 + length)
+            }
+            _ => return Ok(()),
+        };
+        let range = token.start..tokens[last].end();
+        if self.placeholders.last().is_some_and(|call| call.range.end > range.start) {
+            return Ok(());
+        }
+        let membership = match (&tokens[..at], tokens.get(last + 1)) {
+            ([before @ .., keyword, open], Some(close)) if keyword.is("in") && open.is("(") && close.is(")") => {
+                let not = before.last().filter(|token| token.is("not"));
+                Some((not.unwrap_or(keyword).start..close.end(), not.is_some()))
+            }
+            _ => None,
+        };
+        self.placeholders.push(Placeholder { range, key, form, membership });
+        Ok(())
+    }
+
+    /// `numbers` has, for each placeholder that is one, its number and whether it is a list.
+    pub fn rewrite(&self, sql: &mut SqlText, numbers: &[Option<(usize, bool)>]) -> String {
+        let parameters = self.placeholders.iter().zip(numbers).filter_map(|(placeholder, number)| {
+            let (number, is_list) = (*number)?;
+            Some(match placeholder.membership.clone().filter(|_| is_list) {
+                Some((range, false)) => (range, format!("= any(${number})")),
+                Some((range, true)) => (range, format!("<> all(${number})")),
+                None => (placeholder.range.clone(), format!("${number}")),
+            })
+        });
+        // A bare table name would lose to a column of the same name.
+        let embeds = self.embeds.iter().map(|(range, table)| {
+            let name = table.rsplit('.').next().unwrap_or(table);
+            let has_alias = siqqle::__private::build::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
+                .flatten()
+                .find(|token| !token.is_blank())
+                .is_some_and(|token| token.is("as"));
+            (range.clone(), if has_alias { format!("coalesce({table}.*)") } else { format!("coalesce({table}.*) as {name}") })
+        });
+        let mut edits: Vec<_> = parameters.chain(embeds).collect();
+        edits.sort_by_key(|(range, _)| range.start);
+
+        let (mut out, mut copied) = (String::new(), self.range.start);
+        sql.anchors = vec![(0, copied)];
+        for (range, replacement) in edits.into_iter().filter(|(range, _)| range.start >= self.range.start) {
+            out += sql.text.get(copied..range.start).unwrap_or_default();
+            // `limit$1` would be one name.
+            if out.ends_with(|c: char| c.is_alphanumeric() || c == '_') {
+                out.push(' ');
+            }
+            sql.anchors.push((out.len(), range.start));
+            out += &replacement;
+            sql.anchors.push((out.len(), range.end));
+            copied = range.end;
+        }
+        out + sql.text.get(copied..self.range.end).unwrap_or_default()
+    }
+}

@@ -1,0 +1,72 @@
+//! What the Rust types of a query's parameters tell the server.
+
+use siqqle::__private::build::Question;
+
+use super::Param;
+use crate::scan::outline::{Body, Style};
+use crate::scan::program::{Leaf, Program, Type, View};
+
+pub(super) fn question(program: &Program, sql: String, params: &[Param]) -> Question {
+    let optional = |param: &Param| match param.written.ty.view() {
+        View::Infer => param.is_forced_optional.then_some(true),
+        _ => Some(may_be_null(program, &param.written.ty, 0)),
+    };
+    let optional_elements = |param: &Param| param.written.ty.any(&|part| holds_null(program, part));
+    Question {
+        sql,
+        hints: params.iter().map(|param| hint(program, &param.written.ty, 0)).collect(),
+        optional: params.iter().map(optional).collect(),
+        optional_elements: params.iter().map(optional_elements).collect(),
+    }
+}
+
+fn holds_null(program: &Program, ty: &Type) -> bool {
+    matches!(ty.view(), View::List(element) if *element != Type::Infer && may_be_null(program, element, 0))
+}
+
+/// The field of a newtype. A chain of them that never ends is rustc's to report.
+fn newtype_of(program: &Program, ty: &Type, depth: usize) -> Option<Type> {
+    let View::Local(item, arguments) = ty.view() else { return None };
+    match &program[item].definition.body {
+        Body::Struct(fields) if fields.style == Style::Tuple && fields.list.len() == 1 && depth < 16 => {
+            Some(program.field_type(item, arguments, &fields.list[0]))
+        }
+        _ => None,
+    }
+}
+
+/// A type whose conversion we cannot see might bind NULL.
+fn may_be_null(program: &Program, ty: &Type, depth: usize) -> bool {
+    match ty.view() {
+        View::Option(_) | View::Leaf(Leaf::Dynamic, _) => true,
+        View::Opaque => !matches!(ty, Type::External(path, _) if path.get(1).is_some_and(|module| module == "generated")),
+        View::Local(item, _) if ["Encode", "ToSql"].iter().any(|name| program[item].traits.has(name)) => true,
+        _ => newtype_of(program, ty, depth).is_some_and(|inner| may_be_null(program, &inner, depth + 1)),
+    }
+}
+
+/// The SQL type to fall back on where the statement itself does not fix one.
+fn hint(program: &Program, ty: &Type, depth: usize) -> Option<String> {
+    let name = match ty.view() {
+        _ if ty.is_bytes() => "bytea",
+        View::Option(inner) => return hint(program, inner, depth),
+        View::List(element) => return hint(program, element, depth).map(|name| format!("_{}", name.trim_start_matches('_'))),
+        View::Json(_) => "jsonb",
+        View::Leaf(leaf, _) => match leaf {
+            Leaf::Integer { bits, signed } => match bits - u8::from(signed) {
+                ..16 => "int2",
+                16..32 => "int4",
+                _ => "int8",
+            },
+            Leaf::Float { bits: 32 } => "float4",
+            Leaf::Float { .. } => "float8",
+            Leaf::Document => "jsonb",
+            Leaf::Bits => "varbit",
+            Leaf::Raw | Leaf::Dynamic | Leaf::Void | Leaf::Bytes => return None,
+            // The rest are named as PostgreSQL names them.
+            _ => return Some(format!("{leaf:?}").to_lowercase()),
+        },
+        _ => return hint(program, &newtype_of(program, ty, depth)?, depth + 1),
+    };
+    Some(name.to_owned())
+}
