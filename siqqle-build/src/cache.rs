@@ -51,7 +51,8 @@ pub(crate) fn fingerprint(value: &impl Hash) -> u64 {
 impl Cache {
     pub fn open(out_dir: &Path) -> Self {
         let path = out_dir.join("siqqle.cache");
-        let built = std::env::current_exe().and_then(fs::metadata).and_then(|script| script.modified());
+        let built =
+            std::env::current_exe().and_then(fs::metadata).and_then(|script| script.modified());
         let stamp = fingerprint(&(env!("CARGO_PKG_VERSION"), built.ok()));
         let old = fs::read_to_string(&path).ok().and_then(|text| parse(&text, stamp));
         Self { path, stamp, old: old.unwrap_or_default(), used: HashMap::new(), is_changed: false }
@@ -99,7 +100,11 @@ fn parse(text: &str, stamp: u64) -> Option<HashMap<u64, String>> {
 
 /// Leaves a file that already has this text untouched, so that nothing is rebuilt for it.
 pub(crate) fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) { Ok(()) } else { write_atomically(path, text) }
+    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
+        Ok(())
+    } else {
+        write_atomically(path, text)
+    }
 }
 
 fn write_atomically(path: &Path, text: &str) -> io::Result<()> {

@@ -44,7 +44,13 @@ impl FileId {
 
 impl Diagnostic {
     pub fn error(title: impl Into<String>) -> Self {
-        Self { labels: Vec::new(), title: title.into(), notes: Vec::new(), helps: Vec::new(), is_error: true }
+        Self {
+            labels: Vec::new(),
+            title: title.into(),
+            notes: Vec::new(),
+            helps: Vec::new(),
+            is_error: true,
+        }
     }
 
     pub fn warning(title: impl Into<String>) -> Self {
@@ -104,7 +110,11 @@ impl Report {
 
     pub fn add_unreadable(&mut self, error: &FileError) {
         let line = error.line.map(|line| format!(":{line}")).unwrap_or_default();
-        self.add(Diagnostic::error(format!("{}{line}: {}", self.display(&error.path), error.message)));
+        self.add(Diagnostic::error(format!(
+            "{}{line}: {}",
+            self.display(&error.path),
+            error.message
+        )));
     }
 
     pub fn has_errors(&self) -> bool {
@@ -113,12 +123,18 @@ impl Report {
 
     /// Prints everything, and says whether the build may go on.
     pub fn print(&self) -> bool {
-        let (errors, warnings): (Vec<_>, Vec<_>) = self.found.iter().partition(|diagnostic| diagnostic.is_error);
+        let (errors, warnings): (Vec<_>, Vec<_>) =
+            self.found.iter().partition(|diagnostic| diagnostic.is_error);
         for warning in warnings {
-            let place = warning.labels.first().map(|(span, _)| self.place(*span)).unwrap_or_default();
-            let words: Vec<_> = [&warning.title].into_iter().chain(&warning.helps).map(String::as_str).collect();
+            let place =
+                warning.labels.first().map(|(span, _)| self.place(*span)).unwrap_or_default();
+            let words: Vec<_> =
+                [&warning.title].into_iter().chain(&warning.helps).map(String::as_str).collect();
             // A second line would be read by cargo as an instruction.
-            println!("cargo::warning={}", format!("{place}{}", words.join("; ")).replace(char::is_control, " "));
+            println!(
+                "cargo::warning={}",
+                format!("{place}{}", words.join("; ")).replace(char::is_control, " ")
+            );
         }
         for error in &errors {
             eprintln!("{}\n", self.render(error));
@@ -147,10 +163,13 @@ impl Report {
         for file in files {
             let labels = error.labels.iter().enumerate().filter(|(_, (span, _))| span.file == file);
             let annotations = labels.map(|(index, (span, label))| {
-                let kind = if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                let kind =
+                    if index == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
                 kind.span(self.bytes(*span)).label((!label.is_empty()).then_some(label.as_str()))
             });
-            group = group.element(Snippet::source(self.text(file)).path(self.name(file)).annotations(annotations));
+            group = group.element(
+                Snippet::source(self.text(file)).path(self.name(file)).annotations(annotations),
+            );
         }
         let notes = error.notes.iter().map(|note| Level::NOTE.message(note));
         let helps = error.helps.iter().map(|help| Level::HELP.message(help));

@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use siqqle::__private::build::without_override;
 
 const KEYWORDS: &[&str] = &[
-    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn", "else", "enum",
-    "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let", "loop", "macro", "match", "mod", "move",
-    "mut", "override", "priv", "pub", "ref", "return", "static", "struct", "trait", "true", "try", "type", "typeof",
-    "unsafe", "unsized", "use", "virtual", "where", "while", "yield",
+    "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn",
+    "else", "enum", "extern", "false", "final", "fn", "for", "gen", "if", "impl", "in", "let",
+    "loop", "macro", "match", "mod", "move", "mut", "override", "priv", "pub", "ref", "return",
+    "static", "struct", "trait", "true", "try", "type", "typeof", "unsafe", "unsized", "use",
+    "virtual", "where", "while", "yield",
 ];
 
 /// Keywords that `r#` does not free.
@@ -22,7 +23,8 @@ fn words(name: &str) -> Vec<String> {
     for (at, &c) in chars.iter().enumerate() {
         let starts_word = at > 0 && c.is_uppercase() && {
             let ends_acronym = chars.get(at + 1).is_some_and(|next| next.is_lowercase());
-            let is_plural = chars.get(at + 1) == Some(&'s') && !chars.get(at + 2).is_some_and(|c| c.is_lowercase());
+            let is_plural = chars.get(at + 1) == Some(&'s')
+                && !chars.get(at + 2).is_some_and(|c| c.is_lowercase());
             !chars[at - 1].is_uppercase() || (ends_acronym && !is_plural)
         };
         if starts_word || !is_letter(c) {
@@ -76,12 +78,17 @@ impl Names {
     pub fn claim(&mut self, name: String, fallback: &str, separator: &str) -> String {
         let name = match name.chars().next() {
             None => fallback.to_owned(),
-            Some(first) if !unicode_ident::is_xid_start(first) => format!("{fallback}{separator}{name}"),
+            Some(first) if !unicode_ident::is_xid_start(first) => {
+                format!("{fallback}{separator}{name}")
+            }
             Some(_) if PATH_KEYWORDS.contains(&name.as_str()) => format!("{name}_"),
             Some(_) => name,
         };
-        let numbered = (2..).map(|number| format!("{}{separator}{number}", name.trim_end_matches('_')));
-        let free = std::iter::once(name.clone()).chain(numbered).find(|candidate| !self.0.contains(candidate));
+        let numbered =
+            (2..).map(|number| format!("{}{separator}{number}", name.trim_end_matches('_')));
+        let free = std::iter::once(name.clone())
+            .chain(numbered)
+            .find(|candidate| !self.0.contains(candidate));
         let free = free.unwrap_or_default();
         self.0.insert(free.clone());
         escape(&free)
@@ -97,7 +104,8 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         let distance = edit_distance(&wanted, &other);
         let (shorter, longer) = (wanted.len().min(other.len()), wanted.len().max(other.len()));
         let is_part = shorter >= 3 && distance == longer - shorter;
-        (distance <= longer.div_ceil(3) && distance < shorter || is_part).then_some((distance, candidate))
+        (distance <= longer.div_ceil(3) && distance < shorter || is_part)
+            .then_some((distance, candidate))
     };
     known.into_iter().filter_map(closeness).min().map(|(_, candidate)| candidate)
 }
@@ -121,8 +129,32 @@ mod tests {
     #[test]
     fn fields_are_valid_and_unique() {
         let mut names = Names::default();
-        let given = ["UserID", "user id!", "HTTPStatus", "IDs", "type", "self", "?column?", "?column?", "2fa", "Größe", "*/"];
-        let expected = ["user_id", "user_id_2", "http_status", "ids", "r#type", "self_", "column", "column_2", "field_2fa", "größe", "field"];
+        let given = [
+            "UserID",
+            "user id!",
+            "HTTPStatus",
+            "IDs",
+            "type",
+            "self",
+            "?column?",
+            "?column?",
+            "2fa",
+            "Größe",
+            "*/",
+        ];
+        let expected = [
+            "user_id",
+            "user_id_2",
+            "http_status",
+            "ids",
+            "r#type",
+            "self_",
+            "column",
+            "column_2",
+            "field_2fa",
+            "größe",
+            "field",
+        ];
         assert_eq!(given.map(|name| names.field(name, "field")), expected);
     }
 

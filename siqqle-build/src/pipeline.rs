@@ -24,7 +24,9 @@ pub(crate) struct Build<'a> {
 pub(crate) fn run(config: &Config) -> bool {
     let folder = |variable| std::env::var_os(variable).map(PathBuf::from);
     let (Some(package), Some(out_dir)) = (folder("CARGO_MANIFEST_DIR"), folder("OUT_DIR")) else {
-        eprintln!("error: siqqle_build must run from build.rs, where cargo sets CARGO_MANIFEST_DIR and OUT_DIR");
+        eprintln!(
+            "error: siqqle_build must run from build.rs, where cargo sets CARGO_MANIFEST_DIR and OUT_DIR"
+        );
         return false;
     };
     let mut build = Build {
@@ -36,10 +38,14 @@ pub(crate) fn run(config: &Config) -> bool {
         cache: Cache::open(&out_dir),
     };
     std::thread::scope(|scope| {
-        let stages = std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, || stages(&mut build));
+        let stages = std::thread::Builder::new()
+            .stack_size(STACK)
+            .spawn_scoped(scope, || stages(&mut build));
         stages.map(|stages| stages.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
     })
-    .unwrap_or_else(|error| build.report.add(Diagnostic::error(format!("cannot start a thread: {error}"))));
+    .unwrap_or_else(|error| {
+        build.report.add(Diagnostic::error(format!("cannot start a thread: {error}")))
+    });
     build.cache.save(build.report.has_errors());
     if !build.report.has_errors() {
         build.watch.print(&out_dir);

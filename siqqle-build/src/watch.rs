@@ -18,11 +18,14 @@ impl Watch {
     /// The variable's value, unless it is unset or empty.
     pub fn variable(&mut self, name: &'static str) -> Option<String> {
         self.variables.insert(name);
-        std::env::var_os(name).map(|value| value.to_string_lossy().into_owned()).filter(|value| !value.is_empty())
+        std::env::var_os(name)
+            .map(|value| value.to_string_lossy().into_owned())
+            .filter(|value| !value.is_empty())
     }
 
     pub fn print(&self, out_dir: &Path) {
-        let is_covered = |path: &Path| path.ancestors().skip(1).any(|folder| self.paths.contains(folder));
+        let is_covered =
+            |path: &Path| path.ancestors().skip(1).any(|folder| self.paths.contains(folder));
         let uncovered = self.paths.iter().filter(|path| !is_covered(path));
         let (present, absent): (Vec<_>, Vec<_>) = uncovered.partition(|path| path.exists());
         let links = link_absent(out_dir, &absent).ok();
@@ -52,7 +55,8 @@ fn link_absent(out_dir: &Path, absent: &[&PathBuf]) -> std::io::Result<PathBuf> 
         std::os::unix::fs::symlink(path, folder.join(index.to_string()))?;
     }
     // The folder itself must not look newer than this run.
-    fs::File::open(&folder)?.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1))?;
+    fs::File::open(&folder)?
+        .set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(1))?;
     Ok(folder)
 }
 

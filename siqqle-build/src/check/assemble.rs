@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Checker, StoredRead};
 use super::inferred::Output;
 use super::model::{Arm, Audit, Declared, File, Function, Items, Module, Package, Statement};
 use super::sites::Site;
+use super::{Checker, StoredRead};
 use crate::cache::fingerprint;
 use crate::diagnostic::Diagnostic;
 use crate::naming::{Names, escape, snake_case};
@@ -48,9 +48,16 @@ impl Assembly {
     }
 
     /// The name of its constant. Equal statements share one, so that equal calls expand alike.
-    pub fn add_statement(&mut self, statement: Statement, cfg: &Cfg, scope: ScopeId, program: &Program) -> String {
+    pub fn add_statement(
+        &mut self,
+        statement: Statement,
+        cfg: &Cfg,
+        scope: ScopeId,
+        program: &Program,
+    ) -> String {
         let position = *self.statement_positions.entry(statement).or_insert_with_key(|statement| {
-            let constant = self.constants.claim(snake_case(&statement.name).to_uppercase(), "QUERY", "_");
+            let constant =
+                self.constants.claim(snake_case(&statement.name).to_uppercase(), "QUERY", "_");
             self.statements.push((Statement { constant, ..statement.clone() }, Vec::new()));
             self.statements.len() - 1
         });
@@ -88,32 +95,53 @@ impl Checker<'_> {
         let library = program.library().filter(|library| library.includes_generated);
         let audits = self.place_audits(&mut assembly);
         let mut files: BTreeMap<&str, File> = BTreeMap::new();
-        for (index, krate) in program.crates.iter().enumerate().filter(|(_, krate)| krate.includes_generated) {
+        for (index, krate) in
+            program.crates.iter().enumerate().filter(|(_, krate)| krate.includes_generated)
+        {
             let file = files.entry(&krate.name).or_default();
             file.crate_name.clone_from(&krate.name);
-            file.shares_from = library.filter(|library| library.name != krate.name).map(|library| escape(&library.name));
+            file.shares_from = library
+                .filter(|library| library.name != krate.name)
+                .map(|library| escape(&library.name));
             file.root.append(std::mem::take(&mut assembly.roots[index]));
-            file.audits.extend(audits.iter().filter(|(owner, _)| *owner == index).map(|(_, constant)| constant.clone()));
+            file.audits.extend(
+                audits
+                    .iter()
+                    .filter(|(owner, _)| *owner == index)
+                    .map(|(_, constant)| constant.clone()),
+            );
         }
         for file in files.values_mut() {
             // A program runs its library's statements too, so it verifies them.
-            let counts = |krate: usize| program.crates[krate].name == file.crate_name || Some(krate) == home;
+            let counts =
+                |krate: usize| program.crates[krate].name == file.crate_name || Some(krate) == home;
             for (statement, users) in &assembly.statements {
-                let when = users.iter().filter(|(krate, _)| counts(*krate)).fold(Cfg::NEVER, |any, (_, cfg)| any.or(cfg));
+                let when = users
+                    .iter()
+                    .filter(|(krate, _)| counts(*krate))
+                    .fold(Cfg::NEVER, |any, (_, cfg)| any.or(cfg));
                 file.statements.extend((!when.is_never()).then(|| (statement.clone(), when)));
             }
         }
         let mut seen = HashMap::new();
-        for (call, (functions, items)) in program.calls.iter().zip(assembly.calls).filter(|(call, _)| !call.cfg.is_never()) {
-            let Some(file) = files.get_mut(program.crate_of(call.scope).name.as_str()) else { continue };
+        for (call, (functions, items)) in
+            program.calls.iter().zip(assembly.calls).filter(|(call, _)| !call.cfg.is_never())
+        {
+            let Some(file) = files.get_mut(program.crate_of(call.scope).name.as_str()) else {
+                continue;
+            };
             let text = self.report.text(call.file);
             let mut arm = Arm { items, ..Arm::default() };
             match &call.it.content {
-                Content::Declarations(declarations) => arm.declarations.extend(declarations.iter().enumerate().map(|(index, it)| Declared {
-                    name: text[it.name_at.clone()].to_owned(),
-                    rest: text[it.name_at.end..it.end].to_owned(),
-                    function: functions.get(&index).cloned(),
-                })),
+                Content::Declarations(declarations) => {
+                    arm.declarations.extend(declarations.iter().enumerate().map(|(index, it)| {
+                        Declared {
+                            name: text[it.name_at.clone()].to_owned(),
+                            rest: text[it.name_at.end..it.end].to_owned(),
+                            function: functions.get(&index).cloned(),
+                        }
+                    }))
+                }
                 _ => arm.types = text[call.it.inside.clone()].to_owned(),
             }
             let arms = match arm.declarations.first() {
@@ -136,7 +164,11 @@ impl Checker<'_> {
             }
         }
         self.types.move_into(&mut assembly.shared);
-        Package { siqqle_alias: program.manifest.siqqle_alias.clone(), shared: assembly.shared, files: files.into_values().collect() }
+        Package {
+            siqqle_alias: program.manifest.siqqle_alias.clone(),
+            shared: assembly.shared,
+            files: files.into_values().collect(),
+        }
     }
 
     /// Each audit's crate and constant.
@@ -144,7 +176,10 @@ impl Checker<'_> {
         let program = self.program;
         let mut reads: Vec<StoredRead> = Vec::new();
         for read in std::mem::take(&mut self.audits) {
-            let is_same = |known: &&mut StoredRead| (&known.origin, &known.ty, program[known.scope].krate) == (&read.origin, &read.ty, program[read.scope].krate);
+            let is_same = |known: &&mut StoredRead| {
+                (&known.origin, &known.ty, program[known.scope].krate)
+                    == (&read.origin, &read.ty, program[read.scope].krate)
+            };
             match reads.iter_mut().find(is_same) {
                 Some(known) => known.cfg = known.cfg.or(&read.cfg),
                 None => reads.push(read),
@@ -153,15 +188,32 @@ impl Checker<'_> {
         let mut names = Names::default();
         let mut placed = Vec::new();
         for read in reads {
-            let Some((site, ty)) = self.sites(read.scope, &read.cfg).find_map(|site| Some((site, program.spell(&read.ty, self.scope_of(site))?))) else {
-                let title = format!("`audit_json` leaves out `{}`, since generated code cannot name `{}`", read.origin.column, self.show(&read.ty));
-                self.found.push(Diagnostic::warning(title).help("make the type at least `pub(crate)`"));
+            let Some((site, ty)) = self
+                .sites(read.scope, &read.cfg)
+                .find_map(|site| Some((site, program.spell(&read.ty, self.scope_of(site))?)))
+            else {
+                let title = format!(
+                    "`audit_json` leaves out `{}`, since generated code cannot name `{}`",
+                    read.origin.column,
+                    self.show(&read.ty)
+                );
+                self.found
+                    .push(Diagnostic::warning(title).help("make the type at least `pub(crate)`"));
                 continue;
             };
             let (table, column) = (read.origin.table, read.origin.column);
-            let constant = names.claim(snake_case(&format!("{} {column}", table.name)).to_uppercase(), "COLUMN", "_");
+            let constant = names.claim(
+                snake_case(&format!("{} {column}", table.name)).to_uppercase(),
+                "COLUMN",
+                "_",
+            );
             placed.push((program[read.scope].krate, constant.clone()));
-            assembly.items_at(site).audits.push(Audit { constant, cfg: read.cfg, ty, column: [table.schema, table.name, column] });
+            assembly.items_at(site).audits.push(Audit {
+                constant,
+                cfg: read.cfg,
+                ty,
+                column: [table.schema, table.name, column],
+            });
         }
         placed
     }
@@ -171,9 +223,10 @@ impl Checker<'_> {
 fn pattern(call: &Placed<Invocation>, text: &str) -> String {
     let squeezed = |part: &str| part.split_whitespace().collect::<String>();
     match &call.it.content {
-        Content::Declarations(declarations) => {
-            declarations.iter().map(|it| squeezed(&text[it.name_at.start..it.sql_at.start]) + &text[it.sql_at.clone()]).collect()
-        }
+        Content::Declarations(declarations) => declarations
+            .iter()
+            .map(|it| squeezed(&text[it.name_at.start..it.sql_at.start]) + &text[it.sql_at.clone()])
+            .collect(),
         _ => squeezed(&text[call.it.inside.clone()]),
     }
 }

@@ -6,13 +6,16 @@ use siqqle::__private::build::facts::{Facts, Kind, Name, Shape};
 
 use super::Checker;
 use super::inferred::{Inferred, Output, Role};
-use super::model::{Conversion, Definition, DefinitionBody, Form, Label, Mapping, Module, RowSource};
+use super::model::{
+    Conversion, Definition, DefinitionBody, Form, Label, Mapping, Module, RowSource,
+};
 use super::position::Position;
 use crate::naming::{Names, unraw};
 use crate::scan::cfg::Cfg;
 use crate::scan::program::Type;
 
-const ENUM_DERIVES: &[&str] = &["Debug", "Clone", "Copy", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
+const ENUM_DERIVES: &[&str] =
+    &["Debug", "Clone", "Copy", "PartialEq", "Eq", "PartialOrd", "Ord", "Hash"];
 /// Generated code uses these without a path.
 const RESERVED: &[&str] = &["Option", "Vec", "String", "Ok", "Some", "None"];
 
@@ -27,7 +30,8 @@ pub(super) struct DatabaseTypes {
 
 impl DatabaseTypes {
     fn module_of(&mut self, name: &Name) -> (Vec<String>, &mut Output) {
-        let schema = (name.schema != "public").then(|| Names::default().field(&name.schema, "schema"));
+        let schema =
+            (name.schema != "public").then(|| Names::default().field(&name.schema, "schema"));
         let path: Vec<_> = ["types".to_owned()].into_iter().chain(schema).collect();
         let output = self.modules.entry(path.clone()).or_insert_with(|| {
             let mut output = Output::default();
@@ -49,7 +53,13 @@ impl Checker<'_> {
     pub(super) fn define_database_types(&mut self, types: &Facts) {
         let shapes = || types.params.iter().map(|param| &param.shape);
         self.types.composites = shapes()
-            .filter_map(|shape| if let (Kind::Record(name, _), []) = (&shape.kind, &shape.domains[..]) { name.clone() } else { None })
+            .filter_map(|shape| {
+                if let (Kind::Record(name, _), []) = (&shape.kind, &shape.domains[..]) {
+                    name.clone()
+                } else {
+                    None
+                }
+            })
             .collect();
         for shape in shapes() {
             match shape.domains.first() {
@@ -69,7 +79,9 @@ impl Checker<'_> {
         if !self.types.defined.contains_key(name) {
             let inferred = self.define(name, |checker, own_name, at, out| match &shape.kind {
                 Kind::Enum(_, labels) => checker.define_enum(own_name, labels, at, out),
-                Kind::Record(_, fields) => checker.infer_struct(fields, own_name, Role::Composite, at, out),
+                Kind::Record(_, fields) => {
+                    checker.infer_struct(fields, own_name, Role::Composite, at, out)
+                }
                 _ => Inferred::default(),
             })?;
             self.types.defined.insert(name.clone(), inferred);
@@ -80,11 +92,24 @@ impl Checker<'_> {
     /// The database type that `ty`, a path into `generated::types`, stands for.
     pub(super) fn generated_type(&self, ty: &Type) -> Option<&Name> {
         let Type::External(path, _) = ty else { return None };
-        let wanted = format!("crate::{}", path.get(1..).filter(|rest| rest.first().is_some_and(|first| first == "generated"))?.join("::"));
-        self.types.defined.iter().find(|(_, inferred)| inferred.code == wanted).map(|(name, _)| name)
+        let wanted = format!(
+            "crate::{}",
+            path.get(1..)
+                .filter(|rest| rest.first().is_some_and(|first| first == "generated"))?
+                .join("::")
+        );
+        self.types
+            .defined
+            .iter()
+            .find(|(_, inferred)| inferred.code == wanted)
+            .map(|(name, _)| name)
     }
 
-    fn define(&mut self, name: &Name, body: impl FnOnce(&mut Self, &str, &Position<'_>, &mut Output) -> Inferred) -> Option<Inferred> {
+    fn define(
+        &mut self,
+        name: &Name,
+        body: impl FnOnce(&mut Self, &str, &Position<'_>, &mut Output) -> Inferred,
+    ) -> Option<Inferred> {
         let scope = self.shared_home()?;
         let (path, output) = self.types.module_of(name);
         let own_name = output.names.type_name(&name.name, "Type");
@@ -94,7 +119,10 @@ impl Checker<'_> {
         let inferred = body(self, &own_name, &root.field(&name.name), &mut out);
         out.items.libraries = std::mem::replace(&mut self.libraries, of_query);
         self.types.module_of(name).1.items.append(out.items);
-        Some(Inferred { code: format!("crate::generated::{}::{own_name}", path.join("::")), ..inferred })
+        Some(Inferred {
+            code: format!("crate::generated::{}::{own_name}", path.join("::")),
+            ..inferred
+        })
     }
 
     fn define_domain(&mut self, domain: &Name, shape: &Shape) {
@@ -102,15 +130,31 @@ impl Checker<'_> {
             let target = checker.infer_value(shape, &format!("{own_name}Value"), at, out);
             let doc = format!("The domain {}.", at.path());
             let body = DefinitionBody::Alias(target.code.clone());
-            out.items.definitions.push(Definition { name: own_name.to_owned(), doc, cfg: Cfg::ALWAYS, derives: Vec::new(), body });
+            out.items.definitions.push(Definition {
+                name: own_name.to_owned(),
+                doc,
+                cfg: Cfg::ALWAYS,
+                derives: Vec::new(),
+                body,
+            });
             target
         });
     }
 
-    fn define_enum(&mut self, name: &str, labels: &[String], at: &Position<'_>, out: &mut Output) -> Inferred {
+    fn define_enum(
+        &mut self,
+        name: &str,
+        labels: &[String],
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
         let mut names = Names::default();
-        let variants: Vec<_> = labels.iter().map(|label| (names.type_name(label, "Label"), label.clone())).collect();
-        let labelled = variants.iter().map(|(variant, label)| Label { variant: unraw(variant).to_owned(), renamed: Some(label.clone()) });
+        let variants: Vec<_> =
+            labels.iter().map(|label| (names.type_name(label, "Label"), label.clone())).collect();
+        let labelled = variants.iter().map(|(variant, label)| Label {
+            variant: unraw(variant).to_owned(),
+            renamed: Some(label.clone()),
+        });
         out.items.mappings.push(Mapping {
             path: name.to_owned(),
             name: name.to_owned(),
@@ -123,7 +167,13 @@ impl Checker<'_> {
             ..Mapping::default()
         });
         let (doc, derives) = (format!("The enum {}.", at.path()), self.derives(ENUM_DERIVES));
-        out.items.definitions.push(Definition { name: name.to_owned(), doc, cfg: Cfg::ALWAYS, derives, body: DefinitionBody::Enum(variants) });
+        out.items.definitions.push(Definition {
+            name: name.to_owned(),
+            doc,
+            cfg: Cfg::ALWAYS,
+            derives,
+            body: DefinitionBody::Enum(variants),
+        });
         Inferred::plain(name.to_owned(), true)
     }
 }

@@ -28,7 +28,9 @@ impl<'a> Value<'a> {
     pub fn of(shape: &'a Shape) -> Self {
         match &shape.kind {
             // Like the elements of a stored array, its values are assumed not to be NULL.
-            Kind::Scalar(name) if name.name == "hstore" => Self::Map(Cow::Owned(Shape::new(Kind::Scalar(Name::builtin("text")), false))),
+            Kind::Scalar(name) if name.name == "hstore" => {
+                Self::Map(Cow::Owned(Shape::new(Kind::Scalar(Name::builtin("text")), false)))
+            }
             Kind::Scalar(name) => match leaves::of_sql(name) {
                 Leaf::Dynamic => Self::Anything,
                 leaf => Self::Leaf(leaf),
@@ -37,7 +39,9 @@ impl<'a> Value<'a> {
             Kind::Array(element) => Self::List(Cow::Borrowed(element)),
             Kind::Record(_, fields) => Self::Fields(fields),
             Kind::Range(_, bound) => Self::Range(bound),
-            Kind::Multirange(name, bound) => Self::List(Cow::Owned(Shape::new(Kind::Range(name.clone(), bound.clone()), false))),
+            Kind::Multirange(name, bound) => {
+                Self::List(Cow::Owned(Shape::new(Kind::Range(name.clone(), bound.clone()), false)))
+            }
             Kind::Json { document, .. } => match document {
                 Document::Unknown => Self::Anything,
                 Document::Converted(inner) => Self::of(inner),
@@ -53,7 +57,10 @@ impl<'a> Value<'a> {
 /// Whether NULL only means that an aggregate had no rows.
 pub(super) fn is_aggregate(shape: &Shape) -> bool {
     match &shape.kind {
-        Kind::Json { document: Document::List { aggregate, .. } | Document::Map { aggregate, .. }, .. } => *aggregate,
+        Kind::Json {
+            document: Document::List { aggregate, .. } | Document::Map { aggregate, .. },
+            ..
+        } => *aggregate,
         Kind::Json { document: Document::Converted(inner), .. } => is_aggregate(inner),
         Kind::Array(_) => shape.origin.is_none(),
         _ => false,
@@ -79,7 +86,9 @@ impl Checker<'_> {
                 View::Leaf(Leaf::Document, _) => at.is_json(),
                 _ => self.takes_null(inner, shape, &at.through(Medium::Serde)),
             },
-            View::List(_) | View::Map(..) => !ty.is_bytes() && (is_aggregate(shape) || (at.is_json() && is_stored_document)),
+            View::List(_) | View::Map(..) => {
+                !ty.is_bytes() && (is_aggregate(shape) || (at.is_json() && is_stored_document))
+            }
             View::Local(item, arguments) => self.local_takes_null(item, arguments, shape, at),
             _ => false,
         }
@@ -87,12 +96,24 @@ impl Checker<'_> {
 
     fn refuse_null(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         let (path, shown) = (at.path(), self.show(ty));
-        let source = shape.origin.as_ref().map(|origin| format!("{}.{}", origin.table.name, origin.column));
-        let sql = source.map_or_else(|| "this can be NULL".to_owned(), |source| format!("`{source}` can be NULL here"));
-        let error = self.mismatch(at, format!("`{path}` can be NULL, but `{shown}` cannot"), "not an `Option`".to_owned(), sql);
+        let source =
+            shape.origin.as_ref().map(|origin| format!("{}.{}", origin.table.name, origin.column));
+        let sql = source.map_or_else(
+            || "this can be NULL".to_owned(),
+            |source| format!("`{source}` can be NULL here"),
+        );
+        let error = self.mismatch(
+            at,
+            format!("`{path}` can be NULL, but `{shown}` cannot"),
+            "not an `Option`".to_owned(),
+            sql,
+        );
         let promise = match path.rsplit('.').next().filter(|name| !name.ends_with(']')) {
-            Some(name) => format!("or rule NULL out with `coalesce` or `where`; if you know better, name it \"{name}!\""),
-            None => "or leave the NULLs out, as in `json_agg(p) filter (where p.id is not null)`".to_owned(),
+            Some(name) => format!(
+                "or rule NULL out with `coalesce` or `where`; if you know better, name it \"{name}!\""
+            ),
+            None => "or leave the NULLs out, as in `json_agg(p) filter (where p.id is not null)`"
+                .to_owned(),
         };
         self.found.push(error.help(format!("use `Option<{shown}>`")).help(promise));
     }
@@ -105,25 +126,39 @@ impl Checker<'_> {
             View::Infer | View::Leaf(Leaf::Dynamic, _) => {}
             View::Json(inner) => {
                 self.want_serde(inner, Urgency::Required(at.written_at));
-                if !(at.is_json() || is_document || matches!(Value::of(shape), Value::Leaf(Leaf::Text))) {
+                if !(at.is_json()
+                    || is_document
+                    || matches!(Value::of(shape), Value::Leaf(Leaf::Text)))
+                {
                     return self.refuse_type(ty, shape, at);
                 }
                 self.note_stored(ty, shape, at);
                 if at.is_read() && (at.is_json() || is_document) {
-                    self.fit_value(inner, &Shape { origin: None, ..shape.clone() }, &at.through(Medium::Serde));
+                    self.fit_value(
+                        inner,
+                        &Shape { origin: None, ..shape.clone() },
+                        &at.through(Medium::Serde),
+                    );
                 }
             }
             // These stand for the whole document, whatever it holds.
-            View::Leaf(Leaf::Document | Leaf::Text | Leaf::Raw, _) if is_document && !at.is_json() => {}
+            View::Leaf(Leaf::Document | Leaf::Text | Leaf::Raw, _)
+                if is_document && !at.is_json() => {}
             View::Leaf(Leaf::Document, _) if at.is_json() => {}
             View::Local(item, arguments) if !at.is_json() && self.converts_itself(item, at) => {
                 self.fit_local(ty, item, arguments, shape, at);
             }
             View::Opaque => self.fit_opaque(ty, shape, at),
             _ if is_document && !at.is_read() => self.refuse_type(ty, shape, at),
-            _ if is_document && !at.is_json() => self.fit_value(ty, shape, &at.through(Medium::Json)),
+            _ if is_document && !at.is_json() => {
+                self.fit_value(ty, shape, &at.through(Medium::Json))
+            }
             _ if shape.origin.is_some() && is_document => {
-                self.note_stored(&Type::External(vec!["siqqle".to_owned(), "Json".to_owned()], vec![ty.clone()]), shape, at);
+                self.note_stored(
+                    &Type::External(vec!["siqqle".to_owned(), "Json".to_owned()], vec![ty.clone()]),
+                    shape,
+                    at,
+                );
                 self.want_serde(ty, Urgency::Required(at.written_at));
                 self.fit_value(ty, &Shape { origin: None, ..shape.clone() }, at);
             }
@@ -138,29 +173,44 @@ impl Checker<'_> {
         }
         // One of our own making stands for one type of the database.
         match (self.generated_type(ty), &shape.kind) {
-            (Some(meant), Kind::Enum(name, _) | Kind::Record(Some(name), _)) if meant != name => self.refuse_type(ty, shape, at),
+            (Some(meant), Kind::Enum(name, _) | Kind::Record(Some(name), _)) if meant != name => {
+                self.refuse_type(ty, shape, at)
+            }
             _ => {}
         }
     }
 
     fn fit_builtin(&mut self, ty: &Type, view: View<'_>, shape: &Shape, at: &Position<'_>) {
         match (view, Value::of(shape)) {
-            (_, Value::Anything) => self.want_readable(ty, at.medium, Urgency::Required(at.written_at)),
+            (_, Value::Anything) => {
+                self.want_readable(ty, at.medium, Urgency::Required(at.written_at))
+            }
             (View::Leaf(Leaf::Raw, _), _) if !at.is_json() => {}
-            (View::Leaf(rust, library), Value::Leaf(sql)) if leaves::fits(rust, sql, at) => self.fit_library(ty, rust, library, shape, at),
+            (View::Leaf(rust, library), Value::Leaf(sql)) if leaves::fits(rust, sql, at) => {
+                self.fit_library(ty, rust, library, shape, at)
+            }
             (View::Leaf(Leaf::Text, _), Value::Labels(_)) => {}
             (View::Leaf(Leaf::Text, _), Value::Range(_)) if at.is_json() => {}
             (View::List(_), Value::Leaf(Leaf::Bytes)) if ty.is_bytes() => {}
             // The type of an array does not say how many dimensions it has.
-            (View::List(inner), Value::List(element)) if matches!(shape.kind, Kind::Array(_)) && is_further_dimension(inner, &element) => {
+            (View::List(inner), Value::List(element))
+                if matches!(shape.kind, Kind::Array(_))
+                    && is_further_dimension(inner, &element) =>
+            {
                 self.fit_value(inner, shape, at);
             }
             (View::List(inner), Value::List(element)) => self.fit(inner, &element, &at.element()),
-            (View::List(inner), Value::Tuple(parts)) => parts.iter().for_each(|part| self.fit(inner, part, &at.element())),
-            (View::Map(key, inner), value @ (Value::Map(_) | Value::Fields(_))) if at.is_json() || matches!(value, Value::Map(_)) => {
+            (View::List(inner), Value::Tuple(parts)) => {
+                parts.iter().for_each(|part| self.fit(inner, part, &at.element()))
+            }
+            (View::Map(key, inner), value @ (Value::Map(_) | Value::Fields(_)))
+                if at.is_json() || matches!(value, Value::Map(_)) =>
+            {
                 self.want_serde(key, Urgency::Required(at.written_at));
                 match value {
-                    Value::Fields(fields) => fields.iter().for_each(|field| self.fit(inner, &field.shape, &at.field(&field.name))),
+                    Value::Fields(fields) => fields
+                        .iter()
+                        .for_each(|field| self.fit(inner, &field.shape, &at.field(&field.name))),
                     Value::Map(value) => self.fit(inner, &value, &at.element()),
                     _ => {}
                 }
@@ -177,7 +227,14 @@ impl Checker<'_> {
         }
     }
 
-    fn fit_library(&mut self, ty: &Type, leaf: Leaf, library: Option<Library>, shape: &Shape, at: &Position<'_>) {
+    fn fit_library(
+        &mut self,
+        ty: &Type,
+        leaf: Leaf,
+        library: Option<Library>,
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
         let Some(library) = library else { return };
         if at.medium != Medium::Serde || matches!(library, Library::Time | Library::RustDecimal) {
             self.libraries.insert(library);
@@ -189,17 +246,34 @@ impl Checker<'_> {
     }
 
     /// A tuple or a tuple struct.
-    pub(super) fn fit_positions(&mut self, ty: &Type, parts: &[(Type, Position<'_>)], shape: &Shape, at: &Position<'_>) {
-        let is_unnamed = |fields: &[Field]| fields.iter().zip(1..).all(|(field, number)| field.name == format!("f{number}"));
+    pub(super) fn fit_positions(
+        &mut self,
+        ty: &Type,
+        parts: &[(Type, Position<'_>)],
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
+        let is_unnamed = |fields: &[Field]| {
+            fields.iter().zip(1..).all(|(field, number)| field.name == format!("f{number}"))
+        };
         match Value::of(shape) {
             // The keys of a `jsonb` object are in no order that a tuple could rely on.
-            Value::Fields(fields) if fields.len() == parts.len() && (!at.is_json() || is_unnamed(fields)) => {
-                parts.iter().zip(fields).for_each(|((ty, at), field)| self.fit(ty, &field.shape, &at.field(&field.name)));
+            Value::Fields(fields)
+                if fields.len() == parts.len() && (!at.is_json() || is_unnamed(fields)) =>
+            {
+                parts.iter().zip(fields).for_each(|((ty, at), field)| {
+                    self.fit(ty, &field.shape, &at.field(&field.name))
+                });
             }
             Value::Tuple(shapes) if shapes.len() == parts.len() => {
-                parts.iter().zip(shapes).for_each(|((ty, at), shape)| self.fit(ty, shape, &at.element()));
+                parts
+                    .iter()
+                    .zip(shapes)
+                    .for_each(|((ty, at), shape)| self.fit(ty, shape, &at.element()));
             }
-            Value::List(element) if at.is_json() => parts.iter().for_each(|(ty, at)| self.fit(ty, &element, &at.element())),
+            Value::List(element) if at.is_json() => {
+                parts.iter().for_each(|(ty, at)| self.fit(ty, &element, &at.element()))
+            }
             _ => self.refuse_type(ty, shape, at),
         }
     }
@@ -207,22 +281,39 @@ impl Checker<'_> {
     pub(super) fn refuse_type(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         let (path, shown, what) = (at.path(), self.show(ty), describe(shape));
         let (title, sql) = match at.is_read() {
-            true => (format!("`{path}` is {what}, which cannot be read as `{shown}`"), format!("this gives {what}")),
-            false => (format!("the parameter `{path}` must be {what}, and `{shown}` is not"), format!("this takes {what}")),
+            true => (
+                format!("`{path}` is {what}, which cannot be read as `{shown}`"),
+                format!("this gives {what}"),
+            ),
+            false => (
+                format!("the parameter `{path}` must be {what}, and `{shown}` is not"),
+                format!("this takes {what}"),
+            ),
         };
         let fix = match (ty.view(), Value::of(shape)) {
-            _ if matches!(shape.kind, Kind::Json { .. }) && !at.is_read() => format!("wrap it: `Json<{shown}>`"),
-            (View::Json(inner), Value::List(_) | Value::Fields(_)) => format!("it is not JSON, so drop the wrapper: `{}`", self.show(inner)),
+            _ if matches!(shape.kind, Kind::Json { .. }) && !at.is_read() => {
+                format!("wrap it: `Json<{shown}>`")
+            }
+            (View::Json(inner), Value::List(_) | Value::Fields(_)) => {
+                format!("it is not JSON, so drop the wrapper: `{}`", self.show(inner))
+            }
             (View::Local(..), Value::List(_)) => format!("use `Vec<{shown}>`"),
-            (View::List(inner), Value::Fields(_)) => format!("use `{}`, or gather the rows with `json_agg`", self.show(inner)),
-            (View::Local(..), Value::Leaf(Leaf::Text)) if !at.is_json() => format!("use `String`, or `Json<{shown}>` if the text is JSON"),
+            (View::List(inner), Value::Fields(_)) => {
+                format!("use `{}`, or gather the rows with `json_agg`", self.show(inner))
+            }
+            (View::Local(..), Value::Leaf(Leaf::Text)) if !at.is_json() => {
+                format!("use `String`, or `Json<{shown}>` if the text is JSON")
+            }
             (_, Value::Fields(fields)) => {
-                let names: Vec<_> = fields.iter().map(|field| without_override(&field.name)).collect();
+                let names: Vec<_> =
+                    fields.iter().map(|field| without_override(&field.name)).collect();
                 format!("use a struct with the fields {}", names.join(", "))
             }
             _ => format!("use `{}`, or cast the value in the SQL", self.suggestion(shape, at)),
         };
-        self.found.push(self.mismatch(at, title, format!("expected {what}, found `{shown}`"), sql).help(fix));
+        self.found.push(
+            self.mismatch(at, title, format!("expected {what}, found `{shown}`"), sql).help(fix),
+        );
     }
 
     fn suggestion(&self, shape: &Shape, at: &Position<'_>) -> String {
@@ -236,7 +327,10 @@ impl Checker<'_> {
             Value::List(element) => format!("Vec<{}>", self.suggestion(&element, at)),
             Value::Map(value) => format!("HashMap<String, {}>", self.suggestion(&value, at)),
             Value::Range(bound) => format!("siqqle::types::Range<{}>", self.suggestion(bound, at)),
-            Value::Tuple(parts) => format!("({})", parts.iter().map(|part| self.suggestion(part, at)).collect::<Vec<_>>().join(", ")),
+            Value::Tuple(parts) => format!(
+                "({})",
+                parts.iter().map(|part| self.suggestion(part, at)).collect::<Vec<_>>().join(", ")
+            ),
             Value::Fields(_) => "YourStruct".to_owned(),
             Value::Anything => "serde_json::Value".to_owned(),
         }
@@ -247,13 +341,19 @@ impl Checker<'_> {
         let is_document = matches!(shape.kind, Kind::Json { .. }) || !at.is_json();
         if let (Some(origin), true) = (&shape.origin, at.is_read() && is_document) {
             let cfg = at.query.map_or(Cfg::ALWAYS, |query| query.cfg.clone());
-            self.audits.push(StoredRead { origin: origin.clone(), ty: ty.clone(), scope: at.scope, cfg });
+            self.audits.push(StoredRead {
+                origin: origin.clone(),
+                ty: ty.clone(),
+                scope: at.scope,
+                cfg,
+            });
         }
     }
 }
 
 fn is_further_dimension(inner: &Type, element: &Shape) -> bool {
-    let is_one_value = matches!(Value::of(element), Value::List(_) | Value::Tuple(_) | Value::Anything)
-        || (inner.is_bytes() && matches!(Value::of(element), Value::Leaf(Leaf::Bytes)));
+    let is_one_value =
+        matches!(Value::of(element), Value::List(_) | Value::Tuple(_) | Value::Anything)
+            || (inner.is_bytes() && matches!(Value::of(element), Value::Leaf(Leaf::Bytes)));
     matches!(inner.view(), View::List(_)) && !is_one_value
 }

@@ -21,7 +21,10 @@ impl Checker<'_> {
         let definition = &self.program[item].definition;
         let Body::Struct(fields) = &definition.body else { return None };
         if is_json && definition.attributes.has_serde(&["transparent"]) {
-            return fields.list.iter().find(|field| !field.attributes.has_serde(serde_rules::SKIPPED));
+            return fields
+                .list
+                .iter()
+                .find(|field| !field.attributes.has_serde(serde_rules::SKIPPED));
         }
         fields.list.first().filter(|_| fields.style == Style::Tuple && fields.list.len() == 1)
     }
@@ -31,8 +34,13 @@ impl Checker<'_> {
         let item = &self.program[item];
         let has = |names: [&str; 2]| names.iter().any(|name| !item.traits.when(name).is_never());
         match at.medium {
-            Medium::Binary => has(if at.is_read() { ["Decode", "FromSql"] } else { ["Encode", "ToSql"] }),
-            _ => item.traits.has_custom_deserialize || item.definition.attributes.has_serde(serde_rules::RESHAPING),
+            Medium::Binary => {
+                has(if at.is_read() { ["Decode", "FromSql"] } else { ["Encode", "ToSql"] })
+            }
+            _ => {
+                item.traits.has_custom_deserialize
+                    || item.definition.attributes.has_serde(serde_rules::RESHAPING)
+            }
         }
     }
 
@@ -45,15 +53,30 @@ impl Checker<'_> {
         self.is_custom(item, at) || self.inner_field(item, false).is_some_and(wraps_document)
     }
 
-    pub(super) fn local_takes_null(&self, item: ItemId, arguments: &[Type], shape: &Shape, at: &Position<'_>) -> bool {
+    pub(super) fn local_takes_null(
+        &self,
+        item: ItemId,
+        arguments: &[Type],
+        shape: &Shape,
+        at: &Position<'_>,
+    ) -> bool {
         let inner_takes_it = |field: &outline::Field| {
             let at = at.written_at(self.program[item].file.span(&field.at));
-            at.depth > MAX_DEPTH || has_own_reader(field, &at) || self.takes_null(&self.program.field_type(item, arguments, field), shape, &at)
+            at.depth > MAX_DEPTH
+                || has_own_reader(field, &at)
+                || self.takes_null(&self.program.field_type(item, arguments, field), shape, &at)
         };
         self.is_custom(item, at) || self.inner_field(item, at.is_json()).is_some_and(inner_takes_it)
     }
 
-    pub(super) fn fit_local(&mut self, ty: &Type, item: ItemId, arguments: &[Type], shape: &Shape, at: &Position<'_>) {
+    pub(super) fn fit_local(
+        &mut self,
+        ty: &Type,
+        item: ItemId,
+        arguments: &[Type],
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
         let program = self.program;
         let urgency = Urgency::Required(at.written_at);
         match at.medium {
@@ -69,23 +92,39 @@ impl Checker<'_> {
         } else if matches!(value, Value::Anything) && !self.converts_itself(item, at) {
             return self.want_readable(ty, at.medium, urgency);
         }
-        let typed = |field: &outline::Field| (program.field_type(item, arguments, field), at.written_at(program[item].file.span(&field.at)));
+        let typed = |field: &outline::Field| {
+            (
+                program.field_type(item, arguments, field),
+                at.written_at(program[item].file.span(&field.at)),
+            )
+        };
         if let Some(field) = self.inner_field(item, at.is_json()) {
             let (inner, at) = typed(field);
-            return if has_own_reader(field, &at) {} else { self.fit_value(&inner, shape, &at) };
+            return if has_own_reader(field, &at) {
+            } else {
+                self.fit_value(&inner, shape, &at)
+            };
         }
         let is_derived = at.is_json() && !program[item].traits.when("Deserialize").is_never();
         match (&program[item].definition.body, value) {
             (Body::Enum(variants), value) => self.fit_enum(ty, item, variants, value, shape, at),
-            (Body::Struct(fields), Value::Fields(found)) if fields.style == Style::Named => match at.is_json() {
-                true => self.fit_object(item, arguments, found, at),
-                false => self.fit_columns(item, arguments, found, at),
-            },
+            (Body::Struct(fields), Value::Fields(found)) if fields.style == Style::Named => {
+                match at.is_json() {
+                    true => self.fit_object(item, arguments, found, at),
+                    false => self.fit_columns(item, arguments, found, at),
+                }
+            }
             // Its keys are data, so nothing is known of them.
-            (Body::Struct(fields), Value::Map(_)) if fields.style == Style::Named && at.is_json() => {}
-            (Body::Struct(fields), value) if fields.style == Style::Tuple || (is_derived && matches!(value, Value::Tuple(_))) => {
+            (Body::Struct(fields), Value::Map(_))
+                if fields.style == Style::Named && at.is_json() => {}
+            (Body::Struct(fields), value)
+                if fields.style == Style::Tuple
+                    || (is_derived && matches!(value, Value::Tuple(_))) =>
+            {
                 let mut kept = program.all_fields(item);
-                kept.retain(|field| !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED)));
+                kept.retain(|field| {
+                    !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED))
+                });
                 self.fit_positions(ty, &kept.into_iter().map(typed).collect::<Vec<_>>(), shape, at);
             }
             _ => self.refuse_type(ty, shape, at),
@@ -93,53 +132,108 @@ impl Checker<'_> {
     }
 
     /// A struct against the columns of a result or the fields of a record.
-    pub(super) fn fit_columns(&mut self, item: ItemId, arguments: &[Type], columns: &[Field], at: &Position<'_>) {
+    pub(super) fn fit_columns(
+        &mut self,
+        item: ItemId,
+        arguments: &[Type],
+        columns: &[Field],
+        at: &Position<'_>,
+    ) {
         let program = self.program;
         let mut fields = program.all_fields(item);
         fields.retain(|field| field.attributes.cfg().is_always());
         let wanted: Vec<_> = fields.iter().map(|field| field.name.as_str()).collect();
         let given: Vec<_> = columns.iter().map(|column| column.name.as_str()).collect();
         let matches = match_fields(&wanted, &given);
-        let spare: Vec<_> = (0..given.len()).filter(|at| !matches.contains(&Ok(*at))).map(|at| given[at]).collect();
+        let spare: Vec<_> =
+            (0..given.len()).filter(|at| !matches.contains(&Ok(*at))).map(|at| given[at]).collect();
         for (field, found) in fields.into_iter().zip(&matches) {
             let at = at.written_at(program[item].file.span(&field.at));
             match found {
-                Ok(index) => self.fit(&program.field_type(item, arguments, field), &columns[*index].shape, &at.field(given[*index])),
-                Err(Unmatched::Missing) => self.found.push(self.missing(Diagnostic::error, item, &field.name, &given, &spare, &at)),
+                Ok(index) => self.fit(
+                    &program.field_type(item, arguments, field),
+                    &columns[*index].shape,
+                    &at.field(given[*index]),
+                ),
+                Err(Unmatched::Missing) => self.found.push(self.missing(
+                    Diagnostic::error,
+                    item,
+                    &field.name,
+                    &given,
+                    &spare,
+                    &at,
+                )),
                 Err(Unmatched::Ambiguous) => {
-                    let title = format!("duplicate columns: more than one is named `{}`", field.name);
-                    let error = self.mismatch(&at.field(&field.name), title, "which one is this?".to_owned(), "one of them".to_owned());
-                    self.found.push(error.help("give the other a name of its own with `as`, or leave it out"));
+                    let title =
+                        format!("duplicate columns: more than one is named `{}`", field.name);
+                    let error = self.mismatch(
+                        &at.field(&field.name),
+                        title,
+                        "which one is this?".to_owned(),
+                        "one of them".to_owned(),
+                    );
+                    self.found.push(
+                        error.help("give the other a name of its own with `as`, or leave it out"),
+                    );
                 }
             }
         }
         if !at.is_read() && !spare.is_empty() && matches.iter().all(Result::is_ok) {
             let (name, spare) = (program[item].name(), spare.join(", "));
-            let error = self.mismatch(at, format!("`{name}` lacks fields that the parameter `{}` has", at.path()), String::new(), format!("this also takes {spare}"));
+            let error = self.mismatch(
+                at,
+                format!("`{name}` lacks fields that the parameter `{}` has", at.path()),
+                String::new(),
+                format!("this also takes {spare}"),
+            );
             self.found.push(error.help(format!("add {spare} to `{name}`")));
         }
     }
 
     /// A struct against the keys of a JSON object.
-    fn fit_object(&mut self, item: ItemId, arguments: &[Type], entries: &[Field], at: &Position<'_>) {
+    fn fit_object(
+        &mut self,
+        item: ItemId,
+        arguments: &[Type],
+        entries: &[Field],
+        at: &Position<'_>,
+    ) {
         let program = self.program;
         let container = &program[item].definition.attributes;
         let is_derived = !program[item].traits.when("Deserialize").is_never();
         let given: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
         let mut fields = program.all_fields(item);
-        fields.retain(|field| field.attributes.cfg().is_always() && !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED)));
-        let keys: Vec<_> = fields.iter().map(|field| serde_rules::field_key(field, container)).collect();
+        fields.retain(|field| {
+            field.attributes.cfg().is_always()
+                && !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED))
+        });
+        let keys: Vec<_> =
+            fields.iter().map(|field| serde_rules::field_key(field, container)).collect();
         let takes = |index: usize, name: &str| match is_derived {
-            true => [name, without_override(name)].iter().any(|name| keys[index] == *name || serde_rules::aliases(&fields[index].attributes).any(|alias| alias == *name)),
-            false => keys[index] == name || (same_name(&keys[index], name) && !keys.iter().any(|key| key == name)),
+            true => [name, without_override(name)].iter().any(|name| {
+                keys[index] == *name
+                    || serde_rules::aliases(&fields[index].attributes).any(|alias| alias == *name)
+            }),
+            false => {
+                keys[index] == name
+                    || (same_name(&keys[index], name) && !keys.iter().any(|key| key == name))
+            }
         };
-        let spare: Vec<_> = entries.iter().filter(|entry| !(0..fields.len()).any(|index| takes(index, &entry.name))).cloned().collect();
+        let spare: Vec<_> = entries
+            .iter()
+            .filter(|entry| !(0..fields.len()).any(|index| takes(index, &entry.name)))
+            .cloned()
+            .collect();
         let spare_names: Vec<_> = spare.iter().map(|entry| entry.name.as_str()).collect();
 
         for (index, field) in fields.iter().enumerate() {
-            let (ty, at) = (program.field_type(item, arguments, field), at.written_at(program[item].file.span(&field.at)));
+            let (ty, at) = (
+                program.field_type(item, arguments, field),
+                at.written_at(program[item].file.span(&field.at)),
+            );
             if is_derived && field.attributes.has_serde(&["flatten"]) {
-                if let (View::Local(inner, arguments), false) = (ty.view(), has_own_reader(field, &at))
+                if let (View::Local(inner, arguments), false) =
+                    (ty.view(), has_own_reader(field, &at))
                     && matches!(&program[inner].definition.body, Body::Struct(fields) if fields.style == Style::Named)
                     && !self.is_custom(inner, &at)
                     && at.depth < MAX_DEPTH
@@ -150,35 +244,75 @@ impl Checker<'_> {
             }
             let mut taken = entries.iter().filter(|entry| takes(index, &entry.name)).peekable();
             if taken.peek().is_none() {
-                let has_default = is_derived && [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]));
-                let is_optional = has_default || (!has_own_reader(field, &at) && may_be_missing(&ty));
+                let has_default = is_derived
+                    && [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]));
+                let is_optional =
+                    has_default || (!has_own_reader(field, &at) && may_be_missing(&ty));
                 let severity = if is_optional { Diagnostic::warning } else { Diagnostic::error };
                 // An optional field may have no key, but one that nearly has is likely misspelt.
                 if !is_optional || nearest(&keys[index], spare_names.iter().copied()).is_some() {
-                    self.found.push(self.missing(severity, item, &keys[index], &given, &spare_names, &at));
+                    self.found.push(self.missing(
+                        severity,
+                        item,
+                        &keys[index],
+                        &given,
+                        &spare_names,
+                        &at,
+                    ));
                 }
             }
             for entry in taken.filter(|_| !has_own_reader(field, &at)) {
                 self.fit(&ty, &entry.shape, &at.field(&entry.name));
             }
         }
-        if let (Some(unknown), true) = (spare.first(), is_derived && container.has_serde(&["deny_unknown_fields"])) {
-            let title = format!("`{}` denies unknown fields, and has none for the key `{}`", program[item].name(), unknown.name);
+        if let (Some(unknown), true) =
+            (spare.first(), is_derived && container.has_serde(&["deny_unknown_fields"]))
+        {
+            let title = format!(
+                "`{}` denies unknown fields, and has none for the key `{}`",
+                program[item].name(),
+                unknown.name
+            );
             let at = at.written_at(program[item].span());
-            let error = self.mismatch(&at.field(&unknown.name), title, String::new(), "this key".to_owned());
+            let error = self.mismatch(
+                &at.field(&unknown.name),
+                title,
+                String::new(),
+                "this key".to_owned(),
+            );
             self.found.push(error.help("add the field, or leave the key out"));
         }
     }
 
-    fn missing(&self, severity: fn(String) -> Diagnostic, item: ItemId, name: &str, given: &[&str], spare: &[&str], at: &Position<'_>) -> Diagnostic {
+    fn missing(
+        &self,
+        severity: fn(String) -> Diagnostic,
+        item: ItemId,
+        name: &str,
+        given: &[&str],
+        spare: &[&str],
+        at: &Position<'_>,
+    ) -> Diagnostic {
         let (owner, path) = (self.program[item].name(), at.path());
-        let noun = if at.is_json() { "key" } else if path.is_empty() { "column" } else { "field" };
+        let noun = if at.is_json() {
+            "key"
+        } else if path.is_empty() {
+            "column"
+        } else {
+            "field"
+        };
         let whole = if path.is_empty() { "the result".to_owned() } else { format!("`{path}`") };
         let listed: Vec<_> = given.iter().map(|name| without_override(name)).collect();
-        let near = nearest(name, spare.iter().copied()).or(if let [only] = spare { Some(*only).filter(|_| given.len() > 1) } else { None });
+        let near = nearest(name, spare.iter().copied()).or(if let [only] = spare {
+            Some(*only).filter(|_| given.len() > 1)
+        } else {
+            None
+        });
         let title = format!("{whole} has no {noun} `{name}`, which `{owner}` needs");
-        let (rust, sql) = (format!("no {noun} for this field"), format!("the {noun}s are {}", listed.join(", ")));
-        let error = self.point(severity(title), &near.map_or(*at, |near| at.field(near)), rust, sql);
+        let (rust, sql) =
+            (format!("no {noun} for this field"), format!("the {noun}s are {}", listed.join(", ")));
+        let error =
+            self.point(severity(title), &near.map_or(*at, |near| at.field(near)), rust, sql);
         let error = match near {
             Some(near) if same_name(near, name) => error.help(format!("did you mean `{near}`? A derived `Deserialize` matches exactly: add `#[serde(rename = {near:?})]`")),
             Some(near) => error.help(format!("did you mean `{}`?", without_override(near))),
@@ -187,14 +321,29 @@ impl Checker<'_> {
         error.help(format!("rename or remove the field, or have the SQL give `{name}`"))
     }
 
-    fn fit_enum(&mut self, ty: &Type, item: ItemId, variants: &[Variant], value: Value<'_>, shape: &Shape, at: &Position<'_>) {
+    fn fit_enum(
+        &mut self,
+        ty: &Type,
+        item: ItemId,
+        variants: &[Variant],
+        value: Value<'_>,
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
         let container = &self.program[item].definition.attributes;
         let is_derived = at.is_json() && !self.program[item].traits.when("Deserialize").is_never();
-        let variants: Vec<_> = variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
+        let variants: Vec<_> =
+            variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
         let has_data = variants.iter().any(|variant| variant.fields.style != Style::Unit);
         let labels = match value {
             _ if has_data && !at.is_json() => return self.refuse_type(ty, shape, at),
-            _ if is_derived && variants.iter().any(|variant| variant.attributes.has_serde(&["other", "untagged"])) => return,
+            _ if is_derived
+                && variants
+                    .iter()
+                    .any(|variant| variant.attributes.has_serde(&["other", "untagged"])) =>
+            {
+                return;
+            }
             Value::Labels(labels) if at.is_read() => labels,
             Value::Labels(_) | Value::Leaf(Leaf::Text) => return,
             Value::Leaf(Leaf::Integer { .. }) if !is_derived && !has_data => return,
@@ -202,17 +351,35 @@ impl Checker<'_> {
             _ => return self.refuse_type(ty, shape, at),
         };
         let takes = |variant: &Variant, label: &str| {
-            let name = serde_rules::variant_name(variant, container).unwrap_or_else(|| variant.name.clone());
+            let name = serde_rules::variant_name(variant, container)
+                .unwrap_or_else(|| variant.name.clone());
             match is_derived {
-                true => !variant.attributes.has_serde(serde_rules::SKIPPED) && (name == label || serde_rules::aliases(&variant.attributes).any(|alias| alias == label)),
+                true => {
+                    !variant.attributes.has_serde(serde_rules::SKIPPED)
+                        && (name == label
+                            || serde_rules::aliases(&variant.attributes)
+                                .any(|alias| alias == label))
+                }
                 false => same_name(&name, label) || same_name(&variant.name, label),
             }
         };
-        let spare: Vec<_> = variants.iter().filter(|variant| !labels.iter().any(|label| takes(variant, label))).map(|variant| variant.name.as_str()).collect();
-        for label in labels.iter().filter(|label| !variants.iter().any(|variant| takes(variant, label))) {
+        let spare: Vec<_> = variants
+            .iter()
+            .filter(|variant| !labels.iter().any(|label| takes(variant, label)))
+            .map(|variant| variant.name.as_str())
+            .collect();
+        for label in
+            labels.iter().filter(|label| !variants.iter().any(|variant| takes(variant, label)))
+        {
             let name = self.program[item].name();
-            let title = format!("`{name}` has no variant for the label {label:?} of `{}`", at.path());
-            let error = self.mismatch(&at.written_at(self.program[item].span()), title, format!("no variant for {label:?}"), format!("the labels are {}", labels.join(", ")));
+            let title =
+                format!("`{name}` has no variant for the label {label:?} of `{}`", at.path());
+            let error = self.mismatch(
+                &at.written_at(self.program[item].span()),
+                title,
+                format!("no variant for {label:?}"),
+                format!("the labels are {}", labels.join(", ")),
+            );
             self.found.push(match nearest(label, spare.iter().copied()) {
                 Some(near) if same_name(near, label) => error.help(format!("a derived `Deserialize` matches exactly: put `#[serde(rename = {label:?})]` on `{near}`")),
                 Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),

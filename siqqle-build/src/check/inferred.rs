@@ -5,7 +5,8 @@ use siqqle::__private::build::without_override;
 
 use super::fit::{Value, is_aggregate};
 use super::model::{
-    Access, Conversion, DefinedField, Definition, DefinitionBody, Form, Items, Mapping, Member, Members, RowSource,
+    Access, Conversion, DefinedField, Definition, DefinitionBody, Form, Items, Mapping, Member,
+    Members, RowSource,
 };
 use super::needs::Urgency;
 use super::position::{Medium, Position};
@@ -71,20 +72,41 @@ impl Inferred {
 impl Inherited {
     fn absorb(&mut self, other: &Self) {
         self.lacks.extend(&other.lacks);
-        self.foreign.extend(other.foreign.iter().filter(|ty| !self.foreign.contains(ty)).cloned().collect::<Vec<_>>());
+        self.foreign.extend(
+            other
+                .foreign
+                .iter()
+                .filter(|ty| !self.foreign.contains(ty))
+                .cloned()
+                .collect::<Vec<_>>(),
+        );
         self.needs_picking |= other.needs_picking;
     }
 }
 
 impl Checker<'_> {
     /// `name` is what to call the struct, should the value need one.
-    pub(super) fn infer(&mut self, shape: &Shape, name: &str, at: &Position<'_>, out: &mut Output) -> Inferred {
+    pub(super) fn infer(
+        &mut self,
+        shape: &Shape,
+        name: &str,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
         let inferred = self.infer_value(shape, name, at, out);
-        let takes_null = is_aggregate(shape) || inferred.code == "()" || inferred.code.starts_with("::std::option::Option<");
+        let takes_null = is_aggregate(shape)
+            || inferred.code == "()"
+            || inferred.code.starts_with("::std::option::Option<");
         inferred.optional_if(shape.nullable && !takes_null)
     }
 
-    pub(super) fn infer_value(&mut self, shape: &Shape, name: &str, at: &Position<'_>, out: &mut Output) -> Inferred {
+    pub(super) fn infer_value(
+        &mut self,
+        shape: &Shape,
+        name: &str,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
         if let Some(inferred) = self.infer_configured(shape, at) {
             return inferred;
         }
@@ -95,10 +117,17 @@ impl Checker<'_> {
             Kind::Json { document: Document::Converted(inner), .. } => {
                 let inferred = self.infer_value(inner, name, at, out);
                 // A `String` would take the whole document, quotes and all.
-                return if enters_json && inferred.code == "String" { inferred.within("::siqqle::Json<") } else { inferred };
+                return if enters_json && inferred.code == "String" {
+                    inferred.within("::siqqle::Json<")
+                } else {
+                    inferred
+                };
             }
             Kind::Scalar(scalar) if scalar.name == "hstore" => {
-                return Inferred::plain("::std::collections::HashMap<String, Option<String>>".to_owned(), false);
+                return Inferred::plain(
+                    "::std::collections::HashMap<String, Option<String>>".to_owned(),
+                    false,
+                );
             }
             _ => match self.database_type(shape) {
                 Some(inferred) => return inferred,
@@ -109,8 +138,12 @@ impl Checker<'_> {
             Value::Leaf(leaf) => self.infer_leaf(leaf, at),
             Value::Anything | Value::Labels(_) => self.infer_leaf(Leaf::Dynamic, at),
             Value::List(element) => self.infer(&element, name, &at.element(), out).within("Vec<"),
-            Value::Map(value) => self.infer(&value, name, &at.element(), out).within("::std::collections::HashMap<String, "),
-            Value::Range(bound) => self.infer_value(bound, name, &Position { medium: Medium::Binary, ..*at }, out).within("::siqqle::types::Range<"),
+            Value::Map(value) => self
+                .infer(&value, name, &at.element(), out)
+                .within("::std::collections::HashMap<String, "),
+            Value::Range(bound) => self
+                .infer_value(bound, name, &Position { medium: Medium::Binary, ..*at }, out)
+                .within("::siqqle::types::Range<"),
             Value::Tuple(parts) if (1..=LONGEST_TUPLE).contains(&parts.len()) => {
                 let mut tuple = Inferred::plain("(".to_owned(), false);
                 for (part, position) in parts.iter().zip(1..) {
@@ -141,10 +174,15 @@ impl Checker<'_> {
             self.want_writable(&ty);
             self.want_serde(&ty, Urgency::Required(None));
         }
-        if at.query.is_none_or(|query| matches!(query.home, crate::scan::queries::Home::File { .. })) {
+        if at
+            .query
+            .is_none_or(|query| matches!(query.home, crate::scan::queries::Home::File { .. }))
+        {
             self.check_shared_name(&ty, written);
         }
-        let lacks = |name: &&str| ty.any(&|part| matches!(part, Type::Local(item, _) if !self.program[*item].traits.has(name)));
+        let lacks = |name: &&str| {
+            ty.any(&|part| matches!(part, Type::Local(item, _) if !self.program[*item].traits.has(name)))
+        };
         let is_copy = match ty.view() {
             View::Local(item, _) => self.program[item].traits.has("Copy"),
             View::Leaf(leaf, library) => leaves::is_copy(leaf, library),
@@ -152,11 +190,30 @@ impl Checker<'_> {
         };
         let needs_picking = ty.has_opaque_part();
         let foreign = if needs_picking { vec![code.clone()] } else { Vec::new() };
-        Some(Inferred { code, is_copy, inherited: Inherited { lacks: DERIVES.into_iter().filter(lacks).collect(), foreign, needs_picking } })
+        Some(Inferred {
+            code,
+            is_copy,
+            inherited: Inherited {
+                lacks: DERIVES.into_iter().filter(lacks).collect(),
+                foreign,
+                needs_picking,
+            },
+        })
     }
 
-    pub(super) fn infer_struct(&mut self, fields: &[Field], name: &str, role: Role, at: &Position<'_>, out: &mut Output) -> Inferred {
-        let name = if role == Role::Composite { name.to_owned() } else { out.names.claim(name.to_owned(), "Row", "") };
+    pub(super) fn infer_struct(
+        &mut self,
+        fields: &[Field],
+        name: &str,
+        role: Role,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
+        let name = if role == Role::Composite {
+            name.to_owned()
+        } else {
+            out.names.claim(name.to_owned(), "Row", "")
+        };
         // It is listed before the structs inside it.
         let place = out.items.definitions.len();
         let inner = if at.is_json() { at.through(Medium::Serde) } else { *at };
@@ -165,8 +222,13 @@ impl Checker<'_> {
             if part.is_empty() {
                 part.push_str("Field");
             }
-            let inferred = self.infer(&field.shape, &format!("{name}{part}"), &inner.field(&field.name), out);
-            (field.name.clone(), inferred, at.is_json() && field.shape.nullable && is_aggregate(&field.shape))
+            let inferred =
+                self.infer(&field.shape, &format!("{name}{part}"), &inner.field(&field.name), out);
+            (
+                field.name.clone(),
+                inferred,
+                at.is_json() && field.shape.nullable && is_aggregate(&field.shape),
+            )
         };
         let parts: Vec<_> = fields.iter().map(infer).collect();
         let inferred = self.define_struct(parts, &name, role, at, out);
@@ -175,19 +237,40 @@ impl Checker<'_> {
     }
 
     /// Each part is a name, a type, and whether a missing key reads as empty.
-    pub(super) fn define_struct(&mut self, parts: Vec<(String, Inferred, bool)>, name: &str, role: Role, at: &Position<'_>, out: &mut Output) -> Inferred {
+    pub(super) fn define_struct(
+        &mut self,
+        parts: Vec<(String, Inferred, bool)>,
+        name: &str,
+        role: Role,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
         let mut names = Names::default();
         let mut inherited = Inherited::default();
         let (mut fields, mut list) = (Vec::new(), Vec::new());
         for (column, inferred, is_empty_when_missing) in parts {
             inherited.absorb(&inferred.inherited);
             let field = names.field(&column, "field");
-            let access = if inferred.inherited.needs_picking { Access::Picked } else { Access::Direct };
+            let access =
+                if inferred.inherited.needs_picking { Access::Picked } else { Access::Direct };
             let key = without_override(&column).to_owned();
-            list.push(Member { field: field.clone(), column, key: key.clone(), read: access, write: access, is_empty_when_missing });
-            fields.push(DefinedField { name: field, ty: inferred.code, column: key, is_empty_when_missing });
+            list.push(Member {
+                field: field.clone(),
+                column,
+                key: key.clone(),
+                read: access,
+                write: access,
+                is_empty_when_missing,
+            });
+            fields.push(DefinedField {
+                name: field,
+                ty: inferred.code,
+                column: key,
+                is_empty_when_missing,
+            });
         }
-        let own: Vec<_> = DERIVES.into_iter().filter(|derive| !inherited.lacks.contains(derive)).collect();
+        let own: Vec<_> =
+            DERIVES.into_iter().filter(|derive| !inherited.lacks.contains(derive)).collect();
         let cfg = at.query.map_or(Cfg::ALWAYS, |query| query.cfg.clone());
         let query = at.query.map_or("", |query| &query.name);
         let doc = match role {
@@ -196,7 +279,13 @@ impl Checker<'_> {
             Role::Nested => format!("A value of {} in `{query}`.", at.path()),
             Role::Composite => format!("The composite type {}.", at.path()),
         };
-        out.items.definitions.push(Definition { name: name.to_owned(), doc, cfg: cfg.clone(), derives: self.derives(&own), body: DefinitionBody::Struct(fields) });
+        out.items.definitions.push(Definition {
+            name: name.to_owned(),
+            doc,
+            cfg: cfg.clone(),
+            derives: self.derives(&own),
+            body: DefinitionBody::Struct(fields),
+        });
 
         let (is_composite, is_nested) = (role == Role::Composite, role == Role::Nested);
         let is_binary = is_composite || (at.is_read() && !at.is_json());
@@ -206,15 +295,25 @@ impl Checker<'_> {
             cfg,
             form: Form::Struct(Members { style: Style::Named, list }),
             from_row: is_binary.then_some(RowSource::Fields),
-            decode: (is_composite || (is_nested && at.is_read())).then_some(if is_binary { Conversion::Parts } else { Conversion::Document }),
+            decode: (is_composite || (is_nested && at.is_read())).then_some(if is_binary {
+                Conversion::Parts
+            } else {
+                Conversion::Document
+            }),
             encode: (is_composite || (is_nested && !at.is_read())).then_some(Conversion::Parts),
-            deserialize: self.unless_derived("Deserialize").filter(|_| is_composite || at.is_json()),
+            deserialize: self
+                .unless_derived("Deserialize")
+                .filter(|_| is_composite || at.is_json()),
             serialize: self.unless_derived("Serialize").filter(|_| is_composite),
             serde_bounds: if is_composite { inherited.foreign.clone() } else { Vec::new() },
             ..Mapping::default()
         };
         out.items.mappings.extend((role != Role::Params).then_some(mapping));
-        Inferred { code: name.to_owned(), is_copy: false, inherited: Inherited { needs_picking: false, ..inherited } }
+        Inferred {
+            code: name.to_owned(),
+            is_copy: false,
+            inherited: Inherited { needs_picking: false, ..inherited },
+        }
     }
 
     /// `own`, and those of `Config`.
@@ -229,7 +328,8 @@ impl Checker<'_> {
     }
 
     pub(super) fn unless_derived(&self, half: &str) -> Option<Cfg> {
-        (!self.config.derives.iter().any(|derive| last_segment(derive) == half)).then_some(Cfg::ALWAYS)
+        (!self.config.derives.iter().any(|derive| last_segment(derive) == half))
+            .then_some(Cfg::ALWAYS)
     }
 }
 

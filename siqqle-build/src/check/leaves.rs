@@ -18,8 +18,10 @@ pub(super) fn of_sql(name: &Name) -> Leaf {
         "float4" => Leaf::Float { bits: 32 },
         "float8" => Leaf::Float { bits: 64 },
         "numeric" => Leaf::Numeric,
-        "text" | "varchar" | "bpchar" | "name" | "char" | "citext" | "xml" | "refcursor" | "unknown" | "cstring"
-        | "ltree" | "lquery" | "ltxtquery" | "jsonpath" | "tsvector" => Leaf::Text,
+        "text" | "varchar" | "bpchar" | "name" | "char" | "citext" | "xml" | "refcursor"
+        | "unknown" | "cstring" | "ltree" | "lquery" | "ltxtquery" | "jsonpath" | "tsvector" => {
+            Leaf::Text
+        }
         "bytea" => Leaf::Bytes,
         "uuid" => Leaf::Uuid,
         "date" => Leaf::Date,
@@ -59,7 +61,16 @@ pub(super) fn fits(rust: Leaf, sql: Leaf, at: &Position<'_>) -> bool {
         (Bool | Integer { .. } | Float { .. } | Numeric, _) => false,
         (_, Text) if at.is_json() => true,
         // Text that holds a UUID or a date is common in documents, and is parsed.
-        (Text, Uuid | Numeric | Leaf::Date | Leaf::Time | Leaf::Timestamp | Leaf::TimestampTz | Leaf::Inet) => at.is_json(),
+        (
+            Text,
+            Uuid
+            | Numeric
+            | Leaf::Date
+            | Leaf::Time
+            | Leaf::Timestamp
+            | Leaf::TimestampTz
+            | Leaf::Inet,
+        ) => at.is_json(),
         // The server parses a string for any type.
         (Text, Raw) => !at.is_read(),
         _ => false,
@@ -67,11 +78,20 @@ pub(super) fn fits(rust: Leaf, sql: Leaf, at: &Position<'_>) -> bool {
 }
 
 /// The code of the type that is inferred, and the library that it is from.
-pub(super) fn inferred(leaf: Leaf, is_json: bool, libraries: &[Library]) -> (String, Option<Library>) {
-    let chosen = libraries.iter().rev().find_map(|library| Some((*library, library_path(*library, leaf)?)));
+pub(super) fn inferred(
+    leaf: Leaf,
+    is_json: bool,
+    libraries: &[Library],
+) -> (String, Option<Library>) {
+    let chosen =
+        libraries.iter().rev().find_map(|library| Some((*library, library_path(*library, leaf)?)));
     if let Some((library, path)) = chosen {
         let root = format!("::siqqle::__private::{}", library.name());
-        let zone = if (library, leaf) == (Library::Chrono, Leaf::TimestampTz) { format!("<{root}::Utc>") } else { String::new() };
+        let zone = if (library, leaf) == (Library::Chrono, Leaf::TimestampTz) {
+            format!("<{root}::Utc>")
+        } else {
+            String::new()
+        };
         return (format!("{root}::{path}{zone}"), Some(library));
     }
     let code = match leaf {
@@ -90,5 +110,15 @@ pub(super) fn inferred(leaf: Leaf, is_json: bool, libraries: &[Library]) -> (Str
 }
 
 pub(super) fn is_copy(leaf: Leaf, library: Option<Library>) -> bool {
-    library.is_some() || !matches!(leaf, Leaf::Numeric | Leaf::Text | Leaf::Bytes | Leaf::Bits | Leaf::Document | Leaf::Raw | Leaf::Dynamic)
+    library.is_some()
+        || !matches!(
+            leaf,
+            Leaf::Numeric
+                | Leaf::Text
+                | Leaf::Bytes
+                | Leaf::Bits
+                | Leaf::Document
+                | Leaf::Raw
+                | Leaf::Dynamic
+        )
 }

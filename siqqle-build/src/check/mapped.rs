@@ -13,15 +13,32 @@ use crate::scan::program::{ScopeId, Type};
 impl<'a> Checker<'a> {
     pub(super) fn check_config(&mut self) {
         let config = self.config;
-        let complain = |what: String, fix: &str| Diagnostic::error(format!("in build.rs, {what}")).help(fix);
-        for (_, written) in config.types.iter().chain(&config.columns).filter(|(_, written)| parse_type(written).is_none()) {
-            self.found.push(complain(format!("`{written}` is no Rust type"), "write it as in the crate root, such as `Json<Settings>`"));
+        let complain =
+            |what: String, fix: &str| Diagnostic::error(format!("in build.rs, {what}")).help(fix);
+        for (_, written) in config
+            .types
+            .iter()
+            .chain(&config.columns)
+            .filter(|(_, written)| parse_type(written).is_none())
+        {
+            self.found.push(complain(
+                format!("`{written}` is no Rust type"),
+                "write it as in the crate root, such as `Json<Settings>`",
+            ));
         }
         for (column, _) in config.columns.iter().filter(|(column, _)| !column.contains('.')) {
-            self.found.push(complain(format!("`{column}` does not name a column"), "write `table.column` or `schema.table.column`"));
+            self.found.push(complain(
+                format!("`{column}` does not name a column"),
+                "write `table.column` or `schema.table.column`",
+            ));
         }
-        for derive in config.derives.iter().filter(|derive| syn::parse_str::<syn::Path>(derive).is_err()) {
-            self.found.push(complain(format!("`{derive}` is no path to a derive"), "call `derive` once for each, as in `.derive(\"serde::Serialize\")`"));
+        for derive in
+            config.derives.iter().filter(|derive| syn::parse_str::<syn::Path>(derive).is_err())
+        {
+            self.found.push(complain(
+                format!("`{derive}` is no path to a derive"),
+                "call `derive` once for each, as in `.derive(\"serde::Serialize\")`",
+            ));
         }
     }
 
@@ -29,23 +46,40 @@ impl<'a> Checker<'a> {
     pub(super) fn configured(&mut self, shape: &Shape) -> Option<&'a str> {
         let config = self.config;
         let own_name = match &shape.kind {
-            Kind::Scalar(name) | Kind::Enum(name, _) | Kind::Range(name, _) | Kind::Multirange(name, _) | Kind::Record(Some(name), _) => Some(name),
+            Kind::Scalar(name)
+            | Kind::Enum(name, _)
+            | Kind::Range(name, _)
+            | Kind::Multirange(name, _)
+            | Kind::Record(Some(name), _) => Some(name),
             _ => None,
         };
-        let of_column = shape.origin.as_ref().and_then(|origin| config.columns.iter().rfind(|(written, _)| names_column(written, origin)));
-        let of_type = || shape.domains.iter().chain(own_name).find_map(|name| config.types.iter().rfind(|(written, _)| names_type(written, name)));
+        let of_column = shape.origin.as_ref().and_then(|origin| {
+            config.columns.iter().rfind(|(written, _)| names_column(written, origin))
+        });
+        let of_type = || {
+            shape.domains.iter().chain(own_name).find_map(|name| {
+                config.types.iter().rfind(|(written, _)| names_type(written, name))
+            })
+        };
         let (key, written) = of_column.or_else(of_type)?;
         self.used_mappings.insert(key);
         Some(written)
     }
 
     /// The type, and its code in `scope`.
-    pub(super) fn resolve_configured(&mut self, written: &str, scope: ScopeId) -> Option<(Type, String)> {
+    pub(super) fn resolve_configured(
+        &mut self,
+        written: &str,
+        scope: ScopeId,
+    ) -> Option<(Type, String)> {
         let root = self.program.crate_of(scope).root;
         let ty = self.find_configured(&parse_type(written)?, root);
         let code = self.program.spell(&ty, root);
         if code.is_none() && self.program.is_fully_parsed {
-            let error = Diagnostic::error(format!("build.rs maps to `{written}`, which cannot be named from {}", self.program.crate_of(root).root_name));
+            let error = Diagnostic::error(format!(
+                "build.rs maps to `{written}`, which cannot be named from {}",
+                self.program.crate_of(root).root_name
+            ));
             self.found.push(error.help("give its full path, such as `crate::models::Settings`, and make it at least `pub(crate)`"));
         }
         Some((ty, code?))
@@ -58,16 +92,29 @@ impl<'a> Checker<'a> {
         let roots = [Some(root), program.library().map(|library| library.root)];
         let home = roots.into_iter().flatten().find(|root| program.resolve(*root, path).is_some());
         let found = program.resolve_type(home.unwrap_or(root), ty);
-        let arguments: Vec<_> = arguments.iter().map(|argument| self.find_configured(argument, root)).collect();
+        let arguments: Vec<_> =
+            arguments.iter().map(|argument| self.find_configured(argument, root)).collect();
         let is_near = |scope| roots.contains(&Some(program.crate_of(scope).root));
-        let mut namesakes = program.item_ids().filter(|item| [program[*item].name()] == path[..] && is_near(program[*item].scope) && !program[*item].cfg.is_never());
+        let mut namesakes = program.item_ids().filter(|item| {
+            [program[*item].name()] == path[..]
+                && is_near(program[*item].scope)
+                && !program[*item].cfg.is_never()
+        });
         match (found, &path[..], namesakes.next(), namesakes.next()) {
-            (Type::Local(item, own), ..) if own.len() == arguments.len() => Type::Local(item, arguments),
-            (Type::External(path, own), ..) if own.len() == arguments.len() => Type::External(path, arguments),
-            (Type::Unknown(_), [name], ..) if name == "Json" => Type::External(vec!["siqqle".to_owned(), name.clone()], arguments),
+            (Type::Local(item, own), ..) if own.len() == arguments.len() => {
+                Type::Local(item, arguments)
+            }
+            (Type::External(path, own), ..) if own.len() == arguments.len() => {
+                Type::External(path, arguments)
+            }
+            (Type::Unknown(_), [name], ..) if name == "Json" => {
+                Type::External(vec!["siqqle".to_owned(), name.clone()], arguments)
+            }
             (Type::Unknown(_), _, Some(only), None) => Type::Local(only, arguments),
             // A macro may define it.
-            (Type::Unknown(_), [first, _, ..], ..) if first == "crate" => Type::External(path.clone(), arguments),
+            (Type::Unknown(_), [first, _, ..], ..) if first == "crate" => {
+                Type::External(path.clone(), arguments)
+            }
             (found, ..) => found,
         }
     }
@@ -76,12 +123,17 @@ impl<'a> Checker<'a> {
         if !scanned.is_complete || described.queries.iter().any(Option::is_none) {
             return;
         }
-        let facts: Vec<_> = described.queries.iter().flatten().map(|known| known.text.as_str()).collect();
+        let facts: Vec<_> =
+            described.queries.iter().flatten().map(|known| known.text.as_str()).collect();
         for (key, _) in self.config.columns.iter().chain(&self.config.types) {
             // A value whose type is written out matches nothing, and shows that the name is right.
-            let is_known = key.split('.').all(|part| facts.iter().any(|facts| facts.contains(part)));
+            let is_known =
+                key.split('.').all(|part| facts.iter().any(|facts| facts.contains(part)));
             if !self.used_mappings.contains(key.as_str()) && !is_known {
-                self.found.push(Diagnostic::warning(format!("build.rs maps `{key}`, which no query uses")).help("check its spelling"));
+                self.found.push(
+                    Diagnostic::warning(format!("build.rs maps `{key}`, which no query uses"))
+                        .help("check its spelling"),
+                );
             }
         }
     }
@@ -89,5 +141,6 @@ impl<'a> Checker<'a> {
 
 fn names_column(written: &str, origin: &Origin) -> bool {
     let Origin { table, column } = origin;
-    written == format!("{}.{column}", table.name) || written == format!("{}.{}.{column}", table.schema, table.name)
+    written == format!("{}.{column}", table.name)
+        || written == format!("{}.{}.{column}", table.schema, table.name)
 }

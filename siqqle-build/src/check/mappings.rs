@@ -24,13 +24,23 @@ impl Checker<'_> {
     pub(super) fn place_mappings(&mut self, assembly: &mut Assembly) {
         let program = self.program;
         let mut needs = std::mem::take(&mut self.needs.0);
-        needs.retain(|item, _| !program[*item].cfg.is_never() && matches!(program[*item].definition.body, Body::Struct(_) | Body::Enum(_)));
+        needs.retain(|item, _| {
+            !program[*item].cfg.is_never()
+                && matches!(program[*item].definition.body, Body::Struct(_) | Body::Enum(_))
+        });
         // One file can be a module of two crates, and a macro in it expands alike in both.
         let mut by_place: HashMap<_, Need> = HashMap::new();
-        needs.iter().for_each(|(item, need)| by_place.entry(program[*item].span()).or_default().merge(need));
-        let needs: BTreeMap<_, _> = program.item_ids().filter(|item| !program[*item].cfg.is_never()).filter_map(|item| Some((item, *by_place.get(&program[item].span())?))).collect();
+        needs.iter().for_each(|(item, need)| {
+            by_place.entry(program[*item].span()).or_default().merge(need)
+        });
+        let needs: BTreeMap<_, _> = program
+            .item_ids()
+            .filter(|item| !program[*item].cfg.is_never())
+            .filter_map(|item| Some((item, *by_place.get(&program[item].span())?)))
+            .collect();
 
-        let placements: BTreeMap<_, _> = needs.keys().map(|item| (*item, self.place(*item, true))).collect();
+        let placements: BTreeMap<_, _> =
+            needs.keys().map(|item| (*item, self.place(*item, true))).collect();
         let serde = self.settle_serde(&needs, |item| placements[&item].is_some());
         for (item, placement) in placements {
             let sees_inside = placement.is_some();
@@ -40,7 +50,13 @@ impl Checker<'_> {
             let Some(placement) = placement.filter(|_| mapping.does_anything()) else { continue };
             for (cfg, form) in self.forms(item, &needs[&item], sees_inside) {
                 let cfg = program[item].cfg.and(&cfg);
-                let mapping = Mapping { path: placement.path.clone(), guard: placement.guard.clone(), cfg, form, ..mapping.clone() };
+                let mapping = Mapping {
+                    path: placement.path.clone(),
+                    guard: placement.guard.clone(),
+                    cfg,
+                    form,
+                    ..mapping.clone()
+                };
                 assembly.items_at(placement.site).mappings.push(mapping);
             }
         }
@@ -51,9 +67,12 @@ impl Checker<'_> {
         let lacks = |names: &[&str]| !names.iter().any(|name| found.traits.has(name));
         let unmet = [
             need.row.filter(|_| !sees_inside && lacks(&["FromRow"])),
-            need.binary.filter(|_| !sees_inside && lacks(&["Decode"]) && (lacks(&["FromSql"]) || !is_named)),
+            need.binary.filter(|_| {
+                !sees_inside && lacks(&["Decode"]) && (lacks(&["FromSql"]) || !is_named)
+            }),
             need.document.filter(|_| !is_named && lacks(&["Decode"])),
-            need.encode.filter(|_| !sees_inside && lacks(&["Encode"]) && (lacks(&["ToSql"]) || !is_named)),
+            need.encode
+                .filter(|_| !sees_inside && lacks(&["Encode"]) && (lacks(&["ToSql"]) || !is_named)),
             need.serde.filter(|_| !sees_inside && lacks(&HALVES)),
         ];
         let title = format!("generated code cannot reach `{}` or its fields", found.name());
@@ -63,22 +82,43 @@ impl Checker<'_> {
             Some(Urgency::Likely(at)) => (Diagnostic::warning(title), Some(at)),
             _ => return,
         };
-        self.found.push(self.explain_unreachable(item, diagnostic.at(found.span(), "defined here").at(used_at, "used here")));
+        self.found.push(self.explain_unreachable(
+            item,
+            diagnostic.at(found.span(), "defined here").at(used_at, "used here"),
+        ));
     }
 
     /// A half can be generated only if every type inside has it, so this removes until all agree.
-    fn settle_serde(&self, needs: &BTreeMap<ItemId, Need>, is_reachable: impl Fn(ItemId) -> bool) -> Serde {
+    fn settle_serde(
+        &self,
+        needs: &BTreeMap<ItemId, Need>,
+        is_reachable: impl Fn(ItemId) -> bool,
+    ) -> Serde {
         let program = self.program;
         let has_own = |item: ItemId, half: usize| program[item].traits.has(HALVES[half]);
         let wanted = needs.iter().filter_map(|(item, need)| Some((*item, need.serde?)));
         let mut serde: Serde = wanted
-            .map(|(item, urgency)| (item, [0, 1].map(|half| has_own(item, half) || (is_reachable(item) && self.can_generate(item, half, urgency)))))
+            .map(|(item, urgency)| {
+                (
+                    item,
+                    [0, 1].map(|half| {
+                        has_own(item, half)
+                            || (is_reachable(item) && self.can_generate(item, half, urgency))
+                    }),
+                )
+            })
             .collect();
-        let inside: BTreeMap<_, _> = serde.keys().map(|item| (*item, self.field_types_of(*item))).collect();
+        let inside: BTreeMap<_, _> =
+            serde.keys().map(|item| (*item, self.field_types_of(*item))).collect();
         loop {
-            let lacks = |ty: &Type, half: usize| ty.any(&|part| matches!(part, Type::Local(inner, _) if !has_own(*inner, half) && !serde.get(inner).is_some_and(|has| has[half])));
-            let mut halves = serde.iter().flat_map(|(item, has)| [0, 1].map(|half| (*item, half, has[half])));
-            let Some((item, half, _)) = halves.find(|(item, half, has)| *has && !has_own(*item, *half) && inside[item].iter().any(|ty| lacks(ty, *half))) else {
+            let lacks = |ty: &Type, half: usize| {
+                ty.any(&|part| matches!(part, Type::Local(inner, _) if !has_own(*inner, half) && !serde.get(inner).is_some_and(|has| has[half])))
+            };
+            let mut halves =
+                serde.iter().flat_map(|(item, has)| [0, 1].map(|half| (*item, half, has[half])));
+            let Some((item, half, _)) = halves.find(|(item, half, has)| {
+                *has && !has_own(*item, *half) && inside[item].iter().any(|ty| lacks(ty, *half))
+            }) else {
                 return serde;
             };
             serde.entry(item).or_default()[half] = false;
@@ -86,19 +126,29 @@ impl Checker<'_> {
     }
 
     fn field_types_of(&self, item: ItemId) -> Vec<Type> {
-        self.program.all_fields(item).into_iter().map(|field| self.program.field_type(item, &[], field)).collect()
+        self.program
+            .all_fields(item)
+            .into_iter()
+            .map(|field| self.program.field_type(item, &[], field))
+            .collect()
     }
 
     fn can_generate(&self, item: ItemId, half: usize, urgency: Urgency) -> bool {
         let found = &self.program[item];
-        let variants = if let Body::Enum(variants) = &found.definition.body { &variants[..] } else { &[] };
+        let variants =
+            if let Body::Enum(variants) = &found.definition.body { &variants[..] } else { &[] };
         let attributes = self.program.all_fields(item).into_iter().map(|field| &field.attributes);
-        let mut attributes = attributes.chain(variants.iter().map(|variant| &variant.attributes)).chain([&found.definition.attributes]);
+        let mut attributes = attributes
+            .chain(variants.iter().map(|variant| &variant.attributes))
+            .chain([&found.definition.attributes]);
         // Otherwise it would not read back what the user's own half writes.
-        let matches_other_half = !found.traits.has_custom_deserialize && !found.traits.has_custom_serialize && attributes.all(serde_rules::are_symmetric);
+        let matches_other_half = !found.traits.has_custom_deserialize
+            && !found.traits.has_custom_serialize
+            && attributes.all(serde_rules::are_symmetric);
         let is_obstacle = |part: &Type| {
             let may_not_compile = is_uncertain(part) && !self.can_bound(part);
-            (half == 0 && matches!(part, Type::Reference(_))) || (urgency == Urgency::Speculative && may_not_compile)
+            (half == 0 && matches!(part, Type::Reference(_)))
+                || (urgency == Urgency::Speculative && may_not_compile)
         };
         matches_other_half && !self.field_types_of(item).iter().any(|ty| ty.any(&is_obstacle))
     }
@@ -112,14 +162,22 @@ impl Checker<'_> {
     /// The types of other crates anywhere inside `item` that its serde implementations rely on.
     fn serde_bounds(&self, item: ItemId) -> Vec<String> {
         let program = self.program;
-        let (mut bounds, mut seen, mut pending) = (BTreeSet::new(), BTreeSet::new(), vec![Type::Local(item, Vec::new())]);
+        let (mut bounds, mut seen, mut pending) =
+            (BTreeSet::new(), BTreeSet::new(), vec![Type::Local(item, Vec::new())]);
         while let Some(ty) = pending.pop() {
             match &ty {
-                _ if is_uncertain(&ty) && self.can_bound(&ty) => bounds.extend(program.spell(&ty, program[item].scope)),
+                _ if is_uncertain(&ty) && self.can_bound(&ty) => {
+                    bounds.extend(program.spell(&ty, program[item].scope))
+                }
                 Type::Local(inner, arguments) => {
                     pending.extend(arguments.iter().cloned());
-                    if !HALVES.iter().all(|half| program[*inner].traits.has(half)) && seen.insert(*inner) {
-                        let certain = program.all_fields(*inner).into_iter().filter(|field| field.attributes.cfg().is_always());
+                    if !HALVES.iter().all(|half| program[*inner].traits.has(half))
+                        && seen.insert(*inner)
+                    {
+                        let certain = program
+                            .all_fields(*inner)
+                            .into_iter()
+                            .filter(|field| field.attributes.cfg().is_always());
                         pending.extend(certain.map(|field| program.field_type(*inner, &[], field)));
                     }
                 }
@@ -138,7 +196,9 @@ impl Checker<'_> {
                 let is_newtype = fields.style == Style::Tuple && fields.list.len() == 1;
                 (fields.style != Style::Unit && !is_newtype, is_newtype)
             }
-            Body::Enum(variants) => (false, variants.iter().all(|variant| variant.fields.style == Style::Unit)),
+            Body::Enum(variants) => {
+                (false, variants.iter().all(|variant| variant.fields.style == Style::Unit))
+            }
             _ => (false, false),
         };
         let has_parts = sees_inside && (is_record || is_scalar);
@@ -149,20 +209,30 @@ impl Checker<'_> {
             Some(_) if has_parts => Conversion::Parts,
             _ => Conversion::Document,
         });
-        let from_row = match is_record && (need.row.is_some() || decode == Some(Conversion::Parts)) {
+        let from_row = match is_record && (need.row.is_some() || decode == Some(Conversion::Parts))
+        {
             _ if !lacks("FromRow") || !is_owned => None,
             true => has_parts.then_some(RowSource::Fields),
-            false => (need.binary.or(need.document).is_some() && (!is_record || !lacks("Decode") || traits.has("FromSql"))).then_some(RowSource::Scalar),
+            false => (need.binary.or(need.document).is_some()
+                && (!is_record || !lacks("Decode") || traits.has("FromSql")))
+            .then_some(RowSource::Scalar),
         };
         let encode = match need.encode.filter(|_| lacks("Encode")) {
-            Some(_) if traits.has("ToSql") && traits.has("Clone") && is_owned => Some(Conversion::Native),
+            Some(_) if traits.has("ToSql") && traits.has("Clone") && is_owned => {
+                Some(Conversion::Native)
+            }
             Some(_) if has_parts => Some(Conversion::Parts),
             _ => None,
         };
-        let half = |half: usize| Some(traits.when(HALVES[half]).not()).filter(|when| !when.is_never() && sees_inside && serde.get(&item).is_some_and(|has| has[half]));
+        let half = |half: usize| {
+            Some(traits.when(HALVES[half]).not()).filter(|when| {
+                !when.is_never() && sees_inside && serde.get(&item).is_some_and(|has| has[half])
+            })
+        };
         let is_generic = |ty: &&Type| ty.any(&|part| matches!(part, Type::Parameter(_)));
         let root = self.program.crate_of(found.scope).root;
-        let generic_fields = if generics.types.is_empty() { Vec::new() } else { self.field_types_of(item) };
+        let generic_fields =
+            if generics.types.is_empty() { Vec::new() } else { self.field_types_of(item) };
         Mapping {
             name: found.name().to_owned(),
             generics: generics.clone(),
@@ -173,8 +243,14 @@ impl Checker<'_> {
             serialize: half(1),
             has_own_deserialize: traits.has("Deserialize"),
             serde_bounds: if need.serde.is_some() { self.serde_bounds(item) } else { Vec::new() },
-            generic_fields: generic_fields.iter().filter(is_generic).filter_map(|ty| self.program.spell(ty, root)).collect(),
-            is_speculative: need.row.max(need.binary).max(need.document) == Some(Urgency::Speculative) || !generics.types.is_empty(),
+            generic_fields: generic_fields
+                .iter()
+                .filter(is_generic)
+                .filter_map(|ty| self.program.spell(ty, root))
+                .collect(),
+            is_speculative: need.row.max(need.binary).max(need.document)
+                == Some(Urgency::Speculative)
+                || !generics.types.is_empty(),
             ..Mapping::default()
         }
     }
@@ -185,29 +261,59 @@ impl Checker<'_> {
         if !sees_inside {
             return vec![(Cfg::ALWAYS, Form::Closed)];
         }
-        let variants = if let Body::Enum(variants) = &definition.body { &variants[..] } else { &[] };
-        let attributes = self.program.all_fields(item).into_iter().map(|field| &field.attributes).chain(variants.iter().map(|variant| &variant.attributes));
+        let variants =
+            if let Body::Enum(variants) = &definition.body { &variants[..] } else { &[] };
+        let attributes = self
+            .program
+            .all_fields(item)
+            .into_iter()
+            .map(|field| &field.attributes)
+            .chain(variants.iter().map(|variant| &variant.attributes));
         let mut open: Vec<Cfg> = Vec::new();
-        for cfg in attributes.map(|attributes| attributes.cfg()).filter(|cfg| !cfg.is_always() && !cfg.is_never()) {
+        for cfg in attributes
+            .map(|attributes| attributes.cfg())
+            .filter(|cfg| !cfg.is_always() && !cfg.is_never())
+        {
             if !open.contains(&cfg) && open.len() < MOST_CONDITIONS {
                 open.push(cfg);
             }
         }
         let form = |choice: usize| {
             let holds = |index: usize| choice >> index & 1 == 1;
-            let cfg = open.iter().enumerate().fold(Cfg::ALWAYS, |all, (index, cfg)| all.and(&if holds(index) { cfg.clone() } else { cfg.not() }));
-            let exists = |cfg: Cfg| cfg.is_always() || open.iter().position(|open| *open == cfg).is_some_and(holds);
+            let cfg = open.iter().enumerate().fold(Cfg::ALWAYS, |all, (index, cfg)| {
+                all.and(&if holds(index) { cfg.clone() } else { cfg.not() })
+            });
+            let exists = |cfg: Cfg| {
+                cfg.is_always() || open.iter().position(|open| *open == cfg).is_some_and(holds)
+            };
             let variants = variants.iter().filter(|variant| exists(variant.attributes.cfg()));
             let renamed = |variant| serde_rules::variant_name(variant, &definition.attributes);
             let form = match &definition.body {
-                Body::Struct(fields) => Form::Struct(self.members(item, fields, &definition.attributes, need, &exists)),
+                Body::Struct(fields) => {
+                    Form::Struct(self.members(item, fields, &definition.attributes, need, &exists))
+                }
                 _ if variants.clone().all(|variant| variant.fields.style == Style::Unit) => {
-                    let variants = variants.map(|variant| Label { variant: variant.name.clone(), renamed: renamed(variant) });
+                    let variants = variants.map(|variant| Label {
+                        variant: variant.name.clone(),
+                        renamed: renamed(variant),
+                    });
                     Form::Labels { variants: variants.collect(), is_exact: false }
                 }
                 _ => Form::Tagged(
                     variants
-                        .map(|variant| (escape(&variant.name), renamed(variant).unwrap_or(variant.name.clone()), self.members(item, &variant.fields, &variant.attributes, need, &exists)))
+                        .map(|variant| {
+                            (
+                                escape(&variant.name),
+                                renamed(variant).unwrap_or(variant.name.clone()),
+                                self.members(
+                                    item,
+                                    &variant.fields,
+                                    &variant.attributes,
+                                    need,
+                                    &exists,
+                                ),
+                            )
+                        })
                         .collect(),
                 ),
             };
@@ -216,11 +322,22 @@ impl Checker<'_> {
         (0..1 << open.len()).map(form).collect()
     }
 
-    fn members(&self, item: ItemId, fields: &Fields, container: &Attributes, need: &Need, exists: &dyn Fn(Cfg) -> bool) -> Members {
+    fn members(
+        &self,
+        item: ItemId,
+        fields: &Fields,
+        container: &Attributes,
+        need: &Need,
+        exists: &dyn Fn(Cfg) -> bool,
+    ) -> Members {
         let member = |(position, field): (usize, &Field)| {
             let ty = self.program.field_type(item, &[], field);
             Member {
-                field: if fields.style == Style::Named { escape(&field.name) } else { position.to_string() },
+                field: if fields.style == Style::Named {
+                    escape(&field.name)
+                } else {
+                    position.to_string()
+                },
                 column: field.name.clone(),
                 key: serde_rules::field_key(field, container),
                 read: access(&ty, need.row.max(need.binary)),
@@ -228,13 +345,25 @@ impl Checker<'_> {
                 is_empty_when_missing: false,
             }
         };
-        Members { style: fields.style, list: fields.list.iter().filter(|field| exists(field.attributes.cfg())).enumerate().map(member).collect() }
+        Members {
+            style: fields.style,
+            list: fields
+                .list
+                .iter()
+                .filter(|field| exists(field.attributes.cfg()))
+                .enumerate()
+                .map(member)
+                .collect(),
+        }
     }
 }
 
 impl Mapping {
     fn does_anything(&self) -> bool {
-        self.from_row.is_some() || self.decode.or(self.encode).is_some() || self.deserialize.is_some() || self.serialize.is_some()
+        self.from_row.is_some()
+            || self.decode.or(self.encode).is_some()
+            || self.deserialize.is_some()
+            || self.serialize.is_some()
     }
 }
 
@@ -244,13 +373,17 @@ fn is_uncertain(ty: &Type) -> bool {
         (Type::Parameter(_) | Type::Reference(_), _) => false,
         (Type::External(path, _), _) if path.last().is_some_and(|name| name == "Arc") => true,
         (Type::Array(_, length), _) => length.is_none_or(|length| length > 32),
-        (_, view) => matches!(view, View::Opaque | View::Leaf(_, Some(_)) | View::Leaf(Leaf::Dynamic, _)),
+        (_, view) => {
+            matches!(view, View::Opaque | View::Leaf(_, Some(_)) | View::Leaf(Leaf::Dynamic, _))
+        }
     }
 }
 
 fn access(ty: &Type, urgency: Option<Urgency>) -> Access {
     let is_certain = |part: &Type| match (part, part.view()) {
-        (Type::External(..), View::Option(_) | View::Leaf(_, None)) => !matches!(part.view(), View::Leaf(Leaf::Dynamic, _)),
+        (Type::External(..), View::Option(_) | View::Leaf(_, None)) => {
+            !matches!(part.view(), View::Leaf(Leaf::Dynamic, _))
+        }
         _ => part.argument_of("Vec").is_some(),
     };
     match urgency {

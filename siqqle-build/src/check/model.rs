@@ -100,7 +100,9 @@ pub(crate) struct Argument {
 pub(crate) enum Passing {
     Direct,
     /// rustc picks the trait. The place may be a reference already.
-    Picked { is_reference: bool },
+    Picked {
+        is_reference: bool,
+    },
     /// A slice of any kind of string.
     Texts,
 }
@@ -159,7 +161,10 @@ pub(crate) struct Mapping {
 pub(crate) enum Form {
     Struct(Members),
     /// Field-less. `is_exact` if its variants were made from the database's labels.
-    Labels { variants: Vec<Label>, is_exact: bool },
+    Labels {
+        variants: Vec<Label>,
+        is_exact: bool,
+    },
     /// An enum with data: each variant's identifier, its name in JSON and its fields.
     Tagged(Vec<(String, String, Members)>),
     /// Its inside is not used.

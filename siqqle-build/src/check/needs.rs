@@ -81,7 +81,10 @@ impl Checker<'_> {
     fn field_types(&self, item: ItemId, only_serde: bool) -> Vec<Type> {
         let program = self.program;
         let of = |twin| program.all_fields(twin).into_iter().map(move |field| (twin, field));
-        let fields = program.twins(item).flat_map(of).filter(|(_, field)| !(only_serde && field.attributes.has_serde(&["skip", "with"])));
+        let fields = program
+            .twins(item)
+            .flat_map(of)
+            .filter(|(_, field)| !(only_serde && field.attributes.has_serde(&["skip", "with"])));
         fields.map(|(twin, field)| program.field_type(twin, &[], field)).collect()
     }
 
@@ -109,13 +112,23 @@ impl Checker<'_> {
                 self.want_serde(ty, urgency);
             }
             (View::Local(item, arguments), Medium::Binary) => {
-                arguments.iter().for_each(|argument| self.want_readable(argument, medium, Urgency::Speculative));
+                arguments.iter().for_each(|argument| {
+                    self.want_readable(argument, medium, Urgency::Speculative)
+                });
                 if self.needs.raise(self.program, item, |need| &mut need.binary, urgency) {
                     self.want_fields_readable(item);
                 }
                 match &self.program[item].definition.body {
-                    Body::Struct(fields) if fields.style == Style::Named || fields.list.len() > 1 => self.want_serde(ty, Urgency::Speculative),
-                    Body::Enum(variants) if variants.iter().any(|variant| variant.fields.style != Style::Unit) => self.want_serde(ty, urgency),
+                    Body::Struct(fields)
+                        if fields.style == Style::Named || fields.list.len() > 1 =>
+                    {
+                        self.want_serde(ty, Urgency::Speculative)
+                    }
+                    Body::Enum(variants)
+                        if variants.iter().any(|variant| variant.fields.style != Style::Unit) =>
+                    {
+                        self.want_serde(ty, urgency)
+                    }
                     // What can be read from a column is likely to be bound to a parameter too.
                     _ => self.needs.write_binary(self.program, item, Urgency::Speculative),
                 }
@@ -131,22 +144,29 @@ impl Checker<'_> {
     pub(super) fn want_writable(&mut self, ty: &Type) {
         match ty.view() {
             View::Json(_) => {}
-            View::Local(item, _) => self.needs.write_binary(self.program, item, Urgency::Speculative),
+            View::Local(item, _) => {
+                self.needs.write_binary(self.program, item, Urgency::Speculative)
+            }
             _ => ty.parts().iter().for_each(|part| self.want_writable(part)),
         }
     }
 
     fn want_fields_readable(&mut self, item: ItemId) {
-        self.field_types(item, false).iter().for_each(|field| self.want_readable(field, Medium::Binary, Urgency::Speculative));
+        self.field_types(item, false)
+            .iter()
+            .for_each(|field| self.want_readable(field, Medium::Binary, Urgency::Speculative));
     }
 
     /// Rows of a statement that is not known until run time are read into `ty`.
     fn want_row(&mut self, ty: &Type, urgency: Urgency) {
         match ty.view() {
-            View::Local(item, arguments) if matches!(&self.program[item].definition.body, Body::Struct(fields) if fields.style == Style::Named) => {
+            View::Local(item, arguments) if matches!(&self.program[item].definition.body, Body::Struct(fields) if fields.style == Style::Named) =>
+            {
                 self.needs.read_row(self.program, item, urgency);
                 self.want_fields_readable(item);
-                arguments.iter().for_each(|argument| self.want_readable(argument, Medium::Binary, Urgency::Speculative));
+                arguments.iter().for_each(|argument| {
+                    self.want_readable(argument, Medium::Binary, Urgency::Speculative)
+                });
             }
             _ => self.want_readable(ty, Medium::Binary, urgency),
         }
@@ -157,9 +177,15 @@ impl Checker<'_> {
         if let (Type::External(..), View::Json(inner)) = (ty, ty.view()) {
             return self.want_serde(inner, urgency);
         }
-        if let (Type::Local(..), View::Local(item, arguments @ [_, ..]), ..4) = (ty, ty.view(), depth) {
+        if let (Type::Local(..), View::Local(item, arguments @ [_, ..]), ..4) =
+            (ty, ty.view(), depth)
+        {
             for field in self.program.all_fields(item) {
-                self.find_json(&self.program.field_type(item, arguments, field), urgency, depth + 1);
+                self.find_json(
+                    &self.program.field_type(item, arguments, field),
+                    urgency,
+                    depth + 1,
+                );
             }
         }
         ty.parts().iter().for_each(|part| self.find_json(part, urgency, depth));
@@ -180,7 +206,9 @@ impl Checker<'_> {
         }
         for item in program.item_ids().filter(|item| !program[*item].cfg.is_never()) {
             let is_json = |ty: &Type| ty.any(&|part| matches!(part.view(), View::Json(_)));
-            if matches!(program[item].definition.body, Body::Struct(_)) && self.field_types(item, false).iter().any(is_json) {
+            if matches!(program[item].definition.body, Body::Struct(_))
+                && self.field_types(item, false).iter().any(is_json)
+            {
                 self.want_row(&Type::Local(item, Vec::new()), Urgency::Speculative);
             }
         }
@@ -189,8 +217,14 @@ impl Checker<'_> {
             for ty in types.iter().map(|ty| program.resolve_type(call.scope, ty)) {
                 let at = call.file.span(&call.it.inside);
                 let Type::Local(item, _) = ty else {
-                    let error = crate::diagnostic::Diagnostic::error("`mapped!` takes structs and enums that are written out in this package");
-                    self.found.extend(program.is_fully_parsed.then(|| error.at(at, "").help("for any other type, implement `siqqle::FromRow` or `siqqle::Decode`")));
+                    let error = crate::diagnostic::Diagnostic::error(
+                        "`mapped!` takes structs and enums that are written out in this package",
+                    );
+                    self.found.extend(program.is_fully_parsed.then(|| {
+                        error.at(at, "").help(
+                            "for any other type, implement `siqqle::FromRow` or `siqqle::Decode`",
+                        )
+                    }));
                     continue;
                 };
                 self.want_readable(&ty, Medium::Binary, Urgency::Likely(at));

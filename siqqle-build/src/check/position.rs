@@ -39,7 +39,15 @@ pub(super) enum Step<'a> {
 
 impl<'a> Position<'a> {
     pub fn new(query: Option<&'a Query>, scope: ScopeId) -> Self {
-        Self { query, scope, written_at: None, parameter: None, medium: Medium::Binary, step: None, depth: 0 }
+        Self {
+            query,
+            scope,
+            written_at: None,
+            parameter: None,
+            medium: Medium::Binary,
+            step: None,
+            depth: 0,
+        }
     }
 
     pub fn field(&'a self, name: &'a str) -> Self {
@@ -67,7 +75,9 @@ impl<'a> Position<'a> {
     }
 
     fn steps(&self) -> Vec<Step<'a>> {
-        let mut steps: Vec<_> = std::iter::successors(self.step, |(_, outer)| outer.step).map(|(step, _)| step).collect();
+        let mut steps: Vec<_> = std::iter::successors(self.step, |(_, outer)| outer.step)
+            .map(|(step, _)| step)
+            .collect();
         steps.reverse();
         steps
     }
@@ -84,29 +94,61 @@ impl<'a> Position<'a> {
 
 impl Checker<'_> {
     /// An error that shows both the Rust side and the SQL.
-    pub(super) fn mismatch(&self, at: &Position<'_>, title: String, rust: String, sql: String) -> Diagnostic {
+    pub(super) fn mismatch(
+        &self,
+        at: &Position<'_>,
+        title: String,
+        rust: String,
+        sql: String,
+    ) -> Diagnostic {
         self.point(Diagnostic::error(title), at, rust, sql)
     }
 
-    pub(super) fn point(&self, diagnostic: Diagnostic, at: &Position<'_>, rust: String, sql: String) -> Diagnostic {
-        let names: Vec<_> = at.steps().into_iter().filter_map(|step| if let Step::Field(name) = step { Some(name.to_owned()) } else { None }).collect();
-        let in_sql = at.parameter.or_else(|| at.query.map(|query| query.sql.naming(&names, self.report)));
+    pub(super) fn point(
+        &self,
+        diagnostic: Diagnostic,
+        at: &Position<'_>,
+        rust: String,
+        sql: String,
+    ) -> Diagnostic {
+        let names: Vec<_> = at
+            .steps()
+            .into_iter()
+            .filter_map(
+                |step| if let Step::Field(name) = step { Some(name.to_owned()) } else { None },
+            )
+            .collect();
+        let in_sql =
+            at.parameter.or_else(|| at.query.map(|query| query.sql.naming(&names, self.report)));
         let sql = at.query.map_or(sql.clone(), |query| format!("{sql}, in `{}`", query.name));
         match at.written_at {
             Some(written) => diagnostic.at(written, rust).at(in_sql, sql),
-            None => diagnostic.at(in_sql, sql).note("the Rust type comes from `Config` in build.rs"),
+            None => {
+                diagnostic.at(in_sql, sql).note("the Rust type comes from `Config` in build.rs")
+            }
         }
     }
 
     /// The type as the user would write it.
     pub(super) fn show(&self, ty: &Type) -> String {
-        let list = |types: &[Type]| types.iter().map(|ty| self.show(ty)).collect::<Vec<_>>().join(", ");
-        let generic = |name: &str, arguments: &[Type]| if arguments.is_empty() { name.to_owned() } else { format!("{name}<{}>", list(arguments)) };
+        let list =
+            |types: &[Type]| types.iter().map(|ty| self.show(ty)).collect::<Vec<_>>().join(", ");
+        let generic = |name: &str, arguments: &[Type]| {
+            if arguments.is_empty() {
+                name.to_owned()
+            } else {
+                format!("{name}<{}>", list(arguments))
+            }
+        };
         match ty {
             Type::Local(item, arguments) => generic(self.program[*item].name(), arguments),
-            Type::External(path, arguments) => generic(path.last().map_or("", String::as_str), arguments),
+            Type::External(path, arguments) => {
+                generic(path.last().map_or("", String::as_str), arguments)
+            }
             Type::Reference(inner) => format!("&{}", self.show(inner)),
-            Type::Slice(element) | Type::Array(element, None) => format!("[{}]", self.show(element)),
+            Type::Slice(element) | Type::Array(element, None) => {
+                format!("[{}]", self.show(element))
+            }
             Type::Array(element, Some(length)) => format!("[{}; {length}]", self.show(element)),
             Type::Tuple(parts) => format!("({})", list(parts)),
             Type::Parameter(name) => name.clone(),
@@ -118,7 +160,9 @@ impl Checker<'_> {
 /// What a value is, in the words of SQL.
 pub(super) fn describe(shape: &Shape) -> String {
     match &shape.kind {
-        Kind::Scalar(name) | Kind::Range(name, _) | Kind::Multirange(name, _) => format!("`{}`", usual_name(name)),
+        Kind::Scalar(name) | Kind::Range(name, _) | Kind::Multirange(name, _) => {
+            format!("`{}`", usual_name(name))
+        }
         Kind::Enum(name, _) => format!("the enum `{}`", name.name),
         Kind::Array(element) => format!("an array of {}", describe(element)),
         Kind::Record(Some(name), _) => format!("a `{}` record", name.name),
@@ -145,11 +189,15 @@ const USUAL_NAMES: &[(&str, &str)] = &[
 ];
 
 fn usual_name(name: &Name) -> &str {
-    USUAL_NAMES[..6].iter().find(|(catalog, _)| *catalog == name.name).map_or(&name.name, |(_, usual)| usual)
+    USUAL_NAMES[..6]
+        .iter()
+        .find(|(catalog, _)| *catalog == name.name)
+        .map_or(&name.name, |(_, usual)| usual)
 }
 
 /// Whether `written` is a way to name this type.
 pub(super) fn names_type(written: &str, name: &Name) -> bool {
-    let is_usual = USUAL_NAMES.contains(&(&name.name, written)) || (written, name.name.as_str()) == ("int", "int4");
+    let is_usual = USUAL_NAMES.contains(&(&name.name, written))
+        || (written, name.name.as_str()) == ("int", "int4");
     is_usual || written == name.name || written.split_once('.') == Some((&name.schema, &name.name))
 }

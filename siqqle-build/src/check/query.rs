@@ -33,19 +33,32 @@ impl Checker<'_> {
         let (facts, program) = (&known.facts, self.program);
         let (scope, declaration) = match &query.home {
             Home::Declared { call, index } => match &program.calls[*call].it.content {
-                Content::Declarations(declarations) => (Some(program.calls[*call].scope), declarations.get(*index)),
+                Content::Declarations(declarations) => {
+                    (Some(program.calls[*call].scope), declarations.get(*index))
+                }
                 _ => return,
             },
             Home::File { .. } => (self.shared_home(), None),
         };
-        let Some(scope) = scope.filter(|_| facts.params.len() == query.params.len()) else { return };
+        let Some(scope) = scope.filter(|_| facts.params.len() == query.params.len()) else {
+            return;
+        };
         let at = Position::new(Some(query), scope);
         let mut out = Output { names: assembly.take_names(&query.home), ..Output::default() };
 
         let mut names = Names::default();
-        let params: Vec<_> = (0..query.params.len()).map(|index| self.check_param(query, index, &facts.params[index], &mut names, &at, &mut out)).collect();
+        let params: Vec<_> = (0..query.params.len())
+            .map(|index| {
+                self.check_param(query, index, &facts.params[index], &mut names, &at, &mut out)
+            })
+            .collect();
         let marked = params.iter().zip(&query.question.optional_elements).map(|(it, elements)| {
-            format!("{}{}{}", unraw(&it.name), if *elements { "[?]" } else { "" }, if it.is_optional { "?" } else { "" })
+            format!(
+                "{}{}{}",
+                unraw(&it.name),
+                if *elements { "[?]" } else { "" },
+                if it.is_optional { "?" } else { "" }
+            )
         });
         let statement = Statement {
             constant: String::new(),
@@ -57,26 +70,43 @@ impl Checker<'_> {
         let mut function = Function {
             name: escape(&query.name),
             docs: if let Home::File { docs, .. } = &query.home { Some(docs.clone()) } else { None },
-            lifetimes: declaration.map(|declaration| declaration.lifetimes.clone()).unwrap_or_default(),
+            lifetimes: declaration
+                .map(|declaration| declaration.lifetimes.clone())
+                .unwrap_or_default(),
             executor: String::new(),
             params: Vec::new(),
             statement: assembly.add_statement(statement, &query.cfg, scope, program),
             arguments: Vec::new(),
             bulk: None,
             returns: query.returns,
-            result: query.row.as_ref().map_or_else(|| wrap_result(query.returns, ""), |row| self.check_row(query, row, facts, &at, &mut out)),
+            result: query.row.as_ref().map_or_else(
+                || wrap_result(query.returns, ""),
+                |row| self.check_row(query, row, facts, &at, &mut out),
+            ),
         };
         self.shape_signature(query, declaration, &params, &mut function, &at, &mut out);
         let is_free = |name: &&str| !function.params.iter().any(|(taken, _)| taken == name);
-        function.executor = ["db", "executor"].into_iter().find(is_free).unwrap_or("siqqle_executor").to_owned();
+        function.executor =
+            ["db", "executor"].into_iter().find(is_free).unwrap_or("siqqle_executor").to_owned();
         out.items.libraries.append(&mut self.libraries);
         assembly.add_function(&query.home, function, out);
     }
 
-    fn check_param<'q>(&mut self, query: &'q Query, index: usize, facts: &facts::Param, names: &mut Names, at: &Position<'_>, out: &mut Output) -> Checked<'q> {
+    fn check_param<'q>(
+        &mut self,
+        query: &'q Query,
+        index: usize,
+        facts: &facts::Param,
+        names: &mut Names,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Checked<'q> {
         let param = &query.params[index];
         let name = match (&query.home, param.name.as_str()) {
-            (Home::File { .. }, "") => names.field(facts.suggested_name.as_deref().unwrap_or(&format!("param_{}", index + 1)), "param"),
+            (Home::File { .. }, "") => names.field(
+                facts.suggested_name.as_deref().unwrap_or(&format!("param_{}", index + 1)),
+                "param",
+            ),
             (Home::File { .. }, name) => names.field(name, "param"),
             (Home::Declared { .. }, name) => escape(name),
         };
@@ -84,14 +114,30 @@ impl Checker<'_> {
         let at = root.field(unraw(&name));
         let is_inferred = param.written.ty.any(&|part| *part == Type::Infer);
         let is_optional = query.question.optional[index].unwrap_or(facts.shape.nullable);
-        if facts.required && (matches!(param.written.ty.view(), View::Option(_)) || (is_inferred && is_optional)) {
-            let column = facts.shape.origin.as_ref().map_or("its column".to_owned(), |origin| format!("`{}.{}`", origin.table.name, origin.column));
-            let title = format!("the parameter `{}` is an `Option`, but {column} is NOT NULL", at.path());
-            let error = self.mismatch(&at, title, "this can be `None`".to_owned(), "stored here".to_owned());
-            self.found.push(error.help("drop the `Option`, or give `None` a value with `coalesce`"));
+        if facts.required
+            && (matches!(param.written.ty.view(), View::Option(_)) || (is_inferred && is_optional))
+        {
+            let column = facts.shape.origin.as_ref().map_or("its column".to_owned(), |origin| {
+                format!("`{}.{}`", origin.table.name, origin.column)
+            });
+            let title =
+                format!("the parameter `{}` is an `Option`, but {column} is NOT NULL", at.path());
+            let error = self.mismatch(
+                &at,
+                title,
+                "this can be `None`".to_owned(),
+                "stored here".to_owned(),
+            );
+            self.found
+                .push(error.help("drop the `Option`, or give `None` a value with `coalesce`"));
         }
         let inferred = match is_inferred {
-            true => Some(self.infer_value(&facts.shape, &format!("{}{}", pascal_case(&query.name), pascal_case(&name)), &at, out)),
+            true => Some(self.infer_value(
+                &facts.shape,
+                &format!("{}{}", pascal_case(&query.name), pascal_case(&name)),
+                &at,
+                out,
+            )),
             false => {
                 self.fit(&param.written.ty, &facts.shape, &at);
                 None
@@ -100,41 +146,86 @@ impl Checker<'_> {
         Checked { param, name: name.clone(), inferred, is_optional }
     }
 
-    fn shape_signature(&mut self, query: &Query, declaration: Option<&Declaration>, params: &[Checked<'_>], function: &mut Function, at: &Position<'_>, out: &mut Output) {
-        let is_gathered = query.bulk.as_ref().map_or(declaration.is_none() && params.len() > MOST_ARGUMENTS, |bulk| bulk.is_inferred);
-        let (in_struct, loose): (Vec<_>, Vec<_>) = params.iter().partition(|it| it.param.position.is_none() && (is_gathered || query.bulk.is_some()));
+    fn shape_signature(
+        &mut self,
+        query: &Query,
+        declaration: Option<&Declaration>,
+        params: &[Checked<'_>],
+        function: &mut Function,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) {
+        let is_gathered = query
+            .bulk
+            .as_ref()
+            .map_or(declaration.is_none() && params.len() > MOST_ARGUMENTS, |bulk| {
+                bulk.is_inferred
+            });
+        let (in_struct, loose): (Vec<_>, Vec<_>) = params
+            .iter()
+            .partition(|it| it.param.position.is_none() && (is_gathered || query.bulk.is_some()));
         let gathered = is_gathered.then(|| {
-            let part = |it: &&Checked| (it.name.clone(), it.inferred.clone().unwrap_or_default().optional_if(it.is_optional), false);
+            let part = |it: &&Checked| {
+                (
+                    it.name.clone(),
+                    it.inferred.clone().unwrap_or_default().optional_if(it.is_optional),
+                    false,
+                )
+            };
             let name = out.names.claim(format!("{}Params", pascal_case(&query.name)), "Query", "");
-            self.define_struct(in_struct.iter().map(part).collect(), &name, Role::Params, at, out).code
+            self.define_struct(in_struct.iter().map(part).collect(), &name, Role::Params, at, out)
+                .code
         });
         let mut names = Names::default();
         let mut field_of = |owner: &str, it: &Checked| {
             let field = if is_gathered { names.field(&it.name, "field") } else { it.name.clone() };
             Argument { place: format!("{owner}.{field}"), passing: passing(it, false) }
         };
-        function.arguments = loose.iter().map(|it| Argument { place: it.name.clone(), passing: passing(it, true) }).collect();
-        let signature = |it: &Checked| it.inferred.as_ref().map(|inferred| borrowed(inferred, it.is_optional));
+        function.arguments = loose
+            .iter()
+            .map(|it| Argument { place: it.name.clone(), passing: passing(it, true) })
+            .collect();
+        let signature =
+            |it: &Checked| it.inferred.as_ref().map(|inferred| borrowed(inferred, it.is_optional));
 
         let Some(declaration) = declaration else {
             function.params = match (&gathered, &query.bulk) {
                 (Some(name), Some(_)) => vec![("rows".to_owned(), format!("&'db [{name}]"))],
                 (Some(name), None) => vec![("params".to_owned(), format!("&{name}"))],
-                (None, _) => loose.iter().map(|it| (it.name.clone(), signature(it).unwrap_or_default())).collect(),
+                (None, _) => loose
+                    .iter()
+                    .map(|it| (it.name.clone(), signature(it).unwrap_or_default()))
+                    .collect(),
             };
             match query.bulk {
-                Some(_) => function.bulk = Some(("rows".to_owned(), in_struct.iter().map(|it| field_of("row", it)).collect())),
-                None => function.arguments.extend(in_struct.iter().map(|it| field_of("params", it))),
+                Some(_) => {
+                    function.bulk = Some((
+                        "rows".to_owned(),
+                        in_struct.iter().map(|it| field_of("row", it)).collect(),
+                    ))
+                }
+                None => {
+                    function.arguments.extend(in_struct.iter().map(|it| field_of("params", it)))
+                }
             }
             return;
         };
         for (position, declared) in declaration.params.iter().enumerate() {
             let written = self.source(query.name_at.file.span(&declared.type_at));
             let ty = if query.bulk.as_ref().is_some_and(|bulk| bulk.position == Some(position)) {
-                function.bulk = Some((escape(&declared.name), in_struct.iter().map(|it| field_of("row", it)).collect()));
-                gathered.as_ref().map_or_else(|| living_as_long_as_db(written), |name| format!("&'db [{name}]"))
+                function.bulk = Some((
+                    escape(&declared.name),
+                    in_struct.iter().map(|it| field_of("row", it)).collect(),
+                ));
+                gathered
+                    .as_ref()
+                    .map_or_else(|| living_as_long_as_db(written), |name| format!("&'db [{name}]"))
             } else {
-                loose.iter().find(|it| it.param.position == Some(position)).and_then(|it| signature(it)).unwrap_or(written.to_owned())
+                loose
+                    .iter()
+                    .find(|it| it.param.position == Some(position))
+                    .and_then(|it| signature(it))
+                    .unwrap_or(written.to_owned())
             };
             function.params.push((escape(&declared.name), ty));
         }
@@ -145,41 +236,89 @@ impl Checker<'_> {
     }
 
     /// The code of the whole result.
-    fn check_row(&mut self, query: &Query, row: &Written, facts: &Facts, at: &Position<'_>, out: &mut Output) -> String {
+    fn check_row(
+        &mut self,
+        query: &Query,
+        row: &Written,
+        facts: &Facts,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> String {
         let columns = &facts.columns;
         let at = &at.written_at(row.at);
         if columns.is_empty() {
-            let title = format!("`{}` is declared to return rows, but its statement has no columns", query.name);
-            let fix = if matches!(query.home, Home::File { .. }) { "use `:exec` or `:execrows`" } else { "remove the result, to get the number of rows affected" };
-            self.found.push(Diagnostic::error(title).at(row.at, "").help("add `returning`").help(format!("or {fix}")));
+            let title = format!(
+                "`{}` is declared to return rows, but its statement has no columns",
+                query.name
+            );
+            let fix = if matches!(query.home, Home::File { .. }) {
+                "use `:exec` or `:execrows`"
+            } else {
+                "remove the result, to get the number of rows affected"
+            };
+            self.found.push(
+                Diagnostic::error(title)
+                    .at(row.at, "")
+                    .help("add `returning`")
+                    .help(format!("or {fix}")),
+            );
             return String::new();
         }
         if row.ty == Type::Infer {
-            let row = self.infer_struct(columns, &format!("{}Row", pascal_case(&query.name)), Role::Row, at, out);
+            let row = self.infer_struct(
+                columns,
+                &format!("{}Row", pascal_case(&query.name)),
+                Role::Row,
+                at,
+                out,
+            );
             return wrap_result(query.returns, &row.code);
         }
         let program = self.program;
-        let by_position = |checker: &mut Self, parts: Vec<(Type, Position<'_>)>| match parts.len() == columns.len() {
-            true => parts.iter().zip(columns).for_each(|((ty, at), column)| checker.fit(ty, &column.shape, &at.field(&column.name))),
+        let by_position = |checker: &mut Self, parts: Vec<(Type, Position<'_>)>| match parts.len()
+            == columns.len()
+        {
+            true => parts.iter().zip(columns).for_each(|((ty, at), column)| {
+                checker.fit(ty, &column.shape, &at.field(&column.name))
+            }),
             false => checker.refuse_width(&row.ty, parts.len(), columns, at),
         };
-        let fields_of = |item: ItemId| if let Body::Struct(fields) = &program[item].definition.body { Some(fields) } else { None };
+        let fields_of = |item: ItemId| {
+            if let Body::Struct(fields) = &program[item].definition.body {
+                Some(fields)
+            } else {
+                None
+            }
+        };
         match (row.ty.view(), &columns[..]) {
             (View::Opaque, [_, _, ..]) | (View::Leaf(Leaf::Dynamic, _), _) => {}
             (View::Local(item, _), _) if !program[item].traits.when("FromRow").is_never() => {}
             (View::Local(item, arguments), _)
-                if fields_of(item).is_some_and(|fields| fields.style == Style::Named || fields.list.len() > 1) && !program[item].traits.has("Decode") =>
+                if fields_of(item).is_some_and(|fields| {
+                    fields.style == Style::Named || fields.list.len() > 1
+                }) && !program[item].traits.has("Decode") =>
             {
                 self.needs.read_row(program, item, Urgency::Required(Some(row.at)));
-                let part = |field: &outline::Field| (program.field_type(item, arguments, field), at.written_at(program[item].file.span(&field.at)));
+                let part = |field: &outline::Field| {
+                    (
+                        program.field_type(item, arguments, field),
+                        at.written_at(program[item].file.span(&field.at)),
+                    )
+                };
                 match fields_of(item).map(|fields| fields.style) {
                     Some(Style::Named) => self.fit_columns(item, arguments, columns, at),
-                    _ => by_position(self, program.all_fields(item).into_iter().map(part).collect()),
+                    _ => {
+                        by_position(self, program.all_fields(item).into_iter().map(part).collect())
+                    }
                 }
             }
-            (View::Tuple(parts), _) => by_position(self, parts.iter().map(|part| (part.clone(), *at)).collect()),
+            (View::Tuple(parts), _) => {
+                by_position(self, parts.iter().map(|part| (part.clone(), *at)).collect())
+            }
             // A NULL reads as no row.
-            (_, [only]) if query.returns == Returns::Optional => self.fit_value(&row.ty, &only.shape, &at.field(&only.name)),
+            (_, [only]) if query.returns == Returns::Optional => {
+                self.fit_value(&row.ty, &only.shape, &at.field(&only.name))
+            }
             _ => by_position(self, vec![(row.ty.clone(), *at)]),
         }
         self.source(row.at).to_owned()
@@ -187,10 +326,24 @@ impl Checker<'_> {
 
     fn refuse_width(&mut self, ty: &Type, width: usize, columns: &[Field], at: &Position<'_>) {
         let names: Vec<_> = columns.iter().map(|column| column.name.as_str()).collect();
-        let count = |count: usize| if count == 1 { "one column".to_owned() } else { format!("{count} columns") };
-        let title = format!("`{}` takes {}, but the statement returns {}", self.show(ty), count(width), count(names.len()));
-        let error = self.mismatch(at, title, String::new(), format!("the columns are {}", names.join(", ")));
-        self.found.push(error.help("use a tuple or a struct with a part for each column, or `_` to have one generated"));
+        let count = |count: usize| {
+            if count == 1 { "one column".to_owned() } else { format!("{count} columns") }
+        };
+        let title = format!(
+            "`{}` takes {}, but the statement returns {}",
+            self.show(ty),
+            count(width),
+            count(names.len())
+        );
+        let error = self.mismatch(
+            at,
+            title,
+            String::new(),
+            format!("the columns are {}", names.join(", ")),
+        );
+        self.found.push(error.help(
+            "use a tuple or a struct with a part for each column, or `_` to have one generated",
+        ));
     }
 }
 
@@ -207,16 +360,25 @@ fn wrap_result(returns: Returns, row: &str) -> String {
 
 fn passing(it: &Checked<'_>, is_borrowed: bool) -> Passing {
     match &it.inferred {
-        Some(inferred) if is_borrowed && !it.is_optional && inferred.code == "Vec<String>" => Passing::Texts,
-        Some(inferred) if inferred.inherited.needs_picking => Passing::Picked { is_reference: is_borrowed && !it.is_optional && !inferred.is_copy },
-        None if it.param.written.ty.has_opaque_part() => Passing::Picked { is_reference: matches!(it.param.written.ty, Type::Reference(_)) },
+        Some(inferred) if is_borrowed && !it.is_optional && inferred.code == "Vec<String>" => {
+            Passing::Texts
+        }
+        Some(inferred) if inferred.inherited.needs_picking => {
+            Passing::Picked { is_reference: is_borrowed && !it.is_optional && !inferred.is_copy }
+        }
+        None if it.param.written.ty.has_opaque_part() => {
+            Passing::Picked { is_reference: matches!(it.param.written.ty, Type::Reference(_)) }
+        }
         _ => Passing::Direct,
     }
 }
 
 /// The type in which a caller would rather pass an inferred value.
 fn borrowed(inferred: &Inferred, is_optional: bool) -> String {
-    let code = match (inferred.code.as_str(), inferred.code.strip_prefix("Vec<").and_then(|rest| rest.strip_suffix('>'))) {
+    let code = match (
+        inferred.code.as_str(),
+        inferred.code.strip_prefix("Vec<").and_then(|rest| rest.strip_suffix('>')),
+    ) {
         ("String", _) => "&str".to_owned(),
         // `None` could not tell rustc which kind of string it has none of.
         (_, Some("String")) if !is_optional => "&[impl AsRef<str>]".to_owned(),
@@ -229,7 +391,11 @@ fn borrowed(inferred: &Inferred, is_optional: bool) -> String {
 
 /// The rows of a bulk call are read while it runs.
 fn living_as_long_as_db(written: &str) -> String {
-    let Some(rest) = written.strip_prefix('&').map(str::trim_start) else { return written.to_owned() };
-    let target = rest.strip_prefix('\'').map_or(rest, |named| named.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_'));
+    let Some(rest) = written.strip_prefix('&').map(str::trim_start) else {
+        return written.to_owned();
+    };
+    let target = rest
+        .strip_prefix('\'')
+        .map_or(rest, |named| named.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_'));
     format!("&'db {target}")
 }

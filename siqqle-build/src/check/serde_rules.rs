@@ -3,11 +3,20 @@
 use crate::scan::outline::{Attributes, Field, Variant};
 
 /// With one of these on a type, its fields do not tell what JSON it reads.
-pub(super) const RESHAPING: &[&str] = &["from", "try_from", "remote", "tag", "untagged", "field_identifier", "variant_identifier"];
+pub(super) const RESHAPING: &[&str] =
+    &["from", "try_from", "remote", "tag", "untagged", "field_identifier", "variant_identifier"];
 pub(super) const SKIPPED: &[&str] = &["skip", "skip_deserializing"];
 
 /// The options that a generated half of serde can honour, next to a derived other half.
-const SYMMETRIC: &[&str] = &["rename", "rename_all", "alias", "default", "deny_unknown_fields", "skip_serializing_if", "crate"];
+const SYMMETRIC: &[&str] = &[
+    "rename",
+    "rename_all",
+    "alias",
+    "default",
+    "deny_unknown_fields",
+    "skip_serializing_if",
+    "crate",
+];
 
 pub(super) fn are_symmetric(attributes: &Attributes) -> bool {
     attributes.serde().all(|(key, _)| SYMMETRIC.contains(&key))
@@ -15,7 +24,9 @@ pub(super) fn are_symmetric(attributes: &Attributes) -> bool {
 
 pub(super) fn field_key(field: &Field, container: &Attributes) -> String {
     let name = &field.name;
-    let pascal = || name.split('_').map(|word| with_first(word, char::to_ascii_uppercase)).collect::<String>();
+    let pascal = || {
+        name.split('_').map(|word| with_first(word, char::to_ascii_uppercase)).collect::<String>()
+    };
     match (field.attributes.serde_value("rename"), container.serde_value("rename_all")) {
         (Some(renamed), _) => renamed.to_owned(),
         (_, Some("UPPERCASE" | "SCREAMING_SNAKE_CASE")) => name.to_ascii_uppercase(),
@@ -31,7 +42,9 @@ pub(super) fn field_key(field: &Field, container: &Attributes) -> String {
 pub(super) fn variant_name(variant: &Variant, container: &Attributes) -> Option<String> {
     let name = &variant.name;
     let separated = |separator: char| {
-        let mark = |(at, c): (usize, char)| (at > 0 && c.is_uppercase()).then_some(separator).into_iter().chain([c]);
+        let mark = |(at, c): (usize, char)| {
+            (at > 0 && c.is_uppercase()).then_some(separator).into_iter().chain([c])
+        };
         name.char_indices().flat_map(mark).collect::<String>()
     };
     if let Some(renamed) = variant.attributes.serde_value("rename") {

@@ -33,7 +33,9 @@ impl Checker<'_> {
 
     /// The other crates that include the same file as this one.
     fn namesakes(&self, krate: &Crate) -> Vec<&Crate> {
-        let shares = |other: &&Crate| other.includes_generated && other.name == krate.name && other.root != krate.root;
+        let shares = |other: &&Crate| {
+            other.includes_generated && other.name == krate.name && other.root != krate.root
+        };
         self.program.crates.iter().filter(shares).collect()
     }
 
@@ -41,15 +43,34 @@ impl Checker<'_> {
     pub(super) fn check_shared_name(&mut self, ty: &Type, written: &str) {
         let program = self.program;
         let Some(home) = self.shared_home().map(|root| program.crate_of(root)) else { return };
-        let has_copy = |other: &&Crate| other.includes_generated && other.root != home.root && (other.name == home.name || home.kind != TargetKind::Library);
+        let has_copy = |other: &&Crate| {
+            other.includes_generated
+                && other.root != home.root
+                && (other.name == home.name || home.kind != TargetKind::Library)
+        };
         for other in program.crates.iter().filter(has_copy) {
-            let path_of = |part: &Type| if let Type::Local(item, _) = part { program.absolute_path_to(*item, home.root) } else { None };
+            let path_of = |part: &Type| {
+                if let Type::Local(item, _) = part {
+                    program.absolute_path_to(*item, home.root)
+                } else {
+                    None
+                }
+            };
             let mut parts = vec![ty];
             while let Some(part) = parts.pop() {
                 parts.extend(part.parts());
-                if let Some(path) = path_of(part).filter(|path| program.resolve(other.root, path).is_none()) {
-                    let title = format!("build.rs maps to `{written}`, and {} has no `{}`", other.root_name, path.join("::"));
-                    let fix = format!("add `use {}::{};` to {}, which includes the generated code too", home.name, path[1], other.root_name);
+                if let Some(path) =
+                    path_of(part).filter(|path| program.resolve(other.root, path).is_none())
+                {
+                    let title = format!(
+                        "build.rs maps to `{written}`, and {} has no `{}`",
+                        other.root_name,
+                        path.join("::")
+                    );
+                    let fix = format!(
+                        "add `use {}::{};` to {}, which includes the generated code too",
+                        home.name, path[1], other.root_name
+                    );
                     self.found.push(Diagnostic::error(title).help(fix));
                 }
             }
@@ -72,7 +93,9 @@ impl Checker<'_> {
         let calls = move |accept: fn(bool, bool) -> bool, cfg: Cfg| {
             let fits = move |call: &usize| {
                 let call = &program.calls[*call];
-                program[call.scope].krate == krate && !call.cfg.is_never() && accept(call.scope == home, cfg.implies(&call.cfg))
+                program[call.scope].krate == krate
+                    && !call.cfg.is_never()
+                    && accept(call.scope == home, cfg.implies(&call.cfg))
             };
             (0..program.calls.len()).filter(fits).map(Site::Call)
         };
@@ -80,7 +103,10 @@ impl Checker<'_> {
         let is_own = move |site: &Site| match *site {
             Site::Call(call) if is_shared => {
                 let call = &program.calls[call];
-                !program.calls.iter().any(|other| other.file == call.file && program[other.scope].krate != krate)
+                !program
+                    .calls
+                    .iter()
+                    .any(|other| other.file == call.file && program[other.scope].krate != krate)
             }
             _ => true,
         };
@@ -102,7 +128,10 @@ impl Checker<'_> {
         let try_site = |site| {
             let scope = self.scope_of(site);
             let sees_fields = matches!(definition.body, Body::Enum(_))
-                || program.all_fields(item).iter().all(|field| program.is_visible(&field.visibility, found.scope, scope));
+                || program
+                    .all_fields(item)
+                    .iter()
+                    .all(|field| program.is_visible(&field.visibility, found.scope, scope));
             let path = match site {
                 _ if needs_fields && !sees_fields => return None,
                 Site::Root(_) => program.absolute_path_to(item, scope)?,
@@ -115,34 +144,53 @@ impl Checker<'_> {
             Some(Placement { site, path: path_code(&path), guard })
         };
         // The traits in its bounds are named as its own module imports them.
-        let at_home = self.sites(found.scope, &found.cfg).filter(|site| has_bounds && self.scope_of(*site) == found.scope);
+        let at_home = self
+            .sites(found.scope, &found.cfg)
+            .filter(|site| has_bounds && self.scope_of(*site) == found.scope);
         at_home.chain(self.sites(found.scope, &found.cfg)).find_map(try_site)
     }
 
     fn guard(&self, item: ItemId, path: &[String], others: &[&Crate]) -> Option<Guard> {
         let (program, found) = (self.program, &self.program[item]);
         let kind = program.crate_of(found.scope).kind;
-        let can_stand_in = found.definition.generics.applied.is_empty() && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
+        let can_stand_in = found.definition.generics.applied.is_empty()
+            && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
         if !can_stand_in || others.iter().any(|other| other.kind == kind) {
             return None;
         }
-        let is_common = |length: &usize| others.iter().all(|other| matches!(program.resolve(other.root, &path[..*length]), Some(Resolved::Module(_))));
+        let is_common = |length: &usize| {
+            others.iter().all(|other| {
+                matches!(program.resolve(other.root, &path[..*length]), Some(Resolved::Module(_)))
+            })
+        };
         let common = (1..path.len()).take_while(is_common).last()?;
         let condition = match kind {
             TargetKind::Program => r#"option_env!("CARGO_BIN_NAME").is_some()"#,
             TargetKind::Test => r#"option_env!("CARGO_TARGET_TMPDIR").is_some()"#,
-            TargetKind::Library => r#"option_env!("CARGO_BIN_NAME").is_none() && option_env!("CARGO_TARGET_TMPDIR").is_none()"#,
+            TargetKind::Library => {
+                r#"option_env!("CARGO_BIN_NAME").is_none() && option_env!("CARGO_TARGET_TMPDIR").is_none()"#
+            }
         };
-        Some(Guard { condition: condition.to_owned(), common: path_code(&path[..common]), rest: path[common..].iter().map(|name| escape(name)).collect() })
+        Some(Guard {
+            condition: condition.to_owned(),
+            common: path_code(&path[..common]),
+            rest: path[common..].iter().map(|name| escape(name)).collect(),
+        })
     }
 
     /// Why no site will do, and what to change.
     pub(super) fn explain_unreachable(&self, item: ItemId, diagnostic: Diagnostic) -> Diagnostic {
         let (found, krate) = (&self.program[item], self.program.crate_of(self.program[item].scope));
         if !krate.includes_generated {
-            return diagnostic.help(format!("add `siqqle::include_generated!();` to {}", krate.root_name));
+            return diagnostic
+                .help(format!("add `siqqle::include_generated!();` to {}", krate.root_name));
         }
-        let diagnostic = diagnostic.help(format!("add `siqqle::mapped!({});` below its definition", found.name()));
-        if self.program[found.scope].is_block { diagnostic } else { diagnostic.help("or make it, its fields and its modules at least `pub(crate)`") }
+        let diagnostic = diagnostic
+            .help(format!("add `siqqle::mapped!({});` below its definition", found.name()));
+        if self.program[found.scope].is_block {
+            diagnostic
+        } else {
+            diagnostic.help("or make it, its fields and its modules at least `pub(crate)`")
+        }
     }
 }

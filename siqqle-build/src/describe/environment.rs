@@ -28,13 +28,19 @@ pub(super) struct Url {
 
 impl Environment {
     pub fn read(build: &mut Build<'_>) -> Result<Self, Diagnostic> {
-        let mode = match build.watch.variable("SIQQLE_LOCK").map(|mode| mode.trim().to_lowercase()).as_deref() {
+        let mode = match build
+            .watch
+            .variable("SIQQLE_LOCK")
+            .map(|mode| mode.trim().to_lowercase())
+            .as_deref()
+        {
             None => Mode::Normal,
             Some("update") => Mode::Update,
             Some("frozen") => Mode::Frozen,
             Some("verify") => Mode::Verify,
             Some(other) => {
-                let error = Diagnostic::error(format!("SIQQLE_LOCK is `{other}`, which is no mode"));
+                let error =
+                    Diagnostic::error(format!("SIQQLE_LOCK is `{other}`, which is no mode"));
                 return Err(error.help("set it to `update`, `frozen` or `verify`, or unset it"));
             }
         };
@@ -60,8 +66,15 @@ impl Environment {
 }
 
 /// Looks in the nearest `.env`, from the package up to its workspace.
-fn from_env_file(build: &mut Build<'_>, name: &str, is_optional: bool) -> Result<Option<Url>, Diagnostic> {
-    let is_workspace = |folder: &Path| std::fs::read_to_string(folder.join("Cargo.toml")).is_ok_and(|text| text.contains("[workspace"));
+fn from_env_file(
+    build: &mut Build<'_>,
+    name: &str,
+    is_optional: bool,
+) -> Result<Option<Url>, Diagnostic> {
+    let is_workspace = |folder: &Path| {
+        std::fs::read_to_string(folder.join("Cargo.toml"))
+            .is_ok_and(|text| text.contains("[workspace"))
+    };
     let depth = build.package.ancestors().position(is_workspace).unwrap_or(0);
     let mut paths = build.package.ancestors().take(depth + 1).map(|folder| folder.join(".env"));
     let Some(path) = paths.find(|path| {
@@ -74,15 +87,31 @@ fn from_env_file(build: &mut Build<'_>, name: &str, is_optional: bool) -> Result
     let text = match text_file::read(&path) {
         Ok(text) => text,
         Err(_) if is_optional => return Ok(None),
-        Err(error) => return Err(Diagnostic::error(format!("{shown}:{}: {}", error.line.unwrap_or(1), error.message))),
+        Err(error) => {
+            return Err(Diagnostic::error(format!(
+                "{shown}:{}: {}",
+                error.line.unwrap_or(1),
+                error.message
+            )));
+        }
     };
     // A line that is not ours may be malformed without harm. No line is ever shown.
     let found = dotenvy::from_read_iter(text.as_bytes()).flatten().find(|(key, _)| key == name);
-    let sets_it = |line: &str| line.split_once('=').is_some_and(|(key, _)| key.trim().trim_start_matches("export").trim() == name);
+    let sets_it = |line: &str| {
+        line.split_once('=')
+            .is_some_and(|(key, _)| key.trim().trim_start_matches("export").trim() == name)
+    };
     match (found, text.lines().position(sets_it)) {
-        (Some((_, value)), _) => Ok((!value.is_empty()).then(|| Url { value, source: format!("{name} in {shown}") })),
-        (None, Some(line)) => Err(Diagnostic::error(format!("{shown}:{}: the value of {name} cannot be read", line + 1))
-            .help(format!("put it in single quotes, as in {name}='postgres://...', and close any quote above it"))),
+        (Some((_, value)), _) => {
+            Ok((!value.is_empty()).then(|| Url { value, source: format!("{name} in {shown}") }))
+        }
+        (None, Some(line)) => Err(Diagnostic::error(format!(
+            "{shown}:{}: the value of {name} cannot be read",
+            line + 1
+        ))
+        .help(format!(
+            "put it in single quotes, as in {name}='postgres://...', and close any quote above it"
+        ))),
         (None, None) => Ok(None),
     }
 }

@@ -62,7 +62,8 @@ pub(super) fn id(question: &Question) -> u64 {
             Some(Some(false)) => "!",
             _ => "",
         };
-        let elements = if question.optional_elements.get(index) == Some(&true) { "[?]" } else { "" };
+        let elements =
+            if question.optional_elements.get(index) == Some(&true) { "[?]" } else { "" };
         text += &format!("\0{}{elements}{optional}", hint.as_deref().unwrap_or("_"));
     }
     stable_fingerprint(&text)
@@ -70,11 +71,20 @@ pub(super) fn id(question: &Question) -> u64 {
 
 impl Entry {
     pub fn new(name: &str, id: u64, schema: &str, sql: &str, facts: &str) -> Self {
-        Self { name: name.to_owned(), id, schema: schema.to_owned(), sql: sql.to_owned(), facts: facts.to_owned() }
+        Self {
+            name: name.to_owned(),
+            id,
+            schema: schema.to_owned(),
+            sql: sql.to_owned(),
+            facts: facts.to_owned(),
+        }
     }
 
     fn checksum(&self) -> String {
-        format!("{:08x}", stable_fingerprint(&format!("{:016x} {}\n{}", self.id, self.schema, self.facts)) >> 32)
+        format!(
+            "{:08x}",
+            stable_fingerprint(&format!("{:016x} {}\n{}", self.id, self.schema, self.facts)) >> 32
+        )
     }
 }
 
@@ -87,12 +97,18 @@ impl Lock {
         let text = match text_file::read(&path) {
             Ok(text) => text,
             Err(_) if is_replaced || !path.exists() => return Ok(None),
-            Err(error) => return Err(Diagnostic::error(format!("{FILE} is damaged: {}", error.message)).help(renew)),
+            Err(error) => {
+                return Err(
+                    Diagnostic::error(format!("{FILE} is damaged: {}", error.message)).help(renew)
+                );
+            }
         };
         match parse(&text) {
             Ok(lock) => Ok(Some(lock)),
             Err(Flaw::Newer(version)) => {
-                let title = format!("{FILE} has format version {version}, which is newer than this siqqle-build reads ({VERSION})");
+                let title = format!(
+                    "{FILE} has format version {version}, which is newer than this siqqle-build reads ({VERSION})"
+                );
                 Err(Diagnostic::error(title).help("upgrade siqqle and siqqle-build"))
             }
             Err(Flaw::Damaged(..)) if is_replaced => Ok(None),
@@ -114,19 +130,24 @@ impl Lock {
 pub(super) fn why_missing(lock: Option<&Lock>, id: u64, name: &str) -> String {
     match lock {
         None => format!("there is no {FILE}"),
-        Some(lock) if lock.0.contains_key(&id) => format!("{FILE} is stale: the schema has changed since `{name}` was described"),
+        Some(lock) if lock.0.contains_key(&id) => {
+            format!("{FILE} is stale: the schema has changed since `{name}` was described")
+        }
         Some(_) => format!("{FILE} is stale: `{name}` is new or has changed"),
     }
 }
 
 pub(super) fn lines_only_in(text: &str, other: &str) -> String {
-    let lines: Vec<_> = text.lines().filter(|line| !other.lines().any(|same| same == *line)).collect();
+    let lines: Vec<_> =
+        text.lines().filter(|line| !other.lines().any(|same| same == *line)).collect();
     if lines.is_empty() { text.trim_end().to_owned() } else { lines.join("\n") }
 }
 
 pub(super) fn write(build: &Build<'_>, entries: Vec<Entry>) -> Result<(), Diagnostic> {
-    write_if_changed(&build.package.join(FILE), &print(entries))
-        .map_err(|error| Diagnostic::error(format!("cannot write {FILE}: {error}")).help("make the package's folder writable"))
+    write_if_changed(&build.package.join(FILE), &print(entries)).map_err(|error| {
+        Diagnostic::error(format!("cannot write {FILE}: {error}"))
+            .help("make the package's folder writable")
+    })
 }
 
 fn print(mut entries: Vec<Entry>) -> String {
@@ -134,7 +155,8 @@ fn print(mut entries: Vec<Entry>) -> String {
     entries.dedup();
     let mut text = format!("{PREAMBLE}\nversion = {VERSION}\n");
     for entry in entries {
-        let _ = writeln!(text, "\nquery {} {:016x}\n  schema {}", entry.name, entry.id, entry.schema);
+        let _ =
+            writeln!(text, "\nquery {} {:016x}\n  schema {}", entry.name, entry.id, entry.schema);
         for line in entry.sql.lines() {
             let shown = format!("  | {}", line.replace(|c: char| c.is_control() && c != '\t', " "));
             let _ = writeln!(text, "{}", shown.trim_end());
@@ -158,7 +180,9 @@ fn parse(text: &str) -> Result<Lock, Flaw> {
         let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
         match (word, &mut open) {
             _ if line.is_empty() || line.starts_with('#') => {}
-            ("<<<<<<<" | "=======" | ">>>>>>>" | "|||||||", _) => return Err(damaged("a merge left this conflict marker")),
+            ("<<<<<<<" | "=======" | ">>>>>>>" | "|||||||", _) => {
+                return Err(damaged("a merge left this conflict marker"));
+            }
             ("version", None) => match rest.trim_start_matches(['=', ' ']).parse() {
                 Ok(VERSION) => has_version = true,
                 Ok(newer) if newer > VERSION => return Err(Flaw::Newer(newer)),
@@ -166,8 +190,10 @@ fn parse(text: &str) -> Result<Lock, Flaw> {
             },
             _ if !has_version => return Err(damaged("expected `version = 1`")),
             ("query", None) => {
-                let (name, id) = rest.split_once(' ').ok_or_else(|| damaged("expected a name and a number"))?;
-                let id = u64::from_str_radix(id, 16).map_err(|_| damaged("expected a name and a number"))?;
+                let (name, id) =
+                    rest.split_once(' ').ok_or_else(|| damaged("expected a name and a number"))?;
+                let id = u64::from_str_radix(id, 16)
+                    .map_err(|_| damaged("expected a name and a number"))?;
                 open = Some((Entry { name: name.to_owned(), id, ..Entry::default() }, at));
             }
             ("schema", Some((entry, _))) => rest.clone_into(&mut entry.schema),
@@ -175,7 +201,10 @@ fn parse(text: &str) -> Result<Lock, Flaw> {
             ("param" | "column" | "copy", Some((entry, _))) => entry.facts.extend([line, "\n"]),
             ("end", Some((entry, header))) => {
                 if rest != entry.checksum() {
-                    return Err(Flaw::Damaged(header.clone(), "this entry does not match its checksum"));
+                    return Err(Flaw::Damaged(
+                        header.clone(),
+                        "this entry does not match its checksum",
+                    ));
                 }
                 entries.entry(entry.id).or_default().push(std::mem::take(entry));
                 open = None;
@@ -205,13 +234,19 @@ mod tests {
     use super::*;
 
     fn sample() -> String {
-        print(vec![Entry::new("b", 2, "s1", "select 1\n\nend 0", "column n: int4?\n"), Entry::new("a", 1, "s1", "", "")])
+        print(vec![
+            Entry::new("b", 2, "s1", "select 1\n\nend 0", "column n: int4?\n"),
+            Entry::new("a", 1, "s1", "", ""),
+        ])
     }
 
     #[test]
     fn finds_only_entries_of_the_same_schema() {
         let lock = parse(&sample()).unwrap();
-        assert_eq!((lock.find(2, "s1"), lock.find(2, "s2"), lock.find(3, "s1")), (Some("column n: int4?\n"), None, None));
+        assert_eq!(
+            (lock.find(2, "s1"), lock.find(2, "s2"), lock.find(3, "s1")),
+            (Some("column n: int4?\n"), None, None)
+        );
     }
 
     #[test]

@@ -25,7 +25,12 @@ const USER_TYPES: &str = "
 /// Well under the server's limit on the columns of one statement.
 const TYPES_AT_ONCE: usize = 100;
 
-pub(super) fn ask(build: &mut Build<'_>, url: Option<&Url>, schema: Option<&Schema>, wanted: &mut [&mut Wanted<'_>]) -> Result<(), Diagnostic> {
+pub(super) fn ask(
+    build: &mut Build<'_>,
+    url: Option<&Url>,
+    schema: Option<&Schema>,
+    wanted: &mut [&mut Wanted<'_>],
+) -> Result<(), Diagnostic> {
     let scratch;
     let (address, source) = match (url, schema) {
         (Some(url), _) => (url.value.as_str(), url.source.as_str()),
@@ -34,9 +39,16 @@ pub(super) fn ask(build: &mut Build<'_>, url: Option<&Url>, schema: Option<&Sche
             scratch = match BuildServer::start(schema, &build.out_dir.join("siqqle-server")) {
                 Ok(server) => server,
                 Err(ScratchError::Migration(failure)) => {
-                    let at = build.report.add_file(&failure.path, failure.text).span(&failure.range);
-                    let error = Diagnostic::error(format!("the schema does not load: {}", failure.message)).at(at, "");
-                    build.report.add(error.help(failure.hint.unwrap_or_else(|| "correct the statement".to_owned())));
+                    let at =
+                        build.report.add_file(&failure.path, failure.text).span(&failure.range);
+                    let error =
+                        Diagnostic::error(format!("the schema does not load: {}", failure.message))
+                            .at(at, "");
+                    build.report.add(
+                        error.help(
+                            failure.hint.unwrap_or_else(|| "correct the statement".to_owned()),
+                        ),
+                    );
                     return Ok(());
                 }
                 Err(ScratchError::NoPostgres) => {
@@ -46,8 +58,10 @@ pub(super) fn ask(build: &mut Build<'_>, url: Option<&Url>, schema: Option<&Sche
                         .help("or set SIQQLE_DATABASE_URL to a database that has the schema"));
                 }
                 Err(ScratchError::Other(message)) => {
-                    return Err(Diagnostic::error(format!("cannot start a scratch server: {message}"))
-                        .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"));
+                    return Err(Diagnostic::error(format!(
+                        "cannot start a scratch server: {message}"
+                    ))
+                    .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"));
                 }
             };
             (scratch.url(), "the scratch server")
@@ -65,11 +79,20 @@ pub(super) fn ask(build: &mut Build<'_>, url: Option<&Url>, schema: Option<&Sche
             .help("to build from siqqle.lock alone, set SIQQLE_LOCK=frozen")
     };
     let options = PoolOptions::parse(address).map_err(|error| failed(&error))?;
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().map_err(|error| failed(&error))?;
-    runtime.block_on(describe_all(&options, wanted, &mut build.report)).map_err(|error| failed(&error))
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(|error| failed(&error))?;
+    runtime
+        .block_on(describe_all(&options, wanted, &mut build.report))
+        .map_err(|error| failed(&error))
 }
 
-async fn describe_all(options: &PoolOptions, wanted: &mut [&mut Wanted<'_>], report: &mut Report) -> siqqle::Result<()> {
+async fn describe_all(
+    options: &PoolOptions,
+    wanted: &mut [&mut Wanted<'_>],
+    report: &mut Report,
+) -> siqqle::Result<()> {
     // This goes first and closes, since the embedded server takes one connection at a time.
     let needs_types = wanted.iter().any(|wanted| wanted.query.is_none());
     let types = if needs_types { list_types(options).await? } else { Vec::new() };
@@ -82,7 +105,14 @@ async fn describe_all(options: &PoolOptions, wanted: &mut [&mut Wanted<'_>], rep
                 Err(Refusal::Connection(error)) => return Err(error),
                 Err(Refusal::Statement { message, hint, offset, sqlstate }) => {
                     if wanted.is_needed() {
-                        report.add(refused(query, &message, hint, offset, sqlstate.as_deref(), report));
+                        report.add(refused(
+                            query,
+                            &message,
+                            hint,
+                            offset,
+                            sqlstate.as_deref(),
+                            report,
+                        ));
                     }
                     continue;
                 }
@@ -106,8 +136,15 @@ async fn describe_types(describer: &mut Describer, names: &[Name]) -> siqqle::Re
     let mut all = Facts::default();
     for names in names.chunks(TYPES_AT_ONCE) {
         // A parameter keeps its domain, which a result column does not.
-        let casts: Vec<_> = names.iter().zip(1..).map(|(name, number)| format!("${number}::{}", name.to_sql())).collect();
-        match describer.facts(&Question { sql: format!("select {}", casts.join(", ")), ..Question::default() }).await {
+        let casts: Vec<_> = names
+            .iter()
+            .zip(1..)
+            .map(|(name, number)| format!("${number}::{}", name.to_sql()))
+            .collect();
+        match describer
+            .facts(&Question { sql: format!("select {}", casts.join(", ")), ..Question::default() })
+            .await
+        {
             Ok(facts) => all.params.extend(facts.params),
             Err(Refusal::Connection(error)) => return Err(error),
             // Types that cannot be described must not stop queries that do not use them.
@@ -117,11 +154,27 @@ async fn describe_types(describer: &mut Describer, names: &[Name]) -> siqqle::Re
     Ok(all)
 }
 
-fn refused(query: &Query, message: &str, hint: Option<String>, offset: Option<usize>, code: Option<&str>, report: &Report) -> Diagnostic {
+fn refused(
+    query: &Query,
+    message: &str,
+    hint: Option<String>,
+    offset: Option<usize>,
+    code: Option<&str>,
+    report: &Report,
+) -> Diagnostic {
     // The server knows the parameters only by number.
     let named = query.params.iter().enumerate().rev().filter(|(_, param)| !param.name.is_empty());
-    let with_names = |text: &str| named.clone().fold(text.to_owned(), |text, (index, param)| text.replace(&format!("${}", index + 1), &format!(":{}", param.name)));
-    let mentioned = query.params.iter().enumerate().rev().find(|(index, _)| message.contains(&format!("${}", index + 1)));
+    let with_names = |text: &str| {
+        named.clone().fold(text.to_owned(), |text, (index, param)| {
+            text.replace(&format!("${}", index + 1), &format!(":{}", param.name))
+        })
+    };
+    let mentioned = query
+        .params
+        .iter()
+        .enumerate()
+        .rev()
+        .find(|(index, _)| message.contains(&format!("${}", index + 1)));
     let at = match (offset, mentioned) {
         (Some(offset), _) => query.sql.token_at(offset, report),
         (None, Some((_, param))) => param.used_at,
@@ -131,9 +184,13 @@ fn refused(query: &Query, message: &str, hint: Option<String>, offset: Option<us
         Some("42P01") => "check the spelling, or add the table to the schema",
         Some("42703") => "check the spelling, or add the column to the schema",
         Some("42702") => "put the table's name or alias before it",
-        Some("42P18" | "42P08") => "give the parameter a Rust type, or cast it in the SQL, as in `:id::int4`",
+        Some("42P18" | "42P08") => {
+            "give the parameter a Rust type, or cast it in the SQL, as in `:id::int4`"
+        }
         Some("42803") => "add the column to GROUP BY, or wrap it in an aggregate",
-        Some("42601") if query.question.sql.contains('?') => "parameters are written `:name`, `@name` or `$1`",
+        Some("42601") if query.question.sql.contains('?') => {
+            "parameters are written `:name`, `@name` or `$1`"
+        }
         Some("42601") => "correct the SQL here or just before",
         _ => "correct the SQL, or the schema if that is what is behind",
     };

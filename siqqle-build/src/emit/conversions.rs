@@ -5,7 +5,9 @@ use quote::quote;
 
 use super::serde_impls;
 use super::tokens::{cfg, code, number};
-use crate::check::model::{Access, Conversion, Form, Guard, Label, Mapping, Member, Members, RowSource};
+use crate::check::model::{
+    Access, Conversion, Form, Guard, Label, Mapping, Member, Members, RowSource,
+};
 use crate::naming::{escape, snake_case};
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::Style;
@@ -18,9 +20,13 @@ pub(super) fn mapping(mapping: &Mapping) -> TokenStream {
 }
 
 fn implementations(mapping: &Mapping) -> TokenStream {
-    let uses_variants = [mapping.decode, mapping.encode].contains(&Some(Conversion::Parts)) || mapping.deserialize.is_some() || mapping.serialize.is_some();
+    let uses_variants = [mapping.decode, mapping.encode].contains(&Some(Conversion::Parts))
+        || mapping.deserialize.is_some()
+        || mapping.serialize.is_some();
     let variants = match &mapping.form {
-        Form::Labels { variants, is_exact } if uses_variants => Some(variant_list(mapping, variants, *is_exact)),
+        Form::Labels { variants, is_exact } if uses_variants => {
+            Some(variant_list(mapping, variants, *is_exact))
+        }
         _ => None,
     };
     let from_row = mapping.from_row.map(|source| from_row(mapping, source));
@@ -31,20 +37,41 @@ fn implementations(mapping: &Mapping) -> TokenStream {
 }
 
 /// The line that opens an `impl`. `bounds` ends in a comma.
-pub(super) fn header(mapping: &Mapping, when: &Cfg, lifetime: Option<TokenStream>, implemented: TokenStream, bounds: TokenStream) -> TokenStream {
+pub(super) fn header(
+    mapping: &Mapping,
+    when: &Cfg,
+    lifetime: Option<TokenStream>,
+    implemented: TokenStream,
+    bounds: TokenStream,
+) -> TokenStream {
     let generics = &mapping.generics;
     let (when, path) = (cfg(&mapping.cfg.and(when)), code(&mapping.path));
-    let (declared, applied, conditions) = (code(&generics.declared), code(&generics.applied), code(&generics.conditions));
+    let (declared, applied, conditions) =
+        (code(&generics.declared), code(&generics.applied), code(&generics.conditions));
     let lifetime = lifetime.map(|lifetime| quote!(#lifetime,));
     quote!(#when impl<#lifetime #declared> #implemented for #path #applied where #conditions #bounds)
 }
 
 fn reading_header(mapping: &Mapping, implemented: TokenStream, is_row: bool) -> TokenStream {
-    let fields = mapping.generic_fields.iter().filter(|_| mapping.from_row.is_some()).map(|ty| code(ty));
-    let parameters = mapping.generics.types.iter().filter(|_| !is_row && (mapping.deserialize.is_some() || mapping.has_own_deserialize)).map(|name| code(name));
-    let send = (mapping.is_speculative && mapping.from_row.is_some()).then(|| quote!(for<'any> Self: Send + 'static,));
-    let decoded = (is_row && mapping.from_row == Some(RowSource::Scalar) && send.is_some()).then(|| quote!(for<'any> Self: ::siqqle::Decode,));
-    header(mapping, &Cfg::ALWAYS, None, implemented, quote!(#(#fields: ::siqqle::Decode,)* #(#parameters: serde::de::DeserializeOwned,)* #send #decoded))
+    let fields =
+        mapping.generic_fields.iter().filter(|_| mapping.from_row.is_some()).map(|ty| code(ty));
+    let parameters = mapping
+        .generics
+        .types
+        .iter()
+        .filter(|_| !is_row && (mapping.deserialize.is_some() || mapping.has_own_deserialize))
+        .map(|name| code(name));
+    let send = (mapping.is_speculative && mapping.from_row.is_some())
+        .then(|| quote!(for<'any> Self: Send + 'static,));
+    let decoded = (is_row && mapping.from_row == Some(RowSource::Scalar) && send.is_some())
+        .then(|| quote!(for<'any> Self: ::siqqle::Decode,));
+    header(
+        mapping,
+        &Cfg::ALWAYS,
+        None,
+        implemented,
+        quote!(#(#fields: ::siqqle::Decode,)* #(#parameters: serde::de::DeserializeOwned,)* #send #decoded),
+    )
 }
 
 fn decoder(member: &Member) -> Option<TokenStream> {
@@ -72,7 +99,10 @@ fn from_row(mapping: &Mapping, source: RowSource) -> TokenStream {
             let columns = list.iter().map(|member| &member.column);
             let fields = list.iter().enumerate().map(|(index, member)| {
                 let (field, index) = (code(&member.field), number(index));
-                decoder(member).map_or_else(|| quote!(#field: row.get(#index)?), |decoder| quote!(#field: row.get_with(#index, #decoder)?))
+                decoder(member).map_or_else(
+                    || quote!(#field: row.get(#index)?),
+                    |decoder| quote!(#field: row.get_with(#index, #decoder)?),
+                )
             });
             let name = if list.is_empty() { quote!(_row) } else { quote!(row) };
             (None, quote!(let #name = row.fields(&[#(#columns),*])?; Ok(Self { #(#fields),* })))
@@ -80,14 +110,18 @@ fn from_row(mapping: &Mapping, source: RowSource) -> TokenStream {
         (RowSource::Fields, Form::Struct(Members { list, .. })) => {
             let fields = list.iter().enumerate().map(|(index, member)| {
                 let index = number(index);
-                decoder(member).map_or_else(|| quote!(row.get(#index)?), |decoder| quote!(row.read_at(#index, #decoder)?))
+                decoder(member).map_or_else(
+                    || quote!(row.get(#index)?),
+                    |decoder| quote!(row.read_at(#index, #decoder)?),
+                )
             });
             let width = number(list.len());
             (Some(quote!(Tuple(#width))), quote!(Ok(Self(#(#fields),*))))
         }
         _ => (Some(quote!(Scalar)), quote!(row.get(0))),
     };
-    let layout = layout.map(|layout| quote!(const LAYOUT: private::Layout = private::Layout::#layout;));
+    let layout =
+        layout.map(|layout| quote!(const LAYOUT: private::Layout = private::Layout::#layout;));
     quote!(#header { #layout fn from_row(row: ::siqqle::RowView<'_>) -> ::siqqle::Result<Self> { #body } })
 }
 
@@ -102,15 +136,17 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
             }
             quote!(private::decode_enum(cell))
         }
-        (Conversion::Parts, Form::Struct(members)) if members.is_newtype() => match decoder(&members.list[0]) {
-            Some(decoder) => quote!(#decoder(cell).map(Self)),
-            None => {
-                if !mapping.has_own_deserialize {
-                    from_json = quote!(::siqqle::Decode::decode_json(reader).map(Self));
+        (Conversion::Parts, Form::Struct(members)) if members.is_newtype() => {
+            match decoder(&members.list[0]) {
+                Some(decoder) => quote!(#decoder(cell).map(Self)),
+                None => {
+                    if !mapping.has_own_deserialize {
+                        from_json = quote!(::siqqle::Decode::decode_json(reader).map(Self));
+                    }
+                    quote!(cell.decode().map(Self))
                 }
-                quote!(cell.decode().map(Self))
             }
-        },
+        }
         (Conversion::Parts, _) => quote!(cell.decode_record()),
         (Conversion::Document, _) => quote!(cell.decode_document()),
     };
@@ -125,7 +161,13 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
 
 fn encode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
     let fields = mapping.generic_fields.iter().map(|ty| code(ty));
-    let header = header(mapping, &Cfg::ALWAYS, None, quote!(::siqqle::Encode), quote!(#(#fields: ::siqqle::Encode,)*));
+    let header = header(
+        mapping,
+        &Cfg::ALWAYS,
+        None,
+        quote!(::siqqle::Encode),
+        quote!(#(#fields: ::siqqle::Encode,)*),
+    );
     let body = match (conversion, &mapping.form) {
         (Conversion::Parts, Form::Labels { .. }) => quote!(private::encode_enum(self)),
         (Conversion::Parts, Form::Struct(members)) if members.is_newtype() => {
@@ -133,7 +175,9 @@ fn encode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
             quote!(::siqqle::Encode::encode(#value))
         }
         (Conversion::Parts, Form::Struct(members)) => {
-            let names = members.list.iter().map(|member| if members.style == Style::Named { member.column.as_str() } else { "" });
+            let names = members.list.iter().map(|member| {
+                if members.style == Style::Named { member.column.as_str() } else { "" }
+            });
             let values = members.list.iter().map(encoder);
             quote!(private::record(&[#((#names, #values)),*]))
         }
@@ -146,18 +190,28 @@ fn variant_list(mapping: &Mapping, variants: &[Label], is_exact: bool) -> TokenS
     let header = header(mapping, &Cfg::ALWAYS, None, quote!(private::Enum), quote!());
     let name = &mapping.name;
     let idents: Vec<_> = variants.iter().map(|label| code(&escape(&label.variant))).collect();
-    let listed = variants.iter().zip(&idents).map(|(Label { variant, renamed }, ident)| match renamed {
-        Some(renamed) => quote!(::siqqle::Variant::renamed(#variant, #renamed, Self::#ident as i64)),
-        None => {
-            let text = snake_case(variant);
-            quote!(::siqqle::Variant::new(#variant, #text, Self::#ident as i64))
-        }
-    });
+    let listed =
+        variants.iter().zip(&idents).map(|(Label { variant, renamed }, ident)| match renamed {
+            Some(renamed) => {
+                quote!(::siqqle::Variant::renamed(#variant, #renamed, Self::#ident as i64))
+            }
+            None => {
+                let text = snake_case(variant);
+                quote!(::siqqle::Variant::new(#variant, #text, Self::#ident as i64))
+            }
+        });
     let positions: Vec<_> = (0..variants.len()).map(number).collect();
-    let exact = is_exact.then(|| quote!(const EXACT: bool = true;));
+    let exact = is_exact.then(|| {
+        quote!(
+            const EXACT: bool = true;
+        )
+    });
     let (index, from_index) = match idents.split_last() {
         Some((only, [])) => (quote!(_), quote!(Self::#only)),
-        Some((last, others)) => (quote!(index), quote!(match index { #(#positions => Self::#others,)* _ => Self::#last })),
+        Some((last, others)) => (
+            quote!(index),
+            quote!(match index { #(#positions => Self::#others,)* _ => Self::#last }),
+        ),
         None => (quote!(_), quote!(unreachable!())),
     };
     quote! {
@@ -186,7 +240,8 @@ fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
     };
     let stand_in = match &mapping.form {
         Form::Struct(members) => {
-            let (fields, end) = (fields(members), (members.style != Style::Named).then(|| quote!(;)));
+            let (fields, end) =
+                (fields(members), (members.style != Style::Named).then(|| quote!(;)));
             quote!(struct StandIn #fields #end)
         }
         Form::Labels { variants, .. } => {
@@ -194,16 +249,30 @@ fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
             quote!(enum StandIn { #(#variants),* })
         }
         Form::Tagged(variants) => {
-            let variants = variants.iter().map(|(name, _, members)| [code(name), fields(members)]).map(|[name, fields]| quote!(#name #fields));
+            let variants = variants
+                .iter()
+                .map(|(name, _, members)| [code(name), fields(members)])
+                .map(|[name, fields]| quote!(#name #fields));
             quote!(enum StandIn { #(#variants),* })
         }
-        Form::Closed => quote!(struct StandIn;),
+        Form::Closed => quote!(
+            struct StandIn;
+        ),
     };
     // The glob finds the real type where there is one, and these modules serve where there is not.
     let rest: Vec<_> = guard.rest.iter().map(|name| code(name)).collect();
-    let absent = rest.split_last().map(|(name, modules)| modules.iter().rfold(quote!(pub struct #name;), |inner, module| quote!(pub mod #module { #inner })));
-    let (when, common, condition) = (cfg(&mapping.cfg), code(&guard.common), code(&guard.condition));
-    let implementations = implementations(&Mapping { path: "Mapped".to_owned(), cfg: Cfg::ALWAYS, ..mapping.clone() });
+    let absent = rest.split_last().map(|(name, modules)| {
+        modules
+            .iter()
+            .rfold(quote!(pub struct #name;), |inner, module| quote!(pub mod #module { #inner }))
+    });
+    let (when, common, condition) =
+        (cfg(&mapping.cfg), code(&guard.common), code(&guard.condition));
+    let implementations = implementations(&Mapping {
+        path: "Mapped".to_owned(),
+        cfg: Cfg::ALWAYS,
+        ..mapping.clone()
+    });
     quote! {
         #when
         #[allow(nonstandard_style, clippy::all)]

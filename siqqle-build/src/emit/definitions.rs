@@ -8,7 +8,8 @@ use crate::check::model::{DefinedField, Definition, DefinitionBody};
 use crate::naming::unraw;
 
 pub(super) fn definition(definition: &Definition) -> TokenStream {
-    let (name, doc, when) = (code(&definition.name), docs([definition.doc.as_str()]), cfg(&definition.cfg));
+    let (name, doc, when) =
+        (code(&definition.name), docs([definition.doc.as_str()]), cfg(&definition.cfg));
     let derives = |half: &str| definition.derives.iter().any(|derive| derive.ends_with(half));
     let (reads, writes) = (derives("Deserialize"), derives("Serialize"));
     let paths = definition.derives.iter().map(|derive| code(derive));
@@ -24,7 +25,8 @@ pub(super) fn definition(definition: &Definition) -> TokenStream {
         }
         DefinitionBody::Enum(variants) => {
             let variants = variants.iter().map(|(variant, label)| {
-                let (variant, doc) = (code(variant), docs([format!("The label {label:?}.").as_str()]));
+                let (variant, doc) =
+                    (code(variant), docs([format!("The label {label:?}.").as_str()]));
                 let rename = (reads || writes).then(|| quote!(#[serde(rename = #label)]));
                 quote!(#doc #rename #variant)
             });
@@ -36,7 +38,9 @@ pub(super) fn definition(definition: &Definition) -> TokenStream {
 fn field(field: &DefinedField, derives_deserialize: bool) -> TokenStream {
     let (name, ty, column) = (code(&field.name), code(&field.ty), &field.column);
     let doc = docs([format!("The value of {column:?}.").as_str()]);
-    let alias = (derives_deserialize && unraw(&field.name) != column).then(|| quote!(#[serde(alias = #column)]));
-    let default = (derives_deserialize && field.is_empty_when_missing).then(|| quote!(#[serde(default)]));
+    let alias = (derives_deserialize && unraw(&field.name) != column)
+        .then(|| quote!(#[serde(alias = #column)]));
+    let default =
+        (derives_deserialize && field.is_empty_when_missing).then(|| quote!(#[serde(default)]));
     quote!(#doc #alias #default pub #name: #ty)
 }

@@ -12,7 +12,11 @@ const MOST_PARAMETERS: usize = 7;
 
 pub(super) fn statement(statement: &Statement) -> TokenStream {
     let Statement { name, params, .. } = statement;
-    let (constant, sql, facts) = (code(&statement.constant), long_text(&statement.sql), long_text(statement.facts.trim_end()));
+    let (constant, sql, facts) = (
+        code(&statement.constant),
+        long_text(&statement.sql),
+        long_text(statement.facts.trim_end()),
+    );
     quote! {
         pub(crate) static #constant: ::siqqle::__private::Declared = ::siqqle::__private::Declared {
             name: #name,
@@ -24,14 +28,21 @@ pub(super) fn statement(statement: &Statement) -> TokenStream {
 }
 
 pub(super) fn function(function: &Function) -> TokenStream {
-    let (name, db, result) = (code(&function.name), code(&function.executor), code(&function.result));
+    let (name, db, result) =
+        (code(&function.name), code(&function.executor), code(&function.result));
     let attributes = match &function.docs {
-        Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => docs([format!("Runs the query `{}`.", function.name).as_str()]),
-        Some(lines) => docs(lines.iter().map(String::as_str).skip_while(|line| line.trim().is_empty())),
+        Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => {
+            docs([format!("Runs the query `{}`.", function.name).as_str()])
+        }
+        Some(lines) => {
+            docs(lines.iter().map(String::as_str).skip_while(|line| line.trim().is_empty()))
+        }
         None => quote!(#[allow(dead_code)]),
     };
-    let many = (function.params.len() >= MOST_PARAMETERS).then(|| quote!(#[allow(clippy::too_many_arguments)]));
-    let borrows = !function.lifetimes.is_empty() || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']));
+    let many = (function.params.len() >= MOST_PARAMETERS)
+        .then(|| quote!(#[allow(clippy::too_many_arguments)]));
+    let borrows = !function.lifetimes.is_empty()
+        || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']));
     let (generics, borrowed, returned) = match code(&function.lifetimes) {
         own if borrows => (quote!(<'db, #own>), quote!('db), quote!('db)),
         _ => (quote!(), quote!(), quote!('_)),
@@ -73,15 +84,20 @@ fn arguments(arguments: &[Argument]) -> TokenStream {
         match argument.passing {
             Passing::Direct => quote!(&#place),
             Passing::Texts => quote!(&::siqqle::__private::Texts(#place)),
-            Passing::Picked { is_reference: true } => quote!(&::siqqle::__private::encoder!(#place)),
-            Passing::Picked { is_reference: false } => quote!(&::siqqle::__private::encoder!(&#place)),
+            Passing::Picked { is_reference: true } => {
+                quote!(&::siqqle::__private::encoder!(#place))
+            }
+            Passing::Picked { is_reference: false } => {
+                quote!(&::siqqle::__private::encoder!(&#place))
+            }
         }
     });
     quote!(&[#(#values),*])
 }
 
 pub(super) fn audit(audit: &Audit) -> TokenStream {
-    let (constant, when, ty, column) = (code(&audit.constant), cfg(&audit.cfg), code(&audit.ty), &audit.column);
+    let (constant, when, ty, column) =
+        (code(&audit.constant), cfg(&audit.cfg), code(&audit.ty), &audit.column);
     quote! {
         #when
         impl crate::generated::__Stored {

@@ -8,9 +8,12 @@ use super::{conversions, definitions, functions};
 use crate::check::model::{Arm, File, Items, Module, Package};
 use crate::naming::unraw;
 
-const MODULE_LINTS: &str = "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, rustdoc::bare_urls)]";
-const MAPPING_LINTS: &str = "#[allow(dead_code, deprecated, unused_imports, clippy::extra_unused_lifetimes)]";
-const MAPPING_IMPORTS: &str = "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
+const MODULE_LINTS: &str =
+    "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, rustdoc::bare_urls)]";
+const MAPPING_LINTS: &str =
+    "#[allow(dead_code, deprecated, unused_imports, clippy::extra_unused_lifetimes)]";
+const MAPPING_IMPORTS: &str =
+    "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
 const UNSEEN: &str = "the build script has not seen this call: save the file and build again. It cannot see calls that another macro makes";
 
 pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
@@ -21,14 +24,20 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
     out.line(MODULE_LINTS);
     out.nested("pub mod generated {", "}", |out| {
         match &file.shares_from {
-            Some(library) => package.shared.children.keys().for_each(|name| out.line(&format!("pub use ::{library}::generated::{name};"))),
+            Some(library) => package
+                .shared
+                .children
+                .keys()
+                .for_each(|name| out.line(&format!("pub use ::{library}::generated::{name};"))),
             None => module(out, &package.shared),
         }
         checks(out, file);
         items(out, &file.root);
         out.gap();
         out.nested("pub(crate) mod __statements {", "}", |out| {
-            file.statements.iter().for_each(|(statement, _)| out.items("statement", statement, functions::statement));
+            file.statements
+                .iter()
+                .for_each(|(statement, _)| out.items("statement", statement, functions::statement));
         });
         out.gap();
         out.nested("pub(crate) mod __declared {", "}", |out| {
@@ -43,11 +52,18 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
 }
 
 fn module(out: &mut Writer<'_>, parent: &Module) {
-    parent.functions.iter().for_each(|function| out.items("function", function, functions::function));
+    parent
+        .functions
+        .iter()
+        .for_each(|function| out.items("function", function, functions::function));
     items(out, &parent.items);
     for (name, child) in &parent.children {
         out.gap();
-        let what = if child.functions.is_empty() && !child.items.definitions.is_empty() { "The database's types" } else { "Queries and types" };
+        let what = if child.functions.is_empty() && !child.items.definitions.is_empty() {
+            "The database's types"
+        } else {
+            "Queries and types"
+        };
         out.line(&format!("/// {what}: `{}`.", unraw(name)));
         out.line("#[allow(clippy::module_inception)]");
         out.nested(&format!("pub mod {name} {{"), "}", |out| module(out, child));
@@ -58,7 +74,10 @@ fn items(out: &mut Writer<'_>, items: &Items) {
     for library in &items.libraries {
         out.line(&format!("::siqqle::__private::require_{}!();", library.name()));
     }
-    items.definitions.iter().for_each(|definition| out.items("definition", definition, definitions::definition));
+    items
+        .definitions
+        .iter()
+        .for_each(|definition| out.items("definition", definition, definitions::definition));
     if items.mappings.is_empty() && items.audits.is_empty() {
         return;
     }
@@ -66,13 +85,17 @@ fn items(out: &mut Writer<'_>, items: &Items) {
     out.line(MAPPING_LINTS);
     out.nested("const _: () = {", "};", |out| {
         out.line(MAPPING_IMPORTS);
-        items.mappings.iter().for_each(|mapping| out.items("mapping", mapping, conversions::mapping));
+        items
+            .mappings
+            .iter()
+            .for_each(|mapping| out.items("mapping", mapping, conversions::mapping));
         items.audits.iter().for_each(|audit| out.items("audit", audit, functions::audit));
     });
 }
 
 fn checks(out: &mut Writer<'_>, file: &File) {
-    let statements: Vec<_> = file.statements.iter().map(|(statement, when)| (&statement.constant, when)).collect();
+    let statements: Vec<_> =
+        file.statements.iter().map(|(statement, when)| (&statement.constant, when)).collect();
     out.items("verify", &statements, |statements| {
         let statements = statements.iter().map(|(constant, when)| {
             let (constant, when) = (code(constant), cfg(when));

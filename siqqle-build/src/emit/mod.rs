@@ -38,9 +38,14 @@ fn write_all(build: &mut Build<'_>, package: &Package) -> io::Result<()> {
         [] => write("siqqle.rs", &File::default()),
         [only] => write("siqqle.rs", only),
         files => {
-            files.iter().try_for_each(|file| write(&format!("siqqle-{}.rs", file.crate_name), file))?;
+            files
+                .iter()
+                .try_for_each(|file| write(&format!("siqqle-{}.rs", file.crate_name), file))?;
             let choice = r#"include!(concat!(env!("OUT_DIR"), "/siqqle-", env!("CARGO_CRATE_NAME"), ".rs"));"#;
-            write_if_changed(&out_dir.join("siqqle.rs"), &format!("{HEADER}// Each crate of the package has its own.\n{choice}\n"))
+            write_if_changed(
+                &out_dir.join("siqqle.rs"),
+                &format!("{HEADER}// Each crate of the package has its own.\n{choice}\n"),
+            )
         }
     }
 }

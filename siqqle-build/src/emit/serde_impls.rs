@@ -21,17 +21,34 @@ fn locals(members: &Members) -> Vec<proc_macro2::Ident> {
 }
 
 fn deserialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
-    let bounded: Vec<_> = mapping.generics.types.iter().chain(&mapping.serde_bounds).map(|ty| code(ty)).collect();
-    let header = |implemented| header(mapping, when, Some(quote!('de)), implemented, quote!(#(#bounded: serde::Deserialize<'de>,)*));
+    let bounded: Vec<_> =
+        mapping.generics.types.iter().chain(&mapping.serde_bounds).map(|ty| code(ty)).collect();
+    let header = |implemented| {
+        header(
+            mapping,
+            when,
+            Some(quote!('de)),
+            implemented,
+            quote!(#(#bounded: serde::Deserialize<'de>,)*),
+        )
+    };
     let (body, support) = match &mapping.form {
-        Form::Struct(members) if members.style == Style::Named => {
-            (quote!(json::read_object(input)), from_object(&mapping.name, quote!(Self), members, header(quote!(json::FromObject<'de>))))
-        }
+        Form::Struct(members) if members.style == Style::Named => (
+            quote!(json::read_object(input)),
+            from_object(
+                &mapping.name,
+                quote!(Self),
+                members,
+                header(quote!(json::FromObject<'de>)),
+            ),
+        ),
         Form::Struct(members) => {
             let build = from_positions(quote!(Self), members);
             (quote!(serde::Deserialize::deserialize(input).map(#build)), quote!())
         }
-        Form::Tagged(variants) => (quote!(json::read_tagged(input)), from_tagged(&mapping.name, variants, &header)),
+        Form::Tagged(variants) => {
+            (quote!(json::read_tagged(input)), from_tagged(&mapping.name, variants, &header))
+        }
         Form::Labels { .. } | Form::Closed => (quote!(json::read_enum(input)), quote!()),
     };
     let header = header(quote!(serde::Deserialize<'de>));
@@ -53,16 +70,28 @@ fn from_positions(path: TokenStream, members: &Members) -> TokenStream {
     }
 }
 
-fn from_object(name: &str, path: TokenStream, members: &Members, header: TokenStream) -> TokenStream {
+fn from_object(
+    name: &str,
+    path: TokenStream,
+    members: &Members,
+    header: TokenStream,
+) -> TokenStream {
     let (keys, locals) = (members.list.iter().map(|member| &member.key), locals(members));
     let positions: Vec<_> = (0..locals.len()).map(number).collect();
-    let fields = members.list.iter().zip(&locals).zip(&positions).map(|((member, local), position)| {
-        let field = code(&member.field);
-        if member.is_empty_when_missing { quote!(#field: #local.unwrap_or_default()) } else { quote!(#field: object.field(#position, #local)?) }
-    });
+    let fields =
+        members.list.iter().zip(&locals).zip(&positions).map(|((member, local), position)| {
+            let field = code(&member.field);
+            if member.is_empty_when_missing {
+                quote!(#field: #local.unwrap_or_default())
+            } else {
+                quote!(#field: object.field(#position, #local)?)
+            }
+        });
     let read = match locals.split_last() {
         None => quote!(object.next_field()?;),
-        Some((only, [])) => quote!(while object.next_field()?.is_some() { #only = Some(object.value()?); }),
+        Some((only, [])) => {
+            quote!(while object.next_field()?.is_some() { #only = Some(object.value()?); })
+        }
         Some((last, others)) => quote! {
             while let Some(position) = object.next_field()? {
                 match position {
@@ -86,7 +115,11 @@ fn from_object(name: &str, path: TokenStream, members: &Members, header: TokenSt
     }
 }
 
-fn from_tagged(name: &str, variants: &[(String, String, Members)], header: &dyn Fn(TokenStream) -> TokenStream) -> TokenStream {
+fn from_tagged(
+    name: &str,
+    variants: &[(String, String, Members)],
+    header: &dyn Fn(TokenStream) -> TokenStream,
+) -> TokenStream {
     let mut objects = TokenStream::new();
     let mut arms = Vec::new();
     for (index, (variant, tag, members)) in variants.iter().enumerate() {
@@ -96,13 +129,19 @@ fn from_tagged(name: &str, variants: &[(String, String, Members)], header: &dyn 
             Style::Unit => quote!(payload.unit_variant().map(#build)),
             Style::Tuple => quote!(payload.newtype_variant().map(#build)),
             Style::Named => {
-                objects.extend(from_object(tag, quote!(Self::#variant), members, header(quote!(json::FromObject<'de, #position>))));
+                objects.extend(from_object(
+                    tag,
+                    quote!(Self::#variant),
+                    members,
+                    header(quote!(json::FromObject<'de, #position>)),
+                ));
                 quote!(json::read_variant::<#position, _, _>(payload))
             }
         };
         arms.push(quote!(#position => #read));
     }
-    let (tags, header) = (variants.iter().map(|(_, tag, _)| tag), header(quote!(json::FromTagged<'de>)));
+    let (tags, header) =
+        (variants.iter().map(|(_, tag, _)| tag), header(quote!(json::FromTagged<'de>)));
     quote! {
         #header {
             const NAME: &'static str = #name;
@@ -120,20 +159,34 @@ fn serialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
     let parameters = mapping.generics.types.iter().map(|name| code(name));
     let foreign = mapping.serde_bounds.iter().map(|ty| code(ty));
     // A bound on a concrete type is checked at once, unless it is over a lifetime.
-    let bounds = quote!(#(#parameters: serde::Serialize,)* #(for<'any> #foreign: serde::Serialize,)*);
-    let (header, name) = (header(mapping, when, None, quote!(serde::Serialize), bounds), &mapping.name);
+    let bounds =
+        quote!(#(#parameters: serde::Serialize,)* #(for<'any> #foreign: serde::Serialize,)*);
+    let (header, name) =
+        (header(mapping, when, None, quote!(serde::Serialize), bounds), &mapping.name);
     let body = match &mapping.form {
         Form::Struct(members) => {
-            let values: Vec<_> = members.list.iter().map(|member| code(&format!("&self.{}", member.field))).collect();
+            let values: Vec<_> = members
+                .list
+                .iter()
+                .map(|member| code(&format!("&self.{}", member.field)))
+                .collect();
             let length = number(values.len());
             match members.style {
-                Style::Named => to_object(quote!(serialize_struct(#name, #length)), quote!(SerializeStruct), members, &values),
-                _ if members.is_newtype() => quote!(serde::Serialize::serialize(#(#values)*, output)),
+                Style::Named => to_object(
+                    quote!(serialize_struct(#name, #length)),
+                    quote!(SerializeStruct),
+                    members,
+                    &values,
+                ),
+                _ if members.is_newtype() => {
+                    quote!(serde::Serialize::serialize(#(#values)*, output))
+                }
                 _ => quote!(serde::Serialize::serialize(&(#(#values),*), output)),
             }
         }
         Form::Tagged(variants) => {
-            let arms = variants.iter().enumerate().map(|(index, variant)| to_tagged(name, index, variant));
+            let arms =
+                variants.iter().enumerate().map(|(index, variant)| to_tagged(name, index, variant));
             quote!(match self { #(#arms),* })
         }
         Form::Labels { .. } | Form::Closed => quote!(json::write_enum(self, output)),
@@ -145,7 +198,12 @@ fn serialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
     }
 }
 
-fn to_object(open: TokenStream, compound: TokenStream, members: &Members, values: &[TokenStream]) -> TokenStream {
+fn to_object(
+    open: TokenStream,
+    compound: TokenStream,
+    members: &Members,
+    values: &[TokenStream],
+) -> TokenStream {
     let keys = members.list.iter().map(|member| &member.key);
     let mutable = (!values.is_empty()).then(|| quote!(mut));
     quote! {
@@ -156,17 +214,31 @@ fn to_object(open: TokenStream, compound: TokenStream, members: &Members, values
     }
 }
 
-fn to_tagged(name: &str, index: usize, (variant, tag, members): &(String, String, Members)) -> TokenStream {
+fn to_tagged(
+    name: &str,
+    index: usize,
+    (variant, tag, members): &(String, String, Members),
+) -> TokenStream {
     let (variant, index, locals) = (code(variant), number(index), locals(members));
     let head = quote!(#name, #index, #tag);
     match members.style {
         Style::Unit => quote!(Self::#variant => output.serialize_unit_variant(#head)),
-        _ if members.is_newtype() => quote!(Self::#variant(value) => output.serialize_newtype_variant(#head, value)),
-        Style::Tuple => quote!(Self::#variant(#(#locals),*) => output.serialize_newtype_variant(#head, &(#(#locals),*))),
+        _ if members.is_newtype() => {
+            quote!(Self::#variant(value) => output.serialize_newtype_variant(#head, value))
+        }
+        Style::Tuple => {
+            quote!(Self::#variant(#(#locals),*) => output.serialize_newtype_variant(#head, &(#(#locals),*)))
+        }
         Style::Named => {
-            let (fields, length) = (members.list.iter().map(|member| code(&member.field)), number(locals.len()));
+            let (fields, length) =
+                (members.list.iter().map(|member| code(&member.field)), number(locals.len()));
             let values: Vec<_> = locals.iter().map(|local| quote!(#local)).collect();
-            let write = to_object(quote!(serialize_struct_variant(#head, #length)), quote!(SerializeStructVariant), members, &values);
+            let write = to_object(
+                quote!(serialize_struct_variant(#head, #length)),
+                quote!(SerializeStructVariant),
+                members,
+                &values,
+            );
             quote!(Self::#variant { #(#fields: #locals),* } => { #write })
         }
     }

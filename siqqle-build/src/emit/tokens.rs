@@ -24,26 +24,36 @@ pub(super) fn cfg(cfg: &Cfg) -> TokenStream {
 
 /// Characters that rustc refuses in source, or that an editor would hide.
 fn is_invisible(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
+    c.is_control()
+        || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{feff}')
 }
 
 /// A string literal that keeps its line breaks and quotes, where that is safe.
 pub(super) fn long_text(text: &str) -> TokenStream {
-    let is_plain = !text.contains(|c: char| is_invisible(c) && c != '\n' && c != '\t') && !text.contains("\"#");
-    if is_plain && text.contains(['\n', '"', '\\']) { code(&format!("r#\"{text}\"#")) } else { quote!(#text) }
+    let is_plain = !text.contains(|c: char| is_invisible(c) && c != '\n' && c != '\t')
+        && !text.contains("\"#");
+    if is_plain && text.contains(['\n', '"', '\\']) {
+        code(&format!("r#\"{text}\"#"))
+    } else {
+        quote!(#text)
+    }
 }
 
 /// Doc comments that render as the text they are, and can hold no code block, link or HTML.
 pub(super) fn docs<'a>(lines: impl IntoIterator<Item = &'a str>) -> TokenStream {
     let lines = lines.into_iter().map(|line| {
-        let words: Vec<_> = line.split(|c: char| c.is_whitespace() || is_invisible(c)).filter(|word| !word.is_empty()).collect();
+        let words: Vec<_> = line
+            .split(|c: char| c.is_whitespace() || is_invisible(c))
+            .filter(|word| !word.is_empty())
+            .collect();
         let line = words.join(" ");
         let has_fence = line.contains("``") || line.matches('`').count() % 2 == 1;
         let mut escaped = String::from(if line.is_empty() { "" } else { " " });
         let mut in_code = false;
         for (at, c) in line.char_indices() {
             in_code ^= c == '`' && !has_fence;
-            let starts_block = "-+*#=|.)".contains(c) && line[..at].bytes().all(|byte| byte.is_ascii_digit());
+            let starts_block =
+                "-+*#=|.)".contains(c) && line[..at].bytes().all(|byte| byte.is_ascii_digit());
             if !in_code && (starts_block || "\\[]<>~".contains(c) || (c == '`' && has_fence)) {
                 escaped.push('\\');
             }

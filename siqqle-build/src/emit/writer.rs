@@ -24,7 +24,9 @@ impl<'a> Writer<'a> {
 
     pub fn finish(self) -> io::Result<String> {
         match self.failure {
-            Some(error) => Err(io::Error::other(format!("it is not valid Rust, which is a bug in siqqle: {error}"))),
+            Some(error) => Err(io::Error::other(format!(
+                "it is not valid Rust, which is a bug in siqqle: {error}"
+            ))),
             None => Ok(self.text),
         }
     }
@@ -50,12 +52,23 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes the items that `build` makes of `model`, and of nothing else.
-    pub fn items<M: Hash + ?Sized>(&mut self, kind: &str, model: &M, build: impl FnOnce(&M) -> TokenStream) {
+    pub fn items<M: Hash + ?Sized>(
+        &mut self,
+        kind: &str,
+        model: &M,
+        build: impl FnOnce(&M) -> TokenStream,
+    ) {
         self.items_with(kind, model, build, |text| text);
     }
 
     /// The same, with a change to the formatted text.
-    pub fn items_with<M: Hash + ?Sized>(&mut self, kind: &str, model: &M, build: impl FnOnce(&M) -> TokenStream, change: impl FnOnce(String) -> String) {
+    pub fn items_with<M: Hash + ?Sized>(
+        &mut self,
+        kind: &str,
+        model: &M,
+        build: impl FnOnce(&M) -> TokenStream,
+        change: impl FnOnce(String) -> String,
+    ) {
         let key = fingerprint(&(kind, model, self.depth));
         let text = match self.cache.get(key) {
             Some(text) => text.to_owned(),
@@ -78,7 +91,9 @@ fn format(items: TokenStream, depth: usize) -> syn::Result<String> {
     let mut texts = Vec::new();
     for mut item in std::mem::take(&mut file.items) {
         for _ in 0..depth {
-            let mut module: syn::ItemMod = syn::parse2(quote!(mod m {}))?;
+            let mut module: syn::ItemMod = syn::parse2(quote!(
+                mod m {}
+            ))?;
             module.content = Some((Default::default(), vec![item]));
             item = syn::Item::Mod(module);
         }

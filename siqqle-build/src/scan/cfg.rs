@@ -38,9 +38,12 @@ impl Cfg {
     /// What remains undecided in this build.
     pub fn decide(&self) -> Self {
         let known = |holds| if holds { Self::ALWAYS } else { Self::NEVER };
-        let variable = |name: &str| std::env::var(format!("CARGO_CFG_{}", name.to_uppercase())).ok();
+        let variable =
+            |name: &str| std::env::var(format!("CARGO_CFG_{}", name.to_uppercase())).ok();
         match self {
-            Self::All(parts) => parts.iter().fold(Self::ALWAYS, |all, part| all.and(&part.decide())),
+            Self::All(parts) => {
+                parts.iter().fold(Self::ALWAYS, |all, part| all.and(&part.decide()))
+            }
             Self::Any(parts) => parts.iter().fold(Self::NEVER, |any, part| any.or(&part.decide())),
             Self::Not(inner) => inner.decide().not(),
             Self::Flag(name) => match name.as_str() {
@@ -48,9 +51,9 @@ impl Cfg {
                 "unix" | "windows" => known(variable(name).is_some()),
                 _ => self.clone(),
             },
-            Self::Pair(name, value) if name == "feature" || name.starts_with("target_") => {
-                known(variable(name).is_some_and(|values| values.split(',').any(|set| set == value)))
-            }
+            Self::Pair(name, value) if name == "feature" || name.starts_with("target_") => known(
+                variable(name).is_some_and(|values| values.split(',').any(|set| set == value)),
+            ),
             Self::Pair(..) => self.clone(),
         }
     }
@@ -91,7 +94,8 @@ impl Cfg {
 
 impl fmt::Display for Cfg {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |parts: &[Self]| parts.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
+        let list =
+            |parts: &[Self]| parts.iter().map(Self::to_string).collect::<Vec<_>>().join(", ");
         match self {
             Self::All(parts) => write!(f, "all({})", list(parts)),
             Self::Any(parts) => write!(f, "any({})", list(parts)),

@@ -63,13 +63,20 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
         }
         for listed in get(&root, table).and_then(DeValue::as_array).into_iter().flatten() {
             let name = text_of(listed.get_ref(), "name").unwrap_or_default();
-            let usual = found.iter().find(|(found, path)| found == name && path.is_file()).map(|(_, path)| path.clone());
-            if let Some(path) = text_of(listed.get_ref(), "path").map(|path| build.package.join(path)).or(usual) {
+            let usual = found
+                .iter()
+                .find(|(found, path)| found == name && path.is_file())
+                .map(|(_, path)| path.clone());
+            if let Some(path) =
+                text_of(listed.get_ref(), "path").map(|path| build.package.join(path)).or(usual)
+            {
                 found.retain(|(found, root)| found != name && *root != path);
                 manifest.add(name, path, kind);
             }
         }
-        if get(&root, "package").and_then(|package| get(package, switch)).and_then(DeValue::as_bool) != Some(false) {
+        if get(&root, "package").and_then(|package| get(package, switch)).and_then(DeValue::as_bool)
+            != Some(false)
+        {
             found.into_iter().for_each(|(name, path)| manifest.add(&name, path, kind));
             // A folder with a manifest of its own is another package, and may hold its `target`.
             if !folder.join("Cargo.toml").exists() {
@@ -78,9 +85,11 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
         }
     }
 
-    let platforms = get(&root, "target").and_then(DeValue::as_table).into_iter().flat_map(DeTable::values);
+    let platforms =
+        get(&root, "target").and_then(DeValue::as_table).into_iter().flat_map(DeTable::values);
     for section in platforms.map(|platform| platform.get_ref()).chain([&root]) {
-        let tables = ["dependencies", "dev-dependencies"].map(|table| get(section, table).and_then(DeValue::as_table));
+        let tables = ["dependencies", "dev-dependencies"]
+            .map(|table| get(section, table).and_then(DeValue::as_table));
         for (name, dependency) in tables.into_iter().flatten().flatten() {
             let name = name.get_ref().replace('-', "_");
             if text_of(dependency.get_ref(), "package") == Some("siqqle") && name != "siqqle" {
@@ -102,7 +111,8 @@ impl Manifest {
 
 /// `name.rs` and `name/main.rs`.
 fn discover(folder: &Path) -> Vec<(String, PathBuf)> {
-    let entries = WalkDir::new(folder).min_depth(1).max_depth(1).sort_by_file_name().into_iter().flatten();
+    let entries =
+        WalkDir::new(folder).min_depth(1).max_depth(1).sort_by_file_name().into_iter().flatten();
     let target = |entry: walkdir::DirEntry| {
         let name = entry.file_name().to_str().filter(|name| !name.starts_with('.'))?;
         Some(match name.strip_suffix(".rs") {

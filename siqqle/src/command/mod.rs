@@ -41,7 +41,7 @@ use gather::{Adapted, Boxed, Gather};
 /// # Ok(()) }
 /// ```
 #[must_use = "a command does nothing until `.await` or `.wait()` runs it"]
-pub struct Command<'a, T> {
+pub struct Command<'a, T: 'a> {
     work: Work<'a, T>,
     bounds: Bounds,
 }

@@ -7,10 +7,10 @@ mod features;
 pub mod pick;
 
 pub use calls::{Binder, Texts, bulk, call, record};
-pub use std::option::Option::{None, Some};
-pub use std::result::Result::Ok;
 pub use serde;
 pub use serde_json;
+pub use std::option::Option::{None, Some};
+pub use std::result::Result::Ok;
 
 pub use crate::checks::{StoredJson, audit_json, verify};
 pub use crate::command::Declared;

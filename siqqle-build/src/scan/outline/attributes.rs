@@ -18,19 +18,31 @@ impl Attributes {
     fn add(&mut self, meta: &Meta, when: &Cfg) {
         let name = meta.path().get_ident().map(ToString::to_string).unwrap_or_default();
         let found = match (name.as_str(), meta) {
-            ("cfg", Meta::List(list)) => arguments(list.tokens.clone()).first().map(|part| Attribute::Cfg(predicate(part))).into_iter().collect(),
+            ("cfg", Meta::List(list)) => arguments(list.tokens.clone())
+                .first()
+                .map(|part| Attribute::Cfg(predicate(part)))
+                .into_iter()
+                .collect(),
             ("cfg_attr", Meta::List(list)) => {
                 let parts = arguments(list.tokens.clone());
                 let Some((condition, inner)) = parts.split_first() else { return };
-                let metas = inner.iter().filter_map(|part| syn::parse2(part.iter().cloned().collect()).ok());
+                let metas = inner
+                    .iter()
+                    .filter_map(|part| syn::parse2(part.iter().cloned().collect()).ok());
                 return metas.for_each(|meta| self.add(&meta, &when.and(&predicate(condition))));
             }
-            ("derive", Meta::List(list)) => nested(list).iter().map(|meta| Attribute::Derive(path_of(meta.path()))).collect(),
-            ("serde", Meta::List(list)) => nested(list).iter().flat_map(|meta| serde_options(meta, "")).collect(),
+            ("derive", Meta::List(list)) => {
+                nested(list).iter().map(|meta| Attribute::Derive(path_of(meta.path()))).collect()
+            }
+            ("serde", Meta::List(list)) => {
+                nested(list).iter().flat_map(|meta| serde_options(meta, "")).collect()
+            }
             // The `serde_with` crate's way to give a field a reader of its own.
             ("serde_as", Meta::List(_)) => vec![Attribute::Serde("as".to_owned(), None)],
             ("path", _) => text_value(meta).map(Attribute::Path).into_iter().collect(),
-            (_, Meta::List(list)) if speaks_of_serde(&list.tokens) => vec![Attribute::MentionsSerde],
+            (_, Meta::List(list)) if speaks_of_serde(&list.tokens) => {
+                vec![Attribute::MentionsSerde]
+            }
             _ => Vec::new(),
         };
         self.0.extend(found.into_iter().map(|attribute| (when.clone(), attribute)));
@@ -51,7 +63,10 @@ impl Attributes {
 
     /// The attributes that this build has not ruled out, each with its condition.
     pub fn possible(&self) -> impl Iterator<Item = (Cfg, &Attribute)> {
-        self.0.iter().map(|(when, attribute)| (when.decide(), attribute)).filter(|(when, _)| !when.is_never())
+        self.0
+            .iter()
+            .map(|(when, attribute)| (when.decide(), attribute))
+            .filter(|(when, _)| !when.is_never())
     }
 
     pub fn derives(&self) -> impl Iterator<Item = (Cfg, &Path)> {
@@ -90,7 +105,8 @@ pub(super) fn speaks_of_serde(tokens: &TokenStream) -> bool {
 /// Splits at commas. `true` and `false` are predicates but no `Meta`, so these go by tokens.
 fn arguments(tokens: TokenStream) -> Vec<Vec<TokenTree>> {
     let tokens: Vec<_> = tokens.into_iter().collect();
-    let parts = tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
+    let parts =
+        tokens.split(|token| matches!(token, TokenTree::Punct(punct) if punct.as_char() == ','));
     parts.filter(|part| !part.is_empty()).map(<[_]>::to_vec).collect()
 }
 
@@ -128,7 +144,9 @@ fn text_value(meta: &Meta) -> Option<String> {
 fn serde_options(meta: &Meta, prefix: &str) -> Vec<Attribute> {
     let key = format!("{prefix}{}", path_of(meta.path()).join("::"));
     match meta {
-        Meta::List(list) => nested(list).iter().flat_map(|inner| serde_options(inner, &format!("{key}."))).collect(),
+        Meta::List(list) => {
+            nested(list).iter().flat_map(|inner| serde_options(inner, &format!("{key}."))).collect()
+        }
         _ => vec![Attribute::Serde(key, text_value(meta))],
     }
 }

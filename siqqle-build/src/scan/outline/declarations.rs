@@ -16,14 +16,19 @@ use super::{Attributes, Content, Declaration, Typed};
 pub(super) fn content(name: &str, call: &syn::Macro) -> Content {
     let malformed = |error: syn::Error| {
         let at = Some(error.span().byte_range()).filter(|at| !at.is_empty());
-        Content::Malformed { at: at.unwrap_or_else(|| bytes(&call.path)), message: error.to_string() }
+        Content::Malformed {
+            at: at.unwrap_or_else(|| bytes(&call.path)),
+            message: error.to_string(),
+        }
     };
     match name {
         "include_generated" => Content::IncludesGenerated,
         "include" if call.tokens.to_string().contains("siqqle.rs\"") => Content::IncludesGenerated,
         "mapped" => call
             .parse_body_with(Punctuated::<Type, Token![,]>::parse_terminated)
-            .map_or_else(malformed, |types| Content::Types(types.iter().map(|ty| Bindings::default().ty(ty)).collect())),
+            .map_or_else(malformed, |types| {
+                Content::Types(types.iter().map(|ty| Bindings::default().ty(ty)).collect())
+            }),
         _ => match call.parse_body_with(declarations) {
             Ok(declarations) => Content::Declarations(declarations),
             Err(error) if name == "queries" => malformed(error),
@@ -53,13 +58,18 @@ fn declaration(input: ParseStream<'_>) -> syn::Result<Declaration> {
     let attributes = Attributes::read(&input.call(syn::Attribute::parse_outer)?);
     input.parse::<syn::Visibility>()?;
     if input.peek(Token![async]) {
-        return Err(input.error("remove `async`: the function returns a command that can be awaited"));
+        return Err(
+            input.error("remove `async`: the function returns a command that can be awaited")
+        );
     }
     input.parse::<Token![fn]>()?;
     let name: Ident = input.parse()?;
     let generics: syn::Generics = input.parse()?;
     if generics.lifetimes().count() < generics.params.len() {
-        return Err(syn::Error::new_spanned(generics, "a declaration can have lifetimes, but no other generics"));
+        return Err(syn::Error::new_spanned(
+            generics,
+            "a declaration can have lifetimes, but no other generics",
+        ));
     }
     let inside;
     syn::parenthesized!(inside in input);
@@ -69,7 +79,9 @@ fn declaration(input: ParseStream<'_>) -> syn::Result<Declaration> {
         None => None,
     };
     input.parse::<Token![=]>()?;
-    let sql: LitStr = input.parse().map_err(|error| syn::Error::new(error.span(), "expected the SQL as one string literal"))?;
+    let sql: LitStr = input
+        .parse()
+        .map_err(|error| syn::Error::new(error.span(), "expected the SQL as one string literal"))?;
     let end = match input.parse::<Option<Token![;]>>()? {
         Some(semicolon) => bytes(&semicolon).end,
         None if input.is_empty() => bytes(&sql).end,
@@ -80,7 +92,11 @@ fn declaration(input: ParseStream<'_>) -> syn::Result<Declaration> {
         name_at: bytes(&name),
         end,
         attributes,
-        lifetimes: generics.params.iter().map(|lifetime| format!("{},", lifetime.to_token_stream())).collect(),
+        lifetimes: generics
+            .params
+            .iter()
+            .map(|lifetime| format!("{},", lifetime.to_token_stream()))
+            .collect(),
         params,
         result,
         sql: sql.value(),
@@ -91,7 +107,10 @@ fn declaration(input: ParseStream<'_>) -> syn::Result<Declaration> {
 fn parameter(input: ParseStream<'_>) -> syn::Result<Typed> {
     let name: Ident = input.parse()?;
     if !input.peek(Token![:]) {
-        return Err(syn::Error::new(name.span(), format!("give the parameter a type, or write `{name}: _` to infer it")));
+        return Err(syn::Error::new(
+            name.span(),
+            format!("give the parameter a type, or write `{name}: _` to infer it"),
+        ));
     }
     input.parse::<Token![:]>()?;
     Ok(typed(Some(&name), &input.parse()?))

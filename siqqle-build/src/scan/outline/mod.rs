@@ -37,7 +37,12 @@ pub(crate) struct Scope {
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Child {
     /// With no `content` it is in a file of its own.
-    Module { name: String, visibility: Visibility, attributes: Attributes, content: Option<Scope> },
+    Module {
+        name: String,
+        visibility: Visibility,
+        attributes: Attributes,
+        content: Option<Scope>,
+    },
     Block(Scope),
     /// `include!` of a literal path.
     Included(String, Attributes),
@@ -166,7 +171,10 @@ pub(crate) struct Invocation {
 pub(crate) enum Content {
     Declarations(Vec<Declaration>),
     Types(Vec<Ty>),
-    Malformed { at: Range<usize>, message: String },
+    Malformed {
+        at: Range<usize>,
+        message: String,
+    },
     IncludesGenerated,
     /// A `macro_rules!` of this name, and whether it speaks of serde.
     Rules(String, bool),

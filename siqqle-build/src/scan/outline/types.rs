@@ -27,7 +27,9 @@ pub(super) fn bytes(node: &impl Spanned) -> Range<usize> {
 
 pub(super) fn path_of(path: &syn::Path) -> Path {
     let root = path.leading_colon.map(|_| String::new());
-    root.into_iter().chain(path.segments.iter().map(|segment| segment.ident.unraw().to_string())).collect()
+    root.into_iter()
+        .chain(path.segments.iter().map(|segment| segment.ident.unraw().to_string()))
+        .collect()
 }
 
 pub(super) fn visibility(visibility: &syn::Visibility) -> Visibility {
@@ -48,9 +50,15 @@ pub(super) fn generics(generics: &syn::Generics) -> Generics {
     Generics {
         types: generics.type_params().map(|parameter| parameter.ident.to_string()).collect(),
         has_lifetimes: generics.lifetimes().next().is_some(),
-        declared: declared[1..declared.len() - 1].iter().cloned().collect::<proc_macro2::TokenStream>().to_string(),
+        declared: declared[1..declared.len() - 1]
+            .iter()
+            .cloned()
+            .collect::<proc_macro2::TokenStream>()
+            .to_string(),
         applied: applied.into_token_stream().to_string(),
-        conditions: predicates.map(|predicate| format!("{},", predicate.to_token_stream())).collect(),
+        conditions: predicates
+            .map(|predicate| format!("{},", predicate.to_token_stream()))
+            .collect(),
     }
 }
 
@@ -106,8 +114,12 @@ impl Bindings {
         let field = |(position, field): (usize, &syn::Field)| {
             let type_at = bytes(&field.ty);
             Field {
-                name: field.ident.as_ref().map_or_else(|| position.to_string(), |name| name.unraw().to_string()),
-                at: field.ident.as_ref().map_or(type_at.start, |name| bytes(name).start)..type_at.end,
+                name: field
+                    .ident
+                    .as_ref()
+                    .map_or_else(|| position.to_string(), |name| name.unraw().to_string()),
+                at: field.ident.as_ref().map_or(type_at.start, |name| bytes(name).start)
+                    ..type_at.end,
                 visibility: visibility(&field.vis),
                 attributes: Attributes::read(&field.attrs),
                 ty: self.ty(&field.ty),

@@ -14,8 +14,15 @@ use super::{
 };
 use crate::scan::cfg::Cfg;
 
-const ROW_HELPERS: &[&str] =
-    &["query", "query_first", "query_first_opt", "query_single", "query_single_opt", "read_single", "read_single_opt"];
+const ROW_HELPERS: &[&str] = &[
+    "query",
+    "query_first",
+    "query_first_opt",
+    "query_single",
+    "query_single_opt",
+    "read_single",
+    "read_single_opt",
+];
 const VALUE_HELPERS: &[&str] = &["execute_scalar", "read", "get", "decode"];
 
 pub(super) fn outline(file: &syn::File) -> Scope {
@@ -35,7 +42,12 @@ struct Walker {
 
 impl Walker {
     /// Walks an item with its `cfg` and its generics in force.
-    fn within(&mut self, attributes: &[syn::Attribute], generics: Option<&syn::Generics>, walk: impl FnOnce(&mut Self)) {
+    fn within(
+        &mut self,
+        attributes: &[syn::Attribute],
+        generics: Option<&syn::Generics>,
+        walk: impl FnOnce(&mut Self),
+    ) {
         let cfg = self.cfg.and(&Attributes::read(attributes).written_cfg());
         let outer = (replace(&mut self.cfg, cfg), self.bindings.clone());
         let parameters = generics.into_iter().flat_map(syn::Generics::type_params);
@@ -51,7 +63,13 @@ impl Walker {
         replace(&mut self.scope, outer.0)
     }
 
-    fn define(&mut self, item: &Item, name: &syn::Ident, head: Head<'_>, body: impl FnOnce(&Bindings) -> Body) {
+    fn define(
+        &mut self,
+        item: &Item,
+        name: &syn::Ident,
+        head: Head<'_>,
+        body: impl FnOnce(&Bindings) -> Body,
+    ) {
         let (attributes, declared_visibility, declared_generics) = head;
         self.within(attributes, Some(declared_generics), |walker| {
             let generics = generics(declared_generics);
@@ -75,17 +93,32 @@ impl Walker {
                 path.push(step.ident.unraw().to_string());
                 return self.import(&step.tree, path, item);
             }
-            UseTree::Group(group) => return group.items.iter().for_each(|tree| self.import(tree, path.clone(), item)),
+            UseTree::Group(group) => {
+                return group.items.iter().for_each(|tree| self.import(tree, path.clone(), item));
+            }
             UseTree::Name(last) => (Some(&last.ident), None),
             UseTree::Rename(last) => (Some(&last.ident), Some(last.rename.unraw().to_string())),
             UseTree::Glob(_) => (None, None),
         };
-        path.extend(last.filter(|last| *last != "self" || path.is_empty()).map(|last| last.unraw().to_string()));
+        path.extend(
+            last.filter(|last| *last != "self" || path.is_empty())
+                .map(|last| last.unraw().to_string()),
+        );
         let name = last.and(name.or(path.last().cloned()));
-        self.scope.imports.push(Import { path, name, visibility: visibility(&item.vis), attributes: Attributes::read(&item.attrs) });
+        self.scope.imports.push(Import {
+            path,
+            name,
+            visibility: visibility(&item.vis),
+            attributes: Attributes::read(&item.attrs),
+        });
     }
 
-    fn invoke(&mut self, call: &syn::Macro, defines: Option<&syn::Ident>, attributes: &[syn::Attribute]) {
+    fn invoke(
+        &mut self,
+        call: &syn::Macro,
+        defines: Option<&syn::Ident>,
+        attributes: &[syn::Attribute],
+    ) {
         let path = path_of(&call.path);
         let name = path.last().map_or("", String::as_str);
         let attributes = Attributes::read(attributes);
@@ -99,12 +132,19 @@ impl Walker {
         if !matches!(&content, super::Content::Words(words) if words.is_empty()) {
             let delimiters = call.delimiter.span();
             let inside = delimiters.open().byte_range().end..delimiters.close().byte_range().start;
-            self.scope.invocations.push(Invocation { at: bytes(&call.path), path, inside, attributes, content });
+            self.scope.invocations.push(Invocation {
+                at: bytes(&call.path),
+                path,
+                inside,
+                attributes,
+                content,
+            });
         }
     }
 
     fn mention(&mut self, ty: Ty, usage: Usage, at: &impl syn::spanned::Spanned) {
-        let is_known = |known: &Mention| known.ty == ty && known.usage == usage && known.cfg == self.cfg;
+        let is_known =
+            |known: &Mention| known.ty == ty && known.usage == usage && known.cfg == self.cfg;
         if !self.scope.mentions.iter().any(is_known) {
             self.scope.mentions.push(Mention { ty, usage, at: bytes(at), cfg: self.cfg.clone() });
         }
@@ -117,7 +157,10 @@ impl Walker {
             (_, true) => Usage::MaybeRead,
             _ => return,
         };
-        self.bindings.arguments(arguments).into_iter().for_each(|ty| self.mention(ty, usage, arguments));
+        self.bindings
+            .arguments(arguments)
+            .into_iter()
+            .for_each(|ty| self.mention(ty, usage, arguments));
     }
 
     /// A macro's arguments need not be Rust, so this tries each `name<` and `name::<` as a path.
@@ -128,7 +171,9 @@ impl Walker {
         for (at, token) in tokens.iter().enumerate() {
             match token {
                 TokenTree::Group(group) => self.search_tokens(group.stream()),
-                TokenTree::Ident(_) if !(at >= 3 && is(at - 1, ':') && is(at - 2, ':')) => start = at,
+                TokenTree::Ident(_) if !(at >= 3 && is(at - 1, ':') && is(at - 2, ':')) => {
+                    start = at
+                }
                 TokenTree::Punct(_) if is(at, '<') => {
                     let mut depth = 0;
                     let closes = |end: &usize| {
@@ -136,7 +181,9 @@ impl Walker {
                         depth == 0
                     };
                     let end = (at..tokens.len().min(at + 200)).find(closes);
-                    if let Some(path) = end.and_then(|end| syn::parse2(tokens[start..=end].iter().cloned().collect()).ok()) {
+                    if let Some(path) = end.and_then(|end| {
+                        syn::parse2(tokens[start..=end].iter().cloned().collect()).ok()
+                    }) {
                         self.visit_path(&path);
                     }
                 }
@@ -152,24 +199,40 @@ impl<'ast> Visit<'ast> for Walker {
     fn visit_item(&mut self, item: &'ast Item) {
         match item {
             Item::Struct(it) => {
-                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| Body::Struct(names.fields(&it.fields)));
+                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| {
+                    Body::Struct(names.fields(&it.fields))
+                });
             }
-            Item::Enum(it) => self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| {
-                let variant = |variant: &syn::Variant| Variant {
-                    name: variant.ident.unraw().to_string(),
-                    attributes: Attributes::read(&variant.attrs),
-                    fields: names.fields(&variant.fields),
-                };
-                Body::Enum(it.variants.iter().map(variant).collect())
-            }),
+            Item::Enum(it) => {
+                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| {
+                    let variant = |variant: &syn::Variant| Variant {
+                        name: variant.ident.unraw().to_string(),
+                        attributes: Attributes::read(&variant.attrs),
+                        fields: names.fields(&variant.fields),
+                    };
+                    Body::Enum(it.variants.iter().map(variant).collect())
+                })
+            }
             Item::Type(it) => {
-                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| Body::Alias(names.ty(&it.ty)));
+                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |names| {
+                    Body::Alias(names.ty(&it.ty))
+                });
             }
-            Item::Trait(it) => self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |_| Body::Other),
-            Item::Union(it) => self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |_| Body::Other),
-            Item::Use(it) => self.import(&it.tree, it.leading_colon.iter().map(|_| String::new()).collect(), it),
+            Item::Trait(it) => {
+                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |_| Body::Other)
+            }
+            Item::Union(it) => {
+                self.define(item, &it.ident, (&it.attrs, &it.vis, &it.generics), |_| Body::Other)
+            }
+            Item::Use(it) => {
+                self.import(&it.tree, it.leading_colon.iter().map(|_| String::new()).collect(), it)
+            }
             Item::ExternCrate(it) => self.scope.imports.push(Import {
-                path: if it.ident == "self" { vec!["crate".to_owned()] } else { vec![String::new(), it.ident.to_string()] },
+                path: if it.ident == "self" {
+                    vec!["crate".to_owned()]
+                } else {
+                    vec![String::new(), it.ident.to_string()]
+                },
                 name: Some(it.rename.as_ref().map_or(&it.ident, |(_, name)| name).to_string()),
                 visibility: visibility(&it.vis),
                 attributes: Attributes::read(&it.attrs),
@@ -195,13 +258,20 @@ impl<'ast> Visit<'ast> for Walker {
                 let target = walker.bindings.ty(&it.self_ty);
                 if let (Some((of, _)), Ty::Path(target, _)) = (&it.trait_, &target) {
                     let cfg = walker.cfg.clone();
-                    walker.scope.implementations.push(Implementation { of: path_of(of), target: target.clone(), cfg });
+                    walker.scope.implementations.push(Implementation {
+                        of: path_of(of),
+                        target: target.clone(),
+                        cfg,
+                    });
                 }
                 walker.bindings.self_type = Some(target);
                 visit::visit_item_impl(walker, it);
             }),
-            Item::Fn(it) => self.within(&it.attrs, Some(&it.sig.generics), |walker| visit::visit_item_fn(walker, it)),
-            Item::Const(syn::ItemConst { attrs, .. }) | Item::Static(syn::ItemStatic { attrs, .. }) => {
+            Item::Fn(it) => self.within(&it.attrs, Some(&it.sig.generics), |walker| {
+                visit::visit_item_fn(walker, it)
+            }),
+            Item::Const(syn::ItemConst { attrs, .. })
+            | Item::Static(syn::ItemStatic { attrs, .. }) => {
                 self.within(attrs, None, |walker| visit::visit_item(walker, item));
             }
             _ => visit::visit_item(self, item),
@@ -209,11 +279,15 @@ impl<'ast> Visit<'ast> for Walker {
     }
 
     fn visit_impl_item_fn(&mut self, it: &'ast syn::ImplItemFn) {
-        self.within(&it.attrs, Some(&it.sig.generics), |walker| visit::visit_impl_item_fn(walker, it));
+        self.within(&it.attrs, Some(&it.sig.generics), |walker| {
+            visit::visit_impl_item_fn(walker, it)
+        });
     }
 
     fn visit_trait_item_fn(&mut self, it: &'ast syn::TraitItemFn) {
-        self.within(&it.attrs, Some(&it.sig.generics), |walker| visit::visit_trait_item_fn(walker, it));
+        self.within(&it.attrs, Some(&it.sig.generics), |walker| {
+            visit::visit_trait_item_fn(walker, it)
+        });
     }
 
     fn visit_field(&mut self, it: &'ast syn::Field) {
@@ -228,7 +302,11 @@ impl<'ast> Visit<'ast> for Walker {
     }
 
     fn visit_block(&mut self, block: &'ast syn::Block) {
-        if !block.stmts.iter().any(|statement| matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_))) {
+        if !block
+            .stmts
+            .iter()
+            .any(|statement| matches!(statement, syn::Stmt::Item(_) | syn::Stmt::Macro(_)))
+        {
             return visit::visit_block(self, block);
         }
         let mut scope = self.in_new_scope(|walker| visit::visit_block(walker, block));
@@ -255,7 +333,11 @@ impl<'ast> Visit<'ast> for Walker {
             if let syn::PathArguments::AngleBracketed(arguments) = &segment.arguments {
                 let mut names = path_of(path);
                 names.truncate(index + 1 + usize::from(path.leading_colon.is_some()));
-                self.mention(Ty::Path(names, self.bindings.arguments(arguments)), Usage::Written, segment);
+                self.mention(
+                    Ty::Path(names, self.bindings.arguments(arguments)),
+                    Usage::Written,
+                    segment,
+                );
                 self.turbofish(&segment.ident, arguments);
             }
         }
@@ -269,8 +351,13 @@ impl<'ast> Visit<'ast> for Walker {
 
     /// `Json(Settings { .. })` names its type too.
     fn visit_expr_call(&mut self, call: &'ast syn::ExprCall) {
-        if let (Expr::Path(function), Some(Expr::Struct(value))) = (&*call.func, call.args.first()) {
-            self.mention(Ty::Path(path_of(&function.path), vec![self.bindings.path(&value.path)]), Usage::Written, function);
+        if let (Expr::Path(function), Some(Expr::Struct(value))) = (&*call.func, call.args.first())
+        {
+            self.mention(
+                Ty::Path(path_of(&function.path), vec![self.bindings.path(&value.path)]),
+                Usage::Written,
+                function,
+            );
         }
         visit::visit_expr_call(self, call);
     }

@@ -6,8 +6,13 @@ use crate::Library;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Leaf {
     Bool,
-    Integer { bits: u8, signed: bool },
-    Float { bits: u8 },
+    Integer {
+        bits: u8,
+        signed: bool,
+    },
+    Float {
+        bits: u8,
+    },
     Numeric,
     Text,
     Bytes,
@@ -69,7 +74,10 @@ const LIBRARIES: &[(Library, Leaf, &str)] = &[
 ///
 /// No library's duration has months, so an `interval` is never inferred as one.
 pub(crate) fn library_path(library: Library, leaf: Leaf) -> Option<&'static str> {
-    LIBRARIES.iter().find(|entry| (entry.0, entry.1) == (library, leaf) && leaf != Leaf::Interval).map(|entry| entry.2)
+    LIBRARIES
+        .iter()
+        .find(|entry| (entry.0, entry.1) == (library, leaf) && leaf != Leaf::Interval)
+        .map(|entry| entry.2)
 }
 
 /// The full path of a name that needs no import. A primitive's is its name.
@@ -122,7 +130,9 @@ pub(super) fn classify(path: &[String]) -> Option<Known> {
             _ => own(OWN_TYPES.into_iter().find(|leaf| format!("{leaf:?}") == name)?),
         },
         _ => {
-            let is_it = |entry: &&(Library, Leaf, &str)| entry.0.name() == krate && entry.2.rsplit("::").next() == Some(name);
+            let is_it = |entry: &&(Library, Leaf, &str)| {
+                entry.0.name() == krate && entry.2.rsplit("::").next() == Some(name)
+            };
             LIBRARIES.iter().find(is_it).map(|entry| Known::Leaf(entry.1, Some(entry.0)))
         }
     }
@@ -130,19 +140,39 @@ pub(super) fn classify(path: &[String]) -> Option<Known> {
 
 /// The leaves that have a type of their own name in `siqqle::types`.
 const OWN_TYPES: [Leaf; 13] = [
-    Leaf::Numeric, Leaf::Uuid, Leaf::Date, Leaf::Time, Leaf::TimeTz, Leaf::Timestamp, Leaf::TimestampTz,
-    Leaf::Interval, Leaf::Money, Leaf::Inet, Leaf::MacAddr, Leaf::Bits, Leaf::Raw,
+    Leaf::Numeric,
+    Leaf::Uuid,
+    Leaf::Date,
+    Leaf::Time,
+    Leaf::TimeTz,
+    Leaf::Timestamp,
+    Leaf::TimestampTz,
+    Leaf::Interval,
+    Leaf::Money,
+    Leaf::Inet,
+    Leaf::MacAddr,
+    Leaf::Bits,
+    Leaf::Raw,
 ];
 
 /// Whether a glob of another crate's module is known to bring this name.
 pub(super) fn is_exported(path: &[String]) -> bool {
     let segments: Vec<_> = path.iter().map(String::as_str).collect();
     match segments[..] {
-        ["siqqle", name] => ["Json", "Value", "Row", "Native", "types", "queries", "mapped", "FromRow", "Decode", "Encode"].contains(&name),
+        ["siqqle", name] => [
+            "Json", "Value", "Row", "Native", "types", "queries", "mapped", "FromRow", "Decode",
+            "Encode",
+        ]
+        .contains(&name),
         ["siqqle", "types", "Json" | "Value" | "Row" | "Native"] => false,
         ["chrono", .., "Utc" | "FixedOffset"] | ["serde", "Serialize" | "Deserialize"] => true,
-        ["siqqle", "types", _] | ["chrono" | "time" | "uuid" | "rust_decimal" | "serde_json" | "jiff", ..] => classify(path).is_some(),
-        ["std", "collections", name] => name.starts_with("Hash") || name.starts_with("BTree") || name == "VecDeque",
+        ["siqqle", "types", _]
+        | ["chrono" | "time" | "uuid" | "rust_decimal" | "serde_json" | "jiff", ..] => {
+            classify(path).is_some()
+        }
+        ["std", "collections", name] => {
+            name.starts_with("Hash") || name.starts_with("BTree") || name == "VecDeque"
+        }
         ["std", "time", name] => name == "SystemTime" || name == "Duration",
         ["std", "net", name] => name.ends_with("Addr"),
         _ => false,

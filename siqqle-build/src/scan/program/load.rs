@@ -31,7 +31,8 @@ struct Folders {
 
 impl Program {
     pub(in crate::scan) fn load(manifest: Manifest, build: &mut Build<'_>) -> Self {
-        let mut loader = Loader { program: Self::default(), build, files: HashMap::new(), open: Vec::new() };
+        let mut loader =
+            Loader { program: Self::default(), build, files: HashMap::new(), open: Vec::new() };
         for (krate, target) in manifest.targets.iter().enumerate() {
             let root = loader.new_scope(krate, None, None, Cfg::ALWAYS);
             loader.program.crates.push(Crate {
@@ -53,11 +54,16 @@ impl Program {
 
     /// Tells the calls of our macros from those of others with the same names.
     fn sort_out_calls(&mut self, build: &mut Build<'_>) {
-        for call in self.other_calls.iter().filter(|call| matches!(call.it.content, Content::IncludesGenerated)) {
+        for call in self
+            .other_calls
+            .iter()
+            .filter(|call| matches!(call.it.content, Content::IncludesGenerated))
+        {
             let krate = &mut self.crates[self.scopes[call.scope.0].krate];
             krate.includes_generated |= !call.cfg.is_never();
             if call.scope != krate.root && !call.cfg.is_never() {
-                let error = Diagnostic::error("the generated code must be included in the crate root");
+                let error =
+                    Diagnostic::error("the generated code must be included in the crate root");
                 let fix = format!("move this line to the top level of {}", krate.root_name);
                 build.report.add(error.at(call.file.span(&call.it.at), "").help(fix));
             }
@@ -75,11 +81,15 @@ impl Program {
             _ => return false,
         };
         let is_defined_here = |name: &str| {
-            self.other_calls.iter().any(|other| matches!(&other.it.content, Content::Rules(defined, _) if defined == name))
+            self.other_calls.iter().any(
+                |other| matches!(&other.it.content, Content::Rules(defined, _) if defined == name),
+            )
         };
         let is_named_so = |name: &String| names.contains(&name.as_str());
         match (self.resolve(call.scope, &call.it.path), &call.it.path[..]) {
-            (Some(Resolved::External(path)), _) => path.last().is_some_and(is_named_so) && path[0] == "siqqle",
+            (Some(Resolved::External(path)), _) => {
+                path.last().is_some_and(is_named_so) && path[0] == "siqqle"
+            }
             // From `#[macro_use]`, a glob or a re-export. A module of that name does not hide it.
             (_, [.., name]) => is_named_so(name) && !is_defined_here(name),
             _ => false,
@@ -88,9 +98,23 @@ impl Program {
 }
 
 impl Loader<'_, '_> {
-    fn new_scope(&mut self, krate: usize, parent: Option<ScopeId>, name: Option<String>, cfg: Cfg) -> ScopeId {
+    fn new_scope(
+        &mut self,
+        krate: usize,
+        parent: Option<ScopeId>,
+        name: Option<String>,
+        cfg: Cfg,
+    ) -> ScopeId {
         let is_block = parent.is_some() && name.is_none();
-        self.program.scopes.push(Scope { krate, parent, name, is_block, cfg, members: HashMap::new(), globs: Vec::new() });
+        self.program.scopes.push(Scope {
+            krate,
+            parent,
+            name,
+            is_block,
+            cfg,
+            members: HashMap::new(),
+            globs: Vec::new(),
+        });
         ScopeId(self.program.scopes.len() - 1)
     }
 
@@ -108,7 +132,11 @@ impl Loader<'_, '_> {
             return;
         };
         let of_file = path.parent().unwrap_or(path).to_owned();
-        let folders = Folders { implicit: implicit.unwrap_or(of_file.clone()), explicit: of_file.clone(), of_file };
+        let folders = Folders {
+            implicit: implicit.unwrap_or(of_file.clone()),
+            explicit: of_file.clone(),
+            of_file,
+        };
         self.open.push(real);
         self.fill(scope, file, outline, &folders);
         self.open.pop();
@@ -120,12 +148,15 @@ impl Loader<'_, '_> {
             let text = std::fs::read_to_string(path).ok()?;
             // As rustc reads it, so that string literals are the same to both.
             let text = text.strip_prefix('\u{feff}').unwrap_or(&text);
-            let text = if text.contains('\r') { text.replace("\r\n", "\n") } else { text.to_owned() };
+            let text =
+                if text.contains('\r') { text.replace("\r\n", "\n") } else { text.to_owned() };
             self.files.insert(real.to_owned(), build.report.add_file(path, text));
         }
         let file = self.files[real];
         let key = fingerprint(&("outline", build.report.text(file)));
-        if let Some(cached) = build.cache.get(key).and_then(|cached| serde_json::from_str(cached).ok()) {
+        if let Some(cached) =
+            build.cache.get(key).and_then(|cached| serde_json::from_str(cached).ok())
+        {
             return Some((file, cached));
         }
         let outline = outline::of(build.report.text(file))?;
@@ -133,7 +164,14 @@ impl Loader<'_, '_> {
         Some((file, outline))
     }
 
-    fn add_member(&mut self, scope: ScopeId, name: &str, visibility: Visibility, cfg: Cfg, meaning: Meaning) {
+    fn add_member(
+        &mut self,
+        scope: ScopeId,
+        name: &str,
+        visibility: Visibility,
+        cfg: Cfg,
+        meaning: Meaning,
+    ) {
         let members = self.program.scopes[scope.0].members.entry(name.to_owned()).or_default();
         members.push(Member { visibility, cfg, meaning });
         // The one that a plain build has comes first.
@@ -145,13 +183,31 @@ impl Loader<'_, '_> {
         self.program.scopes[scope.0].cfg = outer.clone();
         for definition in outline.definitions {
             let (own, id) = (definition.attributes.cfg(), ItemId(self.program.items.len()));
-            self.add_member(scope, &definition.name, definition.visibility.clone(), own.clone(), Meaning::Item(id));
-            self.program.items.push(Item { scope, file, cfg: outer.and(&own), definition, traits: Default::default() });
+            self.add_member(
+                scope,
+                &definition.name,
+                definition.visibility.clone(),
+                own.clone(),
+                Meaning::Item(id),
+            );
+            self.program.items.push(Item {
+                scope,
+                file,
+                cfg: outer.and(&own),
+                definition,
+                traits: Default::default(),
+            });
         }
         for import in outline.imports {
             let cfg = import.attributes.cfg();
             match &import.name {
-                Some(name) => self.add_member(scope, name, import.visibility, cfg, Meaning::Import(import.path)),
+                Some(name) => self.add_member(
+                    scope,
+                    name,
+                    import.visibility,
+                    cfg,
+                    Meaning::Import(import.path),
+                ),
                 None if cfg.is_never() => {}
                 None => self.program.scopes[scope.0].globs.push(import),
             }
@@ -160,16 +216,33 @@ impl Loader<'_, '_> {
             Placed { scope, file, cfg, it }
         }
         let program = &mut self.program;
-        program.other_calls.extend(outline.invocations.into_iter().map(|it| place(scope, file, outer.and(&it.attributes.cfg()), it)));
-        program.mentions.extend(outline.mentions.into_iter().map(|it| place(scope, file, outer.and(&it.cfg.decide()), it)));
-        program.implementations.extend(outline.implementations.into_iter().map(|it| place(scope, file, outer.and(&it.cfg.decide()), it)));
+        program.other_calls.extend(
+            outline
+                .invocations
+                .into_iter()
+                .map(|it| place(scope, file, outer.and(&it.attributes.cfg()), it)),
+        );
+        program.mentions.extend(
+            outline
+                .mentions
+                .into_iter()
+                .map(|it| place(scope, file, outer.and(&it.cfg.decide()), it)),
+        );
+        program.implementations.extend(
+            outline
+                .implementations
+                .into_iter()
+                .map(|it| place(scope, file, outer.and(&it.cfg.decide()), it)),
+        );
         outline.children.into_iter().for_each(|child| self.descend(scope, file, child, folders));
     }
 
     fn descend(&mut self, scope: ScopeId, file: FileId, child: Child, folders: &Folders) {
         let (krate, outer) = (self.program[scope].krate, self.program[scope].cfg.clone());
         let (name, visibility, attributes, content) = match child {
-            Child::Module { name, visibility, attributes, content } => (name, visibility, attributes, content),
+            Child::Module { name, visibility, attributes, content } => {
+                (name, visibility, attributes, content)
+            }
             Child::Block(content) => {
                 let block = self.new_scope(krate, Some(scope), None, outer);
                 return self.fill(block, file, content, folders);
@@ -185,18 +258,30 @@ impl Loader<'_, '_> {
                 return;
             }
         };
-        let module = self.new_scope(krate, Some(scope), Some(name.clone()), outer.and(&attributes.cfg()));
+        let module =
+            self.new_scope(krate, Some(scope), Some(name.clone()), outer.and(&attributes.cfg()));
         self.add_member(scope, &name, visibility, attributes.cfg(), Meaning::Module(module));
         let explicit = explicit_path(&attributes).map(|path| folders.explicit.join(path));
         let own_folder = folders.implicit.join(&name);
         match (content, explicit) {
             (Some(content), explicit) => {
                 let folder = explicit.unwrap_or(own_folder);
-                self.fill(module, file, content, &Folders { explicit: folder.clone(), implicit: folder, ..folders.clone() });
+                self.fill(
+                    module,
+                    file,
+                    content,
+                    &Folders { explicit: folder.clone(), implicit: folder, ..folders.clone() },
+                );
             }
             (None, Some(path)) => self.load_file(module, &path, None),
-            (None, None) if own_folder.join("mod.rs").is_file() => self.load_file(module, &own_folder.join("mod.rs"), None),
-            (None, None) => self.load_file(module, &folders.implicit.join(format!("{name}.rs")), Some(own_folder)),
+            (None, None) if own_folder.join("mod.rs").is_file() => {
+                self.load_file(module, &own_folder.join("mod.rs"), None)
+            }
+            (None, None) => self.load_file(
+                module,
+                &folders.implicit.join(format!("{name}.rs")),
+                Some(own_folder),
+            ),
         }
     }
 }

@@ -17,8 +17,8 @@ pub(crate) use traits::Traits;
 pub(crate) use types::{Type, View};
 
 use super::cfg::Cfg;
-pub(crate) use super::manifest::TargetKind;
 use super::manifest::Manifest;
+pub(crate) use super::manifest::TargetKind;
 use super::outline::{Definition, Implementation, Import, Invocation, Mention, Visibility};
 use crate::diagnostic::{FileId, Span};
 

@@ -20,7 +20,9 @@ impl Program {
     pub fn absolute_path_to(&self, item: ItemId, from: ScopeId) -> Option<Vec<String>> {
         let krate = self.crate_of(self[item].scope);
         let root = if krate.root == self.crate_of(from).root { "crate" } else { &krate.name };
-        let direct = self.defining_path(item, root).filter(|path| self.means(self.resolve(from, path), item));
+        let direct = self
+            .defining_path(item, root)
+            .filter(|path| self.means(self.resolve(from, path), item));
         direct.or_else(|| self.search_exports(item, from, krate.root, root))
     }
 
@@ -31,9 +33,11 @@ impl Program {
 
     /// `item`, and the definitions that take its place under another `cfg`.
     pub fn twins(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
-        self[self[item].scope].members[self[item].name()].iter().filter_map(|member| match member.meaning {
-            Meaning::Item(twin) => Some(twin),
-            _ => None,
+        self[self[item].scope].members[self[item].name()].iter().filter_map(|member| {
+            match member.meaning {
+                Meaning::Item(twin) => Some(twin),
+                _ => None,
+            }
         })
     }
 
@@ -50,18 +54,29 @@ impl Program {
     }
 
     /// Breadth first and in order of name, so that the path is short and always the same.
-    fn search_exports(&self, item: ItemId, from: ScopeId, root: ScopeId, root_name: &str) -> Option<Vec<String>> {
+    fn search_exports(
+        &self,
+        item: ItemId,
+        from: ScopeId,
+        root: ScopeId,
+        root_name: &str,
+    ) -> Option<Vec<String>> {
         let mut queue = VecDeque::from([(root, vec![root_name.to_owned()])]);
         let mut seen = HashSet::from([root]);
         while let Some((module, path)) = queue.pop_front() {
             let members = self[module].members.iter();
-            let certain = members.filter(|(_, members)| members.iter().any(|member| self[item].cfg.implies(&member.cfg)));
-            let mut names: Vec<_> = certain.map(|(name, _)| name.as_str()).filter(|name| *name != "_").collect();
+            let certain = members.filter(|(_, members)| {
+                members.iter().any(|member| self[item].cfg.implies(&member.cfg))
+            });
+            let mut names: Vec<_> =
+                certain.map(|(name, _)| name.as_str()).filter(|name| *name != "_").collect();
             names.sort_unstable();
             for name in [self[item].name()].into_iter().chain(names) {
                 let longer = || [&path[..], &[name.to_owned()]].concat();
                 match self.member(module, name, from, &mut Vec::new()) {
-                    Some(Resolved::Module(inner)) if seen.insert(inner) => queue.push_back((inner, longer())),
+                    Some(Resolved::Module(inner)) if seen.insert(inner) => {
+                        queue.push_back((inner, longer()))
+                    }
                     found if self.means(found.clone(), item) => return Some(longer()),
                     _ => {}
                 }
@@ -72,18 +87,34 @@ impl Program {
 
     /// `ty` as code that is valid in `from`.
     pub fn spell(&self, ty: &Type, from: ScopeId) -> Option<String> {
-        let list = |types: &[Type]| types.iter().map(|ty| self.spell(ty, from)).collect::<Option<Vec<_>>>();
+        let list = |types: &[Type]| {
+            types.iter().map(|ty| self.spell(ty, from)).collect::<Option<Vec<_>>>()
+        };
         let (path, arguments) = match ty {
             Type::Local(item, _) if self[*item].definition.generics.has_lifetimes => return None,
-            Type::Local(item, arguments) => (self.absolute_path_to(*item, from).or_else(|| self.path_to(*item, from))?, arguments),
+            Type::Local(item, arguments) => (
+                self.absolute_path_to(*item, from).or_else(|| self.path_to(*item, from))?,
+                arguments,
+            ),
             Type::External(path, arguments) => (path.clone(), arguments),
             Type::Slice(element) => return Some(format!("[{}]", self.spell(element, from)?)),
-            Type::Array(element, length) => return Some(format!("[{}; {}]", self.spell(element, from)?, (*length)?)),
-            Type::Tuple(parts) => return Some(format!("({})", list(parts)?.iter().map(|part| format!("{part},")).collect::<String>())),
+            Type::Array(element, length) => {
+                return Some(format!("[{}; {}]", self.spell(element, from)?, (*length)?));
+            }
+            Type::Tuple(parts) => {
+                return Some(format!(
+                    "({})",
+                    list(parts)?.iter().map(|part| format!("{part},")).collect::<String>()
+                ));
+            }
             Type::Parameter(name) => return Some(name.clone()),
             Type::Reference(_) | Type::Unknown(_) | Type::Infer => return None,
         };
-        let arguments = if arguments.is_empty() { String::new() } else { format!("<{}>", list(arguments)?.join(", ")) };
+        let arguments = if arguments.is_empty() {
+            String::new()
+        } else {
+            format!("<{}>", list(arguments)?.join(", "))
+        };
         Some(path_code(&path) + &arguments)
     }
 }

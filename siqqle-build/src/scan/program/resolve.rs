@@ -28,9 +28,15 @@ impl Program {
         };
         for name in rest {
             found = match found {
-                Resolved::Module(module) if name == "super" => Resolved::Module(self.parent_module(module)?),
-                Resolved::Module(module) => self.member(module, name, scope, trail).or_else(|| self.generated(module, name, scope))?,
-                Resolved::External(path) => Resolved::External([&path[..], std::slice::from_ref(name)].concat()),
+                Resolved::Module(module) if name == "super" => {
+                    Resolved::Module(self.parent_module(module)?)
+                }
+                Resolved::Module(module) => self
+                    .member(module, name, scope, trail)
+                    .or_else(|| self.generated(module, name, scope))?,
+                Resolved::External(path) => {
+                    Resolved::External([&path[..], std::slice::from_ref(name)].concat())
+                }
                 Resolved::Item(_) => return None,
             };
         }
@@ -55,16 +61,22 @@ impl Program {
             }
         }
         let prelude = || known::prelude(name).map(Resolved::External);
-        prelude().or_else(|| self.extern_crate(scope, name)).or_else(|| self.generated(searched, name, scope))
+        prelude()
+            .or_else(|| self.extern_crate(scope, name))
+            .or_else(|| self.generated(searched, name, scope))
     }
 
     fn extern_crate(&self, from: ScopeId, name: &str) -> Option<Resolved> {
         let is_alias = self.manifest.siqqle_alias.as_deref() == Some(name);
-        match self.library().filter(|library| library.name == name && library.root != self.crate_of(from).root) {
+        match self
+            .library()
+            .filter(|library| library.name == name && library.root != self.crate_of(from).root)
+        {
             Some(library) => Some(Resolved::Module(library.root)),
             None if is_alias => Some(Resolved::External(vec!["siqqle".to_owned()])),
             None => {
-                let exists = ["std", "core", "alloc"].contains(&name) || self.manifest.dependencies.contains(name);
+                let exists = ["std", "core", "alloc"].contains(&name)
+                    || self.manifest.dependencies.contains(name);
                 exists.then(|| Resolved::External(vec![name.to_owned()]))
             }
         }
@@ -73,20 +85,31 @@ impl Program {
     fn generated(&self, module: ScopeId, name: &str, from: ScopeId) -> Option<Resolved> {
         let krate = self.crate_of(module);
         let root = if self[from].krate == self[module].krate { "crate" } else { &krate.name };
-        (name == "generated" && krate.root == module).then(|| Resolved::External(vec![root.to_owned(), name.to_owned()]))
+        (name == "generated" && krate.root == module)
+            .then(|| Resolved::External(vec![root.to_owned(), name.to_owned()]))
     }
 
     /// What `name` is in `scope`, if `from` may see it there.
-    pub(super) fn member(&self, scope: ScopeId, name: &str, from: ScopeId, trail: &mut Trail) -> Option<Resolved> {
+    pub(super) fn member(
+        &self,
+        scope: ScopeId,
+        name: &str,
+        from: ScopeId,
+        trail: &mut Trail,
+    ) -> Option<Resolved> {
         let members = self[scope].members.get(name).map_or(&[][..], Vec::as_slice);
-        if (members.is_empty() && self[scope].globs.is_empty()) || trail.iter().any(|step| step.0 == scope && step.1 == name) {
+        if (members.is_empty() && self[scope].globs.is_empty())
+            || trail.iter().any(|step| step.0 == scope && step.1 == name)
+        {
             return None;
         }
         // A failed search stays on the trail: it would fail again, and globs can branch widely.
         let depth = trail.len();
         trail.push((scope, name.to_owned()));
         let exists = |cfg: &crate::scan::cfg::Cfg| !cfg.is_never() || self[from].cfg.is_never();
-        let visible = members.iter().filter(|member| exists(&member.cfg) && self.is_visible(&member.visibility, scope, from));
+        let visible = members.iter().filter(|member| {
+            exists(&member.cfg) && self.is_visible(&member.visibility, scope, from)
+        });
         let found = visible
             .filter_map(|member| match &member.meaning {
                 Meaning::Module(module) => Some(Resolved::Module(*module)),
@@ -95,27 +118,41 @@ impl Program {
             })
             .next();
         // An import of something unknown still hides what a glob brings.
-        let is_hidden = members.iter().any(|member| exists(&member.cfg)) && name.starts_with(char::is_uppercase);
-        let found = found.or_else(|| if is_hidden { None } else { self.through_globs(scope, name, from, trail) });
+        let is_hidden = members.iter().any(|member| exists(&member.cfg))
+            && name.starts_with(char::is_uppercase);
+        let found = found.or_else(|| {
+            if is_hidden { None } else { self.through_globs(scope, name, from, trail) }
+        });
         if found.is_some() {
             trail.truncate(depth);
         }
         found
     }
 
-    fn through_globs(&self, scope: ScopeId, name: &str, from: ScopeId, trail: &mut Trail) -> Option<Resolved> {
-        let globs = self[scope].globs.iter().filter(|glob| self.is_visible(&glob.visibility, scope, from));
-        globs.into_iter().find_map(|glob| match self.follow(scope, &glob.path, &mut trail.clone())? {
-            // It must be visible both to the module that imports it and to the one that asks.
-            Resolved::Module(source) => {
-                let asker = if self.contains(self.module_of(scope), from) { scope } else { from };
-                self.member(source, name, asker, trail).or_else(|| self.generated(source, name, from))
+    fn through_globs(
+        &self,
+        scope: ScopeId,
+        name: &str,
+        from: ScopeId,
+        trail: &mut Trail,
+    ) -> Option<Resolved> {
+        let globs =
+            self[scope].globs.iter().filter(|glob| self.is_visible(&glob.visibility, scope, from));
+        globs.into_iter().find_map(|glob| {
+            match self.follow(scope, &glob.path, &mut trail.clone())? {
+                // It must be visible both to the module that imports it and to the one that asks.
+                Resolved::Module(source) => {
+                    let asker =
+                        if self.contains(self.module_of(scope), from) { scope } else { from };
+                    self.member(source, name, asker, trail)
+                        .or_else(|| self.generated(source, name, from))
+                }
+                Resolved::External(mut path) => {
+                    path.push(name.to_owned());
+                    known::is_exported(&path).then_some(Resolved::External(path))
+                }
+                Resolved::Item(_) => None,
             }
-            Resolved::External(mut path) => {
-                path.push(name.to_owned());
-                known::is_exported(&path).then_some(Resolved::External(path))
-            }
-            Resolved::Item(_) => None,
         })
     }
 
@@ -123,15 +160,19 @@ impl Program {
         let within = match visibility {
             Visibility::Public => return true,
             Visibility::Private => Some(self.module_of(owner)),
-            Visibility::Within(path) => path.iter().try_fold(self.module_of(owner), |module, name| match name.as_str() {
-                "crate" => Some(self.crate_of(module).root),
-                "self" => Some(module),
-                "super" => self.parent_module(module),
-                _ => self[module].members.get(name)?.iter().find_map(|member| match member.meaning {
-                    Meaning::Module(child) => Some(child),
-                    _ => None,
-                }),
-            }),
+            Visibility::Within(path) => {
+                path.iter().try_fold(self.module_of(owner), |module, name| match name.as_str() {
+                    "crate" => Some(self.crate_of(module).root),
+                    "self" => Some(module),
+                    "super" => self.parent_module(module),
+                    _ => self[module].members.get(name)?.iter().find_map(|member| {
+                        match member.meaning {
+                            Meaning::Module(child) => Some(child),
+                            _ => None,
+                        }
+                    }),
+                })
+            }
         };
         within.is_some_and(|within| self.contains(within, from))
     }

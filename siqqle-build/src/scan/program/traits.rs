@@ -19,7 +19,10 @@ pub(crate) struct Traits {
 impl Traits {
     /// When the type has the trait of this name.
     pub fn when(&self, name: &str) -> Cfg {
-        self.known.iter().filter(|(known, _)| known == name).fold(Cfg::NEVER, |any, (_, cfg)| any.or(cfg))
+        self.known
+            .iter()
+            .filter(|(known, _)| known == name)
+            .fold(Cfg::NEVER, |any, (_, cfg)| any.or(cfg))
     }
 
     pub fn has(&self, name: &str) -> bool {
@@ -51,19 +54,33 @@ impl Program {
     pub(super) fn find_traits(&mut self) {
         let mut traits: Vec<_> = self.item_ids().map(|item| self.derived(item)).collect();
         for placed in self.implementations.iter().filter(|placed| !placed.cfg.is_never()) {
-            let target = self.resolve_type(placed.scope, &crate::scan::outline::Ty::Path(placed.it.target.clone(), Vec::new()));
-            if let (super::Type::Local(item, _), Some(name)) = (target, self.trait_name(placed.scope, &placed.it.of)) {
-                let when = if self[item].cfg.implies(&placed.cfg) { Cfg::ALWAYS } else { placed.cfg.clone() };
+            let target = self.resolve_type(
+                placed.scope,
+                &crate::scan::outline::Ty::Path(placed.it.target.clone(), Vec::new()),
+            );
+            if let (super::Type::Local(item, _), Some(name)) =
+                (target, self.trait_name(placed.scope, &placed.it.of))
+            {
+                let when = if self[item].cfg.implies(&placed.cfg) {
+                    Cfg::ALWAYS
+                } else {
+                    placed.cfg.clone()
+                };
                 traits[item.0].add(&name, when, false);
             }
         }
         for call in self.other_calls.iter().filter(|call| !call.cfg.is_never()) {
-            let (Content::Words(words), Some(name)) = (&call.it.content, call.it.path.last()) else { continue };
+            let (Content::Words(words), Some(name)) = (&call.it.content, call.it.path.last())
+            else {
+                continue;
+            };
             if self[call.scope].is_block || !self.may_implement_serde(name, words) {
                 continue;
             }
             for word in words {
-                if let Some(Resolved::Item(item)) = self.resolve(call.scope, std::slice::from_ref(word)) {
+                if let Some(Resolved::Item(item)) =
+                    self.resolve(call.scope, std::slice::from_ref(word))
+                {
                     traits[item.0].assume_serde();
                 }
             }
@@ -107,7 +124,9 @@ impl Program {
             _ => None,
         });
         rules.unwrap_or_else(|| {
-            macro_name.contains("serde") || macro_name.contains("serialize") || words.iter().any(|word| word.ends_with("erialize"))
+            macro_name.contains("serde")
+                || macro_name.contains("serialize")
+                || words.iter().any(|word| word.ends_with("erialize"))
         })
     }
 }

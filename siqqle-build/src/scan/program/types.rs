@@ -64,8 +64,13 @@ impl Type {
     /// The types written inside this one.
     pub fn parts(&self) -> &[Self] {
         match self {
-            Self::Local(_, parts) | Self::External(_, parts) | Self::Unknown(parts) | Self::Tuple(parts) => parts,
-            Self::Reference(part) | Self::Slice(part) | Self::Array(part, _) => std::slice::from_ref(part),
+            Self::Local(_, parts)
+            | Self::External(_, parts)
+            | Self::Unknown(parts)
+            | Self::Tuple(parts) => parts,
+            Self::Reference(part) | Self::Slice(part) | Self::Array(part, _) => {
+                std::slice::from_ref(part)
+            }
             Self::Parameter(_) | Self::Infer => &[],
         }
     }
@@ -78,7 +83,11 @@ impl Type {
     /// Whether it is `Vec<T>` or `Option<T>` itself, as `name` says, and not a type that acts alike.
     pub fn argument_of(&self, name: &str) -> Option<&Self> {
         match self {
-            Self::External(path, arguments) if known::classify(path).is_some() && path.last()? == name => arguments.first(),
+            Self::External(path, arguments)
+                if known::classify(path).is_some() && path.last()? == name =>
+            {
+                arguments.first()
+            }
             _ => None,
         }
     }
@@ -112,9 +121,11 @@ impl Program {
     pub fn all_fields(&self, item: ItemId) -> Vec<&Field> {
         let mut fields: Vec<_> = match &self[item].definition.body {
             Body::Struct(fields) => fields.list.iter().collect(),
-            Body::Enum(variants) => {
-                variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).flat_map(|variant| &variant.fields.list).collect()
-            }
+            Body::Enum(variants) => variants
+                .iter()
+                .filter(|variant| !variant.attributes.cfg().is_never())
+                .flat_map(|variant| &variant.fields.list)
+                .collect(),
             Body::Alias(_) | Body::Other => Vec::new(),
         };
         fields.retain(|field| !field.attributes.cfg().is_never());
@@ -123,7 +134,9 @@ impl Program {
 
     fn expand(&self, scope: ScopeId, ty: &Ty, bound: &[(&String, &Type)], depth: usize) -> Type {
         let one = |ty| Box::new(self.expand(scope, ty, bound, depth));
-        let all = |list: &[Ty]| list.iter().map(|ty| self.expand(scope, ty, bound, depth)).collect::<Vec<_>>();
+        let all = |list: &[Ty]| {
+            list.iter().map(|ty| self.expand(scope, ty, bound, depth)).collect::<Vec<_>>()
+        };
         match ty {
             Ty::Reference(inner) => Type::Reference(one(inner)),
             Ty::Slice(element) => Type::Slice(one(element)),
@@ -131,15 +144,17 @@ impl Program {
             Ty::Tuple(parts) => Type::Tuple(all(parts)),
             Ty::Infer => Type::Infer,
             Ty::Other => Type::Unknown(Vec::new()),
-            Ty::Parameter(name) => {
-                bound.iter().find(|(bound, _)| *bound == name).map_or_else(|| Type::Parameter(name.clone()), |(_, ty)| (*ty).clone())
-            }
+            Ty::Parameter(name) => bound
+                .iter()
+                .find(|(bound, _)| *bound == name)
+                .map_or_else(|| Type::Parameter(name.clone()), |(_, ty)| (*ty).clone()),
             Ty::Path(path, arguments) => match (self.resolve(scope, path), all(arguments)) {
                 (Some(Resolved::External(path)), arguments) => Type::External(path, arguments),
                 (Some(Resolved::Item(item)), arguments) => match &self[item].definition.body {
                     Body::Struct(_) | Body::Enum(_) => Type::Local(item, arguments),
                     Body::Alias(target) if depth < MAX_ALIAS_DEPTH => {
-                        let bound: Vec<_> = self[item].definition.generics.types.iter().zip(&arguments).collect();
+                        let bound: Vec<_> =
+                            self[item].definition.generics.types.iter().zip(&arguments).collect();
                         self.expand(self[item].scope, target, &bound, depth + 1)
                     }
                     Body::Alias(_) | Body::Other => Type::Unknown(arguments),

@@ -22,7 +22,9 @@ pub(in crate::scan) fn declared(program: &Program, report: &mut Report) -> Vec<Q
             errors.push(error.at(call.file.span(&call.it.at), "needed here").help(fix));
         }
         match &call.it.content {
-            Content::Malformed { at, message } => errors.push(Diagnostic::error(message).at(call.file.span(at), "").note(FORM)),
+            Content::Malformed { at, message } => {
+                errors.push(Diagnostic::error(message).at(call.file.span(at), "").note(FORM))
+            }
             Content::Declarations(declarations) => {
                 for (index, declaration) in declarations.iter().enumerate() {
                     let reader = Reader { program, call, declaration, report };
@@ -56,7 +58,10 @@ struct Candidate {
 
 impl Reader<'_> {
     fn written(&self, typed: &Typed) -> Written {
-        Written { ty: self.program.resolve_type(self.call.scope, &typed.ty), at: self.call.file.span(&typed.at) }
+        Written {
+            ty: self.program.resolve_type(self.call.scope, &typed.ty),
+            at: self.call.file.span(&typed.at),
+        }
     }
 
     fn query(&self, home: Home) -> Result<Query, Vec<Diagnostic>> {
@@ -70,19 +75,32 @@ impl Reader<'_> {
         for placeholder in &statement.placeholders {
             let found = find(&candidates, &placeholder.key);
             if found.is_none() && placeholder.form != Form::Subscript {
-                errors.push(self.unknown(placeholder, &candidates, sql.span(placeholder.range.clone(), self.report)));
+                errors.push(self.unknown(
+                    placeholder,
+                    &candidates,
+                    sql.span(placeholder.range.clone(), self.report),
+                ));
             }
             chosen.push(found);
         }
         // A misspelt name leaves its parameter unused, which is no second mistake.
         if errors.is_empty() {
-            let unused = candidates.iter().enumerate().filter(|(index, it)| it.position.is_some() && !chosen.contains(&Some(*index)));
+            let unused = candidates
+                .iter()
+                .enumerate()
+                .filter(|(index, it)| it.position.is_some() && !chosen.contains(&Some(*index)));
             errors.extend(unused.map(|(_, candidate)| {
-                let fix = format!("write `:{}` in the SQL, or remove the parameter", candidate.name);
-                Diagnostic::error(format!("the parameter `{}` is never used", candidate.name)).at(candidate.written.at, "").help(fix)
+                let fix =
+                    format!("write `:{}` in the SQL, or remove the parameter", candidate.name);
+                Diagnostic::error(format!("the parameter `{}` is never used", candidate.name))
+                    .at(candidate.written.at, "")
+                    .help(fix)
             }));
         }
-        let (returns, row) = self.result(bulk.is_some()).map_err(|error| errors.push(error)).unwrap_or((Returns::Affected, None));
+        let (returns, row) = self
+            .result(bulk.is_some())
+            .map_err(|error| errors.push(error))
+            .unwrap_or((Returns::Affected, None));
         if !errors.is_empty() {
             return Err(errors);
         }
@@ -99,21 +117,39 @@ impl Reader<'_> {
                 written: candidate.written,
                 used_at: sql.span(first.range.clone(), self.report),
                 position: candidate.position,
-                is_forced_optional: uses.iter().any(|at| statement.placeholders[*at].form == Form::Optional),
+                is_forced_optional: uses
+                    .iter()
+                    .any(|at| statement.placeholders[*at].form == Form::Optional),
             });
         }
         let question = question(self.program, statement.rewrite(&mut sql, &numbers), &params);
         let cfg = self.call.cfg.and(&declaration.attributes.cfg());
-        Ok(Query { name: declaration.name.clone(), name_at: file.span(&declaration.name_at), cfg, home, sql, question, params, returns, row, bulk })
+        Ok(Query {
+            name: declaration.name.clone(),
+            name_at: file.span(&declaration.name_at),
+            cfg,
+            home,
+            sql,
+            question,
+            params,
+            returns,
+            row,
+            bulk,
+        })
     }
 
     /// A slice of rows that the SQL does not name itself lends it the fields of a row. They come
     /// first, since the runtime adds the values that all rows share after them.
     fn candidates(&self, statement: &Statement) -> (Option<Bulk>, Vec<Candidate>) {
         let declared = self.declaration.params.iter().enumerate();
-        let candidate = |(position, typed): (usize, &Typed)| Candidate { name: typed.name.clone(), written: self.written(typed), position: Some(position) };
+        let candidate = |(position, typed): (usize, &Typed)| Candidate {
+            name: typed.name.clone(),
+            written: self.written(typed),
+            position: Some(position),
+        };
         let mut candidates: Vec<_> = declared.map(candidate).collect();
-        let keys: Vec<_> = statement.placeholders.iter().map(|placeholder| &placeholder.key).collect();
+        let keys: Vec<_> =
+            statement.placeholders.iter().map(|placeholder| &placeholder.key).collect();
         let has_unknown = keys.iter().any(|key| find(&candidates, key).is_none());
         for position in (0..candidates.len()).filter(|_| has_unknown) {
             let slice = &candidates[position];
@@ -122,26 +158,46 @@ impl Reader<'_> {
                 continue;
             }
             let at = slice.written.at;
-            let field = |name: String, ty, at| Candidate { name, written: Written { ty, at }, position: None };
-            let (item, mut fields): (_, Vec<_>) = match row.view() {
-                View::Tuple(parts) => (None, parts.iter().enumerate().map(|(index, ty)| field(index.to_string(), ty.clone(), at)).collect()),
-                View::Local(item, arguments) if matches!(self.program[item].definition.body, Body::Struct(_)) => {
+            let field = |name: String, ty, at| Candidate {
+                name,
+                written: Written { ty, at },
+                position: None,
+            };
+            let mut fields: Vec<_> = match row.view() {
+                View::Tuple(parts) => parts
+                    .iter()
+                    .enumerate()
+                    .map(|(index, ty)| field(index.to_string(), ty.clone(), at))
+                    .collect(),
+                View::Local(item, arguments)
+                    if matches!(self.program[item].definition.body, Body::Struct(_)) =>
+                {
                     let (program, file) = (self.program, self.program[item].file);
                     let fields = program.all_fields(item).into_iter();
-                    (Some(item), fields.map(|it| field(it.name.clone(), program.field_type(item, arguments, it), file.span(&it.at))).collect())
+                    fields
+                        .map(|it| {
+                            field(
+                                it.name.clone(),
+                                program.field_type(item, arguments, it),
+                                file.span(&it.at),
+                            )
+                        })
+                        .collect()
                 }
                 View::Infer => {
                     let mut fields = Vec::new();
                     for key in &keys {
-                        if let (Key::Name(name), None, None) = (key, find(&candidates, key), find(&fields, key)) {
+                        if let (Key::Name(name), None, None) =
+                            (key, find(&candidates, key), find(&fields, key))
+                        {
                             fields.push(field(name.clone(), Type::Infer, at));
                         }
                     }
-                    (None, fields)
+                    fields
                 }
                 _ => continue,
             };
-            let bulk = Bulk { position: Some(position), item, is_inferred: *row == Type::Infer };
+            let bulk = Bulk { position: Some(position), is_inferred: *row == Type::Infer };
             candidates.remove(position);
             fields.append(&mut candidates);
             return (Some(bulk), fields);
@@ -156,9 +212,14 @@ impl Reader<'_> {
                 .at(at, "unknown parameter")
                 .suggest(name, candidates.iter().map(|candidate| candidate.name.as_str()))
                 .help(format!("to declare it, add `{name}: _` to the parameters of `{function}`")),
-            Key::Position(position) => Diagnostic::error(format!("`{function}` has no parameter number {position}"))
-                .at(at, "unknown parameter")
-                .help(format!("it declares {}; add one, or change the number", candidates.len())),
+            Key::Position(position) => {
+                Diagnostic::error(format!("`{function}` has no parameter number {position}"))
+                    .at(at, "unknown parameter")
+                    .help(format!(
+                        "it declares {}; add one, or change the number",
+                        candidates.len()
+                    ))
+            }
         }
     }
 
@@ -171,14 +232,27 @@ impl Reader<'_> {
             _ => (Returns::Single, &ty),
         };
         let refuse = |title: &str, help: &str| Err(Diagnostic::error(title).at(at, "").help(help));
-        if matches!(&result.ty, crate::scan::outline::Ty::Path(path, _) if path.last().is_some_and(|name| name == "Result")) {
-            return refuse("the declared result is what a successful call gives", "remove `Result`: awaiting the call adds it");
+        if matches!(&result.ty, crate::scan::outline::Ty::Path(path, _) if path.last().is_some_and(|name| name == "Result"))
+        {
+            return refuse(
+                "the declared result is what a successful call gives",
+                "remove `Result`: awaiting the call adds it",
+            );
         } else if is_bulk && returns != Returns::All {
-            return refuse("a query that takes many rows returns many", "declare `Vec<..>`, or no result for the number of rows affected");
+            return refuse(
+                "a query that takes many rows returns many",
+                "declare `Vec<..>`, or no result for the number of rows affected",
+            );
         } else if *row != Type::Infer && row.any(&|part| *part == Type::Infer) {
-            return refuse("`_` can stand only for a whole row", "write `Vec<_>`, `Option<_>` or `_`, or spell the type out");
+            return refuse(
+                "`_` can stand only for a whole row",
+                "write `Vec<_>`, `Option<_>` or `_`, or spell the type out",
+            );
         } else if row.any(&|part| matches!(part, Type::Reference(_))) {
-            return refuse("a result cannot borrow", "use an owned type, such as `String` for `&str`");
+            return refuse(
+                "a result cannot borrow",
+                "use an owned type, such as `String` for `&str`",
+            );
         }
         Ok((returns, Some(Written { ty: row.clone(), at })))
     }
@@ -188,7 +262,9 @@ fn find(candidates: &[Candidate], key: &Key) -> Option<usize> {
     match key {
         Key::Position(position) => (*position <= candidates.len()).then(|| position - 1),
         Key::Name(name) => {
-            let by = |same: fn(&str, &str) -> bool| candidates.iter().position(|candidate| same(&candidate.name, name));
+            let by = |same: fn(&str, &str) -> bool| {
+                candidates.iter().position(|candidate| same(&candidate.name, name))
+            };
             by(|a, b| a == b).or_else(|| by(same_name))
         }
     }

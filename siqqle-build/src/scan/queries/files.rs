@@ -31,17 +31,27 @@ const COMMANDS: &[(&str, Returns, bool)] = &[
 const HEADER: &str = "a header is `-- name: list_users :many`";
 
 pub(in crate::scan) fn from_files(program: &Program, build: &mut Build<'_>) -> Vec<Query> {
-    let folder = build.package.join(build.config.queries.as_deref().unwrap_or(Path::new("queries")));
+    let folder =
+        build.package.join(build.config.queries.as_deref().unwrap_or(Path::new("queries")));
     build.watch.path(&folder);
     if !folder.is_dir() && build.config.queries.is_none() {
         return Vec::new();
     }
     let mut queries = Vec::new();
-    for path in text_file::sql_files(&folder).map_err(|error| build.report.add_unreadable(&error)).unwrap_or_default() {
-        let Ok(text) = text_file::read(&path).map_err(|error| build.report.add_unreadable(&error)) else { continue };
+    for path in text_file::sql_files(&folder)
+        .map_err(|error| build.report.add_unreadable(&error))
+        .unwrap_or_default()
+    {
+        let Ok(text) = text_file::read(&path).map_err(|error| build.report.add_unreadable(&error))
+        else {
+            continue;
+        };
         let file = build.report.add_file(&path, text);
         let relative = path.strip_prefix(&folder).unwrap_or(&path).with_extension("");
-        let module = relative.iter().map(|part| Names::default().field(&part.to_string_lossy(), "queries")).collect();
+        let module = relative
+            .iter()
+            .map(|part| Names::default().field(&part.to_string_lossy(), "queries"))
+            .collect();
         let reader = Reader { program, report: &build.report, file, module };
         for result in reader.queries() {
             result.map_or_else(|error| build.report.add(error), |query| queries.push(query));
@@ -56,8 +66,17 @@ fn report_clashes(queries: &[Query], report: &mut Report) {
     for query in queries {
         let Home::File { module, .. } = &query.home else { continue };
         if let Some(first) = seen.insert((module, &query.name), query.name_at) {
-            let error = Diagnostic::error(format!("two queries would both be `generated::{}::{}`", module.join("::"), query.name));
-            report.add(error.at(query.name_at, "the second").at(first, "the first").help("rename one of them"));
+            let error = Diagnostic::error(format!(
+                "two queries would both be `generated::{}::{}`",
+                module.join("::"),
+                query.name
+            ));
+            report.add(
+                error
+                    .at(query.name_at, "the second")
+                    .at(first, "the first")
+                    .help("rename one of them"),
+            );
         }
     }
 }
@@ -76,39 +95,66 @@ impl Reader<'_> {
             Ok(tokens) => tokens,
             Err(error) => {
                 let at = self.file.span(&(error.start..error.start + 1));
-                return vec![Err(Diagnostic::error(error.to_string()).at(at, "it opens here").help("close it"))];
+                return vec![Err(Diagnostic::error(error.to_string())
+                    .at(at, "it opens here")
+                    .help("close it"))];
             }
         };
-        let headers: Vec<_> = (0..tokens.len()).filter(|at| header_of(&tokens[*at]).is_some()).collect();
-        let stray = tokens[..headers.first().copied().unwrap_or(tokens.len())].iter().find(|token| !token.is_blank() && !token.is(";"));
+        let headers: Vec<_> =
+            (0..tokens.len()).filter(|at| header_of(&tokens[*at]).is_some()).collect();
+        let stray = tokens[..headers.first().copied().unwrap_or(tokens.len())]
+            .iter()
+            .find(|token| !token.is_blank() && !token.is(";"));
         let stray = stray.map(|token| {
             let at = self.file.span(&(token.start..token.end()));
-            Err(Diagnostic::error("this statement has no name").at(at, "").help(format!("put a header above it: {HEADER}")))
+            Err(Diagnostic::error("this statement has no name")
+                .at(at, "")
+                .help(format!("put a header above it: {HEADER}")))
         });
         let ends = headers.iter().skip(1).copied().chain([tokens.len()]);
-        stray.into_iter().chain(headers.iter().zip(ends).map(|(at, end)| self.query(&tokens[..*at], &tokens[*at..end]))).collect()
+        stray
+            .into_iter()
+            .chain(
+                headers
+                    .iter()
+                    .zip(ends)
+                    .map(|(at, end)| self.query(&tokens[..*at], &tokens[*at..end])),
+            )
+            .collect()
     }
 
     /// `own` starts with the header.
     fn query(&self, before: &[Token<'_>], own: &[Token<'_>]) -> Result<Query, Diagnostic> {
         let header = own[0];
         let name_at = self.file.span(&(header.start..header.end()));
-        let (name, command) = header_of(&header).and_then(|rest| rest.split_once(':')).ok_or_else(|| {
-            Diagnostic::error("this header has no command").at(name_at, "").note(HEADER).help("add `:one`, `:opt`, `:many` or `:exec`")
-        })?;
+        let (name, command) =
+            header_of(&header).and_then(|rest| rest.split_once(':')).ok_or_else(|| {
+                Diagnostic::error("this header has no command")
+                    .at(name_at, "")
+                    .note(HEADER)
+                    .help("add `:one`, `:opt`, `:many` or `:exec`")
+            })?;
         let command = format!(":{}", command.trim().to_lowercase());
-        let &(_, returns, is_bulk) = COMMANDS.iter().find(|(known, ..)| *known == command).ok_or_else(|| {
-            let known: Vec<_> = COMMANDS.iter().map(|(known, ..)| *known).collect();
-            Diagnostic::error(format!("`{command}` is no command")).at(name_at, "").help(format!("use one of {}", known.join(", ")))
-        })?;
+        let &(_, returns, is_bulk) =
+            COMMANDS.iter().find(|(known, ..)| *known == command).ok_or_else(|| {
+                let known: Vec<_> = COMMANDS.iter().map(|(known, ..)| *known).collect();
+                Diagnostic::error(format!("`{command}` is no command"))
+                    .at(name_at, "")
+                    .help(format!("use one of {}", known.join(", ")))
+            })?;
         if name.trim().is_empty() {
             return Err(Diagnostic::error("this header has no name").at(name_at, "").help(HEADER));
         }
 
         let start = own.iter().position(|token| !token.is_blank()).unwrap_or(own.len());
-        let docs = comments_above(before).iter().chain(&own[1..start]).flat_map(comment_lines).collect();
+        let docs =
+            comments_above(before).iter().chain(&own[1..start]).flat_map(comment_lines).collect();
         let range: Range<usize> = header.end()..own.last().map_or(0, Token::end);
-        let mut sql = SqlText::new(self.report.text(self.file)[range.clone()].to_owned(), self.file.span(&range), false);
+        let mut sql = SqlText::new(
+            self.report.text(self.file)[range.clone()].to_owned(),
+            self.file.span(&range),
+            false,
+        );
         let statement = Statement::parse(&sql, self.report)?;
         let (params, numbers) = self.params(&statement, &sql)?;
         Ok(Query {
@@ -120,16 +166,26 @@ impl Reader<'_> {
             sql,
             params,
             returns,
-            row: (!matches!(returns, Returns::Nothing | Returns::Affected)).then_some(Written { ty: Type::Infer, at: name_at }),
-            bulk: is_bulk.then_some(Bulk { position: None, item: None, is_inferred: true }),
+            row: (!matches!(returns, Returns::Nothing | Returns::Affected))
+                .then_some(Written { ty: Type::Infer, at: name_at }),
+            bulk: is_bulk.then_some(Bulk { position: None, is_inferred: true }),
         })
     }
 
     /// Numbered parameters keep their numbers, and named ones follow in the order they appear.
-    fn params(&self, statement: &Statement, sql: &SqlText) -> Result<(Vec<Param>, Numbers), Diagnostic> {
+    fn params(
+        &self,
+        statement: &Statement,
+        sql: &SqlText,
+    ) -> Result<(Vec<Param>, Numbers), Diagnostic> {
         let placeholders = &statement.placeholders;
-        let certain = || placeholders.iter().filter(|placeholder| placeholder.form != Form::Subscript);
-        let highest = certain().filter_map(|placeholder| if let Key::Position(at) = placeholder.key { Some(at) } else { None }).max();
+        let certain =
+            || placeholders.iter().filter(|placeholder| placeholder.form != Form::Subscript);
+        let highest = certain()
+            .filter_map(
+                |placeholder| if let Key::Position(at) = placeholder.key { Some(at) } else { None },
+            )
+            .max();
         let mut keys: Vec<_> = (1..=highest.unwrap_or(0)).map(Key::Position).collect();
         for placeholder in certain() {
             if !keys.contains(&placeholder.key) {
@@ -140,7 +196,9 @@ impl Reader<'_> {
             let uses = || placeholders.iter().filter(|placeholder| placeholder.key == *key);
             let first = uses().next().ok_or_else(|| {
                 let error = Diagnostic::error(format!("the statement skips `${}`", index + 1));
-                error.at(sql.start(self.report), "").help("number the parameters from $1 with no gaps")
+                error
+                    .at(sql.start(self.report), "")
+                    .help("number the parameters from $1 with no gaps")
             })?;
             let used_at = sql.span(first.range.clone(), self.report);
             Ok(Param {
@@ -153,7 +211,8 @@ impl Reader<'_> {
         };
         let numbers = placeholders.iter().map(|placeholder| {
             // In a file written for sqlc, `in ($1)` and `in (@id)` compare with one value.
-            let is_list = placeholder.form == Form::List || sql.text[placeholder.range.clone()].starts_with(':');
+            let is_list = placeholder.form == Form::List
+                || sql.text[placeholder.range.clone()].starts_with(':');
             keys.iter().position(|key| *key == placeholder.key).map(|index| (index + 1, is_list))
         });
         Ok((keys.iter().enumerate().map(param).collect::<Result<_, _>>()?, numbers.collect()))
@@ -166,25 +225,35 @@ type Numbers = Vec<Option<(usize, bool)>>;
 fn header_of<'a>(token: &Token<'a>) -> Option<&'a str> {
     let (word, rest) = comment_text(token)?.split_once(':')?;
     // A comment such as `-- name: what the user is called` is prose.
-    let looks_like_one = rest.split_whitespace().count() <= 1 || rest.split_whitespace().take(2).any(|word| word.contains(':'));
+    let looks_like_one = rest.split_whitespace().count() <= 1
+        || rest.split_whitespace().take(2).any(|word| word.contains(':'));
     (word.trim().eq_ignore_ascii_case("name") && looks_like_one).then_some(rest)
 }
 
 fn comment_text<'a>(token: &Token<'a>) -> Option<&'a str> {
     let text = Some(token.text).filter(|_| token.kind == TokenKind::Comment)?;
-    Some(text.strip_prefix("/*").and_then(|text| text.strip_suffix("*/")).unwrap_or_else(|| text.trim_start_matches('-')))
+    Some(
+        text.strip_prefix("/*")
+            .and_then(|text| text.strip_suffix("*/"))
+            .unwrap_or_else(|| text.trim_start_matches('-')),
+    )
 }
 
 fn comment_lines(token: &Token<'_>) -> Vec<String> {
-    comment_text(token).map(|text| text.split('\n').map(str::to_owned).collect()).unwrap_or_default()
+    comment_text(token)
+        .map(|text| text.split('\n').map(str::to_owned).collect())
+        .unwrap_or_default()
 }
 
 /// The comments on the lines just above a header, with no blank line between.
 fn comments_above<'t, 'a>(before: &'t [Token<'a>]) -> &'t [Token<'a>] {
     let mut start = before.len();
     while let [earlier @ .., comment, gap] = &before[..start] {
-        let starts_line = earlier.last().is_none_or(|space| space.kind == TokenKind::Space && space.text.contains('\n'));
-        if comment.kind != TokenKind::Comment || gap.text.matches('\n').count() != 1 || !starts_line {
+        let starts_line = earlier
+            .last()
+            .is_none_or(|space| space.kind == TokenKind::Space && space.text.contains('\n'));
+        if comment.kind != TokenKind::Comment || gap.text.matches('\n').count() != 1 || !starts_line
+        {
             break;
         }
         start -= 2;

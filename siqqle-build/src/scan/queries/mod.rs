@@ -13,7 +13,7 @@ pub(super) use files::from_files;
 pub(crate) use text::SqlText;
 
 use super::cfg::Cfg;
-use super::program::{ItemId, Type};
+use super::program::Type;
 use crate::diagnostic::Span;
 
 pub(crate) struct Query {
@@ -36,8 +36,14 @@ pub(crate) struct Query {
 
 pub(crate) enum Home {
     /// Positions in `Program::calls` and in that call.
-    Declared { call: usize, index: usize },
-    File { module: Vec<String>, docs: Vec<String> },
+    Declared {
+        call: usize,
+        index: usize,
+    },
+    File {
+        module: Vec<String>,
+        docs: Vec<String>,
+    },
 }
 
 /// A type, with where the user wrote it.
@@ -61,8 +67,7 @@ pub(crate) struct Param {
 pub(crate) struct Bulk {
     /// The position of the slice in a declaration.
     pub position: Option<usize>,
-    /// The struct of its rows, unless that is a tuple or is to be generated.
-    pub item: Option<ItemId>,
+    /// The struct of its rows is to be generated.
     pub is_inferred: bool,
 }
 

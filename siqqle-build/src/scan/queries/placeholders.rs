@@ -54,8 +54,12 @@ impl Placeholder {
 
 impl Statement {
     pub fn parse(sql: &SqlText, report: &Report) -> Result<Self, Diagnostic> {
-        let fail = |range: Range<usize>, title: &str, help: &str| Diagnostic::error(title).at(sql.span(range, report), "").help(help);
-        let unclosed = |error: siqqle::__private::build::LexError| fail(error.start..error.start + 1, &error.to_string(), "close it");
+        let fail = |range: Range<usize>, title: &str, help: &str| {
+            Diagnostic::error(title).at(sql.span(range, report), "").help(help)
+        };
+        let unclosed = |error: siqqle::__private::build::LexError| {
+            fail(error.start..error.start + 1, &error.to_string(), "close it")
+        };
         if let Some(at) = sql.text.find('\0') {
             return Err(fail(at..at + 1, "SQL cannot hold a NUL character", "remove it"));
         }
@@ -64,34 +68,67 @@ impl Statement {
             [] => return Err(fail(0..0, "this query has no SQL", "write its statement")),
             [_, second, ..] => {
                 let help = "give it a name of its own, or join the two with `with`";
-                return Err(fail(second.clone(), "a query is one statement, and this is a second", help));
+                return Err(fail(
+                    second.clone(),
+                    "a query is one statement, and this is a second",
+                    help,
+                ));
             }
         };
         if controls_transaction(&sql.text[range.clone()], Syntax::Postgres) {
-            return Err(fail(range, "a query cannot open or end a transaction", "use `db.begin()`, `tx.savepoint()` and `tx.commit()`"));
+            return Err(fail(
+                range,
+                "a query cannot open or end a transaction",
+                "use `db.begin()`, `tx.savepoint()` and `tx.commit()`",
+            ));
         }
         let mut tokens = tokenize(&sql.text, Syntax::Postgres).map_err(unclosed)?;
         tokens.retain(|token| !token.is_blank());
         let mut statement = Self { range, placeholders: Vec::new(), embeds: Vec::new() };
         for at in 0..tokens.len() {
-            statement.read(&tokens, at, &sql.text).map_err(|(range, title, help)| fail(range, title, help))?;
+            statement
+                .read(&tokens, at, &sql.text)
+                .map_err(|(range, title, help)| fail(range, title, help))?;
         }
         Ok(statement)
     }
 
-    fn read(&mut self, tokens: &[Token<'_>], at: usize, text: &str) -> Result<(), (Range<usize>, &'static str, &'static str)> {
+    fn read(
+        &mut self,
+        tokens: &[Token<'_>],
+        at: usize,
+        text: &str,
+    ) -> Result<(), (Range<usize>, &'static str, &'static str)> {
         let token = tokens[at];
         let whole = token.start..token.end();
         let (key, form, last) = match (token.kind, &tokens[at..]) {
             (TokenKind::Named, _) => (Key::Name(token.text[1..].to_owned()), Form::Plain, at),
-            (TokenKind::NamedOrSlice, _) => (Key::Name(token.text[1..].to_owned()), Form::Subscript, at),
+            (TokenKind::NamedOrSlice, _) => {
+                (Key::Name(token.text[1..].to_owned()), Form::Subscript, at)
+            }
             (TokenKind::Positional, _) => match token.text[1..].parse() {
                 Ok(position @ 1..=MAX_PARAMETERS) => (Key::Position(position), Form::Plain, at),
-                _ => return Err((whole, "there is no such parameter", "parameters are numbered from $1 to $65535")),
+                _ => {
+                    return Err((
+                        whole,
+                        "there is no such parameter",
+                        "parameters are numbered from $1 to $65535",
+                    ));
+                }
             },
-            (_, [_, dot, function, open, inside @ ..]) if token.is("sqlc") && dot.is(".") && open.is("(") => {
-                let refusal = (token.start..function.end(), "this is no call that siqqle knows", "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)");
-                let length = inside.iter().position(|token| token.is(")")).filter(|length| *length > 0).ok_or(refusal.clone())?;
+            (_, [_, dot, function, open, inside @ ..])
+                if token.is("sqlc") && dot.is(".") && open.is("(") =>
+            {
+                let refusal = (
+                    token.start..function.end(),
+                    "this is no call that siqqle knows",
+                    "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)",
+                );
+                let length = inside
+                    .iter()
+                    .position(|token| token.is(")"))
+                    .filter(|length| *length > 0)
+                    .ok_or(refusal.clone())?;
                 let argument = &text[inside[0].start..inside[length - 1].end()];
                 let form = match function.text.to_ascii_lowercase().as_str() {
                     "arg" => Form::Plain,
@@ -106,7 +143,11 @@ impl Statement {
                 if length > 1 {
                     return Err(refusal);
                 }
-                (Key::Name(argument.trim_matches(['\'', '"', '@', ':']).to_owned()), form, at + 4 + length)
+                (
+                    Key::Name(argument.trim_matches(['\'', '"', '@', ':']).to_owned()),
+                    form,
+                    at + 4 + length,
+                )
             }
             _ => return Ok(()),
         };
@@ -115,7 +156,9 @@ impl Statement {
             return Ok(());
         }
         let membership = match (&tokens[..at], tokens.get(last + 1)) {
-            ([before @ .., keyword, open], Some(close)) if keyword.is("in") && open.is("(") && close.is(")") => {
+            ([before @ .., keyword, open], Some(close))
+                if keyword.is("in") && open.is("(") && close.is(")") =>
+            {
                 let not = before.last().filter(|token| token.is("not"));
                 Some((not.unwrap_or(keyword).start..close.end(), not.is_some()))
             }
@@ -127,29 +170,40 @@ impl Statement {
 
     /// `numbers` has, for each placeholder that is one, its number and whether it is a list.
     pub fn rewrite(&self, sql: &mut SqlText, numbers: &[Option<(usize, bool)>]) -> String {
-        let parameters = self.placeholders.iter().zip(numbers).filter_map(|(placeholder, number)| {
-            let (number, is_list) = (*number)?;
-            Some(match placeholder.membership.clone().filter(|_| is_list) {
-                Some((range, false)) => (range, format!("= any(${number})")),
-                Some((range, true)) => (range, format!("<> all(${number})")),
-                None => (placeholder.range.clone(), format!("${number}")),
-            })
-        });
+        let parameters =
+            self.placeholders.iter().zip(numbers).filter_map(|(placeholder, number)| {
+                let (number, is_list) = (*number)?;
+                Some(match placeholder.membership.clone().filter(|_| is_list) {
+                    Some((range, false)) => (range, format!("= any(${number})")),
+                    Some((range, true)) => (range, format!("<> all(${number})")),
+                    None => (placeholder.range.clone(), format!("${number}")),
+                })
+            });
         // A bare table name would lose to a column of the same name.
         let embeds = self.embeds.iter().map(|(range, table)| {
             let name = table.rsplit('.').next().unwrap_or(table);
-            let has_alias = siqqle::__private::build::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
-                .flatten()
-                .find(|token| !token.is_blank())
-                .is_some_and(|token| token.is("as"));
-            (range.clone(), if has_alias { format!("coalesce({table}.*)") } else { format!("coalesce({table}.*) as {name}") })
+            let has_alias =
+                siqqle::__private::build::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
+                    .flatten()
+                    .find(|token| !token.is_blank())
+                    .is_some_and(|token| token.is("as"));
+            (
+                range.clone(),
+                if has_alias {
+                    format!("coalesce({table}.*)")
+                } else {
+                    format!("coalesce({table}.*) as {name}")
+                },
+            )
         });
         let mut edits: Vec<_> = parameters.chain(embeds).collect();
         edits.sort_by_key(|(range, _)| range.start);
 
         let (mut out, mut copied) = (String::new(), self.range.start);
         sql.anchors = vec![(0, copied)];
-        for (range, replacement) in edits.into_iter().filter(|(range, _)| range.start >= self.range.start) {
+        for (range, replacement) in
+            edits.into_iter().filter(|(range, _)| range.start >= self.range.start)
+        {
             out += sql.text.get(copied..range.start).unwrap_or_default();
             // `limit$1` would be one name.
             if out.ends_with(|c: char| c.is_alphanumeric() || c == '_') {

@@ -28,7 +28,9 @@ fn holds_null(program: &Program, ty: &Type) -> bool {
 fn newtype_of(program: &Program, ty: &Type, depth: usize) -> Option<Type> {
     let View::Local(item, arguments) = ty.view() else { return None };
     match &program[item].definition.body {
-        Body::Struct(fields) if fields.style == Style::Tuple && fields.list.len() == 1 && depth < 16 => {
+        Body::Struct(fields)
+            if fields.style == Style::Tuple && fields.list.len() == 1 && depth < 16 =>
+        {
             Some(program.field_type(item, arguments, &fields.list[0]))
         }
         _ => None,
@@ -39,9 +41,16 @@ fn newtype_of(program: &Program, ty: &Type, depth: usize) -> Option<Type> {
 fn may_be_null(program: &Program, ty: &Type, depth: usize) -> bool {
     match ty.view() {
         View::Option(_) | View::Leaf(Leaf::Dynamic, _) => true,
-        View::Opaque => !matches!(ty, Type::External(path, _) if path.get(1).is_some_and(|module| module == "generated")),
-        View::Local(item, _) if ["Encode", "ToSql"].iter().any(|name| program[item].traits.has(name)) => true,
-        _ => newtype_of(program, ty, depth).is_some_and(|inner| may_be_null(program, &inner, depth + 1)),
+        View::Opaque => {
+            !matches!(ty, Type::External(path, _) if path.get(1).is_some_and(|module| module == "generated"))
+        }
+        View::Local(item, _)
+            if ["Encode", "ToSql"].iter().any(|name| program[item].traits.has(name)) =>
+        {
+            true
+        }
+        _ => newtype_of(program, ty, depth)
+            .is_some_and(|inner| may_be_null(program, &inner, depth + 1)),
     }
 }
 
@@ -50,7 +59,10 @@ fn hint(program: &Program, ty: &Type, depth: usize) -> Option<String> {
     let name = match ty.view() {
         _ if ty.is_bytes() => "bytea",
         View::Option(inner) => return hint(program, inner, depth),
-        View::List(element) => return hint(program, element, depth).map(|name| format!("_{}", name.trim_start_matches('_'))),
+        View::List(element) => {
+            return hint(program, element, depth)
+                .map(|name| format!("_{}", name.trim_start_matches('_')));
+        }
         View::Json(_) => "jsonb",
         View::Leaf(leaf, _) => match leaf {
             Leaf::Integer { bits, signed } => match bits - u8::from(signed) {

@@ -22,14 +22,19 @@ impl SqlText {
 
     pub fn span(&self, range: Range<usize>, report: &Report) -> Span {
         let source = &report.text(self.at.file)[self.at.start..self.at.end];
-        let place = |offset| self.at.start + if self.is_literal { offset_in_literal(source, offset) } else { offset };
+        let place = |offset| {
+            self.at.start + if self.is_literal { offset_in_literal(source, offset) } else { offset }
+        };
         self.at.file.span(&(place(range.start)..place(range.end)))
     }
 
     /// The first line that has anything on it.
     pub fn start(&self, report: &Report) -> Span {
         let start = self.text.len() - self.text.trim_start().len();
-        self.span(start..start + self.text[start..].lines().next().unwrap_or_default().trim_end().len(), report)
+        self.span(
+            start..start + self.text[start..].lines().next().unwrap_or_default().trim_end().len(),
+            report,
+        )
     }
 
     /// The name, with its qualifiers, or the other token at an offset of the rewritten text.
@@ -38,28 +43,45 @@ impl SqlText {
         let (from, to) = after.checked_sub(1).map_or((0, 0), |index| self.anchors[index]);
         let limit = self.anchors.get(after).map_or(usize::MAX, |next| next.1.saturating_sub(1));
         let offset = (to + rewritten - from).min(limit);
-        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres).flatten().filter(|token| !token.is_blank()).collect();
-        let first = tokens.iter().position(|token| token.end() > offset).unwrap_or(tokens.len().saturating_sub(1));
+        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres)
+            .flatten()
+            .filter(|token| !token.is_blank())
+            .collect();
+        let first = tokens
+            .iter()
+            .position(|token| token.end() > offset)
+            .unwrap_or(tokens.len().saturating_sub(1));
         let mut last = first;
         while tokens.get(last + 1).is_some_and(|dot| dot.is(".")) && last + 2 < tokens.len() {
             last += 2;
         }
-        tokens.get(first).map_or(self.at, |first| self.span(first.start..tokens[last].end(), report))
+        tokens
+            .get(first)
+            .map_or(self.at, |first| self.span(first.start..tokens[last].end(), report))
     }
 
     /// Where a column or a key most likely gets its name, or else that of what it is inside.
     ///
     /// The server gives no positions for these, so it goes by spelling: an alias or a key first.
     pub fn naming(&self, path: &[String], report: &Report) -> Span {
-        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres).flatten().filter(|token| !token.is_blank()).collect();
+        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres)
+            .flatten()
+            .filter(|token| !token.is_blank())
+            .collect();
         let find = |name: &String| {
-            let spells = |at: &usize| tokens[*at].text.trim_matches(['"', '\'']).eq_ignore_ascii_case(name);
-            let is_given = |at: &usize| tokens[*at].kind == TokenKind::Text || (*at > 0 && tokens[at - 1].is("as"));
+            let spells =
+                |at: &usize| tokens[*at].text.trim_matches(['"', '\'']).eq_ignore_ascii_case(name);
+            let is_given = |at: &usize| {
+                tokens[*at].kind == TokenKind::Text || (*at > 0 && tokens[at - 1].is("as"))
+            };
             let returning = tokens.iter().position(|token| token.is("returning")).unwrap_or(0);
             let candidates = || (returning..tokens.len()).chain(0..returning).filter(spells);
             candidates().find(is_given).or_else(|| candidates().next())
         };
-        path.iter().rev().find_map(find).map_or_else(|| self.start(report), |at| self.span(tokens[at].start..tokens[at].end(), report))
+        path.iter().rev().find_map(find).map_or_else(
+            || self.start(report),
+            |at| self.span(tokens[at].start..tokens[at].end(), report),
+        )
     }
 }
 
@@ -79,7 +101,9 @@ fn offset_in_literal(literal: &str, offset: usize) -> usize {
             [b'\\', b'x', ..] => (4, 1),
             [b'\\', b'u', ..] => {
                 let end = rest.find('}').unwrap_or(2);
-                let code = rest.get(3..end).and_then(|hex| u32::from_str_radix(&hex.replace('_', ""), 16).ok());
+                let code = rest
+                    .get(3..end)
+                    .and_then(|hex| u32::from_str_radix(&hex.replace('_', ""), 16).ok());
                 (end + 1, code.and_then(char::from_u32).map_or(1, char::len_utf8))
             }
             [b'\\', ..] => (2, 1),

@@ -1,0 +1,33 @@
+//! Generated code, compiled and run against a real server.
+
+siqqle::include_generated!();
+
+mod basics;
+mod bulk;
+mod checks;
+mod documents;
+mod files;
+#[cfg(feature = "libraries")]
+mod libraries;
+mod mapped;
+mod migrated;
+mod names;
+mod nested;
+mod own_client;
+mod round_trip;
+mod types;
+
+use siqqle::postgres::{Pool, PoolOptions};
+use siqqle::scratch::Database;
+
+/// A fresh database. Its pool has one connection, so that each call meets what the last one cached.
+async fn database() -> (Database, Pool) {
+    let database = Database::new().unwrap();
+    let pool = PoolOptions::parse(database.url()).unwrap().max_size(1).connect().await.unwrap();
+    (database, pool)
+}
+
+/// The message of a call that must fail.
+async fn failure<T: Send>(command: siqqle::Command<'_, T>) -> String {
+    command.await.err().expect("the call should fail").to_string()
+}
