@@ -123,13 +123,14 @@ impl<'a> Checker<'a> {
         if !scanned.is_complete || described.queries.iter().any(Option::is_none) {
             return;
         }
-        let facts: Vec<_> =
-            described.queries.iter().flatten().map(|known| known.text.as_str()).collect();
+        let texts = described.queries.iter().flatten().map(|known| known.text.as_str());
+        let words = || {
+            texts.clone().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'))
+        };
         for (key, _) in self.config.columns.iter().chain(&self.config.types) {
             // A value whose type is written out matches nothing, and shows that the name is right.
-            let is_known =
-                key.split('.').all(|part| facts.iter().any(|facts| facts.contains(part)));
-            if !self.used_mappings.contains(key.as_str()) && !is_known {
+            let is_known = || key.split('.').all(|part| words().any(|word| word == part));
+            if !self.used_mappings.contains(key.as_str()) && !is_known() {
                 self.found.push(
                     Diagnostic::warning(format!("build.rs maps `{key}`, which no query uses"))
                         .help("check its spelling"),

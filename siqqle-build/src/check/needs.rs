@@ -160,7 +160,7 @@ impl Checker<'_> {
     /// Rows of a statement that is not known until run time are read into `ty`.
     fn want_row(&mut self, ty: &Type, urgency: Urgency) {
         match ty.view() {
-            View::Local(item, arguments) if matches!(&self.program[item].definition.body, Body::Struct(fields) if fields.style == Style::Named) =>
+            View::Local(item, arguments) if matches!(&self.program[item].definition.body, Body::Struct(fields) if fields.style == Style::Named || fields.list.len() > 1) =>
             {
                 self.needs.read_row(self.program, item, urgency);
                 self.want_fields_readable(item);

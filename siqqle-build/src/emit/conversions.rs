@@ -275,7 +275,7 @@ fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
     });
     quote! {
         #when
-        #[allow(nonstandard_style, clippy::all)]
+        #[allow(nonstandard_style, private_interfaces, clippy::all)]
         const _: () = {
             #absent
             #stand_in

@@ -98,3 +98,19 @@ async fn a_table_that_has_come_to_refuse_copy_still_takes_the_rows() {
     assert_eq!(insert(&db, &items(0..10)).await.unwrap(), 10);
     assert_eq!(count(&db, "stored_items").await, 10);
 }
+
+pub async fn copies_and_pipelines(db: &Pool) {
+    assert_eq!(insert(db, &items(0..1000)).await.unwrap(), 1000);
+    assert_eq!(upsert(db, items(500..1500), "").await.unwrap().len(), 1000);
+    assert_eq!(count(db, "items").await, 1500);
+}
+
+#[tokio::test]
+async fn rows_go_to_the_table_that_the_search_path_names() {
+    let (_database, db) = database().await;
+    let tenant = "create schema tenant; create table tenant.items (like items including all)";
+    db.execute(tenant).await.unwrap();
+    db.execute("set search_path = tenant, public").await.unwrap();
+    copies_and_pipelines(&db).await;
+    assert_eq!(count(&db, "public.items").await, 0);
+}

@@ -42,7 +42,10 @@ async fn a_star_keeps_the_columns_that_it_had() {
 #[tokio::test]
 async fn it_does_so_behind_a_transaction_pooler_too() {
     let pooler = siqqle_tests::PgBouncer::start(include_str!("../schema.sql"));
-    keeps_its_columns(&siqqle::postgres::connect(&pooler.url()).await.unwrap()).await;
+    let options = siqqle::postgres::PoolOptions::parse(&pooler.url()).unwrap();
+    let db = options.transaction_pooler(true).connect().await.unwrap();
+    keeps_its_columns(&db).await;
+    crate::bulk::copies_and_pipelines(&db).await;
 }
 
 #[tokio::test]

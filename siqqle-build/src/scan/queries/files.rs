@@ -109,7 +109,7 @@ impl Reader<'_> {
             let at = self.file.span(&(token.start..token.end()));
             Err(Diagnostic::error("this statement has no name")
                 .at(at, "")
-                .help(format!("put a header above it: {HEADER}")))
+                .help("put a header above it, such as `-- name: list_users :many`"))
         });
         let ends = headers.iter().skip(1).copied().chain([tokens.len()]);
         stray

@@ -6,12 +6,15 @@ use std::time::Duration;
 
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
+use futures_util::future::join;
+use postgres_types::Type;
 
 use super::prepare::prepare;
 use super::run::Session;
-use crate::analysis::facts::{CopyTarget, quote_name};
-use crate::command::{Bulk, Sink, Sql, Step};
+use crate::analysis::facts::quote_name;
+use crate::command::{Bulk, Sink, Sql, Step, significant};
 use crate::driver::{Health, Stop};
+use crate::lexer::Syntax;
 use crate::wire::{self, WireType};
 use crate::{Error, Result};
 
@@ -38,15 +41,20 @@ impl Session<'_> {
         let first = step_for(0)?;
         // Binary COPY names no types, so a cached idea of them could store wrong values. The lock
         // that preparing takes keeps them as they are until the transaction ends.
-        let prepared = Arc::new(prepare(self.client, &first.sql, &[], false).await?);
+        let table = written_table(bulk.statement.sql);
+        let preparing = prepare(self.client, &first.sql, &[], false);
+        let (prepared, takes_copy) = join(preparing, self.takes_copy(table)).await;
+        let prepared = Arc::new(prepared?);
         let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
             || first
                 .values
                 .iter()
                 .zip(&prepared.params)
                 .any(|(value, ty)| wire::needs_text(value, ty));
-        match &prepared.copy {
-            Some(target) if !needs_text => self.copy(target, &prepared.params, bulk, stop).await,
+        match (&prepared.copy, table) {
+            (Some(target), Some(table)) if takes_copy? && !needs_text => {
+                self.copy(table, &target.columns, &prepared.params, bulk, stop).await
+            }
             _ => {
                 let steps =
                     (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), step_for(index)?)));
@@ -55,16 +63,24 @@ impl Session<'_> {
         }
     }
 
+    /// The table may have changed since the build. COPY would pass its rules by in silence.
+    async fn takes_copy(&self, table: Option<&str>) -> Result<bool> {
+        let sql = "select from pg_catalog.pg_class where oid = pg_catalog.to_regclass($1)
+                   and relkind in ('r', 'p') and not relhasrules and not relrowsecurity";
+        let Some(table) = table else { return Ok(false) };
+        let found = self.client.query_typed(sql, &[(&table, Type::TEXT)]).await;
+        Ok(!found.map_err(Error::postgres)?.is_empty())
+    }
+
     async fn copy(
         &mut self,
-        target: &CopyTarget,
+        table: &str,
+        columns: &[String],
         types: &[WireType],
         bulk: &Bulk<'_>,
         stop: &Stop,
     ) -> Result<u64> {
-        let columns =
-            target.columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
-        let table = target.table.to_sql();
+        let columns = columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ");
         let copy = self
             .prepared(&Step::text(
                 format!("COPY {table} ({columns}) FROM STDIN (FORMAT binary)"),
@@ -118,4 +134,17 @@ impl Session<'_> {
         };
         let _ = tokio::time::timeout(Duration::from_secs(2), closed).await;
     }
+}
+
+/// The table of an insert as its text names it, so that `search_path` leads COPY to the same one.
+fn written_table(sql: &str) -> Option<&str> {
+    let mut tokens = significant(sql, Syntax::Postgres);
+    let is_insert = tokens.next()?.is("insert") && tokens.next()?.is("into");
+    let first = tokens.next()?;
+    let mut end = first.end();
+    while tokens.next()?.is(".") {
+        end = tokens.next()?.end();
+    }
+    Some(&sql[first.start..end])
+        .filter(|name| is_insert && !name.contains("/*") && !name.contains("--"))
 }

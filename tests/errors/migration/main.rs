@@ -1,0 +1,5 @@
+siqqle::include_generated!();
+
+siqqle::queries! {
+    fn one() -> i32 = "select 1";
+}

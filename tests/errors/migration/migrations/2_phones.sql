@@ -1,0 +1,4 @@
+create table phones (
+    id      int primary key,
+    user_id intt references users
+);

@@ -1,0 +1,3 @@
+siqqle::queries! {
+    fn one() -> i32 = "select 1";
+}

@@ -1,0 +1,1 @@
+siqqle::include_generated!();

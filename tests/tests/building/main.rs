@@ -1,0 +1,8 @@
+//! The build step, as a user meets it.
+
+mod errors;
+mod files;
+mod lock;
+mod package;
+mod scanning;
+mod with_cargo;

@@ -1,0 +1,226 @@
+//! Packages outside the checkout, built by cargo. They share one target folder.
+
+use std::path::Path;
+use std::process::Command;
+
+use siqqle::scratch::Database;
+
+use crate::package::{Package, Run, SCHEMA, SETTINGS};
+
+const BUILD_SCRIPT: &str = "fn main() { siqqle_build::generate() }";
+const ROWS: &str = include_str!("../../cases/rows.sql");
+
+/// `name` must differ between tests, since it names the binary in the shared folder.
+fn manifest(name: &str, edition: &str, more: &str) -> String {
+    let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
+    let (runtime, build) = (checkout.join("siqqle"), checkout.join("siqqle-build"));
+    let siqqle = if more.contains("package = ") { "" } else { "siqqle = { path = RUNTIME }" };
+    format!(
+        "[package]\nname = {name:?}\nversion = \"0.1.0\"\nedition = {edition:?}\n\
+         [build-dependencies]\nsiqqle-build = {{ path = {build:?} }}\n[dependencies]\n{siqqle}\n{more}\n"
+    )
+    .replace("RUNTIME", &format!("{runtime:?}"))
+}
+
+fn package(manifest: &str, files: &[(&str, &str)]) -> Package {
+    let lock = include_str!("../../../Cargo.lock");
+    Package::new(
+        &[
+            &[
+                ("Cargo.toml", manifest),
+                ("Cargo.lock", lock),
+                ("build.rs", BUILD_SCRIPT),
+                ("schema.sql", SCHEMA),
+            ],
+            files,
+        ]
+        .concat(),
+    )
+}
+
+fn cargo(package: &Package, arguments: &str, variables: &[(&str, &str)]) -> Run {
+    let mut command = Command::new(env!("CARGO"));
+    SETTINGS.iter().for_each(|name| _ = command.env_remove(name));
+    command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("consumers"));
+    command
+        .env("CARGO_PROFILE_DEV_DEBUG", "false")
+        .env("CARGO_TERM_COLOR", "never")
+        .env("CARGO_NET_OFFLINE", "true");
+    command
+        .current_dir(package.path(""))
+        .args(arguments.split(' '))
+        .envs(variables.iter().copied())
+        .output()
+        .unwrap()
+        .into()
+}
+
+fn database() -> Database {
+    Database::with_sql(&format!("{SCHEMA}\n{ROWS}")).unwrap()
+}
+
+#[test]
+fn the_readme_example_runs_as_written() {
+    let block = |language: &str, marker: &str| {
+        let blocks = include_str!("../../../README.md")
+            .split("```")
+            .filter_map(|block| block.strip_prefix(language));
+        blocks
+            .filter(|block| block.contains(marker))
+            .find_map(|block| Some(block.split_once('\n')?.1))
+            .unwrap()
+    };
+    let tokio = r#"tokio = { version = "1", features = ["macros", "rt-multi-thread"] }"#;
+    let schema = block("sql", "create table");
+    let files = [
+        ("build.rs", block("rust", "generate()")),
+        ("src/main.rs", block("rust", "queries!")),
+        ("schema.sql", schema),
+    ];
+    let package = package(&manifest("readme", "2021", tokio), &files);
+    let rows = "insert into users values (1, 'ada'), (2, 'bo'); insert into phones values (1, '555-0100', 'home')";
+    let database = Database::with_sql(&format!("{schema}{rows}")).unwrap();
+    assert_eq!(
+        cargo(&package, "run -q", &[("DATABASE_URL", database.url())]).passes().stdout,
+        "ada 1\nbo 0\n"
+    );
+
+    package.write("schema.sql", schema.replace("number  text not null", "number  text"));
+    let shown = block("text", "error:");
+    let printed =
+        cargo(&package, "build", &[]).fails_with("can be NULL").stderr.replace("\n  ", "\n");
+    assert!(printed.contains(shown), "the README should show:\n{printed}");
+}
+
+const LIBRARY: &str = r#"
+    //! A library with types and no declarations.
+    siqqle::include_generated!();
+    pub mod model {
+        pub struct Phone { pub number: String, pub kind: Kind }
+        #[derive(Debug)]
+        pub enum Kind { Office, Mobile, Home }
+        pub struct Id(pub i32);
+        pub enum Shape { Dot, Line { length: Id } }
+        pub type Stored = siqqle::Json<Shape>;
+    }"#;
+
+const USES_LIBRARY: &str = r#"
+    siqqle::include_generated!();
+    use several::model::{Id, Phone};
+    struct User { id: Id, phones: Vec<Phone> }
+    siqqle::queries! {
+        fn user() -> User = "select user_id as id, json_agg(p) as phones from phones p where id = 3 group by 1";
+    }
+    fn main() {
+        let db = siqqle::postgres::connect(&std::env::var("URL").unwrap()).wait().unwrap();
+        let (user, count) = (user(&db).wait().unwrap(), generated::counts::users(&db).wait().unwrap().count);
+        let shape: several::model::Stored = db.query_single(r"select json_build_object('line', json_build_object('length', 1))").wait().unwrap();
+        assert!(matches!(*shape, several::model::Shape::Line { length: Id(1) }));
+        assert!(generated::verify(&db).wait().unwrap().is_ok());
+        println!("{} {:?} {count}", user.id.0, user.phones[0].kind);
+    }"#;
+
+#[test]
+fn a_library_binaries_tests_and_examples_share_a_package() {
+    let test = format!("{USES_LIBRARY}\n#[test] fn runs() {{ main() }}");
+    let files = [
+        ("src/lib.rs", LIBRARY),
+        ("src/main.rs", USES_LIBRARY),
+        ("src/bin/other/main.rs", USES_LIBRARY),
+        ("examples/several-example.rs", USES_LIBRARY),
+        ("tests/it.rs", &test),
+        (
+            "queries/counts.sql",
+            "-- name: users :one\n-- ```\n-- panic!()\n-- ```\n--     panic!()\nselect count(*) from users",
+        ),
+    ];
+    let (package, database) = (package(&manifest("several", "2024", ""), &files), database());
+    let url = [("URL", database.url())];
+    for target in ["--bin several", "--bin other", "--example several-example"] {
+        assert_eq!(
+            cargo(&package, &format!("run -q {target}"), &url).passes().stdout,
+            "2 Home 3\n"
+        );
+    }
+    let tested = cargo(&package, "test", &url).passes();
+    assert!(
+        tested.stdout.contains("test runs ... ok") && !tested.stderr.contains("warning"),
+        "{}",
+        tested.stderr
+    );
+}
+
+#[test]
+fn members_of_a_workspace_use_each_others_types() {
+    let store = r#"
+        sq::include_generated!();
+        pub struct Phone { pub number: String }
+        sq::queries! { pub fn first() -> sq::Json<Phone> = "select to_json(p) from phones p where id = 1"; }"#;
+    let app = r#"
+        include!(concat!(env!("OUT_DIR"), "/siqqle.rs"));
+        struct User { phones: Vec<store::Phone> }
+        siqqle::queries! { fn user() -> User = "select json_agg(p order by id) as phones from phones p"; }
+        fn main() {
+            let db = siqqle::postgres::connect(&std::env::var("URL").unwrap()).wait().unwrap();
+            println!("{} {}", store::first(&db).wait().unwrap().number, user(&db).wait().unwrap().phones[2].number);
+        }"#;
+    let store_manifest = manifest("store", "2018", "sq = { package = \"siqqle\", path = RUNTIME }");
+    let files = [
+        ("src/main.rs", app),
+        ("store/Cargo.toml", &store_manifest),
+        (
+            "store/build.rs",
+            "fn main() { siqqle_build::Config::new().schema(\"../schema.sql\").generate() }",
+        ),
+        ("store/src/lib.rs", store),
+    ];
+    let package =
+        package(&manifest("members", "2021", "store = { path = \"store\" }\n[workspace]"), &files);
+    assert_eq!(
+        cargo(&package, "run -q", &[("URL", database().url())]).passes().stdout,
+        "555-0100 555-0102\n"
+    );
+}
+
+#[test]
+fn cargo_runs_the_script_again_only_when_something_changes() {
+    let package = package(
+        &manifest("watched", "2024", ""),
+        &[("src/main.rs", "siqqle::include_generated!(); fn main() {}")],
+    );
+    let is_rebuilt = || cargo(&package, "build", &[]).passes().stderr.contains("Compiling watched");
+    assert!(is_rebuilt() && !is_rebuilt());
+    for (name, broken, mended) in [
+        (
+            "queries/new.sql",
+            "-- name: a :one\nselect nothing",
+            "-- name: a :one\nselect id from users",
+        ),
+        ("tests/new.rs", "siqqle::queries! { fn a() = \"select nothing\"; }", ""),
+        ("migrations/1_new.sql", "select nothing", SCHEMA),
+    ] {
+        package.write(name, broken);
+        cargo(&package, "build", &[]).fails_with("nothing");
+        package.write(name, mended);
+        assert!(is_rebuilt() && !is_rebuilt(), "{name}");
+    }
+    cargo(&package, "build", &[("SIQQLE_LOCK", "frozen")]).fails_with("there is no siqqle.lock");
+}
+
+#[test]
+fn the_compiler_names_the_line_or_the_feature_to_add() {
+    let main = r#"
+        siqqle::include_generated!();
+        struct Summary { users: i64 }
+        siqqle::queries! { fn today() -> _ = "select current_date"; }
+        fn main() {
+            let db = siqqle::postgres::connect("").wait().unwrap();
+            let summary: Summary = db.query_single("select 1 as users").wait().unwrap();
+        }"#;
+    let package = package(&manifest("hints", "2024", ""), &[("src/main.rs", main)]);
+    cargo(&package, "build", &[]).fails_with("siqqle::mapped!(Summary);");
+    package.write("src/main.rs", format!("{main} siqqle::mapped!(Summary);"));
+    cargo(&package, "build", &[]).passes();
+    package.write("build.rs", "fn main() { siqqle_build::Config::new().infer_with(siqqle_build::Library::Jiff).generate() }");
+    cargo(&package, "build", &[]).fails_with("needs siqqle's `jiff` feature");
+}
