@@ -13,7 +13,7 @@ select array_agg(p) as v from users u left join phones p on p.user_id = u.id gro
 -- expect: v: [String]
 select array_remove(array_agg(p.note), null) as v from users u left join phones p on p.user_id = u.id group by u.id;
 
--- expect: v: [String]?
+-- expect: v: [String]
 select array_agg(note) filter (where note is not null) as v from phones group by user_id;
 
 -- expect: v: [String]
@@ -149,7 +149,7 @@ select to_json(x) as v from (select 1 as a) x union all select to_json(y) from (
 -- expect: v: Value
 select to_json(r) as v from (select x as r from (select 1 as a) x union all select y from (select 1 as b) y) s;
 
--- expect: v: {attributes: Value, name: Citext, grid: Value}
+-- expect: v: {attributes: Hstore, name: Citext, grid: Value}
 select json_build_object('attributes', attributes, 'name', name, 'grid', array[[1], [2]]) as v from things;
 
 -- expect: v: {größe {x}: i32, a "b" \: i32, <>: i32, :c: i32, 1: i32}

@@ -54,19 +54,6 @@ impl<'a> Value<'a> {
     }
 }
 
-/// Whether NULL only means that an aggregate had no rows.
-pub(super) fn is_aggregate(shape: &Shape) -> bool {
-    match &shape.kind {
-        Kind::Json {
-            document: Document::List { aggregate, .. } | Document::Map { aggregate, .. },
-            ..
-        } => *aggregate,
-        Kind::Json { document: Document::Converted(inner), .. } => is_aggregate(inner),
-        Kind::Array(_) => shape.origin.is_none(),
-        _ => false,
-    }
-}
-
 impl Checker<'_> {
     pub(super) fn fit(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         if at.is_read() && shape.nullable && !self.takes_null(ty, shape, at) {
@@ -87,7 +74,8 @@ impl Checker<'_> {
                 _ => self.takes_null(inner, shape, &at.through(Medium::Serde)),
             },
             View::List(_) | View::Map(..) => {
-                !ty.is_bytes() && (is_aggregate(shape) || (at.is_json() && is_stored_document))
+                !ty.is_bytes()
+                    && (shape.reads_null_as_empty() || (at.is_json() && is_stored_document))
             }
             View::Local(item, arguments) => self.local_takes_null(item, arguments, shape, at),
             _ => false,

@@ -3,7 +3,7 @@
 use siqqle::__private::build::facts::{Document, Field, Kind, Shape};
 use siqqle::__private::build::without_override;
 
-use super::fit::{Value, is_aggregate};
+use super::fit::Value;
 use super::model::{
     Access, Conversion, DefinedField, Definition, DefinitionBody, Form, Items, Mapping, Member,
     Members, RowSource,
@@ -94,7 +94,7 @@ impl Checker<'_> {
         out: &mut Output,
     ) -> Inferred {
         let inferred = self.infer_value(shape, name, at, out);
-        let takes_null = is_aggregate(shape)
+        let takes_null = shape.reads_null_as_empty()
             || inferred.code == "()"
             || inferred.code.starts_with("::std::option::Option<");
         inferred.optional_if(shape.nullable && !takes_null)
@@ -227,7 +227,7 @@ impl Checker<'_> {
             (
                 field.name.clone(),
                 inferred,
-                at.is_json() && field.shape.nullable && is_aggregate(&field.shape),
+                at.is_json() && field.shape.nullable && field.shape.reads_null_as_empty(),
             )
         };
         let parts: Vec<_> = fields.iter().map(infer).collect();

@@ -20,9 +20,6 @@ pub fn drift(built: &Facts, live: &Facts) -> Vec<String> {
             found.reasons.push(format!("{place} no longer accepts NULL"));
         }
     }
-    if built.copy.is_some() && built.copy != live.copy {
-        found.reasons.push("COPY no longer does the same as this insert".to_owned());
-    }
     found.reasons
 }
 
@@ -64,7 +61,7 @@ impl Drift {
     }
 
     fn shape(&mut self, place: &str, built: &Shape, live: &Shape, in_json: bool) {
-        if self.reading && live.nullable && !built.nullable && !reads_null_as_empty(&built.kind) {
+        if self.reading && live.nullable && !built.nullable && !built.reads_null_as_empty() {
             self.reasons.push(format!("{place} can now be NULL"));
         }
         self.kind(place, &built.kind, &live.kind, in_json);
@@ -138,14 +135,6 @@ impl Drift {
     }
 }
 
-fn reads_null_as_empty(kind: &Kind) -> bool {
-    let Kind::Json { document, .. } = kind else { return false };
-    matches!(
-        document,
-        Document::List { aggregate: true, .. } | Document::Map { aggregate: true, .. }
-    )
-}
-
 fn type_name(kind: &Kind) -> String {
     let spell = |name: &Name| match name.is_builtin() {
         true => name.name.clone(),
@@ -211,7 +200,6 @@ mod tests {
             ("param int4?", "param int4 required", "parameter $1 no longer accepts NULL"),
             ("param json", "param jsonb", "parameter $1 was json and is now jsonb"),
             ("param s.t(x: int4)", "param s.t(x: int4, y: int4)", "parameter $1 has a new field y"),
-            ("copy s.t(x)", "", "COPY no longer does the same as this insert"),
             (
                 "column a: json[int4]",
                 "column a: json",

@@ -50,6 +50,8 @@ pub struct Shape {
     pub kind: Kind,
     /// It may be NULL. Inside JSON: it may be `null`, or its key may be absent.
     pub nullable: bool,
+    /// It is an array that an aggregate builds.
+    pub aggregate: bool,
     /// The domains that were looked through, outermost first.
     pub domains: Vec<Name>,
     /// The stored column that the value is an unchanged copy of, seen through views.
@@ -132,7 +134,19 @@ pub struct Origin {
 impl Shape {
     /// A value that is no domain and no copy of a stored column.
     pub fn new(kind: Kind, nullable: bool) -> Self {
-        Self { kind, nullable, domains: Vec::new(), origin: None }
+        Self { kind, nullable, aggregate: false, domains: Vec::new(), origin: None }
+    }
+
+    /// Whether an aggregate builds it, so that NULL only means that there were no rows.
+    pub fn reads_null_as_empty(&self) -> bool {
+        match &self.kind {
+            Kind::Json {
+                document: Document::List { aggregate, .. } | Document::Map { aggregate, .. },
+                ..
+            } => *aggregate,
+            Kind::Json { document: Document::Converted(inner), .. } => inner.aggregate,
+            _ => self.aggregate,
+        }
     }
 }
 

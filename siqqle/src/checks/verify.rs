@@ -3,6 +3,7 @@
 use std::any::Any;
 
 use super::{Problem, Report};
+use crate::analysis::facts::Facts;
 use crate::analysis::{Describer, Question, Refusal, drift};
 use crate::command::Declared;
 use crate::postgres::{Pool, PoolOptions};
@@ -23,7 +24,7 @@ async fn compare(options: &PoolOptions, statements: &[&Declared]) -> Result<Repo
     let mut report = Report::default();
     for statement in statements {
         let reasons = match describer.facts(&question(statement)).await {
-            Ok(live) => drift(&statement.parsed_facts()?, &live),
+            Ok(live) => drift(&as_built(statement)?, &live),
             Err(Refusal::Statement { message, .. }) => vec![message],
             Err(Refusal::Connection(error)) => return Err(error),
         };
@@ -31,6 +32,15 @@ async fn compare(options: &PoolOptions, statements: &[&Declared]) -> Result<Repo
         report.problems.extend(reasons.into_iter().map(problem));
     }
     Ok(report)
+}
+
+/// A parameter that is no `Option` does not mind if its column comes to refuse NULL.
+fn as_built(statement: &Declared) -> Result<Facts> {
+    let mut facts = statement.parsed_facts()?;
+    for (param, name) in facts.params.iter_mut().zip(statement.params) {
+        param.required |= !name.ends_with('?');
+    }
+    Ok(facts)
 }
 
 fn question(statement: &Declared) -> Question {

@@ -15,7 +15,7 @@ pub struct Settings {
 pub struct AccountId(pub i32);
 
 siqqle::queries! {
-    fn records(owner: _) -> _ = "select array_agg(p) as profiles from profiles p where owner = :owner::account_id";
+    fn records(owner: _) -> _ = "select array_agg(p) as profiles from profiles p where owner = :owner";
 }
 
 #[tokio::test]

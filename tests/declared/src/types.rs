@@ -112,7 +112,7 @@ async fn inferred_values_are_the_same_as_columns_in_records_and_in_json() {
     same!(a_bpchar a_name a_bytea a_jsonb a_json a_uuid a_numeric);
     same!(a_money a_date a_time a_timetz a_timestamp a_timestamptz a_interval);
     same!(a_inet a_cidr a_macaddr a_varbit a_int4range a_tsrange a_int8multirange);
-    same!(a_oid a_xml a_citext a_ltree a_tsvector a_email);
+    same!(a_oid a_xml a_citext a_hstore a_ltree a_tsvector a_email);
     same!(a_phone_kind a_address);
     assert_eq!(row.json.a_numeric.as_str(), "12345678901234567890123456789012345678901.50");
     assert_eq!(

@@ -16,12 +16,7 @@ pub fn row_type(fields: &[Field]) -> String {
 
 /// Whether Rust reads it as an `Option`. What an aggregate builds reads NULL as empty.
 pub fn is_option(shape: &Shape) -> bool {
-    let reads_as_empty = match &shape.kind {
-        Kind::Json { document: Document::List { aggregate, .. }, .. }
-        | Kind::Json { document: Document::Map { aggregate, .. }, .. } => *aggregate,
-        _ => false,
-    };
-    shape.nullable && !reads_as_empty
+    shape.nullable && !shape.reads_null_as_empty()
 }
 
 fn rust_type(shape: &Shape) -> String {

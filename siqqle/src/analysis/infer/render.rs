@@ -70,10 +70,17 @@ impl Renderer<'_, '_> {
             let (ty, column) = (catalog.base(ty), catalog.base(column));
             ty == column || types::is_string(ty) && types::is_string(column)
         };
+        // A comparison drops the column's domains, by which the user may have mapped its type.
+        let adopt = |shape: &mut Shape, (origin, ty): &(Origin, Oid)| {
+            shape.origin = Some(origin.clone());
+            if shape.domains.is_empty() {
+                shape.domains = self.domains(*ty);
+            }
+        };
         match (&found, &mut shape.kind, catalog.element(param.ty)) {
-            (Some((origin, ty)), ..) if fits(param.ty, *ty) => shape.origin = Some(origin.clone()),
-            (Some((origin, ty)), Kind::Array(element), Some(own)) if fits(own, *ty) => {
-                element.origin = Some(origin.clone());
+            (Some(column), ..) if fits(param.ty, column.1) => adopt(&mut shape, column),
+            (Some(column), Kind::Array(element), Some(own)) if fits(own, column.1) => {
+                adopt(element, column)
             }
             _ => {}
         }
@@ -106,7 +113,6 @@ impl Renderer<'_, '_> {
 
     fn shape(&mut self, value: &Value, place: Place) -> Shape {
         self.parts += 1;
-        let catalog = self.inference.catalog;
         let logic = &mut self.inference.logic;
         let known = logic.all([place.known, !value.null, value.given, !value.json_null()]);
         let kind = self.kind(value, Place { known, depth: place.depth + 1, ..place });
@@ -121,10 +127,17 @@ impl Renderer<'_, '_> {
             }
         };
         let nullable = logic.possible(place.known, null);
-        let is_domain = |ty: &Oid| matches!(catalog.class(*ty), Class::Domain { .. });
-        let domains = catalog.layers(value.ty).filter(is_domain).map(|ty| self.name(ty)).collect();
+        let aggregate =
+            matches!((&kind, &value.form), (Kind::Array(_), Form::Array(array)) if array.aggregate);
+        let domains = self.domains(value.ty);
         let origin = value.origin.and_then(|at| self.origin(at)).filter(|(_, ty)| *ty == value.ty);
-        Shape { kind, nullable, domains, origin: origin.map(|(origin, _)| origin) }
+        Shape { kind, nullable, aggregate, domains, origin: origin.map(|(origin, _)| origin) }
+    }
+
+    fn domains(&self, ty: Oid) -> Vec<Name> {
+        let catalog = self.inference.catalog;
+        let is_domain = |ty: &Oid| matches!(catalog.class(*ty), Class::Domain { .. });
+        catalog.layers(ty).filter(is_domain).map(|ty| self.name(ty)).collect()
     }
 
     fn name(&self, ty: Oid) -> Name {
@@ -139,8 +152,10 @@ impl Renderer<'_, '_> {
         let has_room = inside.depth <= MAX_SHAPE_DEPTH && self.parts < MAX_SHAPE_PARTS;
         let any_json =
             inside.in_binary_json.map(|binary| Kind::Json { binary, document: Document::Unknown });
-        let is_opaque = catalog.types.get(&ty).is_none_or(|ty| ty.casts_to_json)
-            || matches!(ty, types::INT2_VECTOR | types::OID_VECTOR);
+        // The cast of `hstore` is known: it gives the map that its binary form is.
+        let is_opaque =
+            catalog.types.get(&ty).is_none_or(|ty| ty.casts_to_json && ty.name.name != "hstore")
+                || matches!(ty, types::INT2_VECTOR | types::OID_VECTOR);
         let known = match catalog.class(ty) {
             _ if types::is_json(ty) => {
                 let binary = ty == types::JSONB;

@@ -23,7 +23,7 @@
 //! shape    = {"domain" name "of"} kind ["?"] ["from" word "." word ["." word]]
 //! kind     = name                                 a scalar
 //!          | "enum" name "(" words ")"
-//!          | "[" shape "]"                        an array
+//!          | ["agg"] "[" shape "]"                an array
 //!          | [name] "(" fields ")"                a record
 //!          | ("range" | "multirange") name "(" shape ")"
 //!          | ("json" | "jsonb") [document]        with no document, anything
@@ -52,7 +52,7 @@ mod write;
 pub use read::ParseFactsError;
 
 /// The words that start a kind.
-const KEYWORDS: [&str; 6] = ["domain", "enum", "json", "jsonb", "multirange", "range"];
+const KEYWORDS: [&str; 7] = ["agg", "domain", "enum", "json", "jsonb", "multirange", "range"];
 
 fn is_bare(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'

@@ -77,10 +77,20 @@ impl Reader<'_> {
             return Err(format!("the shape nests deeper than {MAX_SHAPE_DEPTH} levels"));
         }
         let domains = self.domains()?;
+        let aggregate = self.keyword("agg");
         self.depth += 1;
         let kind = self.kind()?;
         self.depth -= 1;
-        Ok(Shape { kind, domains, nullable: self.symbol('?'), origin: self.origin(field_name)? })
+        if aggregate && !matches!(kind, Kind::Array(_)) {
+            return self.expected("an array after `agg`");
+        }
+        Ok(Shape {
+            kind,
+            aggregate,
+            domains,
+            nullable: self.symbol('?'),
+            origin: self.origin(field_name)?,
+        })
     }
 
     fn domains(&mut self) -> Parsed<Vec<Name>> {

@@ -38,6 +38,7 @@ fn any_name_survives_in_any_place() {
             let shape = |kind| Shape {
                 kind,
                 nullable: false,
+                aggregate: false,
                 domains: vec![name.clone()],
                 origin: Some(Origin { table: name.clone(), column: word.to_owned() }),
             };

@@ -54,6 +54,7 @@ fn shape(
         introduce(f, "domain ", domain)?;
         f.write_str(" of ")?;
     }
+    flag(f, shape.aggregate, "agg")?;
     kind(f, &shape.kind, around)?;
     flag(f, shape.nullable, "?")?;
     if let Some(origin) = &shape.origin {
