@@ -140,6 +140,7 @@ impl Session {
             return outcome;
         }
         self.execute("ROLLBACK").await?;
+        self.execute("SET autocommit = 1").await?;
         let message =
             "the statement left a transaction open, which was rolled back; run it in `begin()`";
         outcome.and(Err(Error::new(ErrorKind::Usage, message)))

@@ -2,7 +2,7 @@ use std::borrow::Cow;
 use std::fmt;
 
 /// Names this short, as nearly all are, need no allocation.
-const INLINE: usize = 30;
+const INLINE: usize = 32;
 /// Comes before each part of a name from [`Name::parts`]. No UTF-8 text holds this byte.
 const PART: u8 = 0xff;
 
@@ -37,6 +37,15 @@ impl Name {
         match &self.0 {
             Bytes::Inline(length, bytes) => &bytes[..usize::from(*length)],
             Bytes::Heap(bytes) => bytes,
+        }
+    }
+
+    /// A short name's bytes with zeros after them, and its length.
+    #[inline]
+    pub(super) fn padded(&self) -> Option<(&[u8; INLINE], usize)> {
+        match &self.0 {
+            Bytes::Inline(length, bytes) => Some((bytes, usize::from(*length))),
+            Bytes::Heap(_) => None,
         }
     }
 

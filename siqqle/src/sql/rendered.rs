@@ -41,6 +41,7 @@ macro_rules! renderable {
         impl $type {
             /// Renders it with named parameters: `@name` for SQL Server, `?name` for MySQL, and
             /// `:name` for the others. `None` is the [default dialect](Dialect::set_default).
+            #[doc = example!(select([param("n", 1)]) => "SELECT @n")]
             ///
             /// # Errors
             ///
@@ -54,6 +55,12 @@ macro_rules! renderable {
             /// Renders it with the placeholders of the dialect's drivers: `$1` for PostgreSQL, `?`
             /// for MySQL, `?1` for SQLite and `@P1` for SQL Server.
             ///
+            /// ```
+            /// # use siqqle::sql::*;
+            /// assert_eq!(select([param("n", 1)]).to_positional_sql(Dialect::Postgres)?.sql, "SELECT $1");
+            /// # Ok::<(), siqqle::Error>(())
+            /// ```
+            ///
             /// # Errors
             ///
             /// Those of [`to_sql`](Self::to_sql).
@@ -62,6 +69,14 @@ macro_rules! renderable {
             }
 
             /// Renders it as [`to_sql`](Self::to_sql) does, and hands each parameter to `visit`.
+            ///
+            /// ```
+            /// # use siqqle::sql::*;
+            /// let mut names = Vec::new();
+            /// let sql = select([param("n", 1)]).to_sql_with(Dialect::MySql, |param| names.push(param.name))?;
+            /// assert_eq!((sql, names), ("SELECT ?n".into(), vec!["n".into()]));
+            /// # Ok::<(), siqqle::Error>(())
+            /// ```
             ///
             /// # Errors
             ///

@@ -65,9 +65,10 @@ pub(super) enum SetOperator {
 /// Starts a SELECT of columns, which are names or expressions. `"*"` is all of them.
 #[doc = example!(select(["Id", "Name"]).from("Users") => "SELECT [Id], [Name] FROM [Users]")]
 pub fn select(columns: impl IntoIterator<Item = impl IntoColumn>) -> Select {
-    let columns: Vec<_> = columns.into_iter().map(IntoColumn::into_column).collect();
-    let depth = super::expr::deepest(&columns);
-    Select(Box::new(Clauses { columns, depth, ..Clauses::default() }))
+    let mut clauses = Box::<Clauses>::default();
+    clauses.columns = columns.into_iter().map(IntoColumn::into_column).collect();
+    clauses.depth = super::expr::deepest(&clauses.columns);
+    Select(clauses)
 }
 
 impl Select {
@@ -254,11 +255,12 @@ impl Select {
         self.0.depth + LEVELS
     }
 
+    #[inline]
     fn joined(mut self, kind: JoinKind, mut table: Table, on: Option<Expr>) -> Self {
         if let Source::Select(inner) = table.source {
             table.source = Source::Select(self.0.nest(inner));
         }
-        let on = on.map(|on| self.0.hold(on));
+        self.0.depth = self.0.depth.max(super::expr::deepest(&on));
         if kind == JoinKind::Cross && self.0.from.is_none() && self.0.arms.is_empty() {
             self.0.from = Some(table);
         } else {
@@ -334,6 +336,7 @@ impl Clauses {
     }
 }
 
+#[inline]
 fn row_count(rows: Expr) -> Option<Expr> {
     use crate::Value::Null;
 

@@ -143,8 +143,10 @@ impl Expr {
         self.like(pattern("%", text.as_ref(), ""))
     }
 
+    #[inline]
     fn compare(self, comparison: Comparison, other: Self) -> Self {
-        Self::operation(Operator::Compare(comparison), [self, other])
+        let depth = self.depth.max(other.depth);
+        Self::over(depth, Node::Operation(Operator::Compare(comparison), vec![self, other].into()))
     }
 
     fn matches(self, negated: bool, ignores_case: bool, pattern: Self) -> Self {

@@ -7,7 +7,10 @@ use crate::sql::{Case, Name, col};
 impl<T: Encode> From<T> for Expr {
     #[inline]
     fn from(value: T) -> Self {
-        Self::encoded(&value, Node::Value)
+        match value.encode() {
+            Ok(value) => Self::leaf(Node::Value(value)),
+            Err(cause) => Self::unfit(cause),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ pub(super) mod terms;
 use std::collections::VecDeque;
 
 use super::{DbType, Name, Select};
-use crate::{Encode, Error, ErrorKind, Value};
+use crate::{BoxError, Error, ErrorKind, Value};
 
 /// A deeper tree becomes an error as it is built, so that nothing that walks one, `Drop` included,
 /// can overflow the stack. A chain of one operator is one level, however long.
@@ -138,10 +138,16 @@ impl Expr {
     }
 
     /// A node whose deepest child has the depth `below`.
+    #[inline]
     pub(super) fn over(below: u16, node: Node) -> Self {
         if below < MAX_DEPTH {
             return Self { node, depth: below + 1 };
         }
+        Self::too_deep()
+    }
+
+    #[cold]
+    fn too_deep() -> Self {
         Self::misuse(format!(
             "the statement nests more than {MAX_DEPTH} levels deep; flatten it with `all`, `any` or `is_in`"
         ))
@@ -157,13 +163,9 @@ impl Expr {
         Self::leaf(Node::Invalid(ErrorKind::Usage, message.into()))
     }
 
-    pub(super) fn encoded(value: &dyn Encode, node: fn(Value) -> Node) -> Self {
-        Self::leaf(value.encode().map_or_else(
-            |cause| {
-                Node::Invalid(ErrorKind::Encode, Error::unfit_parameter("?", cause).to_string())
-            },
-            node,
-        ))
+    #[cold]
+    pub(super) fn unfit(cause: BoxError) -> Self {
+        Self::leaf(Node::Invalid(ErrorKind::Encode, Error::unfit_parameter("?", cause).to_string()))
     }
 
     /// The expression under any aliases.
@@ -289,6 +291,7 @@ pub(super) fn deepest<'a>(list: impl IntoIterator<Item = &'a Expr>) -> u16 {
 }
 
 /// Adds a condition to a WHERE or a HAVING.
+#[inline]
 pub(super) fn narrow(clause: &mut Option<Expr>, condition: Expr) {
     *clause = Some(match clause.take() {
         Some(earlier) => earlier.and(condition),

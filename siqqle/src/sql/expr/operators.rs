@@ -32,6 +32,7 @@ impl Expr {
     }
 
     /// Its operands if it is a chain of `operator`, or else itself; and the depth of the deepest.
+    #[inline]
     fn into_chain(self, operator: Operator) -> (VecDeque<Self>, u16) {
         match self.node {
             Node::Operation(found, operands) if found == operator => (operands, self.depth - 1),

@@ -34,7 +34,7 @@ pub fn placeholder(name: impl AsRef<str>) -> Expr {
 /// A value that is written into the SQL, escaped by the dialect's rules.
 #[doc = example!(lit("it's") => "N'it''s'")]
 pub fn lit(value: impl Encode) -> Expr {
-    Expr::encoded(&value, Node::Literal)
+    value.encode().map_or_else(Expr::unfit, |value| Expr::leaf(Node::Literal(value)))
 }
 
 /// SQL that is passed on as written, so it must never be made of input.

@@ -43,6 +43,9 @@ impl<'a> Writer<'a> {
 
     /// Writes it as a value beside an operator.
     pub(super) fn operand(&mut self, expr: &'a Expr) {
+        if let Node::Column(name) = &expr.node {
+            return self.column(name);
+        }
         let is_term = self.is_term(expr) || (self.is(Dialect::SqlServer) && is_condition(expr));
         self.push_if(!is_term, "(");
         self.value(expr);
@@ -145,6 +148,9 @@ impl<'a> Writer<'a> {
     }
 
     fn column(&mut self, name: &Name) {
+        if matches!(self.scope, Scope::Open) && self.plain_name(name) {
+            return;
+        }
         let mut parts = name.split();
         let last = parts.next_back().unwrap_or_default();
         match self.scope {

@@ -8,6 +8,7 @@ mod functions;
 mod json;
 mod lists;
 mod literal;
+mod names;
 mod paging;
 mod params;
 mod predicates;
@@ -25,12 +26,11 @@ use super::statement::Part;
 use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
 use crate::command::{Bounds, Plan, Step};
 use crate::{Error, ErrorKind, Result};
+use names::is_word;
 use params::Params;
 
 /// Enough for most statements.
-const CAPACITY: usize = 256;
-/// PostgreSQL would silently cut a longer name short.
-const POSTGRES_NAME_BYTES: usize = 63;
+const CAPACITY: usize = 512;
 const SQL_SERVER_PARAMETERS: usize = 2100;
 
 #[derive(Clone, Copy)]
@@ -222,69 +222,4 @@ impl<'a> Writer<'a> {
     fn unsupported(&mut self, what: &str) {
         self.fail(ErrorKind::Unsupported, format!("{} cannot take {what}", self.dialect).into());
     }
-
-    /// Writes one part of a name, quoted.
-    fn identifier(&mut self, name: &[u8]) {
-        let (open, close) = match self.dialect {
-            Dialect::SqlServer => (b'[', b']'),
-            Dialect::MySql => (b'`', b'`'),
-            Dialect::Postgres | Dialect::Sqlite => (b'"', b'"'),
-        };
-        self.out.push(open);
-        let is_plain = name.iter().all(|byte| *byte != close && *byte != 0);
-        if is_plain && (1..=POSTGRES_NAME_BYTES).contains(&name.len()) {
-            self.out.extend_from_slice(name);
-        } else {
-            self.odd_identifier(name, close);
-        }
-        self.out.push(close);
-    }
-
-    #[cold]
-    fn odd_identifier(&mut self, name: &[u8], close: u8) {
-        let shown = String::from_utf8_lossy(name);
-        if name.is_empty() {
-            self.misuse("a name, or a part of one between dots, is empty");
-        } else if name.contains(&0) {
-            self.misuse(format!("the name {shown:?} holds a NUL character"));
-        } else if self.is(Dialect::Postgres) && name.len() > POSTGRES_NAME_BYTES {
-            self.unsupported(&format!("the name {shown:?}, which has more than 63 bytes"));
-        }
-        self.escaped(name, close);
-    }
-
-    /// Writes `text` with each `quote` doubled.
-    fn escaped(&mut self, text: &[u8], quote: u8) {
-        for byte in text {
-            self.out.push(*byte);
-            if *byte == quote {
-                self.out.push(quote);
-            }
-        }
-    }
-
-    fn name(&mut self, name: &Name) {
-        for (index, part) in name.split().enumerate() {
-            self.push_if(index > 0, ".");
-            self.identifier(part);
-        }
-    }
-
-    /// Writes names of one part each, in parentheses.
-    fn name_list(&mut self, names: &[Name]) {
-        self.push("(");
-        for (index, name) in names.iter().enumerate() {
-            self.comma(index);
-            self.identifier(name.as_bytes());
-        }
-        self.push(")");
-    }
-}
-
-/// Whether a name is safe to write without quotes.
-fn is_word(name: &[u8]) -> bool {
-    let is_plain = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let is_letters = |text: &str| text.chars().all(|c| c.is_alphanumeric() || c == '_');
-    name.first().is_some_and(|first| !first.is_ascii_digit())
-        && (name.iter().all(is_plain) || str::from_utf8(name).is_ok_and(is_letters))
 }

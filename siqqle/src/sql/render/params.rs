@@ -56,21 +56,24 @@ impl<'a> Params<'a> {
         is_needed
     }
 
+    #[inline]
     fn make_up_name(&mut self) -> String {
         self.made_up += 1;
-        let mut name = Vec::with_capacity(8);
-        name.push(b'p');
-        name.resize(1 + self.underscores, b'_');
-        push_number(&mut name, self.made_up);
-        super::into_text(name)
+        let mut name = String::with_capacity(8);
+        name.push('p');
+        (0..self.underscores).for_each(|_| name.push('_'));
+        each_digit(self.made_up, |digit| name.push(digit.into()));
+        name
     }
 }
 
-fn push_number(out: &mut Vec<u8>, number: usize) {
-    if number >= 10 {
-        push_number(out, number / 10);
+/// Most numbers here have one digit, and formatting is slow.
+fn each_digit(number: usize, mut write: impl FnMut(u8)) {
+    if number < 10 {
+        write(b'0' + number as u8);
+    } else {
+        number.to_string().bytes().for_each(write);
     }
-    out.push(b'0' + (number % 10) as u8);
 }
 
 fn is_same(a: &Value, b: &Value) -> bool {
@@ -196,6 +199,7 @@ impl<'a> Writer<'a> {
         self.placeholder(slot, db_type);
     }
 
+    #[inline]
     pub(super) fn anonymous(&mut self, value: Value, db_type: Option<&DbType>) {
         let name = self.params.make_up_name();
         let slot = self.add(name, value);
@@ -223,6 +227,7 @@ impl<'a> Writer<'a> {
         self.style == Style::Named || !self.is(Dialect::MySql)
     }
 
+    #[inline]
     fn add(&mut self, name: String, value: Value) -> usize {
         self.params.list.push(Parameter { name, value, db_type: None });
         self.params.list.len() - 1
@@ -240,7 +245,7 @@ impl<'a> Writer<'a> {
         if self.style == Style::Named {
             self.out.extend_from_slice(self.params.list[slot].name.as_bytes());
         } else if !self.is(Dialect::MySql) {
-            push_number(&mut self.out, slot + 1);
+            each_digit(slot + 1, |digit| self.out.push(digit));
         }
         if self.is(Dialect::MySql) && self.style == Style::Steps {
             self.keep_exact(start, slot, db_type);
