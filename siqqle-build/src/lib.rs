@@ -1,4 +1,4 @@
-//! The build step of [siqqle](https://docs.rs/siqqle).
+//! The build step of `siqqle`.
 //!
 //! One line in `build.rs` scans the package for `siqqle::queries!`, `queries/**/*.sql` and
 //! `Json<T>`, asks PostgreSQL what each statement takes and returns, and writes typed functions and

@@ -15,3 +15,10 @@ pub use network::{TcpServer, free_port};
 pub use pgbouncer::PgBouncer;
 pub use plain::{TABLES, ask, plain_client, try_ask, wait_until};
 pub use proxy::{Mishap, Proxy};
+
+/// The pages whose examples need no build script. `tests/building` compiles the others.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/builder.md")]
+#[doc = include_str!("../../docs/production.md")]
+#[doc = include_str!("../../docs/schemas.md")]
+struct Manual;

@@ -224,3 +224,40 @@ fn the_compiler_names_the_line_or_the_feature_to_add() {
     package.write("build.rs", "fn main() { siqqle_build::Config::new().infer_with(siqqle_build::Library::Jiff).generate() }");
     cargo(&package, "build", &[]).fails_with("needs siqqle's `jiff` feature");
 }
+
+/// Each page is a module of one crate. A block that opens with a file's name is that file.
+#[test]
+fn the_examples_of_the_manual_compile() {
+    let more = "siqqle = { package = \"siqqle\", path = RUNTIME, features = [\"uuid\"] }\nserde = { version = \"1\", features = [\"derive\"] }";
+    let package = package(&manifest("manual", "2024", more), &[]);
+    let mut root = "#![allow(unused)]\nsiqqle::include_generated!();\n".to_owned();
+    let mut configured = None;
+    for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs")).unwrap() {
+        let path = entry.unwrap().path();
+        let (page, text) =
+            (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        // The library of this package runs that page's examples as doctests.
+        if include_str!("../../src/lib.rs").contains(&format!("docs/{page}.md")) {
+            continue;
+        }
+        root += &format!("mod {page} {{\n");
+        for (language, code) in
+            text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
+        {
+            match (language, code.lines().next().unwrap_or_default()) {
+                ("rust", "// build.rs") => configured = Some(code.to_owned()),
+                ("sql", first) if first.starts_with("-- queries/") => {
+                    package.write(&first[3..], code)
+                }
+                _ if language.starts_with("rust") => root += code,
+                _ => {}
+            }
+        }
+        root += "}\n";
+    }
+    assert!(root.matches("queries!").count() >= 5);
+    package.write("src/lib.rs", root);
+    cargo(&package, "check", &[]).passes();
+    package.write("build.rs", configured.unwrap());
+    cargo(&package, "check", &[]).passes();
+}
