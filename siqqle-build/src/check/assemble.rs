@@ -1,6 +1,6 @@
 //! Sorts the checked queries and types into files, modules and macro arms.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::inferred::Output;
 use super::model::{Arm, Audit, Declared, File, Function, Items, Module, Package, Statement};
@@ -112,6 +112,8 @@ impl Checker<'_> {
             );
         }
         for file in files.values_mut() {
+            let mut written = HashSet::new();
+            file.root.mappings.retain(|mapping| written.insert(fingerprint(mapping)));
             // A program runs its library's statements too, so it verifies them.
             let counts =
                 |krate: usize| program.crates[krate].name == file.crate_name || Some(krate) == home;

@@ -222,11 +222,9 @@ pub(crate) enum Conversion {
     Native,
 }
 
-/// Confines a mapping to one of the crates that share a file.
+/// Confines a mapping to the one of the crates sharing a file that has the type's path.
 #[derive(Clone, Hash)]
 pub(crate) struct Guard {
-    /// A constant expression that is true in that crate.
-    pub condition: String,
     /// A module that all of them have, and the rest of the type's path.
     pub common: String,
     pub rest: Vec<String>,

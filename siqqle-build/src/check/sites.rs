@@ -137,42 +137,56 @@ impl Checker<'_> {
                 Site::Root(_) => program.absolute_path_to(item, scope)?,
                 Site::Call(_) => program.path_to(item, scope)?,
             };
-            let guard = match (site, &self.namesakes(program.crate_of(scope))[..]) {
-                (Site::Root(_), others @ [_, ..]) => Some(self.guard(item, &path, others)?),
+            // A file that is a module of each crate gives each the type at the same path.
+            let has_it_too = |other: &&Crate| {
+                matches!(program.resolve(other.root, &path), Some(Resolved::Item(twin))
+                    if program[twin].span() == found.span() && program.crate_of(program[twin].scope).root == other.root)
+            };
+            let others = self.namesakes(program.crate_of(scope));
+            let guard = match site {
+                Site::Root(_) if !others.iter().all(has_it_too) => {
+                    Some(self.guard(item, &path, &others)?)
+                }
                 _ => None,
             };
             Some(Placement { site, path: path_code(&path), guard })
         };
-        // The traits in its bounds are named as its own module imports them.
-        let at_home = self
-            .sites(found.scope, &found.cfg)
-            .filter(|site| has_bounds && self.scope_of(*site) == found.scope);
-        at_home.chain(self.sites(found.scope, &found.cfg)).find_map(try_site)
-    }
-
-    fn guard(&self, item: ItemId, path: &[String], others: &[&Crate]) -> Option<Guard> {
-        let (program, found) = (self.program, &self.program[item]);
-        let kind = program.crate_of(found.scope).kind;
-        let can_stand_in = found.definition.generics.applied.is_empty()
-            && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
-        if !can_stand_in || others.iter().any(|other| other.kind == kind) {
-            return None;
-        }
-        let is_common = |length: &usize| {
-            others.iter().all(|other| {
-                matches!(program.resolve(other.root, &path[..*length]), Some(Resolved::Module(_)))
+        let at_home = || {
+            self.sites(found.scope, &found.cfg).filter(|site| self.scope_of(*site) == found.scope)
+        };
+        let krate = program.crate_of(found.scope);
+        let is_elsewhere_too = |other: &&Crate| {
+            program.items.iter().any(|it| {
+                it.span() == found.span() && program.crate_of(it.scope).root == other.root
             })
         };
-        let common = (1..path.len()).take_while(is_common).last()?;
-        let condition = match kind {
-            TargetKind::Program => r#"option_env!("CARGO_BIN_NAME").is_some()"#,
-            TargetKind::Test => r#"option_env!("CARGO_TARGET_TMPDIR").is_some()"#,
-            TargetKind::Library => {
-                r#"option_env!("CARGO_BIN_NAME").is_none() && option_env!("CARGO_TARGET_TMPDIR").is_none()"#
-            }
+        // Each crate that has the file must come to the same site, or one would get the code twice.
+        if krate.includes_generated && self.namesakes(krate).iter().any(is_elsewhere_too) {
+            return at_home().chain([Site::Root(program[found.scope].krate)]).find_map(try_site);
+        }
+        // The traits in its bounds are named as its own module imports them.
+        has_bounds
+            .then(at_home)
+            .into_iter()
+            .flatten()
+            .chain(self.sites(found.scope, &found.cfg))
+            .find_map(try_site)
+    }
+
+    /// Nothing in the file can tell a library from a binary of the same name, except that one
+    /// lacks a path that the other has.
+    fn guard(&self, item: ItemId, path: &[String], others: &[&Crate]) -> Option<Guard> {
+        let (program, found) = (self.program, &self.program[item]);
+        let can_stand_in = found.definition.generics.applied.is_empty()
+            && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
+        let prefixes = |length: usize| {
+            others.iter().map(move |other| program.resolve(other.root, &path[..length]))
         };
-        Some(Guard {
-            condition: condition.to_owned(),
+        let is_common = |length: &usize| {
+            prefixes(*length).all(|found| matches!(found, Some(Resolved::Module(_))))
+        };
+        let common = (1..path.len()).take_while(is_common).last()?;
+        (can_stand_in && prefixes(common + 1).all(|found| found.is_none())).then(|| Guard {
             common: path_code(&path[..common]),
             rest: path[common..].iter().map(|name| escape(name)).collect(),
         })
@@ -187,7 +201,9 @@ impl Checker<'_> {
         }
         let diagnostic = diagnostic
             .help(format!("add `siqqle::mapped!({});` below its definition", found.name()));
-        if self.program[found.scope].is_block {
+        if !self.namesakes(krate).is_empty() {
+            diagnostic.note("the library and the binary include one generated file, which cannot tell them apart")
+        } else if self.program[found.scope].is_block {
             diagnostic
         } else {
             diagnostic.help("or make it, its fields and its modules at least `pub(crate)`")

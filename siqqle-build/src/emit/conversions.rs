@@ -229,60 +229,51 @@ fn variant_list(mapping: &Mapping, variants: &[Label], is_exact: bool) -> TokenS
 
 /// In the crates that do not own the type, the same implementations go to a stand-in.
 fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
-    let fields = |members: &Members| {
+    let fields = |members: &Members, visibility: TokenStream| {
         let names = members.list.iter().map(|member| code(&member.field));
-        let types = members.list.iter().map(|_| quote!(bool));
+        let types = members.list.iter().map(|_| quote!(#visibility bool));
         match members.style {
-            Style::Named => quote!({ #(#names: bool),* }),
+            Style::Named => quote!({ #(#visibility #names: bool),* }),
             Style::Tuple => quote!((#(#types),*)),
             Style::Unit => quote!(),
         }
     };
+    let rest: Vec<_> = guard.rest.iter().map(|name| code(name)).collect();
+    let Some((name, modules)) = rest.split_last() else { return TokenStream::new() };
     let stand_in = match &mapping.form {
         Form::Struct(members) => {
             let (fields, end) =
-                (fields(members), (members.style != Style::Named).then(|| quote!(;)));
-            quote!(struct StandIn #fields #end)
+                (fields(members, quote!(pub)), (members.style != Style::Named).then(|| quote!(;)));
+            quote!(pub struct #name #fields #end)
         }
         Form::Labels { variants, .. } => {
             let variants = variants.iter().map(|label| code(&escape(&label.variant)));
-            quote!(enum StandIn { #(#variants),* })
+            quote!(pub enum #name { #(#variants),* })
         }
         Form::Tagged(variants) => {
             let variants = variants
                 .iter()
-                .map(|(name, _, members)| [code(name), fields(members)])
+                .map(|(name, _, members)| [code(name), fields(members, quote!())])
                 .map(|[name, fields]| quote!(#name #fields));
-            quote!(enum StandIn { #(#variants),* })
+            quote!(pub enum #name { #(#variants),* })
         }
         Form::Closed => quote!(
-            struct StandIn;
+            pub struct #name;
         ),
     };
-    // The glob finds the real type where there is one, and these modules serve where there is not.
-    let rest: Vec<_> = guard.rest.iter().map(|name| code(name)).collect();
-    let absent = rest.split_last().map(|(name, modules)| {
-        modules
-            .iter()
-            .rfold(quote!(pub struct #name;), |inner, module| quote!(pub mod #module { #inner }))
-    });
-    let (when, common, condition) =
-        (cfg(&mapping.cfg), code(&guard.common), code(&guard.condition));
-    let implementations = implementations(&Mapping {
-        path: "Mapped".to_owned(),
-        cfg: Cfg::ALWAYS,
-        ..mapping.clone()
-    });
+    // The glob finds the real type where there is one, and hides these modules there.
+    let absent = modules.iter().rfold(stand_in, |inner, module| quote!(pub mod #module { #inner }));
+    let (when, common) = (cfg(&mapping.cfg), code(&guard.common));
+    let own = Mapping { path: "Mapped".to_owned(), cfg: Cfg::ALWAYS, ..mapping.clone() };
+    let implementations = implementations(&own);
     quote! {
         #when
-        #[allow(nonstandard_style, private_interfaces, clippy::all)]
+        #[allow(nonstandard_style, clippy::all)]
         const _: () = {
             #absent
-            #stand_in
-            const IS_OWNER: bool = #condition;
             const _: () = {
                 use #common::*;
-                type Mapped = <::siqqle::__private::pick::If<IS_OWNER> as ::siqqle::__private::pick::Choose<#(#rest)::*, StandIn>>::Type;
+                type Mapped = #(#rest)::*;
                 const _: () = {
                     use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};
                     #implementations

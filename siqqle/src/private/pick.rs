@@ -181,23 +181,3 @@ fn unmapped<T: ?Sized>() -> BoxError {
     let name = short_type_name::<T>();
     format!("siqqle has no mapping for `{name}`; turn on the feature for its crate, or name it in `siqqle::mapped!`").into()
 }
-
-/// With [`Choose`], picks one of two types by a constant.
-///
-/// A library and a binary of one name include the same generated file, and only a constant can
-/// tell them apart. In the crate that does not own a type, its mapping goes to a stand-in.
-pub struct If<const CONDITION: bool>;
-
-/// See [`If`].
-pub trait Choose<Then, Else> {
-    /// The one that was picked.
-    type Type;
-}
-
-impl<Then, Else> Choose<Then, Else> for If<true> {
-    type Type = Then;
-}
-
-impl<Then, Else> Choose<Then, Else> for If<false> {
-    type Type = Else;
-}

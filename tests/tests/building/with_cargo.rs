@@ -151,6 +151,26 @@ fn a_library_binaries_tests_and_examples_share_a_package() {
 }
 
 #[test]
+fn a_library_and_a_binary_may_both_have_a_file_as_a_module() {
+    let common = "pub struct Note { pub text: String } pub type Stored = siqqle::Json<Note>;";
+    let main = r#"
+        siqqle::include_generated!();
+        mod common;
+        use twice::Tag;
+        fn main() {
+            let note: common::Stored = siqqle::Json(common::Note { text: "a".to_owned() });
+            let tag: siqqle::Json<Tag> = siqqle::Json(Tag { n: 1 });
+            println!("{} {}", siqqle::Encode::encode(&note).unwrap(), siqqle::Encode::encode(&tag).unwrap());
+        }"#;
+    let library = "siqqle::include_generated!(); pub mod common; pub struct Tag { pub n: i32 }";
+    let files = [("src/lib.rs", library), ("src/main.rs", main), ("src/common.rs", common)];
+    let package = package(&manifest("twice", "2021", ""), &files);
+    cargo(&package, "build", &[]).fails_with("siqqle::mapped!(Tag);");
+    package.write("src/lib.rs", format!("{library} siqqle::mapped!(Tag);"));
+    assert_eq!(cargo(&package, "run -q", &[]).passes().stdout, "{\"text\":\"a\"} {\"n\":1}\n");
+}
+
+#[test]
 fn members_of_a_workspace_use_each_others_types() {
     let store = r#"
         sq::include_generated!();
