@@ -16,10 +16,8 @@ pub fn with_casts(sql: &str, facts: &Facts) -> String {
     Placeholders::find(sql).rewrite(&casts, &[]).sql
 }
 
+/// Never a domain, which could refuse the NULL that the statement tests for.
 fn type_name(shape: &Shape) -> String {
-    if let Some(domain) = shape.domains.first() {
-        return domain.to_sql();
-    }
     match &shape.kind {
         Kind::Scalar(name)
         | Kind::Enum(name, _)

@@ -5,6 +5,8 @@ mod lookup;
 mod parameters;
 mod session;
 
+use postgres_types::{Kind, Oid, Type};
+
 use std::fmt;
 
 use casts::Placeholders;
@@ -83,7 +85,7 @@ impl Describer {
         }
         lookup::complete(&mut self.session, &mut self.catalog, mentions).await?;
 
-        let parameter = |(index, ty): (usize, &postgres_types::Type)| Parameter {
+        let parameter = |(index, ty): (usize, &Type)| Parameter {
             ty: ty.oid(),
             optional: question.optional.get(index).copied().flatten(),
             optional_elements: question.optional_elements.get(index) == Some(&true),
@@ -96,7 +98,8 @@ impl Describer {
         let runs = with_casts(&question.sql, &facts);
         if runs != text.sql {
             let again = self.session.prepare(&runs).await?;
-            if !again.is_ok_and(|again| again.params == prepared.params) {
+            let bases = |params: &[Type]| params.iter().map(base_of).collect::<Vec<_>>();
+            if !again.is_ok_and(|again| bases(&again.params) == bases(&prepared.params)) {
                 return Err(Refusal::own(
                     "the type of a parameter cannot be written as a cast".to_owned(),
                     "cast each parameter in the statement, as in `:name::int4`",
@@ -105,6 +108,15 @@ impl Describer {
             }
         }
         Ok(facts)
+    }
+}
+
+/// The type under any domains, and whether it is that of an array's elements.
+fn base_of(ty: &Type) -> (Oid, bool) {
+    match ty.kind() {
+        Kind::Domain(base) => base_of(base),
+        Kind::Array(element) => (base_of(element).0, true),
+        _ => (ty.oid(), false),
     }
 }
 
