@@ -1,7 +1,7 @@
 //! The parts of this crate that the build step runs.
 
 pub use crate::analysis::{
-    Describer, ParseFactsError, Question, Refusal, drift, facts, fuzz_tree, limits, with_casts,
+    Describer, ParseFactsError, Question, Refusal, drift, facts, limits, with_casts,
 };
 pub use crate::command::controls_transaction;
 pub use crate::lexer::{LexError, Lexer, Syntax, Token, TokenKind, split_statements, tokenize};

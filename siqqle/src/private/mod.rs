@@ -4,6 +4,7 @@
 pub mod build;
 mod calls;
 mod features;
+pub mod fuzz;
 pub mod pick;
 
 pub use calls::{Binder, Texts, bulk, call, record};

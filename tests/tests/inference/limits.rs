@@ -3,9 +3,10 @@
 use std::sync::mpsc;
 
 use futures_util::{StreamExt, stream};
+use siqqle::__private::build::drift;
 use siqqle::__private::build::facts::Facts;
 use siqqle::__private::build::limits::{MAX_SHAPE_PARTS, MAX_SQL_DEPTH};
-use siqqle::__private::build::{drift, fuzz_tree};
+use siqqle::__private::fuzz;
 use tokio_postgres::{AsyncMessage, NoTls};
 
 use crate::bench::{Bench, SCHEMA, versions};
@@ -95,7 +96,7 @@ async fn damaged_trees_are_refused_or_read_without_a_panic() {
     for case in cases::all().iter().filter(|case| case.since <= bench.version) {
         client.prepare(&case.sql).await.unwrap();
         let tree = trees.try_iter().collect::<Vec<_>>().remove(0);
-        assert!(fuzz_tree(&tree), "{}", case.sql);
+        assert!(fuzz::tree(&tree), "{}", case.sql);
         let mut words: Vec<&str> = tree.split_whitespace().collect();
         let numbers: Vec<_> =
             (0..words.len()).filter(|at| words[*at].parse::<i32>().is_ok()).collect();
@@ -104,9 +105,9 @@ async fn damaged_trees_are_refused_or_read_without_a_panic() {
                 let extremes = ["0", "1", "2", "3", "-1", "-2147483648", "18446744073709551615"];
                 words[*rng.choice(&numbers).unwrap()] = rng.choice(extremes).unwrap();
             }
-            fuzz_tree(&words.join(" "));
+            fuzz::tree(&words.join(" "));
         }
-        assert!(!fuzz_tree(&words[..rng.usize(..words.len())].join(" ")));
+        assert!(!fuzz::tree(&words[..rng.usize(..words.len())].join(" ")));
     }
-    assert!(!fuzz_tree(&"({QUERY :a ".repeat(200_000)));
+    assert!(!fuzz::tree(&"({QUERY :a ".repeat(200_000)));
 }
