@@ -1,0 +1,44 @@
+//! Users and their phones, over HTTP.
+
+siqqle::include_generated!();
+
+mod failure;
+mod store;
+
+use axum::extract::{Path, State};
+use axum::http::StatusCode;
+use axum::routing::get;
+use axum::{Json, Router};
+use siqqle::postgres::Pool;
+
+use failure::Failure;
+use store::{NewUser, User};
+
+/// `GET /users`, `GET /users/{id}` and `POST /users`, on a database that has `schema.sql`.
+pub fn router(db: Pool) -> Router {
+    Router::new()
+        .route("/users", get(list).post(create))
+        .route("/users/{id}", get(show))
+        .with_state(db)
+}
+
+async fn list(State(db): State<Pool>) -> Result<Json<Vec<User>>, Failure> {
+    Ok(Json(store::users(&db).await?))
+}
+
+async fn show(State(db): State<Pool>, Path(id): Path<i32>) -> Result<Json<User>, Failure> {
+    Ok(Json(store::user(&db, id).await?))
+}
+
+async fn create(
+    State(db): State<Pool>,
+    Json(new): Json<NewUser>,
+) -> Result<(StatusCode, Json<User>), Failure> {
+    // An early return drops the transaction, so no user is left with only some of their phones.
+    let tx = db.begin().await?;
+    let id = store::add_user(&tx, &new.login).await?;
+    store::add_phones(&tx, id, &new.phones).await?;
+    let user = store::user(&tx, id).await?;
+    tx.commit().await?;
+    Ok((StatusCode::CREATED, Json(user)))
+}

@@ -1,0 +1,27 @@
+//! Serves on 127.0.0.1:3000, from a scratch database unless `DATABASE_URL` is set.
+//!
+//! ```sh
+//! cargo run -p example-service
+//! curl 127.0.0.1:3000/users --json '{"login": "ada", "phones": [{"number": "555-0100", "kind": "home"}]}'
+//! curl 127.0.0.1:3000/users
+//! ```
+
+use siqqle::scratch::Database;
+use tokio::net::TcpListener;
+
+#[tokio::main]
+async fn main() -> Result<(), siqqle::BoxError> {
+    let scratch;
+    let url = match std::env::var("DATABASE_URL") {
+        Ok(url) => url,
+        Err(_) => {
+            scratch = Database::with_sql(include_str!("../schema.sql"))?;
+            scratch.url().to_owned()
+        }
+    };
+    let db = siqqle::postgres::connect(&url).await?;
+    let listener = TcpListener::bind("127.0.0.1:3000").await?;
+    println!("listening on http://{}", listener.local_addr()?);
+    axum::serve(listener, example_service::router(db)).await?;
+    Ok(())
+}
