@@ -156,6 +156,15 @@ impl Checker<'_> {
     }
 
     fn fit_opaque(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
+        if let Some(framework) = framework_of_json(ty) {
+            let title = format!(
+                "`{}` is in the `Json` of {framework}, which is for HTTP bodies",
+                at.path()
+            );
+            let error =
+                self.mismatch(at, title, "not siqqle's `Json`".to_owned(), "used here".to_owned());
+            return self.found.push(error.help("write `siqqle::Json` here, with its path"));
+        }
         if at.is_json() || matches!(shape.kind, Kind::Json { .. }) {
             self.want_serde(ty, Urgency::Required(at.written_at));
         }
@@ -344,4 +353,11 @@ fn is_further_dimension(inner: &Type, element: &Shape) -> bool {
         matches!(Value::of(element), Value::List(_) | Value::Tuple(_) | Value::Anything)
             || (inner.is_bytes() && matches!(Value::of(element), Value::Leaf(Leaf::Bytes)));
     matches!(inner.view(), View::List(_)) && !is_one_value
+}
+
+/// The web framework whose `Json` wrapper this is. It is easily imported in place of ours.
+fn framework_of_json(ty: &Type) -> Option<&str> {
+    let Type::External(path, _) = ty else { return None };
+    let [krate, .., name] = &path[..] else { return None };
+    (name == "Json" && ["actix_web", "axum", "poem"].contains(&krate.as_str())).then_some(krate)
 }

@@ -380,6 +380,12 @@ impl Checker<'_> {
                 format!("no variant for {label:?}"),
                 format!("the labels are {}", labels.join(", ")),
             );
+            if let Some(rule) = serde_rules::rule_for(&variants, labels).filter(|_| is_derived) {
+                let fix = format!("put `#[serde(rename_all = {rule:?})]` on `{name}`");
+                return self
+                    .found
+                    .push(error.help(format!("a derived `Deserialize` matches exactly: {fix}")));
+            }
             self.found.push(match nearest(label, spare.iter().copied()) {
                 Some(near) if same_name(near, label) => error.help(format!("a derived `Deserialize` matches exactly: put `#[serde(rename = {label:?})]` on `{near}`")),
                 Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),

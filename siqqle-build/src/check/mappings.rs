@@ -76,8 +76,16 @@ impl Checker<'_> {
             need.serde.filter(|_| !sees_inside && lacks(&HALVES)),
         ];
         let title = format!("generated code cannot reach `{}` or its fields", found.name());
+        // A macro call in a crate with no generated code has that error already.
+        let krate = self.program.crate_of(found.scope);
+        let is_reported = !krate.includes_generated
+            && self
+                .program
+                .calls
+                .iter()
+                .any(|call| self.program.crate_of(call.scope).root == krate.root);
         let (diagnostic, used_at) = match unmet.into_iter().max().flatten() {
-            _ if !self.program.is_fully_parsed => return,
+            _ if !self.program.is_fully_parsed || is_reported => return,
             Some(Urgency::Required(at)) => (Diagnostic::error(title), at),
             Some(Urgency::Likely(at)) => (Diagnostic::warning(title), Some(at)),
             _ => return,

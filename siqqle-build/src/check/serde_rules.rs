@@ -40,6 +40,21 @@ pub(super) fn field_key(field: &Field, container: &Attributes) -> String {
 
 /// `None` if no attribute renames it.
 pub(super) fn variant_name(variant: &Variant, container: &Attributes) -> Option<String> {
+    variant_name_by(variant, container.serde_value("rename_all"))
+}
+
+/// The `rename_all` rule under which every label has a variant.
+pub(super) fn rule_for(variants: &[&Variant], labels: &[String]) -> Option<&'static str> {
+    let rules =
+        ["snake_case", "lowercase", "kebab-case", "camelCase", "SCREAMING_SNAKE_CASE", "UPPERCASE"];
+    rules.into_iter().find(|rule| {
+        let names: Vec<_> =
+            variants.iter().filter_map(|it| variant_name_by(it, Some(rule))).collect();
+        labels.iter().all(|label| names.contains(label))
+    })
+}
+
+fn variant_name_by(variant: &Variant, rule: Option<&str>) -> Option<String> {
     let name = &variant.name;
     let separated = |separator: char| {
         let mark = |(at, c): (usize, char)| {
@@ -50,7 +65,7 @@ pub(super) fn variant_name(variant: &Variant, container: &Attributes) -> Option<
     if let Some(renamed) = variant.attributes.serde_value("rename") {
         return Some(renamed.to_owned());
     }
-    Some(match container.serde_value("rename_all")? {
+    Some(match rule? {
         "lowercase" => name.to_ascii_lowercase(),
         "UPPERCASE" => name.to_ascii_uppercase(),
         "camelCase" => with_first(name, char::to_ascii_lowercase),

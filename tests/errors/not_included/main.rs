@@ -1,3 +1,7 @@
+pub struct User {
+    pub id: i32,
+}
+
 siqqle::queries! {
-    fn one() -> i32 = "select 1";
+    fn users() -> Vec<User> = "select id from users";
 }

@@ -4,6 +4,7 @@ use siqqle::__private::build::same_name;
 
 use super::placeholders::{Form, Key, Placeholder, Statement};
 use super::question::question;
+use super::unused::never_used;
 use super::{Bulk, Home, Param, Query, Returns, SqlText, Written};
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::scan::outline::{Body, Content, Declaration, Invocation, Typed};
@@ -90,11 +91,7 @@ impl Reader<'_> {
                 .enumerate()
                 .filter(|(index, it)| it.position.is_some() && !chosen.contains(&Some(*index)));
             errors.extend(unused.map(|(_, candidate)| {
-                let fix =
-                    format!("write `:{}` in the SQL, or remove the parameter", candidate.name);
-                Diagnostic::error(format!("the parameter `{}` is never used", candidate.name))
-                    .at(candidate.written.at, "")
-                    .help(fix)
+                never_used(&candidate.name, &candidate.written, &sql, self.report)
             }));
         }
         let (returns, row) = self

@@ -5,6 +5,7 @@ mod files;
 mod placeholders;
 mod question;
 mod text;
+mod unused;
 
 use siqqle::__private::build::Question;
 

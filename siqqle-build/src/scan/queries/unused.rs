@@ -1,0 +1,52 @@
+//! Guesses why the SQL does not use a declared parameter.
+
+use std::ops::Range;
+
+use siqqle::__private::build::{Syntax, TokenKind, tokenize};
+
+use super::{SqlText, Written};
+use crate::diagnostic::{Diagnostic, Report};
+use crate::scan::program::Type;
+
+pub(super) fn never_used(
+    name: &str,
+    written: &Written,
+    sql: &SqlText,
+    report: &Report,
+) -> Diagnostic {
+    let error =
+        Diagnostic::error(format!("the parameter `{name}` is never used")).at(written.at, "");
+    if written.ty.any(&is_executor) {
+        return error.help("remove it: every declared function already takes the database first");
+    }
+    let Some((range, label)) = lookalike(name, &sql.text) else {
+        return error.help(format!("write `:{name}` in the SQL, or remove the parameter"));
+    };
+    let fix = match sql.text[range.clone()].ends_with(['\'', '$']) {
+        true => format!("write `:{name}` outside the quotes; `||` joins it to text"),
+        false => format!("write `:{name}` in its place, with no quotes"),
+    };
+    error.at(sql.span(range, report), label).help(fix)
+}
+
+fn is_executor(ty: &Type) -> bool {
+    let Type::External(path, _) = ty else { return false };
+    path.last().is_some_and(|name| ["Pool", "Transaction", "Client"].contains(&name.as_str()))
+}
+
+/// What was probably meant for the parameter, and why it is none.
+fn lookalike(name: &str, sql: &str) -> Option<(Range<usize>, &'static str)> {
+    let tokens = tokenize(sql, Syntax::Postgres).ok()?;
+    let (named, braced) = (format!(":{name}"), format!("{{{name}}}"));
+    let quoted = tokens
+        .iter()
+        .find(|token| token.kind == TokenKind::Text && token.text.contains(&named))
+        .map(|token| (token.start..token.end(), "a string holds no parameters"));
+    let formatted =
+        sql.find(&braced).map(|at| (at..at + braced.len(), "the SQL is not a format string"));
+    let marked = tokens
+        .iter()
+        .find(|token| token.is("?"))
+        .map(|token| (token.start..token.end(), "`?` is no placeholder in PostgreSQL"));
+    quoted.or(formatted).or(marked)
+}
