@@ -2,18 +2,19 @@
 
 /// Brings in what `siqqle_build::generate()` wrote, as the module `generated`.
 ///
-/// Put it once in the root of each crate that declares queries or has plain types to map. It is
-/// exactly `include!(concat!(env!("OUT_DIR"), "/siqqle.rs"))`.
+/// Put it once in the root of each crate that declares queries or has plain types to map. It
+/// amounts to `include!(concat!(env!("OUT_DIR"), "/siqqle.rs"))`.
 #[macro_export]
 macro_rules! include_generated {
     () => {
-        ::core::include!(::core::concat!(
-            ::core::env!(
-                "OUT_DIR",
-                "siqqle needs a build.rs with `fn main() { siqqle_build::generate() }`"
-            ),
-            "/siqqle.rs"
-        ));
+        // rust-analyzer cannot expand an `env!` that has a message, so that one stands apart, where
+        // only rustc looks.
+        #[doc = ::core::env!(
+            "OUT_DIR",
+            "siqqle needs a build.rs with `fn main() { siqqle_build::generate() }`"
+        )]
+        const _: () = ();
+        ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/siqqle.rs"));
     };
 }
 
