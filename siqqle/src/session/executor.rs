@@ -28,6 +28,8 @@ use crate::{Driver, Result};
 #[diagnostic::on_unimplemented(
     message = "statements for `{D}` cannot run on `{Self}`",
     note = "pass a reference to a siqqle pool or transaction, or to a `tokio_postgres` client or transaction",
+    note = "if this is a `Command`, an `.await?` is missing after `connect` or `begin`",
+    note = "for a pool inside a wrapper, such as axum's `State`, dereference it: `&*state`",
     note = "for a client inside another pool's guard, dereference the guard: `&**guard`"
 )]
 pub trait Executor<D: Driver = Postgres>: Sync {

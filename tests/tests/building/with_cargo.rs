@@ -245,6 +245,31 @@ fn the_compiler_names_the_line_or_the_feature_to_add() {
     cargo(&package, "build", &[]).fails_with("needs siqqle's `jiff` feature");
 }
 
+#[test]
+fn the_compiler_names_a_missing_build_script_or_await() {
+    let main = r#"
+        siqqle::include_generated!();
+        siqqle::queries! { fn one() -> i32 = "select 1"; }
+        fn main() {
+            let db = siqqle::postgres::connect("");
+            one(&db);
+        }"#;
+    let package = package(&manifest("forgetful", "2024", ""), &[("src/main.rs", main)]);
+    cargo(&package, "build", &[]).fails_with("an `.await?` is missing after `connect`");
+
+    package.write("src/main.rs", main.replace(r#"("")"#, r#"("").wait().unwrap()"#));
+    let warnings = cargo(&package, "build", &[]).passes().stderr;
+    assert!(warnings.contains("does nothing until `.await`"), "{warnings}");
+
+    package.write("build.rs", "fn main() {}");
+    package.write("src/main.rs", main.replace("select 1", "select 2"));
+    cargo(&package, "build", &[])
+        .fails_with("check that build.rs calls `siqqle_build::generate()`");
+
+    std::fs::remove_file(package.path("build.rs")).unwrap();
+    cargo(&package, "build", &[]).fails_with("siqqle needs a build.rs");
+}
+
 /// Each page is a module of one crate. A block that opens with a file's name is that file.
 #[test]
 fn the_examples_of_the_manual_compile() {
