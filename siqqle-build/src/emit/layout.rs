@@ -14,7 +14,7 @@ const MAPPING_LINTS: &str =
     "#[allow(dead_code, deprecated, unused_imports, clippy::extra_unused_lifetimes)]";
 const MAPPING_IMPORTS: &str =
     "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
-const UNSEEN: &str = "the build script has not seen this call: save the file and build again. If this stays, check that build.rs calls `siqqle_build::generate()`, which cannot see calls that another macro makes";
+const UNSEEN: &str = "the build script has not seen this call, or has failed: save the file, and run `cargo check` to see any error. build.rs must call `siqqle_build::generate()`, which cannot see calls that another macro makes";
 
 pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
     if let Some(alias) = &package.siqqle_alias {

@@ -263,8 +263,7 @@ fn the_compiler_names_a_missing_build_script_or_await() {
 
     package.write("build.rs", "fn main() {}");
     package.write("src/main.rs", main.replace("select 1", "select 2"));
-    cargo(&package, "build", &[])
-        .fails_with("check that build.rs calls `siqqle_build::generate()`");
+    cargo(&package, "build", &[]).fails_with("build.rs must call `siqqle_build::generate()`");
 
     std::fs::remove_file(package.path("build.rs")).unwrap();
     cargo(&package, "build", &[]).fails_with("siqqle needs a build.rs");
