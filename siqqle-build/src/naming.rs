@@ -74,6 +74,11 @@ impl Names {
         self.claim(pascal_case(name), fallback, "")
     }
 
+    /// Takes the names that `other` has handed out.
+    pub fn absorb(&mut self, other: Self) {
+        self.0.extend(other.0);
+    }
+
     /// An identifier that is in the right case already.
     pub fn claim(&mut self, name: String, fallback: &str, separator: &str) -> String {
         let name = match name.chars().next() {

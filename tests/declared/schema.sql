@@ -32,6 +32,8 @@ create table order_lines (order_id bigint not null references orders, sku text n
 create table documents (id int primary key, body jsonb, plain json, raw text);
 create table profiles (owner account_id, site text, settings jsonb not null, primary key (owner, site));
 create table items (id int primary key, name text not null, kind phone_kind, words tsvector);
+create type shipment as (head orders, lines order_lines[]);
+create type shipment_head as enum ('a');
 
 insert into users values
     (1, 'ada', 'A', 'ada@example.test', 36, row('1 High St', null, 'home'), '{a,b}'),

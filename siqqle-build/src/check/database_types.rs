@@ -118,7 +118,9 @@ impl Checker<'_> {
         let root = Position::new(None, scope);
         let inferred = body(self, &own_name, &root.field(&name.name), &mut out);
         out.items.libraries = std::mem::replace(&mut self.libraries, of_query);
-        self.types.module_of(name).1.items.append(out.items);
+        let (_, output) = self.types.module_of(name);
+        output.names.absorb(out.names);
+        output.items.append(out.items);
         Some(Inferred {
             code: format!("crate::generated::{}::{own_name}", path.join("::")),
             ..inferred

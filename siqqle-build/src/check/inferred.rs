@@ -276,6 +276,7 @@ impl Checker<'_> {
         let doc = match role {
             Role::Row => format!("A row of `{query}`."),
             Role::Params => format!("The parameters of `{query}`."),
+            Role::Nested if at.query.is_none() => format!("A value of {}.", at.path()),
             Role::Nested => format!("A value of {} in `{query}`.", at.path()),
             Role::Composite => format!("The composite type {}.", at.path()),
         };
@@ -287,7 +288,8 @@ impl Checker<'_> {
             body: DefinitionBody::Struct(fields),
         });
 
-        let (is_composite, is_nested) = (role == Role::Composite, role == Role::Nested);
+        // A table's row inside a type of the database serves every purpose too.
+        let (is_composite, is_nested) = (at.query.is_none(), role == Role::Nested);
         let is_binary = is_composite || (at.is_read() && !at.is_json());
         let mapping = Mapping {
             path: name.to_owned(),

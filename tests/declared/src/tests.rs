@@ -16,6 +16,7 @@ mod nested;
 mod own_client;
 mod round_trip;
 mod types;
+mod unusual;
 
 use siqqle::postgres::{Pool, PoolOptions};
 use siqqle::scratch::Database;
