@@ -79,6 +79,8 @@ pub(crate) struct Function {
     /// For one from a query file. A declared one keeps the attributes written on it.
     pub docs: Option<Vec<String>>,
     pub lifetimes: String,
+    /// A parameter borrows although its type may not show it, as in `Cow<str>`.
+    pub hides_lifetime: bool,
     pub executor: String,
     /// Each with its type.
     pub params: Vec<(String, String)>,

@@ -73,6 +73,7 @@ impl Checker<'_> {
             lifetimes: declaration
                 .map(|declaration| declaration.lifetimes.clone())
                 .unwrap_or_default(),
+            hides_lifetime: query.params.iter().any(|param| self.borrows(&param.written.ty)),
             executor: String::new(),
             params: Vec::new(),
             statement: assembly.add_statement(statement, &query.cfg, scope, program),
@@ -229,6 +230,14 @@ impl Checker<'_> {
             };
             function.params.push((escape(&declared.name), ty));
         }
+    }
+
+    fn borrows(&self, ty: &Type) -> bool {
+        ty.any(&|part| match part {
+            Type::Local(item, _) => self.program[*item].definition.generics.has_lifetimes,
+            Type::Reference(_) => true,
+            _ => part.argument_of("Cow").is_some(),
+        })
     }
 
     fn source(&self, span: Span) -> &str {

@@ -41,9 +41,13 @@ pub(super) fn function(function: &Function) -> TokenStream {
     };
     let many = (function.params.len() >= MOST_PARAMETERS)
         .then(|| quote!(#[allow(clippy::too_many_arguments)]));
-    let borrows = !function.lifetimes.is_empty()
+    let borrows = function.hides_lifetime
+        || !function.lifetimes.is_empty()
         || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']));
     let (generics, borrowed, returned) = match code(&function.lifetimes) {
+        own if function.lifetimes.split([',', ':']).any(|name| name.trim() == "'db") => {
+            (quote!(<#own>), quote!('db), quote!('db))
+        }
         own if borrows => (quote!(<'db, #own>), quote!('db), quote!('db)),
         _ => (quote!(), quote!(), quote!('_)),
     };

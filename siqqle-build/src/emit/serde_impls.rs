@@ -15,6 +15,15 @@ pub(super) fn both(mapping: &Mapping) -> TokenStream {
     quote!(#deserialize #serialize)
 }
 
+/// A method's type parameter, which must differ from those of the type.
+fn parameter(mapping: &Mapping, name: &str) -> TokenStream {
+    let mut name = name.to_owned();
+    while mapping.generics.types.contains(&name) {
+        name.insert_str(0, "Serde");
+    }
+    code(&name)
+}
+
 /// A local for each field, named by position so that it can clash with nothing.
 fn locals(members: &Members) -> Vec<proc_macro2::Ident> {
     (0..members.list.len()).map(|index| format_ident!("field_{index}")).collect()
@@ -36,6 +45,7 @@ fn deserialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
         Form::Struct(members) if members.style == Style::Named => (
             quote!(json::read_object(input)),
             from_object(
+                mapping,
                 &mapping.name,
                 quote!(Self),
                 members,
@@ -47,14 +57,15 @@ fn deserialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
             (quote!(serde::Deserialize::deserialize(input).map(#build)), quote!())
         }
         Form::Tagged(variants) => {
-            (quote!(json::read_tagged(input)), from_tagged(&mapping.name, variants, &header))
+            (quote!(json::read_tagged(input)), from_tagged(mapping, variants, &header))
         }
         Form::Labels { .. } | Form::Closed => (quote!(json::read_enum(input)), quote!()),
     };
     let header = header(quote!(serde::Deserialize<'de>));
+    let input = parameter(mapping, "Input");
     quote! {
         #header {
-            fn deserialize<Input: serde::Deserializer<'de>>(input: Input) -> ::siqqle::Result<Self, Input::Error> { #body }
+            fn deserialize<#input: serde::Deserializer<'de>>(input: #input) -> ::siqqle::Result<Self, #input::Error> { #body }
         }
         #support
     }
@@ -71,6 +82,7 @@ fn from_positions(path: TokenStream, members: &Members) -> TokenStream {
 }
 
 fn from_object(
+    mapping: &Mapping,
     name: &str,
     path: TokenStream,
     members: &Members,
@@ -87,6 +99,7 @@ fn from_object(
                 quote!(#field: object.field(#position, #local)?)
             }
         });
+    let access = parameter(mapping, "Access");
     let read = match locals.split_last() {
         None => quote!(object.next_field()?;),
         Some((only, [])) => {
@@ -106,7 +119,7 @@ fn from_object(
             const NAME: &'static str = #name;
             const KEYS: &'static [&'static str] = &[#(#keys),*];
 
-            fn from_object<Access: serde::de::MapAccess<'de>>(mut object: json::Object<Access>) -> ::siqqle::Result<Self, Access::Error> {
+            fn from_object<#access: serde::de::MapAccess<'de>>(mut object: json::Object<#access>) -> ::siqqle::Result<Self, #access::Error> {
                 #(let mut #locals = None;)*
                 #read
                 Ok(#path { #(#fields),* })
@@ -116,10 +129,11 @@ fn from_object(
 }
 
 fn from_tagged(
-    name: &str,
+    mapping: &Mapping,
     variants: &[(String, String, Members)],
     header: &dyn Fn(TokenStream) -> TokenStream,
 ) -> TokenStream {
+    let (name, payload) = (&mapping.name, parameter(mapping, "Payload"));
     let mut objects = TokenStream::new();
     let mut arms = Vec::new();
     for (index, (variant, tag, members)) in variants.iter().enumerate() {
@@ -130,6 +144,7 @@ fn from_tagged(
             Style::Tuple => quote!(payload.newtype_variant().map(#build)),
             Style::Named => {
                 objects.extend(from_object(
+                    mapping,
                     tag,
                     quote!(Self::#variant),
                     members,
@@ -147,7 +162,7 @@ fn from_tagged(
             const NAME: &'static str = #name;
             const TAGS: &'static [&'static str] = &[#(#tags),*];
 
-            fn from_tagged<Payload: serde::de::VariantAccess<'de>>(position: usize, payload: Payload) -> ::siqqle::Result<Self, Payload::Error> {
+            fn from_tagged<#payload: serde::de::VariantAccess<'de>>(position: usize, payload: #payload) -> ::siqqle::Result<Self, #payload::Error> {
                 match position { #(#arms,)* _ => unreachable!() }
             }
         }
@@ -163,6 +178,7 @@ fn serialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
         quote!(#(#parameters: serde::Serialize,)* #(for<'any> #foreign: serde::Serialize,)*);
     let (header, name) =
         (header(mapping, when, None, quote!(serde::Serialize), bounds), &mapping.name);
+    let output = parameter(mapping, "Output");
     let body = match &mapping.form {
         Form::Struct(members) => {
             let values: Vec<_> = members
@@ -193,7 +209,7 @@ fn serialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
     };
     quote! {
         #header {
-            fn serialize<Output: serde::Serializer>(&self, output: Output) -> ::siqqle::Result<Output::Ok, Output::Error> { #body }
+            fn serialize<#output: serde::Serializer>(&self, output: #output) -> ::siqqle::Result<#output::Ok, #output::Error> { #body }
         }
     }
 }

@@ -18,3 +18,30 @@ async fn a_composite_type_holds_rows_of_tables() {
     assert_eq!(text, r#"("(3,2,7)","{""(3,pad,1)""}")"#);
     assert_eq!(serde_json::to_value(Json(row.it)).unwrap()["head"]["total"], 7);
 }
+
+#[derive(Debug, PartialEq)]
+struct Job<Input, Output, Access> {
+    input: Input,
+    output: Output,
+    access: Access,
+}
+
+#[derive(Debug, PartialEq)]
+enum Event<Payload> {
+    Sent { payload: Payload },
+}
+
+#[tokio::test]
+async fn generic_parameters_have_any_name() {
+    type Log = Json<Job<i32, Event<bool>, u8>>;
+    siqqle::queries! {
+        fn echo_job(job: &Log) -> Log = r#"select :job::jsonb as "job!""#;
+        fn with_own_lifetime<'db>(login: &'db str) -> i32 = "select id from users where login = :login";
+        fn with_hidden_lifetime(login: std::borrow::Cow<str>) -> i32 = "select id from users where login = :login";
+    }
+    let (_database, db) = database().await;
+    let job = Json(Job { input: 1, output: Event::Sent { payload: true }, access: 2 });
+    assert_eq!(echo_job(&db, &job).await.unwrap(), job);
+    assert_eq!(with_own_lifetime(&db, "ada").await.unwrap(), 1);
+    assert_eq!(with_hidden_lifetime(&db, "bo".into()).await.unwrap(), 2);
+}
