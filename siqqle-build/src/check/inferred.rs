@@ -13,8 +13,9 @@ use super::position::{Medium, Position};
 use super::{Checker, leaves};
 use crate::naming::{Names, pascal_case};
 use crate::scan::cfg::Cfg;
-use crate::scan::outline::Style;
+use crate::scan::outline::{Style, Ty};
 use crate::scan::program::{Leaf, Type, View};
+use crate::scan::queries::Home;
 
 /// What a generated struct derives, as far as its fields allow.
 const DERIVES: [&str; 3] = ["Debug", "Clone", "PartialEq"];
@@ -174,10 +175,7 @@ impl Checker<'_> {
             self.want_writable(&ty);
             self.want_serde(&ty, Urgency::Required(None));
         }
-        if at
-            .query
-            .is_none_or(|query| matches!(query.home, crate::scan::queries::Home::File { .. }))
-        {
+        if at.query.is_none_or(|query| matches!(query.home, Home::File { .. })) {
             self.check_shared_name(&ty, written);
         }
         let lacks = |name: &&str| {
@@ -264,7 +262,7 @@ impl Checker<'_> {
             });
             fields.push(DefinedField {
                 name: field,
-                ty: inferred.code,
+                ty: self.unshadowed(&inferred.code, at),
                 column: key,
                 is_empty_when_missing,
             });
@@ -316,6 +314,29 @@ impl Checker<'_> {
             is_copy: false,
             inherited: Inherited { needs_picking: false, ..inherited },
         }
+    }
+
+    /// `code`, with a path before each name of the prelude that means something else at the call.
+    pub(super) fn unshadowed(&self, code: &str, at: &Position<'_>) -> String {
+        if !at.query.is_some_and(|query| matches!(query.home, Home::Declared { .. })) {
+            return code.to_owned();
+        }
+        let is_break = |c: char| !c.is_alphanumeric() && c != '_' && c != ':';
+        let qualify = |piece: &str| {
+            let name = piece.trim_end_matches(is_break);
+            if !["Option", "String", "Vec"].contains(&name) {
+                return piece.to_owned();
+            }
+            match self.program.resolve_type(at.scope, &Ty::Path(vec![name.to_owned()], Vec::new()))
+            {
+                Type::External(path, _) if ["std", "core", "alloc"].contains(&&*path[0]) => {
+                    piece.to_owned()
+                }
+                Type::Unknown(_) => piece.to_owned(),
+                _ => format!("::std::{}::{piece}", name.to_lowercase()),
+            }
+        };
+        code.split_inclusive(is_break).map(qualify).collect()
     }
 
     /// `own`, and those of `Config`.

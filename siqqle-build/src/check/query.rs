@@ -186,8 +186,11 @@ impl Checker<'_> {
             .iter()
             .map(|it| Argument { place: it.name.clone(), passing: passing(it, true) })
             .collect();
-        let signature =
-            |it: &Checked| it.inferred.as_ref().map(|inferred| borrowed(inferred, it.is_optional));
+        let signature = |it: &Checked| {
+            it.inferred
+                .as_ref()
+                .map(|inferred| self.unshadowed(&borrowed(inferred, it.is_optional), at))
+        };
 
         let Some(declaration) = declaration else {
             function.params = match (&gathered, &query.bulk) {
@@ -281,7 +284,7 @@ impl Checker<'_> {
                 at,
                 out,
             );
-            return wrap_result(query.returns, &row.code);
+            return self.unshadowed(&wrap_result(query.returns, &row.code), at);
         }
         let program = self.program;
         let by_position = |checker: &mut Self, parts: Vec<(Type, Position<'_>)>| match parts.len()

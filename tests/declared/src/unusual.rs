@@ -45,3 +45,21 @@ async fn generic_parameters_have_any_name() {
     assert_eq!(with_own_lifetime(&db, "ada").await.unwrap(), 1);
     assert_eq!(with_hidden_lifetime(&db, "bo".into()).await.unwrap(), 2);
 }
+
+#[tokio::test]
+async fn names_of_the_prelude_may_mean_something_else() {
+    #[allow(dead_code)]
+    mod shadowing {
+        struct Option;
+        struct String;
+        struct Vec;
+
+        siqqle::queries! {
+            pub fn shadowed(age: _) -> std::vec::Vec<_> = "
+                select nick, tags from users where :age is null or age = :age order by id";
+        }
+    }
+    let (_database, db) = database().await;
+    let rows = shadowing::shadowed(&db, Some(36)).await.unwrap();
+    assert_eq!((rows[0].nick.as_deref(), rows[0].tags.len()), (Some("A"), 2));
+}
