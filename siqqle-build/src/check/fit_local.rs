@@ -244,8 +244,9 @@ impl Checker<'_> {
             }
             let mut taken = entries.iter().filter(|entry| takes(index, &entry.name)).peekable();
             if taken.peek().is_none() {
-                let has_default = is_derived
-                    && [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]));
+                let has_default =
+                    [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]))
+                        || (!is_derived && serde_rules::is_default_when_missing(field, &ty));
                 let is_optional =
                     has_default || (!has_own_reader(field, &at) && may_be_missing(&ty));
                 let severity = if is_optional { Diagnostic::warning } else { Diagnostic::error };

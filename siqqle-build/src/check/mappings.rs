@@ -152,7 +152,11 @@ impl Checker<'_> {
         // Otherwise it would not read back what the user's own half writes.
         let matches_other_half = !found.traits.has_custom_deserialize
             && !found.traits.has_custom_serialize
-            && attributes.all(serde_rules::are_symmetric);
+            && attributes.all(|attributes| {
+                serde_rules::are_symmetric(attributes)
+                    && !(half == 0 && serde_rules::need_derived_reader(attributes))
+            })
+            && !(half == 0 && found.definition.attributes.has_serde(&["default"]));
         let is_obstacle = |part: &Type| {
             let may_not_compile = is_uncertain(part) && !self.can_bound(part);
             (half == 0 && matches!(part, Type::Reference(_)))
@@ -350,7 +354,7 @@ impl Checker<'_> {
                 key: serde_rules::field_key(field, container),
                 read: access(&ty, need.row.max(need.binary)),
                 write: access(&ty, need.encode),
-                is_empty_when_missing: false,
+                is_empty_when_missing: serde_rules::is_default_when_missing(field, &ty),
             }
         };
         Members {

@@ -1,6 +1,7 @@
 //! The names that serde's attributes give fields and variants.
 
 use crate::scan::outline::{Attributes, Field, Variant};
+use crate::scan::program::{Leaf, Type, View};
 
 /// With one of these on a type, its fields do not tell what JSON it reads.
 pub(super) const RESHAPING: &[&str] =
@@ -20,6 +21,24 @@ const SYMMETRIC: &[&str] = &[
 
 pub(super) fn are_symmetric(attributes: &Attributes) -> bool {
     attributes.serde().all(|(key, _)| SYMMETRIC.contains(&key))
+}
+
+/// Whether these ask for a way of reading that only serde's own derive has.
+pub(super) fn need_derived_reader(attributes: &Attributes) -> bool {
+    attributes
+        .serde()
+        .any(|option| matches!(option, ("alias" | "deny_unknown_fields", _) | ("default", Some(_))))
+}
+
+/// Whether a generated `Deserialize` gives the field its default when it has no key.
+pub(super) fn is_default_when_missing(field: &Field, ty: &Type) -> bool {
+    let has_default = matches!(ty, Type::External(..))
+        && matches!(ty.view(), View::List(_) | View::Map(..) | View::Leaf(Leaf::Text, _));
+    field.attributes.serde().any(|option| match option {
+        ("default", None) => true,
+        ("skip_serializing_if", Some(test)) => has_default && test.ends_with("::is_empty"),
+        _ => false,
+    })
 }
 
 pub(super) fn field_key(field: &Field, container: &Attributes) -> String {

@@ -63,3 +63,23 @@ async fn names_of_the_prelude_may_mean_something_else() {
     let rows = shadowing::shadowed(&db, Some(36)).await.unwrap();
     assert_eq!((rows[0].nick.as_deref(), rows[0].tags.len()), (Some("A"), 2));
 }
+
+#[derive(Debug, PartialEq, serde::Serialize)]
+struct Sparse {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    tags: Vec<i32>,
+    #[serde(default)]
+    count: i32,
+}
+
+#[tokio::test]
+async fn a_generated_reader_takes_what_a_derived_writer_leaves_out() {
+    siqqle::queries! {
+        fn without_count(it: &Json<Sparse>) -> Json<Sparse> = r#"select :it::jsonb - 'count' as "it!""#;
+        fn only_tags() -> Json<Sparse> = "select json_build_object('tags', array[1])";
+    }
+    let (_database, db) = database().await;
+    let empty = Json(Sparse { tags: Vec::new(), count: 0 });
+    assert_eq!(without_count(&db, &empty).await.unwrap(), empty);
+    assert_eq!(only_tags(&db).await.unwrap().0, Sparse { tags: vec![1], count: 0 });
+}
