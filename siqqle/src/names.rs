@@ -9,7 +9,13 @@ pub fn same_name(a: &str, b: &str) -> bool {
         a.is_ascii_alphabetic() && b.is_ascii_alphabetic() && !a.eq_ignore_ascii_case(&b)
     };
     !a.bytes().zip(b.bytes()).next().is_some_and(differ)
-        && (a == b || (letters(a).eq(letters(b)) && letters(a).next().is_some()))
+        && (a == b
+            || (letters(a).eq(letters(b)) && letters(a).next().is_some() && signs(a) == signs(b)))
+}
+
+/// A hyphen at either end separates nothing: the grade `A-` is not `A`.
+fn signs(name: &str) -> (bool, bool) {
+    (name.starts_with('-'), without_override(name).ends_with('-'))
 }
 
 fn letters(name: &str) -> impl Iterator<Item = char> {

@@ -216,7 +216,9 @@ impl Checker<'_> {
             }),
             false => {
                 keys[index] == name
-                    || (same_name(&keys[index], name) && !keys.iter().any(|key| key == name))
+                    || (same_name(&keys[index], name)
+                        && !keys.iter().any(|key| key == name)
+                        && !given.contains(&keys[index].as_str()))
             }
         };
         let spare: Vec<_> = entries

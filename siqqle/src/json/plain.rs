@@ -30,6 +30,8 @@ pub struct Object<A> {
     keys: &'static [&'static str],
     /// Keys mostly come in the order of the fields, so this one is tried first.
     likely: usize,
+    /// A bit for each of the first fields whose key has come in its exact spelling.
+    exact: u128,
 }
 
 impl<'de, A: MapAccess<'de>> Object<A> {
@@ -38,7 +40,14 @@ impl<'de, A: MapAccess<'de>> Object<A> {
     pub fn next_field(&mut self) -> Result<Option<usize>, A::Error> {
         loop {
             match self.access.next_key_seed(Position { names: self.keys, likely: self.likely })? {
-                Some(Some(position)) => {
+                Some(Some((position, is_exact))) => {
+                    let bit = if position < 128 { 1 << position } else { 0 };
+                    if is_exact {
+                        self.exact |= bit;
+                    } else if self.exact & bit != 0 {
+                        self.access.next_value::<IgnoredAny>()?;
+                        continue;
+                    }
                     self.likely = position + 1;
                     return Ok(Some(position));
                 }
@@ -65,14 +74,14 @@ impl<'de, A: MapAccess<'de>> Object<A> {
     }
 }
 
-/// Finds a key among names, ignoring case and underscores.
+/// Finds a key among names, ignoring case and underscores, and tells whether it is exact.
 struct Position {
     names: &'static [&'static str],
     likely: usize,
 }
 
 impl<'de> DeserializeSeed<'de> for Position {
-    type Value = Option<usize>;
+    type Value = Option<(usize, bool)>;
 
     #[inline]
     fn deserialize<D: Deserializer<'de>>(self, input: D) -> Result<Self::Value, D::Error> {
@@ -81,7 +90,7 @@ impl<'de> DeserializeSeed<'de> for Position {
 }
 
 impl Visitor<'_> for Position {
-    type Value = Option<usize>;
+    type Value = Option<(usize, bool)>;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a key")
@@ -90,10 +99,11 @@ impl Visitor<'_> for Position {
     #[inline]
     fn visit_str<E>(self, key: &str) -> Result<Self::Value, E> {
         if self.names.get(self.likely) == Some(&key) {
-            return Ok(Some(self.likely));
+            return Ok(Some((self.likely, true)));
         }
         let exact = self.names.iter().position(|name| *name == key);
-        Ok(exact.or_else(|| self.names.iter().position(|name| same_name(name, key))))
+        let alike = || self.names.iter().position(|name| same_name(name, key));
+        Ok(exact.or_else(alike).map(|position| (position, exact.is_some())))
     }
 }
 
@@ -110,7 +120,7 @@ impl<'de, T: FromObject<'de, VARIANT>, const VARIANT: usize> Visitor<'de>
 
     #[inline]
     fn visit_map<A: MapAccess<'de>>(self, access: A) -> Result<T, A::Error> {
-        T::from_object(Object { access, keys: T::KEYS, likely: 0 })
+        T::from_object(Object { access, keys: T::KEYS, likely: 0, exact: 0 })
     }
 }
 
@@ -192,7 +202,7 @@ impl<'de, T: FromTagged<'de>> Visitor<'de> for TagVisitor<T> {
     fn visit_enum<A: EnumAccess<'de>>(self, access: A) -> Result<T, A::Error> {
         let (tag, payload): (String, _) = access.variant()?;
         match (Position { names: T::TAGS, likely: 0 }).visit_str::<A::Error>(&tag)? {
-            Some(position) => T::from_tagged(position, payload),
+            Some((position, _)) => T::from_tagged(position, payload),
             None => Err(A::Error::unknown_variant(&tag, T::TAGS)),
         }
     }

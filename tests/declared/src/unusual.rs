@@ -83,3 +83,24 @@ async fn a_generated_reader_takes_what_a_derived_writer_leaves_out() {
     assert_eq!(without_count(&db, &empty).await.unwrap(), empty);
     assert_eq!(only_tags(&db).await.unwrap().0, Sparse { tags: vec![1], count: 0 });
 }
+
+#[derive(Debug, PartialEq)]
+enum Grade {
+    A,
+}
+
+struct Owned {
+    user_id: i32,
+}
+
+#[tokio::test]
+async fn a_name_that_is_only_alike_takes_no_other_value() {
+    siqqle::queries! {
+        fn grade(text: &str) -> Grade = r#"select :text::text as "grade!""#;
+        fn both_spellings() -> Json<Owned> = "select json_build_object('user_id', 1, 'userId', 'x')";
+    }
+    let (_database, db) = database().await;
+    assert_eq!(grade(&db, "a").await.unwrap(), Grade::A);
+    assert!(crate::failure(grade(&db, "A-")).await.contains("no variant"));
+    assert_eq!(both_spellings(&db).await.unwrap().user_id, 1);
+}
