@@ -83,7 +83,7 @@ impl<T: FromSqlOwned> DecodesNative<T> for &&Reading<T> {
     }
 }
 
-/// By serde, from JSON.
+/// By serde.
 pub trait DecodesDocument<T> {
     /// The decoder.
     fn decoder(&self) -> Decoder<T>;
@@ -94,12 +94,24 @@ pub trait DecodesDocument<T> {
 
 impl<T: DeserializeOwned> DecodesDocument<T> for &Reading<T> {
     fn decoder(&self) -> Decoder<T> {
-        |cell| Json::decode(cell).map(Json::into_inner)
+        decode_by_serde
     }
 
     fn read_json(&self, reader: &mut Reader<'_>) -> Result<T, JsonError> {
         T::deserialize(reader)
     }
+}
+
+/// A value that is no JSON is given to `T` as JSON would spell it. Text may also hold a document.
+fn decode_by_serde<T: DeserializeOwned>(cell: Cell<'_>) -> Result<T, BoxError> {
+    let as_document = || Json::decode(cell).map(Json::into_inner);
+    let value = cell.value()?;
+    if matches!(*value, Value::Json(_) | Value::Null | Value::Bytes(_)) {
+        return as_document();
+    }
+    let spelled = Json(&*value).encode()?;
+    let read = Cell::from(&spelled).decode().map(Json::into_inner);
+    read.or_else(|error| as_document().map_err(|_| error))
 }
 
 /// Not at all.

@@ -104,3 +104,26 @@ async fn a_name_that_is_only_alike_takes_no_other_value() {
     assert!(crate::failure(grade(&db, "A-")).await.contains("no variant"));
     assert_eq!(both_spellings(&db).await.unwrap().user_id, 1);
 }
+
+/// These stand for the types of another package, which know serde and nothing of databases.
+struct Foreign {
+    id: std::num::NonZeroI32,
+    login: std::path::PathBuf,
+    kind: std::path::PathBuf,
+    nick: Option<std::path::PathBuf>,
+}
+
+#[tokio::test]
+async fn a_type_that_has_only_serde_is_read_from_a_plain_column() {
+    siqqle::queries! {
+        fn foreign(id: i32) -> Foreign = "
+            select u.id, login, kind, nick from users u join phones p on p.id = u.id where u.id = :id";
+    }
+    let (_database, db) = database().await;
+    let row = foreign(&db, 2).await.unwrap();
+    assert_eq!(
+        (row.id.get(), row.login, row.kind, row.nick),
+        (2, "bo".into(), "mobile".into(), None)
+    );
+    assert_eq!(foreign(&db, 1).await.unwrap().nick, Some("A".into()));
+}
