@@ -10,8 +10,7 @@ use crate::naming::unraw;
 
 const MODULE_LINTS: &str =
     "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, rustdoc::bare_urls)]";
-const MAPPING_LINTS: &str =
-    "#[allow(dead_code, deprecated, unused_imports, clippy::extra_unused_lifetimes)]";
+const MAPPING_LINTS: &str = "#[allow(dead_code, deprecated, non_local_definitions, unused_imports, clippy::extra_unused_lifetimes)]";
 const MAPPING_IMPORTS: &str =
     "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
 const UNSEEN: &str = "the build script has not seen this call, or has failed: save the file, and run `cargo check` to see any error. build.rs must call `siqqle_build::generate()`, which cannot see calls that another macro makes";
