@@ -8,12 +8,12 @@ use super::needs::Urgency;
 use super::position::{Medium, Position};
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
-use crate::naming::{nearest, pascal_case};
-use crate::scan::outline::{self, Body, Style, Variant};
+use crate::naming::nearest;
+use crate::scan::outline::{self, Body, Style};
 use crate::scan::program::{ItemId, Leaf, Type, View};
 
 /// Only newtypes that contain themselves get this deep without the value ending.
-const MAX_DEPTH: usize = 200;
+pub(super) const MAX_DEPTH: usize = 200;
 
 impl Checker<'_> {
     /// The field that the type is read and written as.
@@ -30,7 +30,7 @@ impl Checker<'_> {
     }
 
     /// Whether code that we cannot read does the conversion.
-    fn is_custom(&self, item: ItemId, at: &Position<'_>) -> bool {
+    pub(super) fn is_custom(&self, item: ItemId, at: &Position<'_>) -> bool {
         let item = &self.program[item];
         let has = |names: [&str; 2]| names.iter().any(|name| !item.traits.when(name).is_never());
         match at.medium {
@@ -190,104 +190,7 @@ impl Checker<'_> {
         }
     }
 
-    /// A struct against the keys of a JSON object.
-    fn fit_object(
-        &mut self,
-        item: ItemId,
-        arguments: &[Type],
-        entries: &[Field],
-        at: &Position<'_>,
-    ) {
-        let program = self.program;
-        let container = &program[item].definition.attributes;
-        let is_derived = !program[item].traits.when("Deserialize").is_never();
-        let given: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
-        let mut fields = program.all_fields(item);
-        fields.retain(|field| {
-            field.attributes.cfg().is_always()
-                && !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED))
-        });
-        let keys: Vec<_> =
-            fields.iter().map(|field| serde_rules::field_key(field, container)).collect();
-        let takes = |index: usize, name: &str| match is_derived {
-            true => [name, without_override(name)].iter().any(|name| {
-                keys[index] == *name
-                    || serde_rules::aliases(&fields[index].attributes).any(|alias| alias == *name)
-            }),
-            false => {
-                keys[index] == name
-                    || (same_name(&keys[index], name)
-                        && !keys.iter().any(|key| key == name)
-                        && !given.contains(&keys[index].as_str()))
-            }
-        };
-        let spare: Vec<_> = entries
-            .iter()
-            .filter(|entry| !(0..fields.len()).any(|index| takes(index, &entry.name)))
-            .cloned()
-            .collect();
-        let spare_names: Vec<_> = spare.iter().map(|entry| entry.name.as_str()).collect();
-
-        for (index, field) in fields.iter().enumerate() {
-            let (ty, at) = (
-                program.field_type(item, arguments, field),
-                at.written_at(program[item].file.span(&field.at)),
-            );
-            if is_derived && field.attributes.has_serde(&["flatten"]) {
-                if let (View::Local(inner, arguments), false) =
-                    (ty.view(), has_own_reader(field, &at))
-                    && matches!(&program[inner].definition.body, Body::Struct(fields) if fields.style == Style::Named)
-                    && !self.is_custom(inner, &at)
-                    && at.depth < MAX_DEPTH
-                {
-                    self.fit_object(inner, arguments, &spare, &at);
-                }
-                continue;
-            }
-            let mut taken = entries.iter().filter(|entry| takes(index, &entry.name)).peekable();
-            if taken.peek().is_none() {
-                let has_default =
-                    [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]))
-                        || (!is_derived && serde_rules::is_default_when_missing(field, &ty));
-                let is_optional =
-                    has_default || (!has_own_reader(field, &at) && may_be_missing(&ty));
-                let severity = if is_optional { Diagnostic::warning } else { Diagnostic::error };
-                // An optional field may have no key, but one that nearly has is likely misspelt.
-                if !is_optional || nearest(&keys[index], spare_names.iter().copied()).is_some() {
-                    self.found.push(self.missing(
-                        severity,
-                        item,
-                        &keys[index],
-                        &given,
-                        &spare_names,
-                        &at,
-                    ));
-                }
-            }
-            for entry in taken.filter(|_| !has_own_reader(field, &at)) {
-                self.fit(&ty, &entry.shape, &at.field(&entry.name));
-            }
-        }
-        if let (Some(unknown), true) =
-            (spare.first(), is_derived && container.has_serde(&["deny_unknown_fields"]))
-        {
-            let title = format!(
-                "`{}` denies unknown fields, and has none for the key `{}`",
-                program[item].name(),
-                unknown.name
-            );
-            let at = at.written_at(program[item].span());
-            let error = self.mismatch(
-                &at.field(&unknown.name),
-                title,
-                String::new(),
-                "this key".to_owned(),
-            );
-            self.found.push(error.help("add the field, or leave the key out"));
-        }
-    }
-
-    fn missing(
+    pub(super) fn missing(
         &self,
         severity: fn(String) -> Diagnostic,
         item: ItemId,
@@ -323,88 +226,8 @@ impl Checker<'_> {
         };
         error.help(format!("rename or remove the field, or have the SQL give `{name}`"))
     }
-
-    fn fit_enum(
-        &mut self,
-        ty: &Type,
-        item: ItemId,
-        variants: &[Variant],
-        value: Value<'_>,
-        shape: &Shape,
-        at: &Position<'_>,
-    ) {
-        let container = &self.program[item].definition.attributes;
-        let is_derived = at.is_json() && !self.program[item].traits.when("Deserialize").is_never();
-        let variants: Vec<_> =
-            variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
-        let has_data = variants.iter().any(|variant| variant.fields.style != Style::Unit);
-        let labels = match value {
-            _ if has_data && !at.is_json() => return self.refuse_type(ty, shape, at),
-            _ if is_derived
-                && variants
-                    .iter()
-                    .any(|variant| variant.attributes.has_serde(&["other", "untagged"])) =>
-            {
-                return;
-            }
-            Value::Labels(labels) if at.is_read() => labels,
-            Value::Labels(_) | Value::Leaf(Leaf::Text) => return,
-            Value::Leaf(Leaf::Integer { .. }) if !is_derived && !has_data => return,
-            Value::Fields(_) | Value::Map(_) if has_data => return,
-            _ => return self.refuse_type(ty, shape, at),
-        };
-        let takes = |variant: &Variant, label: &str| {
-            let name = serde_rules::variant_name(variant, container)
-                .unwrap_or_else(|| variant.name.clone());
-            match is_derived {
-                true => {
-                    !variant.attributes.has_serde(serde_rules::SKIPPED)
-                        && (name == label
-                            || serde_rules::aliases(&variant.attributes)
-                                .any(|alias| alias == label))
-                }
-                false => same_name(&name, label) || same_name(&variant.name, label),
-            }
-        };
-        let spare: Vec<_> = variants
-            .iter()
-            .filter(|variant| !labels.iter().any(|label| takes(variant, label)))
-            .map(|variant| variant.name.as_str())
-            .collect();
-        for label in
-            labels.iter().filter(|label| !variants.iter().any(|variant| takes(variant, label)))
-        {
-            let name = self.program[item].name();
-            let title =
-                format!("`{name}` has no variant for the label {label:?} of `{}`", at.path());
-            let error = self.mismatch(
-                &at.written_at(self.program[item].span()),
-                title,
-                format!("no variant for {label:?}"),
-                format!("the labels are {}", labels.join(", ")),
-            );
-            if let Some(rule) = serde_rules::rule_for(&variants, labels).filter(|_| is_derived) {
-                let fix = format!("put `#[serde(rename_all = {rule:?})]` on `{name}`");
-                return self
-                    .found
-                    .push(error.help(format!("a derived `Deserialize` matches exactly: {fix}")));
-            }
-            self.found.push(match nearest(label, spare.iter().copied()) {
-                Some(near) if same_name(near, label) => error.help(format!("a derived `Deserialize` matches exactly: put `#[serde(rename = {label:?})]` on `{near}`")),
-                Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),
-                None => error.help(format!("add the variant `{}`", pascal_case(label))),
-            });
-        }
-    }
 }
 
-fn has_own_reader(field: &outline::Field, at: &Position<'_>) -> bool {
+pub(super) fn has_own_reader(field: &outline::Field, at: &Position<'_>) -> bool {
     at.is_json() && field.attributes.has_serde(&["with", "deserialize_with", "as"])
-}
-
-fn may_be_missing(ty: &Type) -> bool {
-    match ty.view() {
-        View::Json(inner) => may_be_missing(inner),
-        view => matches!(view, View::Option(_) | View::Opaque),
-    }
 }

@@ -3,7 +3,7 @@
 //! | Module | Job |
 //! | --- | --- |
 //! | `query` | one query's parameters and result |
-//! | `fit`, `fit_local`, `leaves` | whether a Rust type fits a value, to any depth |
+//! | `fit`, `fit_local`, `fit_object`, `fit_enum`, `leaves` | whether a Rust type fits a value, to any depth |
 //! | `inferred`, `database_types`, `mapped` | the Rust type of a value that has none written |
 //! | `needs`, `mappings`, `sites` | which traits users' types need, and where those can be put |
 //! | `assemble` | sorts it all into crates, modules and macro arms |
@@ -11,7 +11,9 @@
 mod assemble;
 mod database_types;
 mod fit;
+mod fit_enum;
 mod fit_local;
+mod fit_object;
 mod inferred;
 mod leaves;
 mod mapped;

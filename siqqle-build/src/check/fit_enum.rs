@@ -1,0 +1,86 @@
+//! Whether one of the user's own enums fits a value.
+
+use siqqle::__private::build::facts::Shape;
+use siqqle::__private::build::same_name;
+
+use super::fit::Value;
+use super::position::Position;
+use super::{Checker, serde_rules};
+use crate::naming::{nearest, pascal_case};
+use crate::scan::outline::{Style, Variant};
+use crate::scan::program::{ItemId, Leaf, Type};
+
+impl Checker<'_> {
+    pub(super) fn fit_enum(
+        &mut self,
+        ty: &Type,
+        item: ItemId,
+        variants: &[Variant],
+        value: Value<'_>,
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
+        let container = &self.program[item].definition.attributes;
+        let is_derived = at.is_json() && !self.program[item].traits.when("Deserialize").is_never();
+        let variants: Vec<_> =
+            variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
+        let has_data = variants.iter().any(|variant| variant.fields.style != Style::Unit);
+        let labels = match value {
+            _ if has_data && !at.is_json() => return self.refuse_type(ty, shape, at),
+            _ if is_derived
+                && variants
+                    .iter()
+                    .any(|variant| variant.attributes.has_serde(&["other", "untagged"])) =>
+            {
+                return;
+            }
+            Value::Labels(labels) if at.is_read() => labels,
+            Value::Labels(_) | Value::Leaf(Leaf::Text) => return,
+            Value::Leaf(Leaf::Integer { .. }) if !is_derived && !has_data => return,
+            Value::Fields(_) | Value::Map(_) if has_data => return,
+            _ => return self.refuse_type(ty, shape, at),
+        };
+        let takes = |variant: &Variant, label: &str| {
+            let name = serde_rules::variant_name(variant, container)
+                .unwrap_or_else(|| variant.name.clone());
+            match is_derived {
+                true => {
+                    !variant.attributes.has_serde(serde_rules::SKIPPED)
+                        && (name == label
+                            || serde_rules::aliases(&variant.attributes)
+                                .any(|alias| alias == label))
+                }
+                false => same_name(&name, label) || same_name(&variant.name, label),
+            }
+        };
+        let spare: Vec<_> = variants
+            .iter()
+            .filter(|variant| !labels.iter().any(|label| takes(variant, label)))
+            .map(|variant| variant.name.as_str())
+            .collect();
+        for label in
+            labels.iter().filter(|label| !variants.iter().any(|variant| takes(variant, label)))
+        {
+            let name = self.program[item].name();
+            let title =
+                format!("`{name}` has no variant for the label {label:?} of `{}`", at.path());
+            let error = self.mismatch(
+                &at.written_at(self.program[item].span()),
+                title,
+                format!("no variant for {label:?}"),
+                format!("the labels are {}", labels.join(", ")),
+            );
+            if let Some(rule) = serde_rules::rule_for(&variants, labels).filter(|_| is_derived) {
+                let fix = format!("put `#[serde(rename_all = {rule:?})]` on `{name}`");
+                return self
+                    .found
+                    .push(error.help(format!("a derived `Deserialize` matches exactly: {fix}")));
+            }
+            self.found.push(match nearest(label, spare.iter().copied()) {
+                Some(near) if same_name(near, label) => error.help(format!("a derived `Deserialize` matches exactly: put `#[serde(rename = {label:?})]` on `{near}`")),
+                Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),
+                None => error.help(format!("add the variant `{}`", pascal_case(label))),
+            });
+        }
+    }
+}
