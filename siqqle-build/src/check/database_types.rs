@@ -12,6 +12,7 @@ use super::model::{
 use super::position::Position;
 use crate::naming::{Names, unraw};
 use crate::scan::cfg::Cfg;
+use crate::scan::outline::parse_type;
 use crate::scan::program::Type;
 
 const ENUM_DERIVES: &[&str] =
@@ -24,6 +25,8 @@ pub(super) struct DatabaseTypes {
     /// By the path of their module. The types of `public` are in `types` itself.
     modules: BTreeMap<Vec<String>, Output>,
     defined: BTreeMap<Name, Inferred>,
+    /// What each domain's alias stands for, by its path.
+    aliases: BTreeMap<String, String>,
     /// A record of any other name is a table's row, whose nullability differs by query.
     composites: BTreeSet<Name>,
 }
@@ -91,18 +94,23 @@ impl Checker<'_> {
 
     /// The database type that `ty`, a path into `generated::types`, stands for.
     pub(super) fn generated_type(&self, ty: &Type) -> Option<&Name> {
-        let Type::External(path, _) = ty else { return None };
-        let wanted = format!(
-            "crate::{}",
-            path.get(1..)
-                .filter(|rest| rest.first().is_some_and(|first| first == "generated"))?
-                .join("::")
-        );
+        let wanted = generated_path(ty)?;
         self.types
             .defined
             .iter()
             .find(|(_, inferred)| inferred.code == wanted)
             .map(|(name, _)| name)
+    }
+
+    /// The type behind `ty`, if that is the alias of a domain in `generated::types`.
+    pub(super) fn domain_target(&self, ty: &Type) -> Option<Type> {
+        let target = parse_type(self.types.aliases.get(&generated_path(ty)?)?)?;
+        Some(self.program.resolve_type(self.shared_home()?, &target))
+    }
+
+    /// Whether `ty` is a generated enum, and not a struct.
+    pub(super) fn is_generated_enum(&self, ty: &Type) -> bool {
+        self.generated_type(ty).is_some_and(|name| !self.types.composites.contains(name))
     }
 
     fn define(
@@ -128,7 +136,8 @@ impl Checker<'_> {
     }
 
     fn define_domain(&mut self, domain: &Name, shape: &Shape) {
-        self.define(domain, |checker, own_name, at, out| {
+        let mut target_code = String::new();
+        let alias = self.define(domain, |checker, own_name, at, out| {
             let target = checker.infer_value(shape, &format!("{own_name}Value"), at, out);
             let doc = format!("The domain {}.", at.path());
             let body = DefinitionBody::Alias(target.code.clone());
@@ -139,8 +148,10 @@ impl Checker<'_> {
                 derives: Vec::new(),
                 body,
             });
+            target_code.clone_from(&target.code);
             target
         });
+        self.types.aliases.extend(alias.map(|alias| (alias.code, target_code)));
     }
 
     fn define_enum(
@@ -178,4 +189,12 @@ impl Checker<'_> {
         });
         Inferred::plain(name.to_owned(), true)
     }
+}
+
+/// The path of a type in `generated`, from the crate root.
+fn generated_path(ty: &Type) -> Option<String> {
+    let Type::External(path, _) = ty else { return None };
+    let rest =
+        path.get(1..).filter(|rest| rest.first().is_some_and(|first| first == "generated"))?;
+    Some(format!("crate::{}", rest.join("::")))
 }

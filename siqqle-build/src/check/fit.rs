@@ -66,7 +66,10 @@ impl Checker<'_> {
         let is_stored_document = matches!(Value::of(shape), Value::Anything);
         match ty.view() {
             View::Option(_) | View::Infer | View::Leaf(Leaf::Dynamic | Leaf::Void, _) => true,
-            View::Opaque => self.generated_type(ty).is_none(),
+            View::Opaque => match self.domain_target(ty) {
+                Some(target) => self.takes_null(&target, shape, at),
+                None => self.generated_type(ty).is_none(),
+            },
             View::Leaf(Leaf::Document, _) => at.is_json(),
             View::Json(inner) => match inner.view() {
                 View::List(_) | View::Map(..) => true,
@@ -136,7 +139,10 @@ impl Checker<'_> {
             View::Local(item, arguments) if !at.is_json() && self.converts_itself(item, at) => {
                 self.fit_local(ty, item, arguments, shape, at);
             }
-            View::Opaque => self.fit_opaque(ty, shape, at),
+            View::Opaque => match self.domain_target(ty) {
+                Some(target) => self.fit_value(&target, shape, at),
+                None => self.fit_opaque(ty, shape, at),
+            },
             _ if is_document && !at.is_read() => self.refuse_type(ty, shape, at),
             _ if is_document && !at.is_json() => {
                 self.fit_value(ty, shape, &at.through(Medium::Json))
@@ -173,7 +179,13 @@ impl Checker<'_> {
             (Some(meant), Kind::Enum(name, _) | Kind::Record(Some(name), _)) if meant != name => {
                 self.refuse_type(ty, shape, at)
             }
-            _ => {}
+            (Some(_), _) => match (self.is_generated_enum(ty), Value::of(shape)) {
+                (true, Value::Labels(_) | Value::Leaf(Leaf::Text))
+                | (false, Value::Fields(_) | Value::Map(_))
+                | (_, Value::Anything) => {}
+                _ => self.refuse_type(ty, shape, at),
+            },
+            (None, _) => {}
         }
     }
 

@@ -66,7 +66,26 @@ impl Checker<'_> {
                 || has_own_reader(field, &at)
                 || self.takes_null(&self.program.field_type(item, arguments, field), shape, &at)
         };
-        self.is_custom(item, at) || self.inner_field(item, at.is_json()).is_some_and(inner_takes_it)
+        match self.is_custom(item, at) {
+            true => !self.is_derived_without_null(item, at),
+            false => self.inner_field(item, at.is_json()).is_some_and(inner_takes_it),
+        }
+    }
+
+    /// Some derives hide what a type reads, and yet are known to have no value for NULL.
+    fn is_derived_without_null(&self, item: ItemId, at: &Position<'_>) -> bool {
+        let (traits, attributes) =
+            (&self.program[item].traits, &self.program[item].definition.attributes);
+        if at.is_json() {
+            let has_untagged_variant = matches!(&self.program[item].definition.body, Body::Enum(variants)
+                if variants.iter().any(|variant| variant.attributes.has_serde(&["untagged"])));
+            return attributes.has_serde(&["tag"])
+                && !attributes.has_serde(&["from", "try_from", "remote"])
+                && !traits.has_custom_deserialize
+                && !has_untagged_variant;
+        }
+        let is_from_sql = |path: &[String]| path.last().is_some_and(|name| name == "FromSql");
+        traits.when("Decode").is_never() && attributes.derives().any(|(_, path)| is_from_sql(path))
     }
 
     pub(super) fn fit_local(

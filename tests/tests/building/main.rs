@@ -1,5 +1,6 @@
 //! The build step, as a user meets it.
 
+mod checking;
 mod errors;
 mod files;
 mod lock;
