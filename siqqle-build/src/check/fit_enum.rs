@@ -1,14 +1,16 @@
 //! Whether one of the user's own enums fits a value.
 
 use siqqle::__private::build::facts::Shape;
-use siqqle::__private::build::same_name;
+use siqqle::__private::build::{same_name, without_override};
 
 use super::fit::Value;
+use super::fit_local::has_own_reader;
+use super::fit_object::Part;
 use super::position::Position;
 use super::{Checker, serde_rules};
 use crate::naming::{nearest, pascal_case};
 use crate::scan::outline::{Style, Variant};
-use crate::scan::program::{ItemId, Leaf, Type};
+use crate::scan::program::{ItemId, Leaf, Type, View};
 
 impl Checker<'_> {
     pub(super) fn fit_enum(
@@ -25,21 +27,6 @@ impl Checker<'_> {
         let variants: Vec<_> =
             variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
         let has_data = variants.iter().any(|variant| variant.fields.style != Style::Unit);
-        let labels = match value {
-            _ if has_data && !at.is_json() => return self.refuse_type(ty, shape, at),
-            _ if is_derived
-                && variants
-                    .iter()
-                    .any(|variant| variant.attributes.has_serde(&["other", "untagged"])) =>
-            {
-                return;
-            }
-            Value::Labels(labels) if at.is_read() => labels,
-            Value::Labels(_) | Value::Leaf(Leaf::Text) => return,
-            Value::Leaf(Leaf::Integer { .. }) if !is_derived && !has_data => return,
-            Value::Fields(_) | Value::Map(_) if has_data => return,
-            _ => return self.refuse_type(ty, shape, at),
-        };
         let takes = |variant: &Variant, label: &str| {
             let name = serde_rules::variant_name(variant, container)
                 .unwrap_or_else(|| variant.name.clone());
@@ -52,6 +39,38 @@ impl Checker<'_> {
                 }
                 false => same_name(&name, label) || same_name(&variant.name, label),
             }
+        };
+        let labels = match value {
+            _ if has_data && !at.is_json() => return self.refuse_type(ty, shape, at),
+            _ if is_derived
+                && variants
+                    .iter()
+                    .any(|variant| variant.attributes.has_serde(&["other", "untagged"])) =>
+            {
+                return;
+            }
+            Value::Labels(labels) if at.is_read() => labels,
+            // It may have more variants than there are labels, but with none alike it is another enum.
+            Value::Labels(labels)
+                if labels.iter().any(|label| variants.iter().any(|it| takes(it, label))) =>
+            {
+                return;
+            }
+            Value::Leaf(Leaf::Text) => return,
+            Value::Fields([only]) if has_data => {
+                return match variants
+                    .iter()
+                    .find(|variant| takes(variant, without_override(&only.name)))
+                {
+                    Some(variant) => {
+                        self.fit_payload(ty, variant, &only.shape, &at.field(&only.name))
+                    }
+                    None => self.refuse_type(ty, shape, at),
+                };
+            }
+            Value::Leaf(Leaf::Integer { .. }) if !is_derived && !has_data => return,
+            Value::Fields(_) | Value::Map(_) if has_data => return,
+            _ => return self.refuse_type(ty, shape, at),
         };
         let spare: Vec<_> = variants
             .iter()
@@ -81,6 +100,33 @@ impl Checker<'_> {
                 Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),
                 None => error.help(format!("add the variant `{}`", pascal_case(label))),
             });
+        }
+    }
+
+    /// What a variant holds against the value under its name.
+    fn fit_payload(&mut self, ty: &Type, variant: &Variant, shape: &Shape, at: &Position<'_>) {
+        let program = self.program;
+        let View::Local(item, arguments) = ty.view() else { return };
+        if variant.attributes.has_serde(&["with", "deserialize_with"])
+            || program[item]
+                .definition
+                .attributes
+                .has_serde(&["rename_all_fields", "rename_all_fields.deserialize"])
+        {
+            return;
+        }
+        match (variant.fields.style, &variant.fields.list[..], Value::of(shape)) {
+            (Style::Named, _, Value::Fields(entries)) => {
+                self.fit_object(item, arguments, Part::Variant(variant), entries, at);
+            }
+            (Style::Tuple, [field], _)
+                if !has_own_reader(field, at)
+                    && !field.attributes.has_serde(serde_rules::SKIPPED) =>
+            {
+                let at = at.written_at(program[item].file.span(&field.at));
+                self.fit(&program.field_type(item, arguments, field), shape, &at);
+            }
+            _ => {}
         }
     }
 }

@@ -4,6 +4,7 @@ use siqqle::__private::build::facts::{Field, Shape};
 use siqqle::__private::build::{Unmatched, match_fields, same_name, without_override};
 
 use super::fit::Value;
+use super::fit_object::Part;
 use super::needs::Urgency;
 use super::position::{Medium, Position};
 use super::{Checker, serde_rules};
@@ -129,7 +130,7 @@ impl Checker<'_> {
             (Body::Enum(variants), value) => self.fit_enum(ty, item, variants, value, shape, at),
             (Body::Struct(fields), Value::Fields(found)) if fields.style == Style::Named => {
                 match at.is_json() {
-                    true => self.fit_object(item, arguments, found, at),
+                    true => self.fit_object(item, arguments, Part::Struct, found, at),
                     false => self.fit_columns(item, arguments, found, at),
                 }
             }
@@ -159,13 +160,24 @@ impl Checker<'_> {
         at: &Position<'_>,
     ) {
         let program = self.program;
-        let mut fields = program.all_fields(item);
-        fields.retain(|field| field.attributes.cfg().is_always());
+        let (fields, conditional): (Vec<_>, Vec<_>) = program
+            .all_fields(item)
+            .into_iter()
+            .partition(|field| field.attributes.cfg().is_always());
         let wanted: Vec<_> = fields.iter().map(|field| field.name.as_str()).collect();
         let given: Vec<_> = columns.iter().map(|column| column.name.as_str()).collect();
         let matches = match_fields(&wanted, &given);
-        let spare: Vec<_> =
+        let mut spare: Vec<_> =
             (0..given.len()).filter(|at| !matches.contains(&Ok(*at))).map(|at| given[at]).collect();
+        // A field that only some builds have need not have a column, but must fit one that is there.
+        for field in conditional {
+            if let [Ok(index)] = match_fields(&[&field.name], &given)[..] {
+                let at = at.written_at(program[item].file.span(&field.at));
+                let ty = program.field_type(item, arguments, field);
+                self.fit(&ty, &columns[index].shape, &at.field(given[index]));
+                spare.retain(|name| *name != given[index]);
+            }
+        }
         for (field, found) in fields.into_iter().zip(&matches) {
             let at = at.written_at(program[item].file.span(&field.at));
             match found {

@@ -8,30 +8,41 @@ use super::position::Position;
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
 use crate::naming::nearest;
-use crate::scan::outline::{Body, Style};
+use crate::scan::outline::{Body, Style, Variant};
 use crate::scan::program::{ItemId, Type, View};
 
+/// Which fields take an object.
+#[derive(Clone, Copy)]
+pub(super) enum Part<'a> {
+    Struct,
+    /// Those of a struct that is flattened into another, which serde gives only their exact keys.
+    Flattened,
+    Variant(&'a Variant),
+}
+
 impl Checker<'_> {
-    /// A struct against the keys of a JSON object.
     pub(super) fn fit_object(
         &mut self,
         item: ItemId,
         arguments: &[Type],
+        part: Part<'_>,
         entries: &[Field],
         at: &Position<'_>,
     ) {
         let program = self.program;
-        let container = &program[item].definition.attributes;
+        let (container, mut fields) = match part {
+            Part::Variant(variant) => (&variant.attributes, variant.fields.list.iter().collect()),
+            _ => (&program[item].definition.attributes, program.all_fields(item)),
+        };
         let is_derived = !program[item].traits.when("Deserialize").is_never();
         let given: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
-        let mut fields = program.all_fields(item);
         fields.retain(|field| {
-            field.attributes.cfg().is_always()
+            !field.attributes.cfg().is_never()
                 && !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED))
         });
         let keys: Vec<_> =
             fields.iter().map(|field| serde_rules::field_key(field, container)).collect();
-        let takes = |index: usize, name: &str| match is_derived {
+        let takes = |index: usize, name: &str| match is_derived || matches!(part, Part::Flattened) {
             true => [name, without_override(name)].iter().any(|name| {
                 keys[index] == *name
                     || serde_rules::aliases(&fields[index].attributes).any(|alias| alias == *name)
@@ -50,6 +61,8 @@ impl Checker<'_> {
             .collect();
         let spare_names: Vec<_> = spare.iter().map(|entry| entry.name.as_str()).collect();
 
+        let flattened =
+            fields.iter().filter(|field| field.attributes.has_serde(&["flatten"])).count();
         for (index, field) in fields.iter().enumerate() {
             let (ty, at) = (
                 program.field_type(item, arguments, field),
@@ -62,12 +75,18 @@ impl Checker<'_> {
                     && !self.is_custom(inner, &at)
                     && at.depth < MAX_DEPTH
                 {
-                    self.fit_object(inner, arguments, &spare, &at);
+                    self.fit_object(inner, arguments, Part::Flattened, &spare, &at);
+                } else if let (View::Map(_, value), 1, false) =
+                    (ty.view(), flattened, has_own_reader(field, &at))
+                {
+                    spare
+                        .iter()
+                        .for_each(|entry| self.fit(value, &entry.shape, &at.field(&entry.name)));
                 }
                 continue;
             }
             let mut taken = entries.iter().filter(|entry| takes(index, &entry.name)).peekable();
-            if taken.peek().is_none() {
+            if taken.peek().is_none() && field.attributes.cfg().is_always() {
                 let has_default =
                     [container, &field.attributes].iter().any(|it| it.has_serde(&["default"]))
                         || (!is_derived && serde_rules::is_default_when_missing(field, &ty));

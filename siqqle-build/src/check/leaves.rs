@@ -54,6 +54,7 @@ pub(super) fn fits(rust: Leaf, sql: Leaf, at: &Position<'_>) -> bool {
         (Integer { bits: from, .. }, Integer { bits: to, .. }) => from <= to,
         (Float { bits: from }, Float { bits: to }) => from <= to || at.is_json(),
         (Integer { .. } | Float { .. }, Numeric) => true,
+        (Integer { bits: 32, .. }, Float { bits: 32 }) if at.is_read() => at.is_json(),
         (Integer { bits, .. }, Float { .. }) => at.is_json() || bits <= 32,
         // JSON has one kind of number, and a string for everything else.
         (Numeric, Float { .. }) => at.is_json(),

@@ -44,3 +44,40 @@ fn generated_database_types_are_checked_like_any_other() {
         (types, r#"fn f() -> Vec<PhoneKind> = "select kind from phones""#, ""),
     ]);
 }
+
+#[test]
+fn the_check_reaches_variants_flattened_fields_and_conditional_ones() {
+    let object = |entries: &str| {
+        format!(r#"fn f() -> Vec<Json<T>> = "select json_build_object({entries}) from users""#)
+    };
+    let variants = "enum T { A(String), B { x: String } }";
+    let rest = "#[derive(Deserialize)]
+        struct T { id: i32, #[serde(flatten)] rest: std::collections::HashMap<String, String> }";
+    let inner =
+        "#[derive(Deserialize)] struct T { #[serde(flatten)] it: U } struct U { user_id: i32 }";
+    let conditional = "struct T { id: i32, #[cfg(test)] nick: String }";
+    check(&[
+        (variants, &object("'A', nick"), "can be NULL"),
+        (variants, &object("'B', json_build_object('x', id)"), "cannot be read as"),
+        (variants, &object("'C', login"), "cannot be read as"),
+        (variants, &object("'b', json_build_object('X', login)"), ""),
+        (rest, &object("'id', id, 'nick', nick"), "can be NULL"),
+        (rest, &object("'id', id, 'login', login"), ""),
+        (inner, &object("'UserId', id"), "has no key `user_id`"),
+        (inner, &object("'user_id', id"), ""),
+        (conditional, &object("'id', id, 'nick', nick"), "can be NULL"),
+        (conditional, r#"fn f() -> Vec<T> = "select id, nick from users""#, "can be NULL"),
+        (conditional, r#"fn f() -> Vec<T> = "select id from users""#, ""),
+    ]);
+}
+
+#[test]
+fn a_value_that_cannot_arrive_whole_is_refused() {
+    let count = r#"fn f(kind: T) -> i64 = "select count(*) from phones where kind = :kind""#;
+    check(&[
+        ("enum T { Red, Green }", count, "must be the enum `phone_kind`"),
+        ("enum T { Home, Unknown }", count, ""),
+        ("", r#"fn f() -> f32 = "select 16777217""#, "cannot be read as `f32`"),
+        ("", r#"fn f() -> (f64, f32) = "select 16777217, 1::int2""#, ""),
+    ]);
+}
