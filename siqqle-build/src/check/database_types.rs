@@ -179,7 +179,9 @@ impl Checker<'_> {
             serialize: self.unless_derived("Serialize"),
             ..Mapping::default()
         });
-        let (doc, derives) = (format!("The enum {}.", at.path()), self.derives(ENUM_DERIVES));
+        let ruled_out: &[_] = if labels.is_empty() { &["Default"] } else { &[] };
+        let (doc, derives) =
+            (format!("The enum {}.", at.path()), self.derives(ENUM_DERIVES, ruled_out));
         out.items.definitions.push(Definition {
             name: name.to_owned(),
             doc,
@@ -187,7 +189,7 @@ impl Checker<'_> {
             derives,
             body: DefinitionBody::Enum(variants),
         });
-        Inferred::plain(name.to_owned(), true)
+        Inferred::plain(name.to_owned(), true).without(ruled_out)
     }
 }
 

@@ -19,7 +19,9 @@ use crate::scan::queries::Home;
 
 /// What a generated struct derives, as far as its fields allow.
 const DERIVES: [&str; 3] = ["Debug", "Clone", "PartialEq"];
-/// The standard library implements those for tuples up to this length.
+/// What a `HashMap` does not have.
+const UNORDERED: &[&str] = &["PartialOrd", "Ord", "Hash"];
+/// The standard library implements the first for tuples up to this length.
 const LONGEST_TUPLE: usize = 12;
 
 #[derive(Clone, Default)]
@@ -33,6 +35,8 @@ pub(super) struct Inferred {
 #[derive(Clone, Default)]
 pub(super) struct Inherited {
     pub lacks: Vec<&'static str>,
+    /// The derives of `Config` that a type which we chose rules out.
+    pub cannot_derive: Vec<&'static str>,
     /// The types of other crates inside it.
     pub foreign: Vec<String>,
     /// One of those is not behind a generated struct.
@@ -65,6 +69,11 @@ impl Inferred {
         if nullable { Self { code: format!("Option<{}>", self.code), ..self } } else { self }
     }
 
+    pub fn without(mut self, derives: &[&'static str]) -> Self {
+        self.inherited.cannot_derive.extend(derives);
+        self
+    }
+
     fn within(self, open: &str) -> Self {
         Self { code: format!("{open}{}>", self.code), is_copy: false, ..self }
     }
@@ -73,6 +82,7 @@ impl Inferred {
 impl Inherited {
     fn absorb(&mut self, other: &Self) {
         self.lacks.extend(&other.lacks);
+        self.cannot_derive.extend(&other.cannot_derive);
         self.foreign.extend(
             other
                 .foreign
@@ -128,7 +138,8 @@ impl Checker<'_> {
                 return Inferred::plain(
                     "::std::collections::HashMap<String, Option<String>>".to_owned(),
                     false,
-                );
+                )
+                .without(UNORDERED);
             }
             _ => match self.database_type(shape) {
                 Some(inferred) => return inferred,
@@ -141,7 +152,8 @@ impl Checker<'_> {
             Value::List(element) => self.infer(&element, name, &at.element(), out).within("Vec<"),
             Value::Map(value) => self
                 .infer(&value, name, &at.element(), out)
-                .within("::std::collections::HashMap<String, "),
+                .within("::std::collections::HashMap<String, ")
+                .without(UNORDERED),
             Value::Range(bound) => self
                 .infer_value(bound, name, &Position { medium: Medium::Binary, ..*at }, out)
                 .within("::siqqle::types::Range<"),
@@ -163,7 +175,11 @@ impl Checker<'_> {
     fn infer_leaf(&mut self, leaf: Leaf, at: &Position<'_>) -> Inferred {
         let (code, library) = leaves::inferred(leaf, at.is_json(), &self.config.libraries);
         self.libraries.extend(library);
-        Inferred::plain(code, leaves::is_copy(leaf, library))
+        Inferred::plain(code, leaves::is_copy(leaf, library)).without(match leaf {
+            Leaf::Float { .. } => &["Eq", "Ord", "Hash"],
+            Leaf::Document | Leaf::Dynamic => &["PartialOrd", "Ord"],
+            _ => &[],
+        })
     }
 
     fn infer_configured(&mut self, shape: &Shape, at: &Position<'_>) -> Option<Inferred> {
@@ -195,6 +211,7 @@ impl Checker<'_> {
                 lacks: DERIVES.into_iter().filter(lacks).collect(),
                 foreign,
                 needs_picking,
+                ..Inherited::default()
             },
         })
     }
@@ -282,7 +299,7 @@ impl Checker<'_> {
             name: name.to_owned(),
             doc,
             cfg: cfg.clone(),
-            derives: self.derives(&own),
+            derives: self.derives(&own, &inherited.cannot_derive),
             body: DefinitionBody::Struct(fields),
         });
 
@@ -340,10 +357,12 @@ impl Checker<'_> {
     }
 
     /// `own`, and those of `Config`.
-    pub(super) fn derives(&self, own: &[&str]) -> Vec<String> {
+    pub(super) fn derives(&self, own: &[&str], ruled_out: &[&str]) -> Vec<String> {
         let mut derives: Vec<String> = own.iter().map(|derive| (*derive).to_owned()).collect();
         for derive in &self.config.derives {
-            if !derives.iter().any(|known| last_segment(known) == last_segment(derive)) {
+            if !ruled_out.contains(&last_segment(derive))
+                && !derives.iter().any(|known| last_segment(known) == last_segment(derive))
+            {
                 derives.push(derive.clone());
             }
         }

@@ -20,26 +20,32 @@ pub(super) fn definition(definition: &Definition) -> TokenStream {
             quote!(#doc #when pub type #name = #target;)
         }
         DefinitionBody::Struct(fields) => {
-            let fields = fields.iter().map(|it| field(it, reads));
+            let fields = fields.iter().map(|it| field(it, fields, reads));
             quote!(#doc #when #derive #[allow(dead_code, clippy::type_complexity)] pub struct #name { #(#fields),* })
         }
         DefinitionBody::Enum(variants) => {
-            let variants = variants.iter().map(|(variant, label)| {
+            let variants = variants.iter().enumerate().map(|(index, (variant, label))| {
+                let default = (index == 0 && derives("Default")).then(|| quote!(#[default]));
                 let (variant, doc) =
                     (code(variant), docs([format!("The label {label:?}.").as_str()]));
                 let rename = (reads || writes).then(|| quote!(#[serde(rename = #label)]));
-                quote!(#doc #rename #variant)
+                quote!(#doc #default #rename #variant)
             });
             quote!(#doc #when #derive #[allow(clippy::enum_variant_names, clippy::upper_case_acronyms)] pub enum #name { #(#variants),* })
         }
     }
 }
 
-fn field(field: &DefinedField, derives_deserialize: bool) -> TokenStream {
+fn field(field: &DefinedField, all: &[DefinedField], derives_deserialize: bool) -> TokenStream {
     let (name, ty, column) = (code(&field.name), code(&field.ty), &field.column);
     let doc = docs([format!("The value of {column:?}.").as_str()]);
-    let alias = (derives_deserialize && unraw(&field.name) != column)
-        .then(|| quote!(#[serde(alias = #column)]));
+    let alias = (derives_deserialize && unraw(&field.name) != column).then(|| {
+        match all.iter().any(|other| other.column == unraw(&field.name)) {
+            // Its own name is the key of another field.
+            true => quote!(#[serde(rename = #column)]),
+            false => quote!(#[serde(alias = #column)]),
+        }
+    });
     let default =
         (derives_deserialize && field.is_empty_when_missing).then(|| quote!(#[serde(default)]));
     quote!(#doc #alias #default pub #name: #ty)

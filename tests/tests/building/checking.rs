@@ -81,3 +81,22 @@ fn a_value_that_cannot_arrive_whole_is_refused() {
         ("", r#"fn f() -> (f64, f32) = "select 16777217, 1::int2""#, ""),
     ]);
 }
+
+#[test]
+fn a_derive_goes_only_where_it_compiles() {
+    let database = Database::with_sql(SCHEMA).unwrap();
+    let package = Package::declaring(
+        r#"fn exact() -> _ = "select 1 as n";
+        fn rough() -> _ = "select json_build_object('userId', 1, 'user_id', 1.5::float8) as it";"#,
+    );
+    let config = ["derive Eq", "derive Default", "derive serde::Deserialize"];
+    package.build_with(&config, &[("DATABASE_URL", database.url())]).passes();
+    let generated = package.generated().split_whitespace().collect::<String>();
+    let has_eq = |name: &str| {
+        let (before, _) = generated.split_once(&format!("pubstruct{name}{{")).unwrap();
+        before.rsplit_once("derive(").unwrap().1.contains(",Eq,")
+    };
+    assert_eq!(["ExactRow", "RoughRow", "RoughRowIt"].map(has_eq), [true, false, false]);
+    assert!(generated.contains(r#"#[default]#[serde(rename="office")]Office"#), "{generated}");
+    assert!(generated.contains(r#"#[serde(rename="userId")]pubuser_id:"#), "{generated}");
+}
