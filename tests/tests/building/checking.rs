@@ -100,3 +100,14 @@ fn a_derive_goes_only_where_it_compiles() {
     assert!(generated.contains(r#"#[default]#[serde(rename="office")]Office"#), "{generated}");
     assert!(generated.contains(r#"#[serde(rename="userId")]pubuser_id:"#), "{generated}");
 }
+
+#[test]
+fn a_type_parameter_that_is_left_out_has_its_default() {
+    let row = "struct Row<T = String> { nick: T }";
+    let alias = "type Nick<T = String> = Box<T>; struct Row { nick: Nick }";
+    check(&[
+        (row, r#"fn f() -> Vec<Row> = "select nick from users""#, "can be NULL"),
+        (row, r#"fn f() -> Vec<Row<Option<String>>> = "select nick from users""#, ""),
+        (alias, r#"fn f() -> Vec<Row> = "select nick from users""#, "can be NULL"),
+    ]);
+}

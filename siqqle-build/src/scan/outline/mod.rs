@@ -95,6 +95,8 @@ pub(crate) struct Definition {
 #[derive(Clone, Default, Hash, Serialize, Deserialize)]
 pub(crate) struct Generics {
     pub types: Vec<String>,
+    /// The defaults of the last of those, as written.
+    pub defaults: Vec<String>,
     pub has_lifetimes: bool,
     /// The parameters as an `impl` declares them, as a type is given them, and the `where` list.
     pub declared: String,

@@ -49,6 +49,12 @@ pub(super) fn generics(generics: &syn::Generics) -> Generics {
     let predicates = conditions.iter().flat_map(|conditions| &conditions.predicates);
     Generics {
         types: generics.type_params().map(|parameter| parameter.ident.to_string()).collect(),
+        defaults: generics
+            .type_params()
+            .filter_map(|parameter| {
+                Some(parameter.default.as_ref()?.1.to_token_stream().to_string())
+            })
+            .collect(),
         has_lifetimes: generics.lifetimes().next().is_some(),
         declared: declared[1..declared.len() - 1]
             .iter()

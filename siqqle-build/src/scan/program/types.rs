@@ -3,10 +3,12 @@
 use super::known::{self, Known, Leaf};
 use super::{ItemId, Program, Resolved, ScopeId};
 use crate::Library;
-use crate::scan::outline::{Body, Field, Ty};
+use crate::scan::outline::{Body, Field, Ty, parse_type};
 
 /// rustc refuses an alias that names itself; this ends the expansion until it has.
 const MAX_ALIAS_DEPTH: usize = 32;
+/// The same for the default of a type parameter.
+const MAX_DEFAULT_DEPTH: usize = 4;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Type {
@@ -132,6 +134,25 @@ impl Program {
         fields
     }
 
+    /// `arguments`, and the default of each type parameter that they leave out.
+    fn with_defaults(&self, item: ItemId, mut arguments: Vec<Type>, depth: usize) -> Vec<Type> {
+        let generics = &self[item].definition.generics;
+        let absent = generics.types.len().saturating_sub(arguments.len());
+        if let Some(first) = generics.defaults.len().checked_sub(absent)
+            && depth < MAX_DEFAULT_DEPTH
+        {
+            for default in &generics.defaults[first..] {
+                let ty = match generics.types.iter().position(|name| name == default) {
+                    Some(earlier) => arguments.get(earlier).cloned(),
+                    None => parse_type(default)
+                        .map(|ty| self.expand(self[item].scope, &ty, &[], depth + 1)),
+                };
+                arguments.push(ty.unwrap_or(Type::Unknown(Vec::new())));
+            }
+        }
+        arguments
+    }
+
     fn expand(&self, scope: ScopeId, ty: &Ty, bound: &[(&String, &Type)], depth: usize) -> Type {
         let one = |ty| Box::new(self.expand(scope, ty, bound, depth));
         let all = |list: &[Ty]| {
@@ -151,8 +172,11 @@ impl Program {
             Ty::Path(path, arguments) => match (self.resolve(scope, path), all(arguments)) {
                 (Some(Resolved::External(path)), arguments) => Type::External(path, arguments),
                 (Some(Resolved::Item(item)), arguments) => match &self[item].definition.body {
-                    Body::Struct(_) | Body::Enum(_) => Type::Local(item, arguments),
+                    Body::Struct(_) | Body::Enum(_) => {
+                        Type::Local(item, self.with_defaults(item, arguments, depth))
+                    }
                     Body::Alias(target) if depth < MAX_ALIAS_DEPTH => {
+                        let arguments = self.with_defaults(item, arguments, depth);
                         let bound: Vec<_> =
                             self[item].definition.generics.types.iter().zip(&arguments).collect();
                         self.expand(self[item].scope, target, &bound, depth + 1)
