@@ -255,6 +255,11 @@ impl Checker<'_> {
             Some(near) => error.help(format!("did you mean `{}`?", without_override(near))),
             None => error,
         };
+        if path.is_empty() && given.len() == 1 && self.program.all_fields(item).len() > 1 {
+            return error.help(format!(
+                "select a column for each field, or declare the row as `({owner},)` if this one holds them all"
+            ));
+        }
         error.help(format!("rename or remove the field, or have the SQL give `{name}`"))
     }
 }

@@ -111,3 +111,12 @@ fn a_type_parameter_that_is_left_out_has_its_default() {
         (alias, r#"fn f() -> Vec<Row> = "select nick from users""#, "can be NULL"),
     ]);
 }
+
+#[test]
+fn a_struct_in_one_column_is_told_how_to_be_declared() {
+    let user = "struct User { id: i32, login: String }";
+    check(&[
+        (user, r#"fn f() -> Vec<User> = "select to_json(u) from users u""#, "as `(User,)`"),
+        (user, r#"fn f() -> Vec<(User,)> = "select to_json(u) from users u""#, ""),
+    ]);
+}
