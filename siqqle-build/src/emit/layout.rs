@@ -8,8 +8,7 @@ use super::{conversions, definitions, functions};
 use crate::check::model::{Arm, File, Items, Module, Package};
 use crate::naming::unraw;
 
-const MODULE_LINTS: &str =
-    "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, rustdoc::bare_urls)]";
+const MODULE_LINTS: &str = "#[allow(dead_code, unused_imports, unused_macros, unreachable_pub, clippy::disallowed_names, rustdoc::bare_urls)]";
 const MAPPING_LINTS: &str = "#[allow(dead_code, deprecated, non_local_definitions, unused_imports, clippy::extra_unused_lifetimes)]";
 const MAPPING_IMPORTS: &str =
     "use ::siqqle::__private::{self as private, None, Ok, Some, json, serde};";
