@@ -37,8 +37,8 @@ impl Checker<'_> {
         let is_derived = !program[item].traits.when("Deserialize").is_never();
         let given: Vec<_> = entries.iter().map(|entry| entry.name.as_str()).collect();
         fields.retain(|field| {
-            !field.attributes.cfg().is_never()
-                && !(is_derived && field.attributes.has_serde(serde_rules::SKIPPED))
+            let is_skipped = is_derived && field.attributes.has_serde(serde_rules::SKIPPED);
+            !is_skipped && !field.attributes.cfg().is_never()
         });
         let keys: Vec<_> =
             fields.iter().map(|field| serde_rules::field_key(field, container)).collect();

@@ -152,11 +152,12 @@ impl Checker<'_> {
         // Otherwise it would not read back what the user's own half writes.
         let matches_other_half = !found.traits.has_custom_deserialize
             && !found.traits.has_custom_serialize
-            && attributes.all(|attributes| {
-                serde_rules::are_symmetric(attributes)
-                    && !(half == 0 && serde_rules::need_derived_reader(attributes))
-            })
-            && !(half == 0 && found.definition.attributes.has_serde(&["default"]));
+            && attributes.clone().all(serde_rules::are_symmetric);
+        let needs_derive = found.definition.attributes.has_serde(&["default"])
+            || attributes.any(serde_rules::need_derived_reader);
+        if half == 0 && needs_derive {
+            return false;
+        }
         let is_obstacle = |part: &Type| {
             let may_not_compile = is_uncertain(part) && !self.can_bound(part);
             (half == 0 && matches!(part, Type::Reference(_)))
