@@ -9,10 +9,7 @@ macro_rules! include_generated {
     () => {
         // rust-analyzer cannot expand an `env!` that has a message, so that one stands apart, where
         // only rustc looks.
-        #[doc = ::core::env!(
-                            "OUT_DIR",
-                            "siqqle needs a build.rs with `fn main() { siqqle_build::generate() }`"
-                        )]
+        #[doc = ::core::env!("OUT_DIR", "siqqle needs a build.rs with `fn main() { siqqle_build::generate() }`")]
         const _: () = ();
         ::core::include!(::core::concat!(::core::env!("OUT_DIR"), "/siqqle.rs"));
     };
