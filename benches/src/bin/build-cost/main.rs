@@ -1,0 +1,142 @@
+//! Times cargo on generated crates that hold the same queries for siqqle, for sqlx and by hand.
+
+mod project;
+mod sources;
+
+use std::collections::BTreeSet;
+use std::process::ExitCode;
+
+use project::{Project, Run};
+use siqqle_benches::arguments::Arguments;
+use siqqle_benches::report::Base::{One, Peer, Workload};
+use siqqle_benches::report::{Base, Cost, Goal, Line, Report, percentile};
+use siqqle_benches::server::Server;
+use siqqle_benches::{Result, finish};
+use sources::Library;
+
+const WORKLOADS: [&str; 5] = ["cold_build", "cold_check", "edit_rust", "edit_statement", "scale"];
+const FILES: usize = 30;
+
+const GOALS: &[Goal] = &[
+    goal("cold_build", "crates", 85.0, One),
+    goal("cold_build", "cpu_ns", 0.5, Peer("sqlx-live")),
+    goal("cold_check", "cpu_ns", 0.5, Peer("sqlx-live")),
+    goal("edit_rust", "wall_ns", 0.6, Peer("sqlx-offline")),
+    goal("edit_statement", "described", 1.0, One),
+    goal("edit_statement", "wall_ns", 1.0, Peer("sqlx-live")),
+    goal("fresh_3000", "generator_ns", 12.0, Workload("fresh_300")),
+    goal("fresh_3000", "rustc_ns", 12.0, Workload("fresh_300")),
+    goal("edited_3000", "generator_ns", 12.0, Workload("edited_300")),
+    goal("edited_3000", "rustc_ns", 12.0, Workload("edited_300")),
+];
+
+const fn goal(workload: &'static str, figure: &'static str, at_most: f64, of: Base) -> Goal {
+    Goal { workload, figure, at_most, of }
+}
+
+fn main() -> ExitCode {
+    finish(run())
+}
+
+fn run() -> Result<()> {
+    let arguments = Arguments::read(&WORKLOADS)?;
+    let wants = |workload| arguments.workloads.contains(&workload);
+    let mut report = Report::new(arguments.json);
+    let server = Server::start()?;
+    server.run(&sources::schema())?;
+
+    let folder = tempfile::Builder::new().prefix("siqqle-build-cost").tempdir()?;
+    let create = |name, library, files| Project::create(folder.path(), name, library, files);
+    let siqqle = create("siqqle", Library::Siqqle, FILES)?.asking(&server.url);
+    let sqlx = create("sqlx-live", Library::Sqlx, FILES)?.asking(&server.url);
+    let by_hand = create("tokio-postgres", Library::ByHand, FILES)?;
+
+    for (workload, command) in [("cold_build", "build"), ("cold_check", "check")] {
+        if wants(workload) {
+            let lines = [&siqqle, &sqlx, &by_hand].map(|project| cold(workload, command, project));
+            report.add(lines.into_iter().collect::<Result<_>>()?);
+        }
+    }
+    let rounds = arguments.rounds.unwrap_or(9);
+    if wants("edit_rust") {
+        let offline = create("sqlx-offline", Library::Sqlx, FILES)?;
+        offline.save_sqlx_answers(&server.url)?;
+        let projects = [&siqqle, &sqlx, &offline, &by_hand];
+        let runs = interleave(&projects, rounds, Project::edit_rust)?;
+        let lines = projects.iter().zip(runs).map(|(it, runs)| line("edit_rust", it.name, &runs));
+        report.add(lines.collect());
+    }
+    if wants("edit_statement") {
+        let scratch = create("siqqle-scratch", Library::Siqqle, FILES)?;
+        let projects = [&siqqle, &scratch, &sqlx];
+        let mut lines = Vec::new();
+        let runs = interleave(&projects, rounds, Project::edit_statement)?;
+        for (project, runs) in projects.iter().zip(runs) {
+            let line = line("edit_statement", project.name, &runs);
+            lines.push(match count_described(&server, project)? {
+                0 => line,
+                count => line.with("described", count as u128),
+            });
+        }
+        report.add(lines);
+    }
+    if wants("scale") {
+        let large = create("siqqle-large", Library::Siqqle, 10 * FILES)?.asking(&server.url);
+        let rounds = arguments.rounds.unwrap_or(3);
+        let fresh = interleave(&[&siqqle, &large], rounds, |project, _| project.forget())?;
+        let edited = interleave(&[&siqqle, &large], rounds, Project::edit_rust)?;
+        let names = ["fresh_300", "fresh_3000", "edited_300", "edited_3000"];
+        let lines = names.iter().zip(fresh.iter().chain(&edited));
+        report.add(lines.map(|(workload, runs)| line(workload, "siqqle", runs)).collect());
+    }
+    report.judge(GOALS);
+    Ok(())
+}
+
+fn cold(workload: &str, command: &str, project: &Project) -> Result<Line> {
+    project.forget_dependencies()?;
+    let run = project.cargo(command)?;
+    Ok(Line::new(workload, project.name, run.cost).with("crates", run.dependencies as u128))
+}
+
+/// Each project's runs of `cargo check`, each after one `change`, in shuffled rounds.
+fn interleave(
+    projects: &[&Project],
+    rounds: usize,
+    change: impl Fn(&Project, usize) -> Result<()>,
+) -> Result<Vec<Vec<Run>>> {
+    let mut runs = vec![Vec::new(); projects.len()];
+    let mut order: Vec<_> = (0..projects.len()).collect();
+    for project in projects {
+        project.cargo("check")?;
+    }
+    for round in 0..rounds {
+        fastrand::shuffle(&mut order);
+        for &index in &order {
+            change(projects[index], round)?;
+            runs[index].push(projects[index].cargo("check")?);
+        }
+    }
+    Ok(runs)
+}
+
+fn line(workload: &str, contender: &'static str, runs: &[Run]) -> Line {
+    let cost = Cost::median(&runs.iter().map(|run| run.cost).collect::<Vec<_>>());
+    let line = Line::new(workload, contender, cost);
+    let Some(stages) = runs.iter().map(|run| run.stages).collect::<Option<Vec<_>>>() else {
+        return line;
+    };
+    let (generator, rustc) = stages.into_iter().unzip();
+    line.with("generator_ns", percentile(generator, 50).as_nanos())
+        .with("rustc_ns", percentile(rustc, 50).as_nanos())
+}
+
+/// How many of the queries this server sees after one is edited, by its own log.
+fn count_described(server: &Server, project: &Project) -> Result<usize> {
+    server.run("alter role postgres set log_min_duration_statement = 0")?;
+    let seen = server.log().len();
+    project.edit_statement(0)?;
+    project.cargo("check")?;
+    server.run("alter role postgres reset log_min_duration_statement")?;
+    Ok(sources::queries_in(&server.log()[seen..]).collect::<BTreeSet<_>>().len())
+}

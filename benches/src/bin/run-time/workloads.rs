@@ -1,0 +1,84 @@
+//! The workloads that make one call at a time.
+
+use siqqle_benches::Result;
+use siqqle_benches::report::Line;
+
+use crate::Setup;
+use crate::contenders::{ByHand, Diesel, Pools, Siqqle, Sqlx};
+use crate::data::{self, Owner, User, key};
+use crate::race::{Race, runtime};
+
+/// Enters every contender, each on one connection of its own, with the same call.
+macro_rules! on_one_connection {
+    ($race:ident, $runtime:ident, $setup:ident, |$db:ident, $number:pat_param| $call:expr) => {
+        let $db = $runtime.block_on(Siqqle::connect($setup.url))?;
+        $race.enter("siqqle", async move |$number| $call.await);
+        let $db = $runtime.block_on(ByHand::connect($setup.url))?;
+        $race.enter("tokio-postgres", async move |$number| $call.await);
+        let mut $db = $runtime.block_on(Sqlx::connect($setup.url))?;
+        $race.enter("sqlx", async move |$number| $call.await);
+        let mut $db = $runtime.block_on(Diesel::connect($setup.url))?;
+        $race.enter("diesel-async", async move |$number| $call.await);
+    };
+}
+
+pub fn point(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let mut race = Race::<User>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, number| db.user(key(number)));
+    race.run(setup, 151, 200)
+}
+
+pub fn pooled(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let pools = runtime.block_on(Pools::connect(setup.url, None))?;
+    let mut race = Race::<User>::new(&runtime);
+    race.enter("siqqle", async |number| pools.siqqle.user(key(number)).await);
+    race.enter("tokio-postgres", async |number| pools.by_hand.user(key(number)).await);
+    race.enter("sqlx", async |number| pools.sqlx.user(key(number)).await);
+    race.enter("diesel-async", async |number| pools.diesel.user(key(number)).await);
+    race.run(setup, 101, 200)
+}
+
+pub fn rows(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let mut race = Race::<User>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, _| db.users());
+    race.run(setup, 101, 4)
+}
+
+pub fn nested_json(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let mut race = Race::<Owner>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, _| db.owners_by_json());
+    race.run(setup, 61, 2)
+}
+
+pub fn nested_binary(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let mut race = Race::<Owner>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, _| db.owners_by_records());
+    race.run(setup, 61, 2)
+}
+
+pub fn nested_join(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let runtime = runtime()?;
+    let mut race = Race::<Owner>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, _| db.owners_by_join());
+    race.run(setup, 61, 2)
+}
+
+pub fn bulk(setup: &Setup<'_>) -> Result<Vec<Line>> {
+    let (runtime, users) = (runtime()?, &data::new_users());
+    let mut race = Race::<u64>::new(&runtime);
+    on_one_connection!(race, runtime, setup, |db, _| async { Ok([db.insert(users).await?]) });
+
+    let db = runtime.block_on(siqqle::postgres::connect(setup.url).into_future())?;
+    let take_stored = async || -> Result<String> {
+        let digest = "select md5(string_agg(u::text, '' order by id)) from new_users u";
+        let digest = db.execute_scalar(digest).await?;
+        db.execute("truncate new_users").await?;
+        Ok(digest)
+    };
+    race.run_and_inspect(setup, 101, 1, |count| Ok((count, runtime.block_on(take_stored())?)))
+}
