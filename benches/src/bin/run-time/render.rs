@@ -24,7 +24,7 @@ fn with_siqqle(score: i64) -> Result<String> {
         .filter(col("phones.kind").eq("mobile"))
         .order_by(col("users.login").desc())
         .limit(20);
-    Ok(std::hint::black_box(query.to_sql(Dialect::Postgres)?).sql)
+    Ok(std::hint::black_box(query.to_positional_sql(Dialect::Postgres)?).sql)
 }
 
 fn with_sea_query(score: i64) -> String {
