@@ -44,6 +44,7 @@ impl Columns {
         Self(Arc::new(Shared { list, plan: OnceLock::new() }))
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         self.0.list.len()
     }

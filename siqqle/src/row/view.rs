@@ -36,20 +36,33 @@ pub struct Fields<'a> {
     plan: Cow<'a, [usize]>,
 }
 
-/// A column's bytes, whatever its type.
-struct Bytes<'a>(&'a [u8]);
+/// A column's bytes, whatever its type; `None` is NULL.
+struct Bytes<'a>(Option<&'a [u8]>);
 
 impl<'a> FromSql<'a> for Bytes<'a> {
+    #[inline]
     fn from_sql(_: &Type, bytes: &'a [u8]) -> Result<Self, BoxError> {
-        Ok(Self(bytes))
+        Ok(Self(Some(bytes)))
     }
 
+    #[inline]
+    fn from_sql_null(_: &Type) -> Result<Self, BoxError> {
+        Ok(Self(None))
+    }
+
+    #[inline]
     fn accepts(_: &Type) -> bool {
         true
     }
 }
 
+#[inline]
+fn bytes_at(row: &tokio_postgres::Row, at: usize) -> Option<&[u8]> {
+    row.try_get::<_, Bytes<'_>>(at).ok()?.0
+}
+
 impl<'a> RowView<'a> {
+    #[inline]
     pub(crate) fn new(columns: &'a Columns, cells: &'a Cells<'a>) -> Self {
         Self { columns, cells }
     }
@@ -85,12 +98,13 @@ impl<'a> RowView<'a> {
         decode(self.cell(index)).map_err(|error| self.failure(index, error))
     }
 
-    #[inline]
+    /// Inside a decoder, most of its branches fall away.
+    #[inline(always)]
     pub(crate) fn cell(&self, index: usize) -> Cell<'a> {
         match (self.columns.place(index), self.cells) {
-            (Place::At(at), Cells::Postgres(row, types)) => Cell(match row.try_get(*at) {
-                Ok(Some(Bytes(bytes))) => Source::Wire(&types[*at], bytes),
-                _ => Source::Null,
+            (Place::At(at), Cells::Postgres(row, types)) => Cell(match bytes_at(row, *at) {
+                Some(bytes) => Source::Wire(&types[*at], bytes),
+                None => Source::Null,
             }),
             (Place::At(at), Cells::Record(cells)) => cells[*at],
             (Place::At(at), Cells::Values(values)) => Cell::from(&values[*at]),

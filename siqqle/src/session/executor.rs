@@ -1,3 +1,4 @@
+use std::pin::pin;
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
@@ -73,7 +74,8 @@ impl Target<'_> {
         streaming: bool,
     ) -> Result<u64> {
         let span = span::open(request);
-        let running = async {
+        // Pinned here, it is not copied into the span's wrapper.
+        let running = pin!(async {
             let affected = match self.place {
                 Place::Pool(pool) => pool.run(request, sink, watch).await?,
                 Place::Transaction(shared, level) => {
@@ -84,7 +86,7 @@ impl Target<'_> {
                 }
             };
             sink.take_failure().map(|()| affected)
-        };
+        });
         let result = running.instrument(span.clone()).await;
         span::record_outcome(&span, &result);
         result.map_err(|error| error.in_query(request.name()))

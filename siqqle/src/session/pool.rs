@@ -1,9 +1,11 @@
 use std::fmt;
 use std::marker::PhantomData;
+use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, PoolError, QueueMode};
+use futures_util::future::poll_immediate;
 
 use super::lease::{Lease, Slots};
 use super::{Transaction, TransactionOptions};
@@ -78,13 +80,20 @@ impl PoolCore {
     }
 
     async fn acquire(&self, watch: &Watch) -> Result<Lease> {
-        let waiting = async {
-            match tokio::time::timeout(self.acquire_timeout, self.slots.get()).await {
-                Ok(slot) => slot.map(Lease::new).map_err(from_pool_error),
-                Err(_) => Err(self.exhausted()),
+        watch.check()?;
+        let mut getting = pin!(self.slots.get());
+        // Mostly a connection is free, and then no timer is needed.
+        let slot = match poll_immediate(&mut getting).await {
+            Some(slot) => slot,
+            None => {
+                let waiting = async {
+                    let slot = tokio::time::timeout(self.acquire_timeout, getting).await;
+                    slot.map_err(|_| self.exhausted())
+                };
+                Box::pin(watch.limit(waiting)).await?
             }
         };
-        watch.limit(waiting).await
+        slot.map(Lease::new).map_err(from_pool_error)
     }
 
     pub(super) async fn run(

@@ -92,6 +92,7 @@ impl<'a> Cell<'a> {
     }
 
     /// Whether it is a JSON document that holds only `null`.
+    #[inline]
     pub(crate) fn is_json_null(self) -> bool {
         let is_json = match self.0 {
             Source::Wire(ty, bytes) => {

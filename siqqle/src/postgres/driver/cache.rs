@@ -1,6 +1,6 @@
 //! The prepared statements of one connection.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use postgres_types::Type;
@@ -10,7 +10,7 @@ use crate::command::Sql;
 
 pub(super) struct Cache {
     /// By address. A program has only so many, so these are never dropped for room.
-    declared: HashMap<usize, Arc<Prepared>>,
+    declared: BTreeMap<usize, Arc<Prepared>>,
     /// By text, then by the types that the values gave the parameters.
     built: HashMap<String, Vec<Entry>>,
     count: usize,
@@ -26,7 +26,7 @@ struct Entry {
 
 impl Cache {
     pub fn new(capacity: usize) -> Self {
-        Self { declared: HashMap::new(), built: HashMap::new(), count: 0, capacity, clock: 0 }
+        Self { declared: BTreeMap::new(), built: HashMap::new(), count: 0, capacity, clock: 0 }
     }
 
     pub fn get(&mut self, sql: &Sql, hints: &[Type]) -> Option<Arc<Prepared>> {

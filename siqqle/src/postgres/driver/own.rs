@@ -1,5 +1,6 @@
 //! A connection of our own pool.
 
+use std::pin::pin;
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
@@ -86,7 +87,7 @@ impl Connection for OwnConnection {
                 is_pooled: self.is_pooled,
                 may_use_savepoints: job.in_transaction,
             };
-            let result = self.pump.drive(session.run(job)).await;
+            let result = self.pump.drive(pin!(session.run(job))).await;
             self.observe(result)
         })
     }
@@ -94,14 +95,14 @@ impl Connection for OwnConnection {
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             self.refuse_if_lost()?;
-            let result = self.pump.drive(control::send(&self.client, control)).await;
+            let result = self.pump.drive(pin!(control::send(&self.client, control))).await;
             self.observe(result)
         })
     }
 
     fn settle(&mut self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
-            let result = self.pump.drive(control::settle(&self.client)).await;
+            let result = self.pump.drive(pin!(control::settle(&self.client))).await;
             self.observe(result)
         })
     }

@@ -4,7 +4,7 @@
 //! runtime or none.
 
 use std::future::poll_fn;
-use std::pin::{Pin, pin};
+use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
@@ -73,23 +73,31 @@ impl Pump {
         }
     }
 
-    pub async fn drive<T>(&mut self, work: impl Future<Output = Result<T>>) -> Result<T> {
-        let mut work = pin!(work);
+    pub async fn drive<T>(
+        &mut self,
+        mut work: Pin<&mut impl Future<Output = Result<T>>>,
+    ) -> Result<T> {
+        let mut has_started = false;
         let result = poll_fn(|task| {
             self.relay.task.register(task.waker());
             for _ in 0..ROUNDS {
                 self.relay.state.swap(POLLING, Ordering::AcqRel);
-                self.turn();
+                // Until the work has made its request, the connection has nothing to send.
+                let is_first_round = !std::mem::replace(&mut has_started, true);
+                if !is_first_round {
+                    self.turn();
+                }
                 if let Poll::Ready(result) =
                     work.as_mut().poll(&mut Context::from_waker(&self.waker))
                 {
                     return Poll::Ready(result);
                 }
-                if self
-                    .relay
-                    .state
-                    .compare_exchange(POLLING, IDLE, Ordering::AcqRel, Ordering::Acquire)
-                    .is_ok()
+                if !is_first_round
+                    && self
+                        .relay
+                        .state
+                        .compare_exchange(POLLING, IDLE, Ordering::AcqRel, Ordering::Acquire)
+                        .is_ok()
                 {
                     return Poll::Pending;
                 }

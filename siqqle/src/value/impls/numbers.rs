@@ -112,15 +112,20 @@ impl Decode for bool {
         {
             return Ok(*byte != 0);
         }
-        // MySQL and SQLite have only 0 and 1.
-        cell.convert(|value| match (value, value.as_integer()) {
-            (Value::Bool(value), _) => Some(Ok(*value)),
-            (_, Some(bit @ (0 | 1))) => Some(Ok(bit == 1)),
-            _ => None,
-        })
+        decode_other_bool(cell)
     }
 
     json_through_serde!();
+}
+
+/// MySQL and SQLite have only 0 and 1.
+#[cold]
+fn decode_other_bool(cell: Cell<'_>) -> Result<bool, BoxError> {
+    cell.convert(|value| match (value, value.as_integer()) {
+        (Value::Bool(value), _) => Some(Ok(*value)),
+        (_, Some(bit @ (0 | 1))) => Some(Ok(bit == 1)),
+        _ => None,
+    })
 }
 
 impl Encode for bool {

@@ -25,6 +25,7 @@ impl Decode for String {
     json_through_serde!();
 }
 
+#[cold]
 fn decode_other_text(cell: Cell<'_>) -> Result<String, BoxError> {
     match cell.value()?.into_owned() {
         Value::Text(text) | Value::Json(text) => Ok(text),
