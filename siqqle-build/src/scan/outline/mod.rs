@@ -4,12 +4,11 @@
 
 mod attributes;
 mod declarations;
+mod stored;
 mod types;
 mod visit;
 
 use std::ops::Range;
-
-use serde::{Deserialize, Serialize};
 
 use super::cfg::Cfg;
 pub(crate) use types::parse_type;
@@ -23,7 +22,7 @@ pub(crate) fn of(text: &str) -> Option<Scope> {
 }
 
 /// A module or a block, and what stands directly in it.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Scope {
     pub attributes: Attributes,
     pub definitions: Vec<Definition>,
@@ -34,7 +33,7 @@ pub(crate) struct Scope {
     pub implementations: Vec<Implementation>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) enum Child {
     /// With no `content` it is in a file of its own.
     Module {
@@ -48,7 +47,7 @@ pub(crate) enum Child {
     Included(String, Attributes),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Visibility {
     Private,
     Public,
@@ -58,7 +57,7 @@ pub(crate) enum Visibility {
 /// Segments without `r#`. A leading `::` is an empty first segment.
 pub(crate) type Path = Vec<String>;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Import {
     pub path: Path,
     /// `None` for a glob.
@@ -67,7 +66,7 @@ pub(crate) struct Import {
     pub attributes: Attributes,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Ty {
     /// With the type arguments of its last segment.
     Path(Path, Vec<Ty>),
@@ -82,7 +81,7 @@ pub(crate) enum Ty {
     Other,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Definition {
     pub name: String,
     pub at: Range<usize>,
@@ -92,7 +91,7 @@ pub(crate) struct Definition {
     pub body: Body,
 }
 
-#[derive(Clone, Default, Hash, Serialize, Deserialize)]
+#[derive(Clone, Default, Hash)]
 pub(crate) struct Generics {
     pub types: Vec<String>,
     /// The defaults of the last of those, as written.
@@ -104,7 +103,7 @@ pub(crate) struct Generics {
     pub conditions: String,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) enum Body {
     Struct(Fields),
     Enum(Vec<Variant>),
@@ -113,20 +112,20 @@ pub(crate) enum Body {
     Other,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Fields {
     pub style: Style,
     pub list: Vec<Field>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Style {
     Named,
     Tuple,
     Unit,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Field {
     /// For a tuple's field, its position.
     pub name: String,
@@ -136,7 +135,7 @@ pub(crate) struct Field {
     pub ty: Ty,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Variant {
     pub name: String,
     pub attributes: Attributes,
@@ -144,10 +143,10 @@ pub(crate) struct Variant {
 }
 
 /// Each with the condition of the `cfg_attr` around it.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Attributes(pub Vec<(Cfg, Attribute)>);
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) enum Attribute {
     Cfg(Cfg),
     Derive(Path),
@@ -159,7 +158,7 @@ pub(crate) enum Attribute {
 }
 
 /// A macro call in the place of an item or a statement.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Invocation {
     pub path: Path,
     pub at: Range<usize>,
@@ -169,7 +168,7 @@ pub(crate) struct Invocation {
     pub content: Content,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) enum Content {
     Declarations(Vec<Declaration>),
     Types(Vec<Ty>),
@@ -184,7 +183,7 @@ pub(crate) enum Content {
     Words(Vec<String>),
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Declaration {
     pub name: String,
     pub name_at: Range<usize>,
@@ -199,7 +198,7 @@ pub(crate) struct Declaration {
 }
 
 /// A declared parameter, or with no name the declared result.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Typed {
     pub name: String,
     pub at: Range<usize>,
@@ -208,7 +207,7 @@ pub(crate) struct Typed {
 }
 
 /// A type that may turn out to hold a `Json<T>`, or that rows are read into.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Mention {
     pub ty: Ty,
     pub usage: Usage,
@@ -216,7 +215,7 @@ pub(crate) struct Mention {
     pub cfg: Cfg,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Usage {
     Written,
     /// In the turbofish of a helper that reads rows.
@@ -226,7 +225,7 @@ pub(crate) enum Usage {
 }
 
 /// `impl Trait for Type`.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Implementation {
     pub of: Path,
     pub target: Path,

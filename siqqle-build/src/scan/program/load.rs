@@ -154,13 +154,11 @@ impl Loader<'_, '_> {
         }
         let file = self.files[real];
         let key = fingerprint(&("outline", build.report.text(file)));
-        if let Some(cached) =
-            build.cache.get(key).and_then(|cached| serde_json::from_str(cached).ok())
-        {
+        if let Some(cached) = build.cache.get(key).and_then(outline::Scope::from_stored) {
             return Some((file, cached));
         }
         let outline = outline::of(build.report.text(file))?;
-        build.cache.insert(key, serde_json::to_string(&outline).ok()?);
+        build.cache.insert(key, outline.to_stored());
         Some((file, outline))
     }
 

@@ -63,7 +63,16 @@ impl Statement {
         if let Some(at) = sql.text.find('\0') {
             return Err(fail(at..at + 1, "SQL cannot hold a NUL character", "remove it"));
         }
-        let range = match &split_statements(&sql.text, Syntax::Postgres).map_err(unclosed)?[..] {
+        let mut tokens = tokenize(&sql.text, Syntax::Postgres).map_err(unclosed)?;
+        tokens.retain(|token| !token.is_blank());
+        let statements = if sql.text.contains(';') {
+            split_statements(&sql.text, Syntax::Postgres).map_err(unclosed)?
+        } else {
+            // This spares most statements a second pass of the lexer.
+            let ends = tokens.first().zip(tokens.last());
+            Vec::from_iter(ends.map(|(first, last)| first.start..last.end()))
+        };
+        let range = match &statements[..] {
             [only] => only.clone(),
             [] => return Err(fail(0..0, "this query has no SQL", "write its statement")),
             [_, second, ..] => {
@@ -82,8 +91,6 @@ impl Statement {
                 "use `db.begin()`, `tx.savepoint()` and `tx.commit()`",
             ));
         }
-        let mut tokens = tokenize(&sql.text, Syntax::Postgres).map_err(unclosed)?;
-        tokens.retain(|token| !token.is_blank());
         let mut statement = Self { range, placeholders: Vec::new(), embeds: Vec::new() };
         for at in 0..tokens.len() {
             statement

@@ -88,7 +88,7 @@ impl SqlText {
 /// Where a byte of a string's value stands in the literal that spells it.
 fn offset_in_literal(literal: &str, offset: usize) -> usize {
     let mut at = literal.find('"').map_or(0, |quote| quote + 1);
-    if literal.starts_with('r') {
+    if literal.starts_with('r') || !literal.contains('\\') {
         return at + offset;
     }
     let mut value = 0;
