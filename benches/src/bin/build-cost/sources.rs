@@ -70,7 +70,8 @@ pub fn queries_in(log: &str) -> impl Iterator<Item = &str> {
     log.split(MARK).skip(1).filter_map(|rest| rest.split('\'').next())
 }
 
-/// Each library has its default features, and what it needs for PostgreSQL on tokio.
+/// Each library has its default features and what it needs for PostgreSQL, beside the tokio that a
+/// program would have.
 pub fn manifest(name: &str, library: Library) -> String {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let dependencies = match library {
@@ -85,7 +86,14 @@ pub fn manifest(name: &str, library: Library) -> String {
         Library::ByHand => r#"tokio-postgres = "0.7""#.to_owned(),
     };
     format!(
-        "[package]\nname = \"{name}\"\nedition = \"2024\"\n[workspace]\n[dependencies]\n{dependencies}\n"
+        r#"[package]
+name = "{name}"
+edition = "2024"
+[workspace]
+[dependencies]
+tokio = {{ version = "1", features = ["macros", "rt-multi-thread"] }}
+{dependencies}
+"#
     )
 }
 
