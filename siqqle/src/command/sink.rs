@@ -1,8 +1,5 @@
 //! Where a driver puts the rows of a result.
 
-use std::future::poll_fn;
-use std::task::Poll;
-
 use crate::row::{Cells, Columns};
 use crate::{Error, Result, RowView};
 
@@ -82,7 +79,11 @@ impl<'a> Sink<'a> {
     }
 
     /// Waits for room. It needs no waker: a stream that has rows to give polls again by itself.
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
     pub async fn room(&mut self) {
+        use std::future::poll_fn;
+        use std::task::Poll;
+
         poll_fn(|_| if self.is_full() { Poll::Pending } else { Poll::Ready(()) }).await;
     }
 

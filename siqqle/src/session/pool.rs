@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use deadpool::managed::{self, PoolError, QueueMode};
-use futures_util::future::poll_immediate;
+use futures_util::future::{Either, select};
 
 use super::lease::{Lease, Slots};
 use super::{Transaction, TransactionOptions};
@@ -81,19 +81,18 @@ impl PoolCore {
 
     async fn acquire(&self, watch: &Watch) -> Result<Lease> {
         watch.check()?;
-        let mut getting = pin!(self.slots.get());
-        // Mostly a connection is free, and then no timer is needed.
-        let slot = match poll_immediate(&mut getting).await {
-            Some(slot) => slot,
-            None => {
-                let waiting = async {
-                    let slot = tokio::time::timeout(self.acquire_timeout, getting).await;
-                    slot.map_err(|_| self.exhausted())
-                };
-                Box::pin(watch.limit(waiting)).await?
-            }
+        // Mostly a connection is free. Then this is never polled, and sets no timer.
+        let giving_up = async {
+            let waiting = async {
+                tokio::time::sleep(self.acquire_timeout).await;
+                Err(self.exhausted())
+            };
+            Box::pin(watch.limit(waiting)).await
         };
-        slot.map(Lease::new).map_err(from_pool_error)
+        match select(pin!(self.slots.get()), pin!(giving_up)).await {
+            Either::Left((slot, _)) => slot.map(Lease::new).map_err(from_pool_error),
+            Either::Right((failure, _)) => failure,
+        }
     }
 
     pub(super) async fn run(

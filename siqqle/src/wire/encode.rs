@@ -72,7 +72,21 @@ pub(crate) fn encode_sized(
     ty: &WireType,
     out: &mut BytesMut,
 ) -> Result<(), BoxError> {
-    sized(out, |out| encode(value, ty, out))
+    // The commonest values know their length beforehand.
+    match (value, &ty.class) {
+        (Value::Bool(value), Class::Bool) => put_sized(&[(*value).into()], out),
+        (Value::Int(value), Class::Int4) => put_sized(&value.to_be_bytes(), out),
+        (Value::BigInt(value), Class::Int8) => put_sized(&value.to_be_bytes(), out),
+        (Value::Text(text), Class::Text) => put_sized(text.as_bytes(), out),
+        _ => sized(out, |out| encode(value, ty, out)),
+    }
+}
+
+#[inline(always)]
+fn put_sized(bytes: &[u8], out: &mut BytesMut) -> Result<(), BoxError> {
+    out.extend_from_slice(&count(bytes.len())?.to_be_bytes());
+    out.extend_from_slice(bytes);
+    Ok(())
 }
 
 #[inline]

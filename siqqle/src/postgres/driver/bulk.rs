@@ -21,7 +21,7 @@ use crate::{Error, Result};
 /// The signature, the flags and the length of the header's extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 /// Small enough that the server works on one piece while the next is written.
-const PIECE: usize = 32 * 1024;
+const PIECE: usize = 16 * 1024;
 
 impl Session<'_> {
     pub async fn run_bulk(

@@ -1,18 +1,20 @@
 //! Sends statements and passes their rows on.
 
 use std::error::Error as _;
-use std::pin::pin;
+use std::future::poll_fn;
+use std::pin::{Pin, pin};
 use std::sync::Arc;
+use std::task::{Context, Poll};
 
-use futures_util::StreamExt;
 use futures_util::stream::FuturesOrdered;
+use futures_util::{Stream, StreamExt};
 use postgres_types::Type;
 use tokio_postgres::error::DbError;
 use tokio_postgres::{Client, RowStream};
 
 use super::bind::{self, Bound};
 use super::cache::Cache;
-use super::prepare::{Prepared, prepare};
+use super::prepare::{Prepared, ResultLayout, prepare};
 use crate::analysis::facts::quote_name;
 use crate::command::{Request, Sink, Sql, Step, significant};
 use crate::driver::{Health, Job, Stop};
@@ -84,9 +86,9 @@ impl Session<'_> {
         sink: &mut Sink<'_>,
     ) -> Result<u64> {
         let mut rows = pin!(rows);
-        let mut next = rows.next().await;
+        let first = rows.next().await;
         let live;
-        let layout = match &next {
+        let layout = match &first {
             // A pooler has the statement parsed anew each time, so nothing else reports a change.
             Some(Ok(row)) if self.is_pooled && !prepared.returns(row.columns()) => {
                 self.cache.clear();
@@ -98,12 +100,9 @@ impl Session<'_> {
         if !layout.types.is_empty() {
             sink.start(&layout.columns);
         }
-        while let Some(row) = next {
+        if let Some(row) = first {
             sink.row(&Cells::Postgres(&row.map_err(Error::postgres)?, &layout.types));
-            if sink.is_full() {
-                sink.room().await;
-            }
-            next = rows.next().await;
+            poll_fn(|task| pass_on(rows.as_mut(), layout, sink, task)).await?;
         }
         sink.end();
         Ok(rows.rows_affected().unwrap_or(0))
@@ -177,6 +176,25 @@ impl Session<'_> {
         }
         Ok(0)
     }
+}
+
+/// Passes on the rows that have arrived. An `.await` for each would move it into the future and out.
+fn pass_on(
+    mut rows: Pin<&mut RowStream>,
+    layout: &ResultLayout,
+    sink: &mut Sink<'_>,
+    task: &mut Context<'_>,
+) -> Poll<Result<()>> {
+    // A full sink needs no waker: a stream that has rows to give polls again by itself.
+    while !sink.is_full() {
+        match rows.as_mut().poll_next(task) {
+            Poll::Ready(Some(Ok(ref row))) => sink.row(&Cells::Postgres(row, &layout.types)),
+            Poll::Ready(Some(Err(error))) => return Poll::Ready(Err(Error::postgres(error))),
+            Poll::Ready(None) => return Poll::Ready(Ok(())),
+            Poll::Pending => break,
+        }
+    }
+    Poll::Pending
 }
 
 async fn send(

@@ -10,7 +10,8 @@ use crate::wire::Class;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 impl Decode for String {
-    #[inline]
+    // Returning the string through one more call costs about as much as making it.
+    #[inline(always)]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         match cell.0 {
             Source::Wire(ty, bytes) if matches!(ty.class, Class::Text | Class::Enum(_)) => {
