@@ -40,7 +40,7 @@ fn with_sea_query(score: i64) -> String {
     std::hint::black_box(built).0
 }
 
-/// The two differ in whether they write `INNER`, and in whether they bind the limit.
+/// The two differ in whether they write `INNER`, and parentheses around each condition.
 fn without_habits(sql: &str) -> String {
-    sql.replace("INNER JOIN", "JOIN").replace("LIMIT $3", "LIMIT 20")
+    sql.replace("INNER JOIN", "JOIN").replace(['(', ')'], "")
 }
