@@ -184,7 +184,7 @@ structs! {
     Scope { attributes, definitions, imports, children, invocations, mentions, implementations }
     Import { path, name, visibility, attributes }
     Definition { name, at, visibility, attributes, generics, body }
-    Generics { types, has_lifetimes, declared, applied, conditions }
+    Generics { types, defaults, has_lifetimes, declared, applied, conditions }
     Fields { style, list }
     Field { name, at, visibility, attributes, ty }
     Variant { name, attributes, fields }
