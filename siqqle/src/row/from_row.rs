@@ -36,6 +36,19 @@ pub trait FromRow: Sized + Send + 'static {
     const LAYOUT: Layout = Layout::Named;
 }
 
+macro_rules! behind_pointer {
+    ($($pointer:ty $(: $bound:ident)?),*) => {$(
+        impl<T: FromRow $(+ $bound)?> FromRow for $pointer {
+            fn from_row(row: RowView<'_>) -> Result<Self> {
+                T::from_row(row).map(Self::new)
+            }
+
+            const LAYOUT: Layout = T::LAYOUT;
+        }
+    )*};
+}
+behind_pointer!(Box<T>, std::sync::Arc<T>: Sync);
+
 /// How a type takes its columns.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {

@@ -62,6 +62,8 @@ siqqle::queries! {
         -- :not_this
         select ':n $1 @n' /* :nor /* this */ */, (array[1, 2, 3])[lo:hi], :n::int4::int8
         from (select 2 as lo, 3 as hi) bounds";
+    fn shared() -> std::sync::Arc<Pair> = "select id, login from users where id = 1";
+    fn boxed() -> Box<(std::sync::Arc<[String]>,)> = "select tags from users where id = 1";
     fn nap(seconds: f64) -> () = "select pg_sleep(:seconds)";
     fn numbers(count: i32) -> Vec<i32> = "select generate_series(1, :count)";
 }
@@ -149,6 +151,13 @@ async fn plain_enums_and_newtypes_are_columns_and_parameters() {
     );
     let kinds = kind_as(&db, &PhoneKind::Home, &PhoneKind::Home).await.unwrap();
     assert_eq!(kinds, (2, "home".to_owned(), PhoneKind::Mobile, PhoneKind::Office));
+}
+
+#[tokio::test]
+async fn rows_and_lists_can_be_behind_pointers() {
+    let (_database, db) = database().await;
+    assert_eq!(shared(&db).await.unwrap().1, "ada");
+    assert_eq!(*boxed(&db).await.unwrap().0, ["a", "b"]);
 }
 
 #[tokio::test]

@@ -72,11 +72,9 @@ fn the_readme_example_runs_as_written() {
     };
     let tokio = r#"tokio = { version = "1", features = ["macros", "rt-multi-thread"] }"#;
     let schema = block("sql", "create table");
-    let files = [
-        ("build.rs", block("rust", "generate()")),
-        ("src/main.rs", block("rust", "queries!")),
-        ("schema.sql", schema),
-    ];
+    let main = [block("rust", "#[tokio::main]"), block("rust", "db.begin()")].concat();
+    let files =
+        [("build.rs", block("rust", "generate()")), ("src/main.rs", &main), ("schema.sql", schema)];
     let package = package(&manifest("readme", "2021", tokio), &files);
     let rows = "insert into users values (1, 'ada'), (2, 'bo'); insert into phones values (1, '555-0100', 'home')";
     let database = Database::with_sql(&format!("{schema}{rows}")).unwrap();

@@ -154,6 +154,7 @@ macro_rules! decode_from_list {
 }
 decode_from_list!(
     [T: Decode] Box<[T]>,
+    [T: Decode] Arc<[T]>,
     [T: Decode] VecDeque<T>,
     [T: Decode + Ord] BTreeSet<T>,
     [T: Decode + Eq + Hash, S: BuildHasher + Default] HashSet<T, S>
