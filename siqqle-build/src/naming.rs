@@ -1,6 +1,6 @@
 //! Rust names for what the database calls otherwise.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 
 use siqqle::__private::build::without_override;
 
@@ -61,7 +61,10 @@ pub(crate) fn escape(name: &str) -> String {
 
 /// Hands out identifiers that are valid and differ from each other.
 #[derive(Clone, Default)]
-pub(crate) struct Names(HashSet<String>);
+pub(crate) struct Names(
+    /// Each name taken, with the last number that was tried after it.
+    HashMap<String, usize>,
+);
 
 impl Names {
     /// A `snake_case` identifier; `fallback` serves where `name` has no usable letters.
@@ -89,13 +92,13 @@ impl Names {
             Some(_) if PATH_KEYWORDS.contains(&name.as_str()) => format!("{name}_"),
             Some(_) => name,
         };
-        let numbered =
-            (2..).map(|number| format!("{}{separator}{number}", name.trim_end_matches('_')));
-        let free = std::iter::once(name.clone())
-            .chain(numbered)
-            .find(|candidate| !self.0.contains(candidate));
-        let free = free.unwrap_or_default();
-        self.0.insert(free.clone());
+        let mut free = name.clone();
+        while self.0.contains_key(&free) {
+            let number = self.0.entry(name.clone()).or_default();
+            *number += 1;
+            free = format!("{}{separator}{number}", name.trim_end_matches('_'));
+        }
+        self.0.insert(free.clone(), 1);
         escape(&free)
     }
 }
