@@ -39,10 +39,10 @@ siqqle::queries! {
                (select json_agg(p order by p.id) from phones p where p.user_id = u.id) as phones
         from users u where u.id <= 1000 order by u.id";
 
-    fn owners_by_records() -> Vec<Owner> = r#"
+    fn owners_by_records() -> Vec<Owner> = "
         select u.id, u.login,
-               (select array_agg(p order by p.id) from phones p where p.user_id = u.id) as "phones!"
-        from users u where u.id <= 1000 order by u.id"#;
+               (select array_agg(p order by p.id) from phones p where p.user_id = u.id) as phones
+        from users u where u.id <= 1000 order by u.id";
 
     fn owners_by_join() -> Vec<(i32, String, i32, i32, String, String)> = "
         select u.id, u.login, p.id as phone_id, p.user_id, p.number, p.kind
