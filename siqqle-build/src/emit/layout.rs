@@ -136,7 +136,7 @@ fn rules(out: &mut Writer<'_>, name: &str, arms: &[Arm]) {
     out.nested(&format!("macro_rules! {name} {{"), "}", |out| {
         for arm in arms {
             // A name that comes from the call makes editors jump there, but tells no two calls apart.
-            let name_of = |index: usize, name: &str| if arms.len() == 1 { format!("$name_{index}") } else { name.to_owned() };
+            let name_of = |index: usize, name: &str| if arms.len() == 1 { format!("${}_{index}", unraw(name)) } else { name.to_owned() };
             if arm.declarations.is_empty() {
                 out.line(&format!("({}\n", arm.types.trim()));
             } else {
