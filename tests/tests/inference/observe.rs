@@ -107,6 +107,7 @@ impl Observer {
                     "bool" => value.is_boolean(),
                     "int4" => value.as_i64().is_some_and(|it| i32::try_from(it).is_ok()),
                     "int8" => value.is_i64(),
+                    "hstore" => value.is_object(),
                     "numeric" | "float8" => value.is_number(),
                     _ => value.is_string(),
                 };
