@@ -73,7 +73,8 @@ impl Watch {
                 None => pending().await,
             }
         };
-        match select(any_token, pin!(clock)).await {
+        // Work that reads without pause uses up the task's budget, and the clock would never be read.
+        match tokio::task::unconstrained(select(any_token, pin!(clock))).await {
             Either::Left(_) => cancelled(),
             Either::Right(_) => self.timed_out(),
         }

@@ -64,6 +64,20 @@ async fn a_token_or_a_drop_stops_a_running_statement() {
     }
 }
 
+#[test]
+fn blocking_code_can_leave_an_endless_stream() {
+    let database = siqqle::scratch::Database::with_sql("").unwrap();
+    let db =
+        siqqle::postgres::connect(&format!("{}&pool_max_size=1", database.url())).wait().unwrap();
+    for _ in 0..5 {
+        let tx = db.begin().wait().unwrap();
+        let endless = tx.query::<i64>("select generate_series(1, 1000000000000)");
+        assert_eq!(endless.stream().wait().next().unwrap().unwrap(), 1);
+        tx.rollback().wait().unwrap();
+    }
+    assert_eq!(db.execute_scalar::<i32>("select 1").wait().unwrap(), 1);
+}
+
 #[tokio::test]
 async fn a_late_cancel_never_hits_the_next_statement() {
     let server = TcpServer::start(&[], "create table t (n int)");

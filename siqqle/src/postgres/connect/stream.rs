@@ -20,16 +20,21 @@ pub struct Stream {
     encrypted: bool,
     /// The hash of the server's certificate, which SCRAM binds the login to.
     end_point: Option<Vec<u8>>,
+    reads_in_a_row: u8,
 }
+
+/// The driver skips the rows of an abandoned statement for as long as more are there. Without a
+/// pause it would never come back from an endless one, to see that the time is up.
+const READS_BEFORE_PAUSE: u8 = 32;
 
 impl Stream {
     pub(super) fn plain(io: impl Io + 'static) -> Self {
-        Self { io: Box::new(io), encrypted: false, end_point: None }
+        Self { io: Box::new(io), encrypted: false, end_point: None, reads_in_a_row: 0 }
     }
 
     #[cfg(feature = "rustls")]
     pub(super) fn encrypted(io: impl Io + 'static, end_point: Option<Vec<u8>>) -> Self {
-        Self { io: Box::new(io), encrypted: true, end_point }
+        Self { io: Box::new(io), encrypted: true, end_point, reads_in_a_row: 0 }
     }
 
     pub(super) fn without_named_statements(self) -> Self {
@@ -69,7 +74,14 @@ impl AsyncRead for Stream {
         context: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.io).poll_read(context, buffer)
+        let read = if self.reads_in_a_row < READS_BEFORE_PAUSE {
+            Pin::new(&mut self.io).poll_read(context, buffer)
+        } else {
+            context.waker().wake_by_ref();
+            Poll::Pending
+        };
+        self.reads_in_a_row = if read.is_ready() { self.reads_in_a_row + 1 } else { 0 };
+        read
     }
 }
 
