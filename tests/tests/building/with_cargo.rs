@@ -299,7 +299,8 @@ fn the_examples_of_the_manual_compile() {
     }
     assert!(root.matches("queries!").count() >= 5);
     package.write("src/lib.rs", root);
-    cargo(&package, "check", &[]).passes();
+    // The default build of the workspace has not fetched `uuid`.
+    cargo(&package, "check", &[("CARGO_NET_OFFLINE", "false")]).passes();
     package.write("build.rs", configured.unwrap());
     cargo(&package, "check", &[]).passes();
 }
