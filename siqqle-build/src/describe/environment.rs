@@ -15,10 +15,6 @@ pub(super) enum Mode {
     Verify,
 }
 
-pub(super) struct Environment {
-    pub mode: Mode,
-}
-
 /// It holds a password, so it has no `Debug`.
 pub(super) struct Url {
     pub value: String,
@@ -26,30 +22,31 @@ pub(super) struct Url {
     pub source: String,
 }
 
-impl Environment {
+impl Mode {
     pub fn read(build: &mut Build<'_>) -> Result<Self, Diagnostic> {
-        let mode = match build
-            .watch
-            .variable("SIQQLE_LOCK")
-            .map(|mode| mode.trim().to_lowercase())
-            .as_deref()
-        {
-            None => Mode::Normal,
-            Some("update") => Mode::Update,
-            Some("frozen") => Mode::Frozen,
-            Some("verify") => Mode::Verify,
-            Some(other) => {
-                let error =
-                    Diagnostic::error(format!("SIQQLE_LOCK is `{other}`, which is no mode"));
-                return Err(error.help("set it to `update`, `frozen` or `verify`, or unset it"));
-            }
-        };
-        Ok(Self { mode })
+        Ok(
+            match build
+                .watch
+                .variable("SIQQLE_LOCK")
+                .map(|mode| mode.trim().to_lowercase())
+                .as_deref()
+            {
+                None => Mode::Normal,
+                Some("update") => Mode::Update,
+                Some("frozen") => Mode::Frozen,
+                Some("verify") => Mode::Verify,
+                Some(other) => {
+                    let error =
+                        Diagnostic::error(format!("SIQQLE_LOCK is `{other}`, which is no mode"));
+                    return Err(error.help("set it to `update`, `frozen` or `verify`, or unset it"));
+                }
+            },
+        )
     }
 
     /// The server of the user's to ask. `DATABASE_URL` counts only with no schema files.
-    pub fn url(&self, build: &mut Build<'_>, has_schema: bool) -> Result<Option<Url>, Diagnostic> {
-        if self.mode == Mode::Frozen {
+    pub fn url(self, build: &mut Build<'_>, has_schema: bool) -> Result<Option<Url>, Diagnostic> {
+        if self == Mode::Frozen {
             return Ok(None);
         }
         let names = &["SIQQLE_DATABASE_URL", "DATABASE_URL"][..if has_schema { 1 } else { 2 }];

@@ -15,7 +15,7 @@ use crate::diagnostic::Diagnostic;
 use crate::pipeline::Build;
 use crate::scan::Scanned;
 use crate::scan::queries::Query;
-use environment::{Environment, Mode};
+use environment::Mode;
 use lock::{Entry, Lock};
 
 const UPDATE: &str =
@@ -76,8 +76,7 @@ fn fill(
     wanted: &mut [Wanted<'_>],
     is_complete: bool,
 ) -> Result<(), Diagnostic> {
-    let environment = Environment::read(build)?;
-    let mode = environment.mode;
+    let mode = Mode::read(build)?;
     let is_idle =
         |wanted: &Wanted| wanted.query.is_none() || (mode != Mode::Update && !wanted.is_needed());
     if wanted.iter().all(is_idle) {
@@ -90,7 +89,7 @@ fn fill(
     let Ok(schema) = read_schema(build) else { return Ok(()) };
     let version = schema.as_ref().map_or_else(|| lock::NO_SCHEMA.to_owned(), Schema::fingerprint);
     let lock = Lock::read(build, mode == Mode::Update)?;
-    let url = environment.url(build, schema.is_some())?;
+    let url = mode.url(build, schema.is_some())?;
     let locked = |wanted: &Wanted| lock.as_ref().and_then(|lock| lock.find(wanted.id, &version));
     let cache_key = |wanted: &Wanted| {
         fingerprint(&("facts", wanted.id, &version, url.as_ref().map(|url| &url.value)))
