@@ -184,12 +184,14 @@ const USUAL_NAMES: &[(&str, &str)] = &[
     ("float4", "real"),
     ("float8", "double precision"),
     ("bool", "boolean"),
-    ("numeric", "decimal"),
-    ("timestamptz", "timestamp with time zone"),
 ];
 
+/// Names that `Config` accepts too, and that messages do not use.
+const OTHER_NAMES: &[(&str, &str)] =
+    &[("int4", "int"), ("numeric", "decimal"), ("timestamptz", "timestamp with time zone")];
+
 fn usual_name(name: &Name) -> &str {
-    USUAL_NAMES[..6]
+    USUAL_NAMES
         .iter()
         .find(|(catalog, _)| *catalog == name.name)
         .map_or(&name.name, |(_, usual)| usual)
@@ -197,7 +199,7 @@ fn usual_name(name: &Name) -> &str {
 
 /// Whether `written` is a way to name this type.
 pub(super) fn names_type(written: &str, name: &Name) -> bool {
-    let is_usual = USUAL_NAMES.contains(&(&name.name, written))
-        || (written, name.name.as_str()) == ("int", "int4");
-    is_usual || written == name.name || written.split_once('.') == Some((&name.schema, &name.name))
+    let is_alias =
+        USUAL_NAMES.iter().chain(OTHER_NAMES).any(|pair| *pair == (name.name.as_str(), written));
+    is_alias || written == name.name || written.split_once('.') == Some((&name.schema, &name.name))
 }
