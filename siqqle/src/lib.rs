@@ -38,43 +38,62 @@
 //! | `chrono`, `time`, `jiff`, `uuid`, `rust_decimal` | those crates' types |
 //! | `embedded` | [`scratch`] databases where PostgreSQL is not installed |
 
+// The build script's copy stops after the first group of modules, and so leaves parts of it unused.
+#![cfg_attr(all(feature = "__build", not(feature = "default")), allow(dead_code, unused_imports))]
+
 mod analysis;
-pub mod checks;
-mod command;
-mod driver;
 mod error;
-mod json;
 mod lexer;
-mod macros;
-#[cfg(feature = "mysql")]
-pub mod mysql;
 mod names;
 mod pool_limits;
 pub mod postgres;
-#[cfg(any(feature = "mysql", feature = "sqlite"))]
-mod relay;
-mod row;
 mod schema;
 pub mod scratch;
-mod session;
-pub mod sql;
-#[cfg(feature = "sqlite")]
-pub mod sqlite;
 mod text_file;
+
+#[cfg(any(feature = "default", not(feature = "__build")))]
+pub mod checks;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod command;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod driver;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod json;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod macros;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod row;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod session;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+pub mod sql;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 pub mod types;
-#[cfg(any(feature = "mysql", feature = "sqlite"))]
-mod url;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 mod value;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 mod wire;
 
-pub use command::{BlockingRows, Command, ResultSets, RowStream};
-pub use driver::Driver;
+#[cfg(feature = "mysql")]
+pub mod mysql;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod relay;
+#[cfg(feature = "sqlite")]
+pub mod sqlite;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod url;
+
 pub use error::{BoxError, Error, ErrorKind, Result};
-pub use json::Json;
-pub use row::{ColumnIndex, FromRow, Row, RowView};
-pub use session::{Executor, Isolation, Pool, Transaction, TransactionOptions};
-pub use tokio_util::sync::CancellationToken;
-pub use value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant};
+#[cfg(any(feature = "default", not(feature = "__build")))]
+pub use {
+    command::{BlockingRows, Command, ResultSets, RowStream},
+    driver::Driver,
+    json::Json,
+    row::{ColumnIndex, FromRow, Row, RowView},
+    session::{Executor, Isolation, Pool, Transaction, TransactionOptions},
+    tokio_util::sync::CancellationToken,
+    value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant},
+};
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

@@ -1,6 +1,6 @@
 //! Asks a server: the user's, or a scratch one loaded from the schema files.
 
-use siqqle::__private::build::facts::{Facts, Name};
+use siqqle::__private::build::facts::Facts;
 use siqqle::__private::build::{BuildServer, Describer, Question, Refusal, Schema, ScratchError};
 use siqqle::postgres::PoolOptions;
 
@@ -9,18 +9,6 @@ use super::{Known, Wanted};
 use crate::diagnostic::{Diagnostic, Report};
 use crate::pipeline::Build;
 use crate::scan::queries::Query;
-
-/// The enums, domains and composite types that are the user's own and not an extension's.
-const USER_TYPES: &str = "
-    select n.nspname::text, t.typname::text
-    from pg_catalog.pg_type t
-    join pg_catalog.pg_namespace n on n.oid = t.typnamespace
-    left join pg_catalog.pg_class c on c.oid = t.typrelid
-    where (t.typtype in ('e', 'd') or c.relkind = 'c')
-      and n.nspname !~ '^pg_' and n.nspname <> 'information_schema'
-      and pg_catalog.has_schema_privilege(n.oid, 'usage')
-      and not exists (select from pg_catalog.pg_depend d
-                      where d.classid = 'pg_catalog.pg_type'::regclass and d.objid = t.oid and d.deptype = 'e')";
 
 /// Well under the server's limit on the columns of one statement.
 const TYPES_AT_ONCE: usize = 100;
@@ -93,13 +81,10 @@ async fn describe_all(
     wanted: &mut [&mut Wanted<'_>],
     report: &mut Report,
 ) -> siqqle::Result<()> {
-    // This goes first and closes, since the embedded server takes one connection at a time.
-    let needs_types = wanted.iter().any(|wanted| wanted.query.is_none());
-    let types = if needs_types { list_types(options).await? } else { Vec::new() };
     let mut describer = Describer::connect(options).await?;
     for wanted in wanted {
         let facts = match wanted.query {
-            None => describe_types(&mut describer, &types).await?,
+            None => describe_types(&mut describer).await?,
             Some(query) => match describer.facts(&query.question).await {
                 Ok(facts) => facts,
                 Err(Refusal::Connection(error)) => return Err(error),
@@ -123,18 +108,9 @@ async fn describe_all(
     Ok(())
 }
 
-async fn list_types(options: &PoolOptions) -> siqqle::Result<Vec<Name>> {
-    let db = options.clone().connect().await?;
-    let names = db.query(USER_TYPES).timeout(std::time::Duration::from_secs(30));
-    let mut names = names.map_rows(|(schema, name)| Name { schema, name }).await?;
-    db.close().await?;
-    names.sort();
-    Ok(names)
-}
-
-async fn describe_types(describer: &mut Describer, names: &[Name]) -> siqqle::Result<Facts> {
+async fn describe_types(describer: &mut Describer) -> siqqle::Result<Facts> {
     let mut all = Facts::default();
-    for names in names.chunks(TYPES_AT_ONCE) {
+    for names in describer.user_types().await?.chunks(TYPES_AT_ONCE) {
         // A parameter keeps its domain, which a result column does not.
         let casts: Vec<_> = names
             .iter()

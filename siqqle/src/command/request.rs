@@ -1,7 +1,7 @@
 //! What a command asks a connection to run.
 
 use super::Bounds;
-use crate::lexer::{Lexer, Syntax, Token};
+use crate::lexer::{Syntax, Token, controls_transaction, significant};
 use crate::{Error, ErrorKind, Result, Value};
 
 /// A declared statement, as the build step recorded it.
@@ -117,29 +117,6 @@ impl Request<'_> {
             ["select", "with", "values", "table", "show", "("].iter().any(|word| first.is(word))
         };
         !self.is_single() || !words.first().is_some_and(reads) || words.windows(2).any(writes)
-    }
-}
-
-/// The tokens that are not blank, up to the first that is malformed.
-pub(crate) fn significant(sql: &str, syntax: Syntax) -> impl Iterator<Item = Token<'_>> {
-    Lexer::new(sql, syntax).map_while(|token| token.ok()).filter(|token| !token.is_blank())
-}
-
-/// Whether the statement opens or ends a transaction.
-///
-/// On a pool it would leave a connection in a transaction that nobody commits, and the writes of
-/// the next caller would be lost with it.
-pub fn controls_transaction(sql: &str, syntax: Syntax) -> bool {
-    let mut words = significant(sql, syntax);
-    let Some(first) = words.next() else { return false };
-    let mut next_is = |word| words.next().is_some_and(|token| token.is(word));
-    match first.text.to_ascii_lowercase().as_str() {
-        "commit" | "end" | "rollback" | "abort" | "savepoint" | "release" | "xa" => true,
-        // MariaDB's `begin not atomic` opens a block of code.
-        "begin" => !next_is("not"),
-        "start" | "prepare" => next_is("transaction"),
-        "set" => syntax == Syntax::MySql && words.any(|token| token.is("autocommit")),
-        _ => false,
     }
 }
 

@@ -7,7 +7,8 @@ mod tests;
 
 use std::fmt;
 
-pub use statements::split_statements;
+pub(crate) use statements::significant;
+pub use statements::{controls_transaction, split_statements};
 
 /// Whose rules of quoting and commenting apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

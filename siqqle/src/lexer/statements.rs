@@ -1,4 +1,4 @@
-//! Where one statement ends and the next begins.
+//! Where one statement ends and the next begins, and what its first words say of it.
 
 use std::ops::Range;
 
@@ -8,6 +8,29 @@ use super::{LexError, Lexer, Syntax, Token};
 pub fn split_statements(sql: &str, syntax: Syntax) -> Result<Vec<Range<usize>>, LexError> {
     let mut lexer = Lexer::new(sql, syntax);
     std::iter::from_fn(|| lexer.next_statement().transpose()).collect()
+}
+
+/// The tokens that are not blank, up to the first that is malformed.
+pub(crate) fn significant(sql: &str, syntax: Syntax) -> impl Iterator<Item = Token<'_>> {
+    Lexer::new(sql, syntax).map_while(|token| token.ok()).filter(|token| !token.is_blank())
+}
+
+/// Whether the statement opens or ends a transaction.
+///
+/// On a pool it would leave a connection in a transaction that nobody commits, and the writes of
+/// the next caller would be lost with it.
+pub fn controls_transaction(sql: &str, syntax: Syntax) -> bool {
+    let mut words = significant(sql, syntax);
+    let Some(first) = words.next() else { return false };
+    let mut next_is = |word| words.next().is_some_and(|token| token.is(word));
+    match first.text.to_ascii_lowercase().as_str() {
+        "commit" | "end" | "rollback" | "abort" | "savepoint" | "release" | "xa" => true,
+        // MariaDB's `begin not atomic` opens a block of code.
+        "begin" => !next_is("not"),
+        "start" | "prepare" => next_is("transaction"),
+        "set" => syntax == Syntax::MySql && words.any(|token| token.is("autocommit")),
+        _ => false,
+    }
 }
 
 impl Lexer<'_> {

@@ -2,8 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::command::significant;
-use crate::lexer::{Lexer, Syntax, Token, TokenKind};
+use crate::lexer::{Lexer, Syntax, Token, TokenKind, significant};
 use crate::sql::KEEPS_ROW;
 
 /// The first words of the statements that commit the transaction they are in.

@@ -2,26 +2,10 @@
 //! released together and pin each other's exact version.
 
 pub mod build;
-mod calls;
-mod features;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod for_generated;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 pub mod fuzz;
-pub mod pick;
 
-pub use calls::{Binder, Texts, bulk, call, record};
-pub use serde;
-pub use serde_json;
-pub use std::option::Option::{None, Some};
-pub use std::result::Result::Ok;
-
-pub use crate::checks::{StoredJson, audit_json, verify};
-pub use crate::command::Declared;
-pub use crate::row::Layout;
-pub use crate::value::{Enum, decode_enum, encode_enum};
-pub use crate::{__decode_json as decode_json, __decoder as decoder, __encoder as encoder};
-pub use features::*;
-
-/// The logic behind generated serde implementations.
-pub mod json {
-    pub use crate::json::plain::*;
-    pub use crate::json::{JsonError, Reader, unreadable};
-}
+#[cfg(any(feature = "default", not(feature = "__build")))]
+pub use for_generated::*;

@@ -7,9 +7,8 @@ use rusqlite::{Connection, Statement};
 
 use super::error::classify;
 use super::values::decode;
-use crate::command::significant;
 use crate::driver::Control;
-use crate::lexer::Syntax;
+use crate::lexer::{Syntax, significant};
 use crate::relay::{self, Bound, Outbox, Signals, Task, Worker};
 use crate::row::Columns;
 use crate::{Error, ErrorKind, Result};

@@ -19,6 +19,16 @@ const TABLES: &str = concat!(include_str!("sql/family.sql"), include_str!("sql/t
 const COLUMNS: &str = concat!(include_str!("sql/family.sql"), include_str!("sql/columns.sql"));
 const FUNCTIONS: &str = include_str!("sql/functions.sql");
 const OPERATORS: &str = include_str!("sql/operators.sql");
+const USER_TYPES: &str = include_str!("sql/user_types.sql");
+
+pub async fn user_types(session: &mut Session) -> Result<Vec<Name>> {
+    let mut names = Vec::new();
+    for row in &session.list(USER_TYPES).await? {
+        names.push(Name { schema: get(row, "schema")?, name: get(row, "name")? });
+    }
+    names.sort();
+    Ok(names)
+}
 
 /// Adds to `catalog` whatever it lacks of `wanted`.
 pub async fn complete(

@@ -15,7 +15,7 @@ use parameters::Typed;
 use session::Session;
 
 use super::catalog::{Catalog, types};
-use super::facts::Facts;
+use super::facts::{Facts, Name};
 use super::infer::{self, Parameter};
 use super::tree::Mentions;
 use crate::error::{Error, Result};
@@ -65,6 +65,11 @@ impl Describer {
     /// that bounds each wait for an answer.
     pub async fn connect(options: &PoolOptions) -> Result<Self> {
         Ok(Self { session: Session::open(options).await?, catalog: Catalog::default() })
+    }
+
+    /// The enums, domains and composite types that are the user's own and not an extension's.
+    pub async fn user_types(&mut self) -> Result<Vec<Name>> {
+        lookup::user_types(&mut self.session).await
     }
 
     /// Everything that can be known about a statement without running it.

@@ -154,6 +154,14 @@ impl Session {
         Ok(answers)
     }
 
+    /// Runs one query on the catalog that takes no parameter.
+    pub async fn list(&mut self, sql: &str) -> Result<Vec<Row>> {
+        self.start().await?;
+        self.wire.run(self.client.batch_execute(&self.begin_lookup)).await?;
+        let rows = self.wire.run(self.client.query_typed(sql, &[])).await?;
+        self.end().await.map(|()| rows)
+    }
+
     async fn start(&mut self) -> Result<()> {
         if self.interrupted {
             self.end().await?;

@@ -12,9 +12,9 @@ use postgres_types::Type;
 use super::prepare::prepare;
 use super::run::Session;
 use crate::analysis::facts::quote_name;
-use crate::command::{Bulk, Sink, Sql, Step, significant};
+use crate::command::{Bulk, Sink, Sql, Step};
 use crate::driver::{Health, Stop};
-use crate::lexer::Syntax;
+use crate::lexer::{Syntax, significant};
 use crate::wire::{self, WireType};
 use crate::{Error, Result};
 

@@ -16,9 +16,9 @@ use super::bind::{self, Bound};
 use super::cache::Cache;
 use super::prepare::{Prepared, ResultLayout, prepare};
 use crate::analysis::facts::quote_name;
-use crate::command::{Request, Sink, Sql, Step, significant};
+use crate::command::{Request, Sink, Sql, Step};
 use crate::driver::{Health, Job, Stop};
-use crate::lexer::Syntax;
+use crate::lexer::{Syntax, significant};
 use crate::row::Cells;
 use crate::{Error, ErrorKind, Result};
 

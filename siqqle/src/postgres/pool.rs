@@ -1,0 +1,44 @@
+//! The PostgreSQL driver's public names, and the ways to open its pool.
+
+use super::PoolOptions;
+use crate::sql::Dialect;
+use crate::{Command, Driver};
+
+/// The PostgreSQL driver.
+#[derive(Clone, Copy, Debug)]
+pub enum Postgres {}
+
+/// A pool of PostgreSQL connections.
+pub type Pool = crate::Pool<Postgres>;
+
+/// A PostgreSQL transaction.
+pub type Transaction = crate::Transaction<Postgres>;
+
+impl crate::driver::Sealed for Postgres {}
+
+impl Driver for Postgres {
+    const DIALECT: Dialect = Dialect::Postgres;
+}
+
+/// Opens a pool with the default limits, from a URL or a `key=value` string.
+///
+/// ```no_run
+/// # async fn example() -> siqqle::Result<()> {
+/// let db = siqqle::postgres::connect("postgres://app@localhost/app").await?;
+/// # Ok(()) }
+/// ```
+pub fn connect(connection_string: &str) -> Command<'static, Pool> {
+    Pool::open(PoolOptions::parse(connection_string).map(PoolOptions::with_limits))
+}
+
+impl PoolOptions {
+    /// Opens a pool with these options.
+    pub fn connect(self) -> Command<'static, Pool> {
+        Pool::open(Ok(self.with_limits()))
+    }
+
+    fn with_limits(self) -> (Self, crate::pool_limits::PoolLimits) {
+        let limits = self.pool;
+        (self, limits)
+    }
+}
