@@ -1,4 +1,4 @@
-//! The command line: `[--json] [--rounds N] [WORKLOAD...]`.
+//! The command line: `[--json] [--rounds N] [--only CONTENDER] [WORKLOAD...]`.
 
 use crate::Result;
 
@@ -6,13 +6,15 @@ pub struct Arguments {
     pub json: bool,
     /// Replaces each workload's own number of rounds.
     pub rounds: Option<usize>,
+    /// The one contender to run, for a profile of it alone.
+    pub only: Option<String>,
     /// Those that were named, or else all.
     pub workloads: Vec<&'static str>,
 }
 
 impl Arguments {
     pub fn read(known: &[&'static str]) -> Result<Self> {
-        let mut read = Self { json: false, rounds: None, workloads: Vec::new() };
+        let mut read = Self { json: false, rounds: None, only: None, workloads: Vec::new() };
         let mut words = std::env::args().skip(1);
         while let Some(word) = words.next() {
             match word.as_str() {
@@ -22,12 +24,16 @@ impl Arguments {
                     let count = count.filter(|count| *count > 0);
                     read.rounds = Some(count.ok_or("`--rounds` takes a number above 0")?);
                 }
-                _ => read.workloads.push(known.iter().find(|name| **name == word).ok_or_else(
-                    || {
+                "--only" => read.only = Some(words.next().ok_or("`--only` takes a contender")?),
+                _ => {
+                    read.workloads
+                        .push(known.iter().find(|name| **name == word).ok_or_else(|| {
                         let known = known.join(", ");
-                        format!("`{word}` is not `--json`, `--rounds N` or a workload: {known}")
-                    },
-                )?),
+                        format!(
+                            "`{word}` is not `--json`, `--rounds`, `--only` or a workload: {known}"
+                        )
+                    })?)
+                }
             }
         }
         if read.workloads.is_empty() {

@@ -23,6 +23,7 @@ pub struct Setup<'a> {
     pub workload: &'static str,
     pub url: &'a str,
     pub rounds: Option<usize>,
+    pub only: Option<&'a str>,
 }
 
 type Run = fn(&Setup<'_>) -> Result<Vec<Line>>;
@@ -77,7 +78,8 @@ fn run() -> Result<()> {
 
     let mut report = Report::new(arguments.json);
     for (workload, run) in WORKLOADS.iter().filter(|it| arguments.workloads.contains(&it.0)) {
-        let setup = Setup { workload, url: &server.url, rounds: arguments.rounds };
+        let (rounds, only) = (arguments.rounds, arguments.only.as_deref());
+        let setup = Setup { workload, url: &server.url, rounds, only };
         report.add(run(&setup).map_err(|error| format!("{workload}: {error}"))?);
     }
     report.judge(GOALS);
