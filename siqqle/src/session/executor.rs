@@ -1,8 +1,8 @@
+use std::future::poll_fn;
 use std::pin::pin;
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
-use tracing::Instrument;
 
 use super::helpers::helpers;
 use super::line::{Line, Status};
@@ -74,12 +74,11 @@ impl Target<'_> {
         streaming: bool,
     ) -> Result<u64> {
         let span = span::open(request);
-        // Pinned here, it is not copied into the span's wrapper.
-        let running = pin!(async {
+        let mut running = pin!(async {
             let affected = match self.place {
                 Place::Pool(pool) => pool.run(request, sink, watch).await?,
                 Place::Transaction(shared, level) => {
-                    shared.run(level, request, sink, watch, streaming).await?
+                    Box::pin(shared.run(level, request, sink, watch, streaming)).await?
                 }
                 Place::Borrowed(client) => {
                     Box::pin(run_borrowed(client, request, sink, watch)).await?
@@ -87,7 +86,11 @@ impl Target<'_> {
             };
             sink.take_failure().map(|()| affected)
         });
-        let result = running.instrument(span.clone()).await;
+        let result = poll_fn(|task| {
+            let _inside = (!span.is_disabled()).then(|| span.enter());
+            running.as_mut().poll(task)
+        })
+        .await;
         span::record_outcome(&span, &result);
         result.map_err(|error| error.in_query(request.name()))
     }

@@ -7,6 +7,7 @@ mod line;
 mod options;
 mod pool;
 mod retry;
+mod slots;
 mod span;
 mod transaction;
 mod transaction_state;

@@ -4,10 +4,10 @@ use std::pin::pin;
 use std::sync::Arc;
 use std::time::Duration;
 
-use deadpool::managed::{self, PoolError, QueueMode};
-use futures_util::future::{Either, select};
+use futures_util::future::select;
 
-use super::lease::{Lease, Slots};
+use super::lease::Lease;
+use super::slots::{Loan, Slots};
 use super::{Transaction, TransactionOptions};
 use crate::command::{Request, Sink, Watch};
 use crate::driver::Connector;
@@ -24,7 +24,7 @@ pub struct Pool<D> {
 
 #[derive(Clone)]
 pub(crate) struct PoolCore {
-    slots: managed::Pool<Slots>,
+    slots: Arc<Slots>,
     acquire_timeout: Duration,
 }
 
@@ -36,7 +36,7 @@ impl<D: Driver> Pool<D> {
         Command::task(|watch| async move {
             let (connector, limits) = setup?;
             let core = PoolCore::new(Box::new(connector), limits)?;
-            drop(watch.limit(async { core.slots.get().await.map_err(from_pool_error) }).await?);
+            drop(watch.limit(core.slots.lend()).await?);
             Ok(Self { core, driver: PhantomData })
         })
     }
@@ -63,36 +63,28 @@ impl<D: Driver> Pool<D> {
 
 impl PoolCore {
     fn new(connector: Box<dyn Connector>, limits: PoolLimits) -> Result<Self> {
-        let config_error = |message: String| Error::new(ErrorKind::Config, message);
         if !(1..=usize::from(u16::MAX)).contains(&limits.max_size) {
-            return Err(config_error(format!(
-                "a pool's `max_size` must be from 1 to {}",
-                u16::MAX
-            )));
+            let message = format!("a pool's `max_size` must be from 1 to {}", u16::MAX);
+            return Err(Error::new(ErrorKind::Config, message));
         }
-        // The connection used last has the warmest statement cache.
-        let slots = managed::Pool::builder(Slots { connector, alive: Arc::default() })
-            .max_size(limits.max_size)
-            .queue_mode(QueueMode::Lifo)
-            .build()
-            .map_err(|error| config_error(error.to_string()))?;
+        let slots = Arc::new(Slots::new(connector, limits.max_size));
         Ok(Self { slots, acquire_timeout: limits.acquire_timeout })
     }
 
     async fn acquire(&self, watch: &Watch) -> Result<Lease> {
         watch.check()?;
-        // Mostly a connection is free. Then this is never polled, and sets no timer.
-        let giving_up = async {
-            let waiting = async {
-                tokio::time::sleep(self.acquire_timeout).await;
-                Err(self.exhausted())
-            };
-            Box::pin(watch.limit(waiting)).await
-        };
-        match select(pin!(self.slots.get()), pin!(giving_up)).await {
-            Either::Left((slot, _)) => slot.map(Lease::new).map_err(from_pool_error),
-            Either::Right((failure, _)) => failure,
-        }
+        Ok(Lease::new(match self.slots.lend_at_once() {
+            Some(loan) => loan,
+            None => Box::pin(self.wait_for_loan(watch)).await?,
+        }))
+    }
+
+    async fn wait_for_loan(&self, watch: &Watch) -> Result<Loan> {
+        let giving_up = watch.limit(async {
+            tokio::time::sleep(self.acquire_timeout).await;
+            Err(self.exhausted())
+        });
+        select(pin!(self.slots.lend()), pin!(giving_up)).await.factor_first().0
     }
 
     pub(super) async fn run(
@@ -112,7 +104,7 @@ impl PoolCore {
                     // Stay if possible: only this connection has dropped its stale statement.
                     if !lease.is_reusable() {
                         drop(lease);
-                        lease = Box::pin(self.acquire(watch)).await?;
+                        lease = self.acquire(watch).await?;
                     }
                 }
                 result => return result,
@@ -122,7 +114,7 @@ impl PoolCore {
 
     pub(super) async fn begin(&self, options: TransactionOptions, watch: &Watch) -> Result<Lease> {
         // Every idle connection may have been lost along with the first.
-        let mut tries_left = self.slots.status().size + 1;
+        let mut tries_left = self.slots.idle_count() + self.slots.lent_count() + 1;
         loop {
             let mut lease = self.acquire(watch).await?;
             tries_left -= 1;
@@ -134,18 +126,16 @@ impl PoolCore {
     }
 
     pub fn connector(&self) -> &dyn Connector {
-        &*self.slots.manager().connector
+        &*self.slots.connector
     }
 
     async fn close(&self) -> Result<()> {
-        let idle = self.slots.retain(|_, _| false).removed;
-        self.slots.close();
+        let idle = self.slots.close();
         let closing = async {
             for slot in idle {
                 slot.connection.close().await;
             }
-            while Arc::strong_count(&self.slots.manager().alive) > 1 {
-                self.slots.retain(|_, _| false);
+            while self.slots.lent_count() > 0 {
                 tokio::time::sleep(Duration::from_millis(5)).await;
             }
         };
@@ -158,19 +148,11 @@ impl PoolCore {
 
     #[cold]
     fn exhausted(&self) -> Error {
-        let (size, limit) = (self.slots.status().max_size, self.acquire_timeout);
+        let (size, limit) = (self.slots.size, self.acquire_timeout);
         let message = format!(
             "none of the pool's {size} connections became free in {limit:?}; end transactions and streams sooner, or raise `max_size`"
         );
         Error::new(ErrorKind::PoolTimeout, message)
-    }
-}
-
-fn from_pool_error(error: PoolError<Error>) -> Error {
-    match error {
-        PoolError::Backend(error) => error,
-        PoolError::Closed => Error::new(ErrorKind::PoolClosed, "the pool is closed"),
-        other => Error::new(ErrorKind::Connection, other.to_string()),
     }
 }
 
@@ -182,11 +164,11 @@ impl<D> Clone for Pool<D> {
 
 impl<D: Driver> fmt::Debug for Pool<D> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let status = self.core.slots.status();
+        let idle = self.core.slots.idle_count();
         f.debug_struct("Pool")
             .field("dialect", &D::DIALECT)
-            .field("open", &status.size)
-            .field("idle", &status.available)
+            .field("open", &(idle + self.core.slots.lent_count()))
+            .field("idle", &idle)
             .finish_non_exhaustive()
     }
 }

@@ -17,44 +17,65 @@ use crate::{Error, ErrorKind, Result};
 /// How often the client and the connection may wake each other before other tasks get a turn.
 const ROUNDS: usize = 16;
 
-const IDLE: u8 = 0;
-const POLLING: u8 = 1;
-const WOKEN: u8 = 2;
+// The bits of `Relay::state`. The first two say who has been woken since it was last polled.
+const CONNECTION: u8 = 1;
+const WORK: u8 = 2;
+const TASK_SLEEPS: u8 = 4;
 
 pub(super) struct Pump {
     /// `None` once it has ended. Dropping it fails every request that waits on it.
     connection: Option<Connection>,
     last_words: Option<Error>,
     relay: Arc<Relay>,
-    waker: Waker,
+    connection_waker: Waker,
+    work_waker: Waker,
 }
 
-/// Passes wake-ups on to the task, except those that come while it is polling anyway.
-#[derive(Default)]
+/// Notes wake-ups, and passes on to the task those that come while it sleeps.
 struct Relay {
     state: AtomicU8,
     task: AtomicWaker,
 }
 
-impl Wake for Relay {
+/// The waker of one side.
+struct Bell {
+    relay: Arc<Relay>,
+    side: u8,
+}
+
+impl Wake for Bell {
     fn wake(self: Arc<Self>) {
         self.wake_by_ref();
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        if self.state.swap(WOKEN, Ordering::AcqRel) == IDLE {
-            self.task.wake();
+        if self.relay.state.fetch_or(self.side, Ordering::AcqRel) == TASK_SLEEPS {
+            self.relay.task.wake();
         }
+    }
+}
+
+impl Relay {
+    /// Whether `side` has been woken. From here on it has not, and the task is awake.
+    fn take(&self, side: u8) -> bool {
+        self.state.fetch_and(!(side | TASK_SLEEPS), Ordering::AcqRel) & side != 0
+    }
+
+    /// Fails if either side has been woken.
+    fn fall_asleep(&self) -> bool {
+        self.state.compare_exchange(0, TASK_SLEEPS, Ordering::AcqRel, Ordering::Acquire).is_ok()
     }
 }
 
 impl Pump {
     pub fn new(connection: Connection) -> Self {
-        let relay = Arc::<Relay>::default();
+        let relay = Arc::new(Relay { state: CONNECTION.into(), task: AtomicWaker::new() });
+        let waker = |side| Arc::new(Bell { relay: Arc::clone(&relay), side }).into();
         Self {
             connection: Some(connection),
             last_words: None,
-            waker: Arc::clone(&relay).into(),
+            connection_waker: waker(CONNECTION),
+            work_waker: waker(WORK),
             relay,
         }
     }
@@ -65,9 +86,13 @@ impl Pump {
         self.connection.is_some()
     }
 
+    /// Polls the connection, if anything has happened to it.
     fn turn(&mut self) {
-        let Some(connection) = &mut self.connection else { return };
-        if let Poll::Ready(end) = Pin::new(connection).poll(&mut Context::from_waker(&self.waker)) {
+        if self.relay.take(CONNECTION)
+            && let Some(connection) = &mut self.connection
+            && let Poll::Ready(end) =
+                Pin::new(connection).poll(&mut Context::from_waker(&self.connection_waker))
+        {
             self.last_words = end.err().map(Error::postgres);
             self.connection = None;
         }
@@ -77,29 +102,21 @@ impl Pump {
         &mut self,
         mut work: Pin<&mut impl Future<Output = Result<T>>>,
     ) -> Result<T> {
-        let mut has_started = false;
         let result = poll_fn(|task| {
-            self.relay.task.register(task.waker());
-            for _ in 0..ROUNDS {
-                self.relay.state.swap(POLLING, Ordering::AcqRel);
-                // Until the work has made its request, the connection has nothing to send.
-                let is_first_round = !std::mem::replace(&mut has_started, true);
-                if !is_first_round {
-                    self.turn();
-                }
-                if let Poll::Ready(result) =
-                    work.as_mut().poll(&mut Context::from_waker(&self.waker))
+            for round in 0..ROUNDS {
+                self.turn();
+                // Work that has not begun, or waits for room in its sink, has no waker.
+                if (self.relay.take(WORK) || round == 0)
+                    && let Poll::Ready(result) =
+                        work.as_mut().poll(&mut Context::from_waker(&self.work_waker))
                 {
                     return Poll::Ready(result);
                 }
-                if !is_first_round
-                    && self
-                        .relay
-                        .state
-                        .compare_exchange(POLLING, IDLE, Ordering::AcqRel, Ordering::Acquire)
-                        .is_ok()
-                {
-                    return Poll::Pending;
+                if self.relay.state.load(Ordering::Acquire) == 0 {
+                    self.relay.task.register(task.waker());
+                    if self.relay.fall_asleep() {
+                        return Poll::Pending;
+                    }
                 }
             }
             task.waker().wake_by_ref();
