@@ -16,8 +16,8 @@ use futures_util::future::BoxFuture;
 
 pub(crate) use blocking::{let_reactor_run, spawn};
 pub(crate) use bounds::{Bounds, Watch};
+pub use request::{Binder, Declared, Plan};
 pub(crate) use request::{Bulk, Request, Sql, Step};
-pub use request::{Declared, Plan};
 pub use result_sets::ResultSets;
 pub(crate) use sink::{Rows, Sink, Split};
 pub use stream::{BlockingRows, RowStream};

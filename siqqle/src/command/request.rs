@@ -2,7 +2,7 @@
 
 use super::Bounds;
 use crate::lexer::{Syntax, Token, controls_transaction, significant};
-use crate::{Error, ErrorKind, Result, Value};
+use crate::{Encode, Error, ErrorKind, Result, Value};
 
 /// A declared statement, as the build step recorded it.
 #[derive(Debug)]
@@ -48,15 +48,43 @@ pub(crate) enum Request<'a> {
 pub(crate) struct Bulk<'a> {
     pub statement: &'static Declared,
     pub count: usize,
-    pub values_of: ValuesOf<'a>,
+    pub fields_of: FieldsOf<'a>,
+    /// The values of the last parameters, which are the same for all rows.
+    pub shared: Vec<Value>,
 }
 
-/// Appends the values of the row at an index.
-pub(crate) type ValuesOf<'a> = Box<dyn Fn(usize, &mut Vec<Value>) -> Result<()> + Send + Sync + 'a>;
+/// Shows the fields of the row at an index.
+type FieldsOf<'a> = Box<dyn Fn(usize, Binder<'_>) -> Result<()> + Send + Sync + 'a>;
+
+/// Takes the values of one row of a bulk call.
+pub type Binder<'a> = &'a mut dyn FnMut(&[&dyn Encode]) -> Result<()>;
 
 impl Declared {
     pub(crate) fn param_name(&self, index: usize) -> &'static str {
         self.params.get(index).map_or("", |name| name.trim_end_matches(['?', '[', ']']))
+    }
+
+    /// The values of the parameters from `first` on.
+    pub(crate) fn encode(&self, first: usize, given: &[&dyn Encode]) -> Result<Vec<Value>> {
+        let mut values = Vec::with_capacity(self.params.len() - first);
+        for (index, value) in (first..).zip(given) {
+            values.push(value.encode().map_err(|error| {
+                Error::unfit_parameter(self.param_name(index), error).in_query(Some(self.name))
+            })?);
+        }
+        Ok(values)
+    }
+}
+
+impl Bulk<'_> {
+    /// The statement for the row at `index`.
+    pub fn step(&self, index: usize) -> Result<Step> {
+        let mut values = Vec::new();
+        (self.fields_of)(index, &mut |fields| {
+            self.statement.encode(0, fields).map(|own| values = own)
+        })?;
+        values.extend_from_slice(&self.shared);
+        Ok(Step { sql: Sql::Declared(self.statement), values, names: Vec::new() })
     }
 }
 

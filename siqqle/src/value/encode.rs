@@ -30,6 +30,12 @@ pub trait Encode {
     /// When the database has no value that means the same.
     fn encode(&self) -> Result<Value, BoxError>;
 
+    /// The text that `encode` would give a copy of, if it would.
+    #[doc(hidden)]
+    fn encoded_text(&self) -> Option<&str> {
+        None
+    }
+
     /// A list of this type. It is an array, except that a list of `u8` is bytes.
     #[doc(hidden)]
     fn encode_list(list: &[Self]) -> Result<Value, BoxError>

@@ -13,7 +13,7 @@ use super::{Class, RecordLayout, WireType, numeric};
 use crate::names::match_fields;
 use crate::types::Range;
 use crate::value::path;
-use crate::{BoxError, Value};
+use crate::{BoxError, Encode, Value};
 
 /// Whether a string meets a type whose syntax only the server knows.
 pub(crate) fn needs_text(value: &Value, ty: &WireType) -> bool {
@@ -80,6 +80,21 @@ pub(crate) fn encode_sized(
         (Value::Text(text), Class::Text) => put_sized(text.as_bytes(), out),
         _ => sized(out, |out| encode(value, ty, out)),
     }
+}
+
+/// The same from a Rust value, with no copy of a string.
+#[inline]
+pub(crate) fn encode_field(
+    field: &dyn Encode,
+    ty: &WireType,
+    out: &mut BytesMut,
+) -> Result<(), BoxError> {
+    if matches!(ty.class, Class::Text)
+        && let Some(text) = field.encoded_text()
+    {
+        return put_sized(text.as_bytes(), out);
+    }
+    encode_sized(&field.encode()?, ty, out)
 }
 
 #[inline(always)]

@@ -10,5 +10,5 @@ mod wire_type;
 
 pub(crate) use containers::{flat_array, split_record};
 pub(crate) use decode::{decode, without_version};
-pub(crate) use encode::{as_text, encode, encode_sized, needs_text};
+pub(crate) use encode::{as_text, encode, encode_field, encode_sized, needs_text};
 pub(crate) use wire_type::{Class, RecordLayout, WireType};

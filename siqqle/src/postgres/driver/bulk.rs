@@ -7,21 +7,26 @@ use std::time::Duration;
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
 use futures_util::future::join;
-use postgres_types::Type;
 
-use super::prepare::prepare;
+use super::prepare::{Prepared, prepare};
 use super::run::Session;
 use crate::analysis::facts::quote_name;
-use crate::command::{Bulk, Sink, Sql, Step};
+use crate::command::{Bulk, Sink, Step};
 use crate::driver::{Health, Stop};
 use crate::lexer::{Syntax, significant};
 use crate::wire::{self, WireType};
-use crate::{Error, Result};
+use crate::{Error, Result, Value};
 
 /// The signature, the flags and the length of the header's extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-/// Small enough that the server works on one piece while the next is written.
-const PIECE: usize = 16 * 1024;
+/// The server waits for the first piece. It has work while the others are written, so they grow.
+const FIRST_PIECE: usize = 2 * 1024;
+const LARGEST_PIECE: usize = 64 * 1024;
+
+/// The table may have changed since the build. COPY would pass its rules by in silence.
+const TAKES_COPY: &str = "
+    select from pg_catalog.pg_class where oid = pg_catalog.to_regclass($1)
+    and relkind in ('r', 'p') and not relhasrules and not relrowsecurity";
 
 impl Session<'_> {
     pub async fn run_bulk(
@@ -33,17 +38,14 @@ impl Session<'_> {
         if bulk.count == 0 {
             return Ok(0);
         }
-        let step_for = |index| -> Result<Step> {
-            let mut values = Vec::with_capacity(bulk.statement.params.len());
-            (bulk.values_of)(index, &mut values)?;
-            Ok(Step { sql: Sql::Declared(bulk.statement), values, names: Vec::new() })
-        };
-        let first = step_for(0)?;
+        let first = bulk.step(0)?;
         // Binary COPY names no types, so a cached idea of them could store wrong values. The lock
         // that preparing takes keeps them as they are until the transaction ends.
         let table = written_table(bulk.statement.sql);
+        let question = Step::text(TAKES_COPY.to_owned(), vec![Value::Null]);
+        let check = self.prepared(&question).await?;
         let preparing = prepare(self.client, &first.sql, &[], false);
-        let (prepared, takes_copy) = join(preparing, self.takes_copy(table)).await;
+        let (prepared, takes_copy) = join(preparing, self.takes_copy(&check, table)).await;
         let prepared = Arc::new(prepared?);
         let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
             || first
@@ -57,19 +59,15 @@ impl Session<'_> {
             }
             _ => {
                 let steps =
-                    (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), step_for(index)?)));
+                    (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), bulk.step(index)?)));
                 self.pipeline(steps, sink, stop).await
             }
         }
     }
 
-    /// The table may have changed since the build. COPY would pass its rules by in silence.
-    async fn takes_copy(&self, table: Option<&str>) -> Result<bool> {
-        let sql = "select from pg_catalog.pg_class where oid = pg_catalog.to_regclass($1)
-                   and relkind in ('r', 'p') and not relhasrules and not relrowsecurity";
-        let Some(table) = table else { return Ok(false) };
-        let found = self.client.query_typed(sql, &[(&table, Type::TEXT)]).await;
-        Ok(!found.map_err(Error::postgres)?.is_empty())
+    async fn takes_copy(&self, check: &Prepared, table: Option<&str>) -> Result<bool> {
+        let found = self.client.execute(&check.statement, &[&table]).await;
+        Ok(found.map_err(Error::postgres)? > 0)
     }
 
     async fn copy(
@@ -101,22 +99,14 @@ impl Session<'_> {
         *self.health = health;
 
         let mut out = BytesMut::from(HEADER);
-        let mut values = Vec::with_capacity(types.len());
+        let mut piece_size = FIRST_PIECE;
         for index in 0..bulk.count {
-            values.clear();
-            (bulk.values_of)(index, &mut values)?;
-            out.put_u16(values.len() as u16);
-            for (at, (value, ty)) in values.iter().zip(types).enumerate() {
-                wire::encode_sized(value, ty, &mut out).map_err(|error| {
-                    Error::unfit_parameter(
-                        &format!("[{index}].{}", bulk.statement.param_name(at)),
-                        error,
-                    )
-                })?;
-            }
-            if out.len() >= PIECE {
+            write_row(bulk, index, types, &mut out)?;
+            if out.len() >= piece_size {
                 stop.check()?;
-                let piece = std::mem::replace(&mut out, BytesMut::with_capacity(2 * PIECE));
+                piece_size = LARGEST_PIECE.min(2 * piece_size);
+                let room = BytesMut::with_capacity(piece_size + FIRST_PIECE);
+                let piece = std::mem::replace(&mut out, room);
                 input.send(piece.freeze()).await.map_err(Error::postgres)?;
             }
         }
@@ -134,6 +124,24 @@ impl Session<'_> {
         };
         let _ = tokio::time::timeout(Duration::from_secs(2), closed).await;
     }
+}
+
+fn write_row(bulk: &Bulk<'_>, index: usize, types: &[WireType], out: &mut BytesMut) -> Result<()> {
+    let unfit = |at, error| {
+        Error::unfit_parameter(&format!("[{index}].{}", bulk.statement.param_name(at)), error)
+    };
+    out.extend_from_slice(&(types.len() as u16).to_be_bytes());
+    let mut types = types.iter().enumerate();
+    (bulk.fields_of)(index, &mut |fields| {
+        for (field, (at, ty)) in fields.iter().zip(&mut types) {
+            wire::encode_field(*field, ty, out).map_err(|error| unfit(at, error))?;
+        }
+        Ok(())
+    })?;
+    for (value, (at, ty)) in bulk.shared.iter().zip(types) {
+        wire::encode_sized(value, ty, out).map_err(|error| unfit(at, error))?;
+    }
+    Ok(())
 }
 
 /// The table of an insert as its text names it, so that `search_path` leads COPY to the same one.

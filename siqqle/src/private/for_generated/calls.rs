@@ -1,16 +1,13 @@
 //! Turns a call of a declared function into a command.
 
 use crate::command::gather::{Affected, All, EachSet, Optional, Single};
-use crate::command::{Bulk, Call, Declared, Request, Sql, Step};
+use crate::command::{Binder, Bulk, Call, Declared, Request, Sql, Step};
 use crate::session::Target;
 use crate::value::path;
-use crate::{BoxError, Command, Encode, Error, Executor, FromRow, Result, Value};
+use crate::{BoxError, Command, Encode, Executor, FromRow, Result, Value};
 
 /// A statement with its values, before its declared result is chosen.
 pub struct Bound<'a>(Call<'a>);
-
-/// Takes the values of one row of a bulk call.
-pub type Binder<'a> = &'a mut dyn FnMut(&[&dyn Encode]) -> Result<()>;
 
 /// One run of a statement.
 pub fn call<'a>(
@@ -22,9 +19,8 @@ pub fn call<'a>(
 }
 
 fn bind<'a>(target: Target<'a>, statement: &'static Declared, given: &[&dyn Encode]) -> Bound<'a> {
-    let mut values = Vec::with_capacity(given.len());
-    let request = encode_all(statement, 0, given, &mut values)
-        .map(|()| Request::One(Step { sql: Sql::Declared(statement), values, names: Vec::new() }));
+    let step = |values| Step { sql: Sql::Declared(statement), values, names: Vec::new() };
+    let request = statement.encode(0, given).map(|values| Request::One(step(values)));
     Bound(Call::new(target, request))
 }
 
@@ -34,40 +30,14 @@ pub fn bulk<'a, R: Sync + 'a>(
     statement: &'static Declared,
     rows: impl AsRef<[R]> + Send + Sync + 'a,
     shared: &[&dyn Encode],
-    values_of: fn(&R, Binder<'_>) -> Result<()>,
+    fields_of: fn(&R, Binder<'_>) -> Result<()>,
 ) -> Bound<'a> {
-    let mut last = Vec::new();
-    let request = encode_all(statement, statement.params.len() - shared.len(), shared, &mut last)
-        .map(|()| {
-            Request::Bulk(Bulk {
-                statement,
-                count: rows.as_ref().len(),
-                values_of: Box::new(move |index, values| {
-                    values_of(&rows.as_ref()[index], &mut |given| {
-                        encode_all(statement, 0, given, values)
-                    })?;
-                    values.extend_from_slice(&last);
-                    Ok(())
-                }),
-            })
-        });
+    let count = rows.as_ref().len();
+    let fields_of = Box::new(move |index, bind: Binder<'_>| fields_of(&rows.as_ref()[index], bind));
+    let request = statement
+        .encode(statement.params.len() - shared.len(), shared)
+        .map(|shared| Request::Bulk(Bulk { statement, count, fields_of, shared }));
     Bound(Call::new(db.target(), request))
-}
-
-fn encode_all(
-    statement: &'static Declared,
-    first: usize,
-    given: &[&dyn Encode],
-    values: &mut Vec<Value>,
-) -> Result<()> {
-    for (index, value) in given.iter().enumerate() {
-        let unfit = |error| {
-            Error::unfit_parameter(statement.param_name(first + index), error)
-                .in_query(Some(statement.name))
-        };
-        values.push(value.encode().map_err(unfit)?);
-    }
-    Ok(())
 }
 
 impl<'a> Bound<'a> {

@@ -4,14 +4,14 @@ mod calls;
 mod features;
 pub mod pick;
 
-pub use calls::{Binder, Texts, bulk, call, record};
+pub use calls::{Texts, bulk, call, record};
 pub use serde;
 pub use serde_json;
 pub use std::option::Option::{None, Some};
 pub use std::result::Result::Ok;
 
 pub use crate::checks::{StoredJson, audit_json, verify};
-pub use crate::command::Declared;
+pub use crate::command::{Binder, Declared};
 pub use crate::row::Layout;
 pub use crate::value::{Enum, decode_enum, encode_enum};
 pub use crate::{__decode_json as decode_json, __decoder as decoder, __encoder as encoder};

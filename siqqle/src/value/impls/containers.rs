@@ -31,6 +31,10 @@ impl<T: Encode> Encode for Option<T> {
     fn encode(&self) -> Result<Value, BoxError> {
         self.as_ref().map_or(Ok(Value::Null), T::encode)
     }
+
+    fn encoded_text(&self) -> Option<&str> {
+        self.as_ref()?.encoded_text()
+    }
 }
 
 macro_rules! encode_through_pointer {
@@ -39,6 +43,11 @@ macro_rules! encode_through_pointer {
             #[inline]
             fn encode(&self) -> Result<Value, BoxError> {
                 T::encode(self)
+            }
+
+            #[inline]
+            fn encoded_text(&self) -> Option<&str> {
+                T::encoded_text(self)
             }
         }
     )*};

@@ -44,12 +44,22 @@ impl Encode for str {
     fn encode(&self) -> Result<Value, BoxError> {
         Ok(Value::Text(self.to_owned()))
     }
+
+    #[inline]
+    fn encoded_text(&self) -> Option<&str> {
+        Some(self)
+    }
 }
 
 impl Encode for String {
     #[inline]
     fn encode(&self) -> Result<Value, BoxError> {
         self.as_str().encode()
+    }
+
+    #[inline]
+    fn encoded_text(&self) -> Option<&str> {
+        Some(self)
     }
 }
 
