@@ -13,7 +13,7 @@ pub(crate) struct Columns(Arc<Shared>);
 struct Shared {
     list: Vec<Column>,
     /// The positions found for the first struct read, which is nearly always the only one.
-    plan: OnceLock<(&'static [&'static str], Vec<usize>)>,
+    plan: OnceLock<(&'static [&'static str], Vec<Spot>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -27,6 +27,14 @@ struct Column {
 pub(super) enum Place {
     At(usize),
     Group(Columns),
+}
+
+/// Where a struct's field is found.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spot {
+    pub column: usize,
+    /// In the row that the driver holds. For a group of columns it is past the end.
+    pub at: usize,
 }
 
 impl Columns {
@@ -64,7 +72,7 @@ impl Columns {
 
     /// The column of each field.
     #[inline]
-    pub(super) fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [usize]>> {
+    pub(super) fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [Spot]>> {
         match self.0.plan.get() {
             Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => {
                 Ok(plan.into())
@@ -74,8 +82,12 @@ impl Columns {
     }
 
     #[cold]
-    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<usize>> {
-        let plan = self.find(fields)?;
+    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<Spot>> {
+        let spot = |column| match self.place(column) {
+            Place::At(at) => Spot { column, at: *at },
+            Place::Group(_) => Spot { column, at: usize::MAX },
+        };
+        let plan: Vec<_> = self.find(fields)?.into_iter().map(spot).collect();
         self.0.plan.get_or_init(|| (fields, plan.clone()));
         Ok(plan)
     }

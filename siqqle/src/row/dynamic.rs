@@ -1,9 +1,11 @@
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use serde::ser::{Error as _, Serialize, Serializer};
 
-use super::{Cells, ColumnIndex, Columns, FromRow, RowView};
+use super::{CellList, Cells, ColumnIndex, Columns, FromRow, RowView};
+use crate::value::Source;
 use crate::wire::WireType;
 use crate::{BoxError, Cell, Decode, Result, Value};
 
@@ -26,7 +28,8 @@ pub struct Row {
 
 #[derive(Clone)]
 enum Stored {
-    Postgres(tokio_postgres::Row, Arc<[WireType]>),
+    /// The bytes of all values, and where each lies in them.
+    Postgres(Vec<u8>, Vec<Option<Range<usize>>>, Arc<[WireType]>),
     Values(Vec<Value>),
 }
 
@@ -46,8 +49,15 @@ impl Row {
     }
 
     pub(crate) fn with_view<T>(&self, read: impl FnOnce(RowView<'_>) -> T) -> T {
+        let list: CellList<'_>;
         let cells = match &self.stored {
-            Stored::Postgres(row, types) => Cells::Postgres(row, types),
+            Stored::Postgres(bytes, spans, types) => {
+                let cell = |(span, ty): (&Option<Range<usize>>, _)| {
+                    Cell(span.clone().map_or(Source::Null, |span| Source::Wire(ty, &bytes[span])))
+                };
+                list = spans.iter().zip(types.iter()).map(cell).collect();
+                Cells::Postgres(&list, types)
+            }
             Stored::Values(values) => Cells::Values(values),
         };
         read(RowView::new(&self.columns, &cells))
@@ -61,7 +71,16 @@ impl Row {
 impl FromRow for Row {
     fn from_row(row: RowView<'_>) -> Result<Self> {
         let stored = match row.cells {
-            Cells::Postgres(row, types) => Stored::Postgres((*row).clone(), Arc::clone(types)),
+            Cells::Postgres(cells, types) => {
+                let mut all = Vec::new();
+                let store = |cell: &Cell<'_>| {
+                    let Source::Wire(_, bytes) = cell.0 else { return None };
+                    all.extend_from_slice(bytes);
+                    Some(all.len() - bytes.len()..all.len())
+                };
+                let spans = cells.iter().map(store).collect();
+                Stored::Postgres(all, spans, Arc::clone(types))
+            }
             Cells::Values(values) => Stored::Values(values.to_vec()),
             Cells::Record(cells) => Stored::Values(
                 (0..cells.len().min(row.columns.len()))

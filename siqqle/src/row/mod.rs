@@ -10,5 +10,5 @@ pub(crate) use columns::{Columns, embed};
 pub use dynamic::Row;
 pub(crate) use from_row::scalar_row;
 pub use from_row::{FromRow, Layout};
-pub(crate) use view::Cells;
+pub(crate) use view::{CellList, Cells};
 pub use view::{ColumnIndex, RowView};

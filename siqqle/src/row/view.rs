@@ -1,9 +1,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use postgres_types::{FromSql, Type};
+use smallvec::SmallVec;
 
-use super::columns::{Columns, Place};
+use super::columns::{Columns, Place, Spot};
 use super::{FromRow, Layout};
 use crate::names::without_override;
 use crate::value::{Source, path, short_type_name};
@@ -19,10 +19,13 @@ pub struct RowView<'a> {
 
 /// The values of a row as its driver holds them.
 pub(crate) enum Cells<'a> {
-    Postgres(&'a tokio_postgres::Row, &'a std::sync::Arc<[WireType]>),
+    Postgres(&'a [Cell<'a>], &'a std::sync::Arc<[WireType]>),
     Record(&'a [Cell<'a>]),
     Values(&'a [Value]),
 }
+
+/// The cells of a row or a record. Most fit without an allocation.
+pub(crate) type CellList<'a> = SmallVec<[Cell<'a>; 16]>;
 
 /// A column's name, matched ignoring case and underscores, or its position from 0.
 pub trait ColumnIndex {
@@ -33,32 +36,9 @@ pub trait ColumnIndex {
 /// The columns of a row in the order of a struct's fields.
 pub struct Fields<'a> {
     row: RowView<'a>,
-    plan: Cow<'a, [usize]>,
-}
-
-/// A column's bytes, whatever its type; `None` is NULL.
-struct Bytes<'a>(Option<&'a [u8]>);
-
-impl<'a> FromSql<'a> for Bytes<'a> {
-    #[inline]
-    fn from_sql(_: &Type, bytes: &'a [u8]) -> Result<Self, BoxError> {
-        Ok(Self(Some(bytes)))
-    }
-
-    #[inline]
-    fn from_sql_null(_: &Type) -> Result<Self, BoxError> {
-        Ok(Self(None))
-    }
-
-    #[inline]
-    fn accepts(_: &Type) -> bool {
-        true
-    }
-}
-
-#[inline]
-fn bytes_at(row: &tokio_postgres::Row, at: usize) -> Option<&[u8]> {
-    row.try_get::<_, Bytes<'_>>(at).ok()?.0
+    /// Those that lie ready in the row.
+    cells: &'a [Cell<'a>],
+    plan: Cow<'a, [Spot]>,
 }
 
 impl<'a> RowView<'a> {
@@ -85,7 +65,11 @@ impl<'a> RowView<'a> {
     #[doc(hidden)]
     #[inline]
     pub fn fields(self, names: &'static [&'static str]) -> Result<Fields<'a>> {
-        Ok(Fields { row: self, plan: self.columns.plan(names)? })
+        let cells = match *self.cells {
+            Cells::Postgres(cells, _) | Cells::Record(cells) => cells,
+            Cells::Values(_) => &[],
+        };
+        Ok(Fields { row: self, cells, plan: self.columns.plan(names)? })
     }
 
     #[doc(hidden)]
@@ -98,15 +82,10 @@ impl<'a> RowView<'a> {
         decode(self.cell(index)).map_err(|error| self.failure(index, error))
     }
 
-    /// Inside a decoder, most of its branches fall away.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cell(&self, index: usize) -> Cell<'a> {
         match (self.columns.place(index), self.cells) {
-            (Place::At(at), Cells::Postgres(row, types)) => Cell(match bytes_at(row, *at) {
-                Some(bytes) => Source::Wire(&types[*at], bytes),
-                None => Source::Null,
-            }),
-            (Place::At(at), Cells::Record(cells)) => cells[*at],
+            (Place::At(at), Cells::Postgres(cells, _) | Cells::Record(cells)) => cells[*at],
             (Place::At(at), Cells::Values(values)) => Cell::from(&values[*at]),
             (Place::Group(columns), cells) => Cell(Source::Group(columns, cells)),
         }
@@ -189,7 +168,9 @@ impl<'a> Fields<'a> {
         index: usize,
         decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
     ) -> Result<T> {
-        self.row.read_at(self.plan[index], decode)
+        let Spot { column, at } = self.plan[index];
+        let cell = self.cells.get(at).copied().unwrap_or_else(|| self.row.cell(column));
+        decode(cell).map_err(|error| self.row.failure(column, error))
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use super::{Decode, Value, short_type_name};
 use crate::BoxError;
 use crate::json;
-use crate::row::{Cells, Columns, FromRow, RowView};
+use crate::row::{CellList, Cells, Columns, FromRow, RowView};
 use crate::wire::{self, Class, WireType};
 
 /// One value of a result, not yet converted.
@@ -111,7 +111,7 @@ impl<'a> Cell<'a> {
             |columns: &Columns, cells: &Cells<'_>| RowView::new(columns, cells).read_nested();
         match self.0 {
             Source::Wire(WireType { class: Class::Record(layout), .. }, bytes) => {
-                let mut cells = smallvec::SmallVec::new();
+                let mut cells = CellList::new();
                 let columns = wire::split_record(layout, bytes, &mut cells)?;
                 read(&columns, &Cells::Record(&cells))
             }

@@ -1,4 +1,4 @@
-//! Splits arrays and records into cells without copying.
+//! Splits rows, arrays and records into cells without copying.
 
 use std::borrow::Cow;
 
@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::input::{Input, malformed};
 use super::{RecordLayout, WireType};
-use crate::row::Columns;
+use crate::row::{CellList, Columns};
 use crate::value::Source;
 use crate::{BoxError, Cell};
 
@@ -72,12 +72,29 @@ pub(crate) fn flat_array<'a>(
     split_array(element, bytes).map(|(lengths, elements)| (lengths.len() <= 1).then_some(elements))
 }
 
+/// Puts the values in the body of a DataRow message in `cells`.
+#[inline]
+pub(crate) fn split_row<'a>(
+    types: &'a [WireType],
+    body: &'a [u8],
+    cells: &mut CellList<'a>,
+) -> Result<(), BoxError> {
+    let mut input = Input(body);
+    if usize::from(input.u16()?) != types.len() {
+        return Err(malformed());
+    }
+    for ty in types {
+        cells.push(cell(ty, input.sized()?));
+    }
+    Ok(())
+}
+
 /// Puts a record's fields in `cells` and gives their names.
 #[inline]
 pub(crate) fn split_record<'a>(
     layout: &'a Option<Box<RecordLayout>>,
     bytes: &'a [u8],
-    cells: &mut SmallVec<[Cell<'a>; 12]>,
+    cells: &mut CellList<'a>,
 ) -> Result<Cow<'a, Columns>, BoxError> {
     let mut input = Input(bytes);
     let count = input.count()?;

@@ -26,6 +26,7 @@ impl<'a> Input<'a> {
         self.array().map(u8::from_be_bytes)
     }
 
+    #[inline]
     pub fn u16(&mut self) -> Result<u16, BoxError> {
         self.array().map(u16::from_be_bytes)
     }

@@ -1,7 +1,7 @@
 //! Opens one connection: picks a host, secures the socket and logs in.
 
 mod cancel;
-mod pooler;
+mod channel;
 mod route;
 mod stream;
 #[cfg_attr(feature = "rustls", path = "tls/mod.rs")]
@@ -19,6 +19,7 @@ use tokio_postgres::{Client, SimpleQueryMessage};
 use super::options::{Host, PoolOptions, SslMode, Target};
 use crate::error::{Error, ErrorKind, Result};
 pub(crate) use cancel::Canceller;
+pub(crate) use channel::Channel;
 use route::{Encryption, Route};
 use stream::{AlreadySecured, Stream};
 
@@ -29,6 +30,7 @@ pub(crate) type Connection = tokio_postgres::Connection<Stream, Stream>;
 pub(crate) struct Link {
     pub client: Client,
     pub connection: Connection,
+    pub channel: Channel,
     pub canceller: Canceller,
     /// The host's name, or the folder of its socket.
     pub host: String,
@@ -156,12 +158,10 @@ async fn start_session(
     options: &PoolOptions,
     config: &Config,
     route: &Route,
-    mut stream: Stream,
+    stream: Stream,
 ) -> Result<Link> {
     let encryption = if stream.is_encrypted() { Encryption::Required } else { Encryption::Off };
-    if options.is_pooled() {
-        stream = stream.without_named_statements();
-    }
+    let (stream, channel) = stream.through_channel(options.is_pooled());
     let (client, connection) =
         config.connect_raw(stream, AlreadySecured).await.map_err(Error::postgres)?;
     let canceller = Canceller::new(&client, route, encryption, options.connect_timeout).await?;
@@ -170,7 +170,7 @@ async fn start_session(
         .unwrap_or_default()
         .to_owned();
     let Host { name: host, port, .. } = route.host().clone();
-    Ok(Link { client, connection, canceller, host, port, database })
+    Ok(Link { client, connection, channel, canceller, host, port, database })
 }
 
 /// What the startup message says. It has no parameter that PgBouncer refuses, unless asked to.

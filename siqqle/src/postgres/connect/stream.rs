@@ -1,4 +1,4 @@
-//! The bytes under the driver: any socket, with or without TLS and the pooler's rewriting.
+//! The bytes under the driver: any socket, with or without TLS.
 
 use std::convert::Infallible;
 use std::future::{Ready, ready};
@@ -9,7 +9,7 @@ use std::task::{Context, Poll};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_postgres::tls::{ChannelBinding, TlsConnect, TlsStream};
 
-use super::pooler::Unnamed;
+use super::Channel;
 
 pub trait Io: AsyncRead + AsyncWrite + Send + Sync + Unpin {}
 
@@ -23,8 +23,8 @@ pub struct Stream {
     reads_in_a_row: u8,
 }
 
-/// The driver skips the rows of an abandoned statement for as long as more are there. Without a
-/// pause it would never come back from an endless one, to see that the time is up.
+/// Rows are read, or skipped, for as long as more are there. Without a pause the task would never
+/// come back from an endless statement, to see that the time is up.
 const READS_BEFORE_PAUSE: u8 = 32;
 
 impl Stream {
@@ -37,8 +37,11 @@ impl Stream {
         Self { io: Box::new(io), encrypted: true, end_point, reads_in_a_row: 0 }
     }
 
-    pub(super) fn without_named_statements(self) -> Self {
-        Self { io: Box::new(Unnamed::new(self.io)), ..self }
+    /// Puts a [`Channel`] between the socket and the stream that the driver gets.
+    pub(super) fn through_channel(mut self, is_pooled: bool) -> (Self, Channel) {
+        let (encrypted, end_point) = (self.encrypted, self.end_point.take());
+        let channel = Channel::new(self, is_pooled);
+        (Self { encrypted, end_point, ..Self::plain(channel.clone()) }, channel)
     }
 
     pub(super) fn is_encrypted(&self) -> bool {
@@ -48,7 +51,7 @@ impl Stream {
 
 /// Gives the driver a [`Stream`] as if it had just been through a TLS handshake.
 ///
-/// TLS is negotiated before the driver sees the stream, so that the pooler's rewriting sits above
+/// TLS is negotiated before the driver sees the stream, so that the [`Channel`] sits above
 /// it. The driver asks only a stream that came this way for its channel binding.
 pub struct AlreadySecured;
 

@@ -6,9 +6,12 @@ use std::fmt;
 use bytes::BytesMut;
 use postgres_types::{Format, IsNull, ToSql, Type};
 
+use super::prepare::Prepared;
+use crate::command::{Sql, Step};
 use crate::wire::{self, WireType};
-use crate::{BoxError, Error, Value};
+use crate::{BoxError, Error, ErrorKind, Value};
 
+#[derive(Clone, Copy)]
 pub(super) struct Bound<'a> {
     pub index: usize,
     pub value: &'a Value,
@@ -22,16 +25,40 @@ struct Refused {
     cause: BoxError,
 }
 
+/// Each value of `step` with the type of its parameter.
+pub(super) fn all<'a>(
+    prepared: &'a Prepared,
+    step: &'a Step,
+) -> Result<impl ExactSizeIterator<Item = Bound<'a>> + Clone, Error> {
+    let (params, values) = (prepared.params.len(), step.values.len());
+    if params != values {
+        let message = format!("the statement has {params} parameters and {values} values");
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    Ok((0..values).map(|index| Bound {
+        index,
+        value: &step.values[index],
+        ty: &prepared.params[index],
+    }))
+}
+
+impl Bound<'_> {
+    pub fn format(self) -> Format {
+        if wire::needs_text(self.value, self.ty) { Format::Text } else { Format::Binary }
+    }
+
+    pub fn write(self, out: &mut BytesMut) -> Result<IsNull, BoxError> {
+        if let Format::Binary = self.format() {
+            return wire::encode(self.value, self.ty, out);
+        }
+        out.extend_from_slice(wire::as_text(self.value, self.ty)?.as_bytes());
+        Ok(IsNull::No)
+    }
+}
+
 impl ToSql for Bound<'_> {
     fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
-        let written = if wire::needs_text(self.value, self.ty) {
-            wire::as_text(self.value, self.ty)
-                .map(|text| out.extend_from_slice(text.as_bytes()))
-                .map(|()| IsNull::No)
-        } else {
-            wire::encode(self.value, self.ty, out)
-        };
-        written.map_err(|cause| Refused { index: self.index, cause }.into())
+        self.write(out).map_err(|cause| Refused { index: self.index, cause }.into())
     }
 
     fn accepts(_: &Type) -> bool {
@@ -39,7 +66,7 @@ impl ToSql for Bound<'_> {
     }
 
     fn encode_format(&self, _: &Type) -> Format {
-        if wire::needs_text(self.value, self.ty) { Format::Text } else { Format::Binary }
+        self.format()
     }
 
     postgres_types::to_sql_checked!();
@@ -70,8 +97,14 @@ pub(super) fn classify(error: tokio_postgres::Error, name_of: impl Fn(usize) -> 
     Error::unfit_parameter(&name_of(index), cause)
 }
 
+/// The types to prepare `step` with. The text of a declared statement has the casts that it needs.
+pub(super) fn hints(step: &Step) -> impl Iterator<Item = Type> {
+    let is_built = matches!(step.sql, Sql::Text(_));
+    step.values.iter().filter(move |_| is_built).map(hint)
+}
+
 /// The type that a value would have as a literal. The server works out the rest from their context.
-pub(super) fn hint(value: &Value) -> Type {
+fn hint(value: &Value) -> Type {
     match value {
         Value::Bool(_) => Type::BOOL,
         Value::SmallInt(_) => Type::INT2,

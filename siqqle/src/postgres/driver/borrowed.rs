@@ -11,6 +11,7 @@ use tokio_postgres::{CancelToken, Client, NoTls, SimpleQueryMessage, Transaction
 use super::cache::Cache;
 use super::control;
 use super::run::Session;
+use super::stale::forget_if_stale;
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
 use crate::session::{Borrowed, Place, Target};
 use crate::sql::Dialect;
@@ -53,7 +54,7 @@ struct Guest<'a> {
 const GUARD: usize = usize::MAX;
 
 impl Connection for Guest<'_> {
-    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
+    fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             // The caller's transaction does not know of our failures, and could commit half a batch.
             let is_guarded = job.in_transaction && self.undo.is_none();
@@ -67,11 +68,12 @@ impl Connection for Guest<'_> {
                 health: &mut Health::Good,
                 is_pooled: false,
                 may_use_savepoints: job.in_transaction,
+                channel: None,
             };
-            let Job { request, sink, in_transaction, stop } = job;
-            let affected = session.run(Job { request, sink, in_transaction, stop }).await?;
+            let result = session.run(&mut job).await;
+            let affected = forget_if_stale(result, job.sink, self.client, session.cache)?;
             if is_guarded {
-                sink.take_failure()?;
+                job.sink.take_failure()?;
                 self.undo = None;
                 control::send(self.client, Control::Release(GUARD)).await?;
             }

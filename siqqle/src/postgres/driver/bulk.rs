@@ -15,7 +15,7 @@ use crate::command::{Bulk, Sink, Step};
 use crate::driver::{Health, Stop};
 use crate::lexer::{Syntax, significant};
 use crate::wire::{self, WireType};
-use crate::{Error, Result, Value};
+use crate::{Error, Result};
 
 /// The signature, the flags and the length of the header's extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -42,8 +42,7 @@ impl Session<'_> {
         // Binary COPY names no types, so a cached idea of them could store wrong values. The lock
         // that preparing takes keeps them as they are until the transaction ends.
         let table = written_table(bulk.statement.sql);
-        let question = Step::text(TAKES_COPY.to_owned(), vec![Value::Null]);
-        let check = self.prepared(&question).await?;
+        let check = self.prepared(&Step::text(TAKES_COPY.to_owned(), Vec::new())).await?;
         let preparing = prepare(self.client, &first.sql, &[], false);
         let (prepared, takes_copy) = join(preparing, self.takes_copy(&check, table)).await;
         let prepared = Arc::new(prepared?);

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use postgres_types::Type;
 
+use super::bind;
 use super::prepare::Prepared;
-use crate::command::Sql;
+use crate::command::{Sql, Step};
 
 pub(super) struct Cache {
     /// By address. A program has only so many, so these are never dropped for room.
@@ -29,14 +30,14 @@ impl Cache {
         Self { declared: BTreeMap::new(), built: HashMap::new(), count: 0, capacity, clock: 0 }
     }
 
-    pub fn get(&mut self, sql: &Sql, hints: &[Type]) -> Option<Arc<Prepared>> {
-        match sql {
+    pub fn get(&mut self, step: &Step) -> Option<Arc<Prepared>> {
+        match &step.sql {
             Sql::Declared(statement) => {
                 self.declared.get(&std::ptr::from_ref(*statement).addr()).cloned()
             }
             Sql::Text(text) => {
-                let entry =
-                    self.built.get_mut(text)?.iter_mut().find(|entry| entry.hints == hints)?;
+                let fits = |entry: &&mut Entry| bind::hints(step).eq(entry.hints.iter().cloned());
+                let entry = self.built.get_mut(text)?.iter_mut().find(fits)?;
                 self.clock += 1;
                 entry.last_used = self.clock;
                 Some(Arc::clone(&entry.prepared))

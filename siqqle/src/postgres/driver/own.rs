@@ -7,9 +7,11 @@ use futures_util::future::BoxFuture;
 use tokio_postgres::Client;
 
 use super::cache::Cache;
-use super::control;
 use super::pump::Pump;
 use super::run::Session;
+use super::stale::forget_if_stale;
+use super::{control, direct};
+use crate::command::{Request, Step};
 use crate::driver::{Cancel, Connection, Connector, Control, Endpoint, Health, Job};
 use crate::postgres::PoolOptions;
 use crate::postgres::connect::{self, Canceller};
@@ -33,7 +35,7 @@ impl Connector for PoolOptions {
             let link = connect::open(self).await?;
             Ok(Box::new(OwnConnection {
                 client: link.client,
-                pump: Pump::new(link.connection),
+                pump: Pump::new(link.connection, link.channel),
                 cache: Cache::new(self.pool.statement_cache),
                 canceller: Arc::new(link.canceller),
                 is_pooled: self.is_pooled(),
@@ -53,6 +55,39 @@ impl Cancel for Canceller {
 }
 
 impl OwnConnection {
+    fn session(&mut self, in_transaction: bool) -> (Session<'_>, &mut Pump) {
+        let session = Session {
+            client: &self.client,
+            cache: &mut self.cache,
+            health: &mut self.health,
+            is_pooled: self.is_pooled,
+            may_use_savepoints: in_transaction,
+            channel: self.pump.channel().filter(|_| !self.is_pooled).cloned(),
+        };
+        (session, &mut self.pump)
+    }
+
+    /// One statement goes past the driver, unless that is busy or there is a pooler.
+    async fn run_step(&mut self, step: &Step, job: &mut Job<'_, '_>) -> Result<u64> {
+        let prepared = match self.cache.get(step) {
+            Some(prepared) => prepared,
+            None => {
+                let (mut session, pump) = self.session(job.in_transaction);
+                pump.drive(Box::pin(session.prepared(step)).as_mut()).await?
+            }
+        };
+        job.stop.check()?;
+        if let Some(name) = &prepared.name
+            && let Some(channel) = self.pump.idle_channel()
+        {
+            let result = direct::run(channel, name, &prepared, step, job.sink).await;
+            self.pump.pass_on_notices();
+            return result;
+        }
+        let (mut session, pump) = self.session(job.in_transaction);
+        pump.drive(Box::pin(session.execute(&prepared, step, job.sink)).as_mut()).await
+    }
+
     /// A lost connection may be open still, with its answers out of step.
     fn refuse_if_lost(&self) -> Result<()> {
         if self.health != Health::Lost {
@@ -77,17 +112,16 @@ impl OwnConnection {
 }
 
 impl Connection for OwnConnection {
-    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
+    fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             self.refuse_if_lost()?;
-            let mut session = Session {
-                client: &self.client,
-                cache: &mut self.cache,
-                health: &mut self.health,
-                is_pooled: self.is_pooled,
-                may_use_savepoints: job.in_transaction,
+            let result = if let Request::One(step) = job.request {
+                self.run_step(step, &mut job).await
+            } else {
+                let (mut session, pump) = self.session(job.in_transaction);
+                pump.drive(Box::pin(session.run(&mut job)).as_mut()).await
             };
-            let result = self.pump.drive(pin!(session.run(job))).await;
+            let result = forget_if_stale(result, job.sink, &self.client, &mut self.cache);
             self.observe(result)
         })
     }

@@ -19,6 +19,8 @@ const MAX_UNTYPED: usize = 100;
 
 pub(super) struct Prepared {
     pub statement: Statement,
+    /// Its name on the server, if it may be run past the driver.
+    pub name: Option<String>,
     pub params: Vec<WireType>,
     pub result: ResultLayout,
     pub copy: Option<CopyTarget>,
@@ -58,6 +60,7 @@ pub(super) async fn prepare(
         params: statement.params().iter().map(|ty| WireType::new(ty, None)).collect(),
         result,
         statement,
+        name: None,
         copy,
         built,
     })
@@ -122,6 +125,10 @@ fn untyped_parameter(error: &tokio_postgres::Error) -> Option<usize> {
 }
 
 impl Prepared {
+    pub fn named(self, name: Option<String>) -> Self {
+        Self { name, ..self }
+    }
+
     /// Whether these are the columns that it was prepared with.
     pub fn returns(&self, live: &[Column]) -> bool {
         let known = self.statement.columns();

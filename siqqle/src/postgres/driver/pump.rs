@@ -11,7 +11,7 @@ use std::task::{Context, Poll, Wake, Waker};
 
 use futures_util::task::AtomicWaker;
 
-use crate::postgres::connect::Connection;
+use crate::postgres::connect::{Channel, Connection};
 use crate::{Error, ErrorKind, Result};
 
 /// How often the client and the connection may wake each other before other tasks get a turn.
@@ -24,7 +24,7 @@ const TASK_SLEEPS: u8 = 4;
 
 pub(super) struct Pump {
     /// `None` once it has ended. Dropping it fails every request that waits on it.
-    connection: Option<Connection>,
+    connection: Option<(Connection, Channel)>,
     last_words: Option<Error>,
     relay: Arc<Relay>,
     connection_waker: Waker,
@@ -68,11 +68,11 @@ impl Relay {
 }
 
 impl Pump {
-    pub fn new(connection: Connection) -> Self {
+    pub fn new(connection: Connection, channel: Channel) -> Self {
         let relay = Arc::new(Relay { state: CONNECTION.into(), task: AtomicWaker::new() });
         let waker = |side| Arc::new(Bell { relay: Arc::clone(&relay), side }).into();
         Self {
-            connection: Some(connection),
+            connection: Some((connection, channel)),
             last_words: None,
             connection_waker: waker(CONNECTION),
             work_waker: waker(WORK),
@@ -82,14 +82,36 @@ impl Pump {
 
     /// Takes in what the socket already holds, and says whether it is still open.
     pub fn is_open(&mut self) -> bool {
+        // After a direct request the socket no longer wakes the connection.
+        if self.channel().is_some_and(|channel| !channel.is_quiet()) {
+            self.connection_waker.wake_by_ref();
+        }
         self.turn();
         self.connection.is_some()
+    }
+
+    pub fn channel(&self) -> Option<&Channel> {
+        self.connection.as_ref().map(|(_, channel)| channel)
+    }
+
+    /// The channel, if the driver has nothing to send or to wait for.
+    pub fn idle_channel(&mut self) -> Option<&Channel> {
+        self.turn();
+        self.channel().filter(|channel| channel.is_idle())
+    }
+
+    /// Lets the driver log what the server said in passing during a direct request.
+    pub fn pass_on_notices(&mut self) {
+        if self.channel().is_some_and(Channel::has_notices) {
+            self.connection_waker.wake_by_ref();
+            self.turn();
+        }
     }
 
     /// Polls the connection, if anything has happened to it.
     fn turn(&mut self) {
         if self.relay.take(CONNECTION)
-            && let Some(connection) = &mut self.connection
+            && let Some((connection, _)) = &mut self.connection
             && let Poll::Ready(end) =
                 Pin::new(connection).poll(&mut Context::from_waker(&self.connection_waker))
         {
@@ -134,7 +156,7 @@ impl Pump {
 
     /// Waits until the connection has said goodbye, which it does once its client is dropped.
     pub async fn finish(self) {
-        if let Some(connection) = self.connection {
+        if let Some((connection, _)) = self.connection {
             let _ = connection.await;
         }
     }

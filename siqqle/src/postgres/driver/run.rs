@@ -1,6 +1,5 @@
 //! Sends statements and passes their rows on.
 
-use std::error::Error as _;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
@@ -8,19 +7,20 @@ use std::task::{Context, Poll};
 
 use futures_util::stream::FuturesOrdered;
 use futures_util::{Stream, StreamExt};
-use postgres_types::Type;
-use tokio_postgres::error::DbError;
-use tokio_postgres::{Client, RowStream};
+use postgres_types::{FromSql, Type};
+use tokio_postgres::{Client, Row, RowStream};
 
-use super::bind::{self, Bound};
+use super::bind;
 use super::cache::Cache;
 use super::prepare::{Prepared, ResultLayout, prepare};
 use crate::analysis::facts::quote_name;
-use crate::command::{Request, Sink, Sql, Step};
+use crate::command::{Request, Sink, Step};
 use crate::driver::{Health, Job, Stop};
 use crate::lexer::{Syntax, significant};
-use crate::row::Cells;
-use crate::{Error, ErrorKind, Result};
+use crate::postgres::connect::Channel;
+use crate::row::{CellList, Cells};
+use crate::value::Source;
+use crate::{BoxError, Cell, Error, ErrorKind, Result};
 
 /// How many statements of a batch are sent ahead of the answers.
 const PIPELINE: usize = 512;
@@ -32,44 +32,46 @@ pub(super) struct Session<'a> {
     /// Behind a transaction pooler, where the server keeps no statement of ours.
     pub is_pooled: bool,
     pub may_use_savepoints: bool,
+    /// Where the names of prepared statements can be seen.
+    pub channel: Option<Channel>,
 }
 
 impl Session<'_> {
-    pub async fn run(&mut self, job: Job<'_, '_>) -> Result<u64> {
-        let Job { request, sink, stop, .. } = job;
-        let result = match request {
-            Request::One(step) => self.run_step(step, sink, stop).await,
-            Request::Batch(steps) => Box::pin(self.run_batch(steps, sink, stop)).await,
-            Request::Bulk(bulk) => Box::pin(self.run_bulk(bulk, sink, stop)).await,
-        };
-        // What is known of statements and types may be from before a migration.
-        let is_stale = result.as_ref().is_err_and(may_be_stale);
-        if is_stale || sink.failure().is_some_and(|error| error.kind() == ErrorKind::Decode) {
-            self.cache.clear();
-            self.client.clear_type_cache();
+    pub async fn run(&mut self, job: &mut Job<'_, '_>) -> Result<u64> {
+        match job.request {
+            Request::One(step) => {
+                let prepared = self.prepared(step).await?;
+                job.stop.check()?;
+                self.execute(&prepared, step, job.sink).await
+            }
+            Request::Batch(steps) => self.run_batch(steps, job.sink, job.stop).await,
+            Request::Bulk(bulk) => self.run_bulk(bulk, job.sink, job.stop).await,
         }
-        result.map_err(|error| if is_stale { error.worth_second_try() } else { error })
     }
 
-    async fn run_step(&mut self, step: &Step, sink: &mut Sink<'_>, stop: &Stop) -> Result<u64> {
-        let prepared = self.prepared(step).await?;
-        stop.check()?;
-        let rows = send(self.client, self.is_pooled, &prepared, step).await?;
-        self.receive(&prepared, rows, sink).await
+    pub async fn execute(
+        &mut self,
+        prepared: &Prepared,
+        step: &Step,
+        sink: &mut Sink<'_>,
+    ) -> Result<u64> {
+        let rows = send(self.client, self.is_pooled, prepared, step).await?;
+        self.receive(prepared, rows, sink).await
     }
 
     pub async fn prepared(&mut self, step: &Step) -> Result<Arc<Prepared>> {
-        let hints: Vec<_> = match step.sql {
-            Sql::Declared(_) => Vec::new(),
-            Sql::Text(_) => step.values.iter().map(bind::hint).collect(),
-        };
-        if let Some(prepared) = self.cache.get(&step.sql, &hints) {
+        if let Some(prepared) = self.cache.get(step) {
             return Ok(prepared);
         }
+        let hints: Vec<_> = bind::hints(step).collect();
         // If this is dropped half way, the server keeps a statement that nobody can close.
         let health = std::mem::replace(self.health, Health::Spent);
-        let prepared =
-            Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints)).await;
+        let preparing = Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints));
+        let (prepared, name) = match &self.channel {
+            Some(channel) => channel.naming(step.sql.as_str(), preparing).await,
+            None => (preparing.await, None),
+        };
+        let prepared = prepared.map(|prepared| prepared.named(name));
         *self.health = health;
         let prepared = Arc::new(prepared.map_err(|error| match error.kind() {
             ErrorKind::Connection => error.worth_second_try(),
@@ -101,7 +103,7 @@ impl Session<'_> {
             sink.start(&layout.columns);
         }
         if let Some(row) = first {
-            sink.row(&Cells::Postgres(&row.map_err(Error::postgres)?, &layout.types));
+            deliver(&row.map_err(Error::postgres)?, layout, sink);
             poll_fn(|task| pass_on(rows.as_mut(), layout, sink, task)).await?;
         }
         sink.end();
@@ -161,7 +163,8 @@ impl Session<'_> {
         let rows = send(self.client, self.is_pooled, prepared, step).await?;
         for row in rows.collect::<Vec<_>>().await {
             let row = row.map_err(Error::postgres)?;
-            let cells = Cells::Postgres(&row, &prepared.result.types);
+            let cells = cells_of(&row, &prepared.result);
+            let cells = Cells::Postgres(&cells, &prepared.result.types);
             for at in (0..row.len()).filter(|at| *row.columns()[*at].type_() == Type::REFCURSOR) {
                 let cursor: Option<String> =
                     crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
@@ -170,8 +173,7 @@ impl Session<'_> {
                 let fetch =
                     Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
                 let prepared = prepare(self.client, &fetch.sql, &[], false).await?;
-                let rows = send(self.client, self.is_pooled, &prepared, &fetch).await?;
-                self.receive(&prepared, rows, sink).await?;
+                self.execute(&prepared, &fetch, sink).await?;
             }
         }
         Ok(0)
@@ -188,7 +190,7 @@ fn pass_on(
     // A full sink needs no waker: a stream that has rows to give polls again by itself.
     while !sink.is_full() {
         match rows.as_mut().poll_next(task) {
-            Poll::Ready(Some(Ok(ref row))) => sink.row(&Cells::Postgres(row, &layout.types)),
+            Poll::Ready(Some(Ok(ref row))) => deliver(row, layout, sink),
             Poll::Ready(Some(Err(error))) => return Poll::Ready(Err(Error::postgres(error))),
             Poll::Ready(None) => return Poll::Ready(Ok(())),
             Poll::Pending => break,
@@ -197,22 +199,38 @@ fn pass_on(
     Poll::Pending
 }
 
+fn deliver(row: &Row, layout: &ResultLayout, sink: &mut Sink<'_>) {
+    sink.row(&Cells::Postgres(&cells_of(row, layout), &layout.types));
+}
+
+fn cells_of<'a>(row: &'a Row, layout: &'a ResultLayout) -> CellList<'a> {
+    let cell = |(at, ty)| match row.try_get(at) {
+        Ok(Some(AnyBytes(bytes))) => Cell(Source::Wire(ty, bytes)),
+        _ => Cell(Source::Null),
+    };
+    layout.types.iter().enumerate().map(cell).collect()
+}
+
+/// A column's bytes, whatever its type.
+struct AnyBytes<'a>(&'a [u8]);
+
+impl<'a> FromSql<'a> for AnyBytes<'a> {
+    fn from_sql(_: &Type, bytes: &'a [u8]) -> Result<Self, BoxError> {
+        Ok(Self(bytes))
+    }
+
+    fn accepts(_: &Type) -> bool {
+        true
+    }
+}
+
 async fn send(
     client: &Client,
     is_pooled: bool,
     prepared: &Prepared,
     step: &Step,
 ) -> Result<RowStream> {
-    if prepared.params.len() != step.values.len() {
-        let message = format!(
-            "the statement has {} parameters and {} values",
-            prepared.params.len(),
-            step.values.len()
-        );
-        return Err(Error::new(ErrorKind::Usage, message));
-    }
-    let values = step.values.iter().zip(&prepared.params).enumerate();
-    let values = values.map(|(index, (value, ty))| Bound { index, value, ty });
+    let values = bind::all(prepared, step)?;
     if is_pooled {
         let typed: Vec<_> = values.zip(prepared.statement.params().iter().cloned()).collect();
         Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await
@@ -234,25 +252,4 @@ fn is_data_statement(step: &Step) -> bool {
 fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {
     starts_with(step, &["call"])
         && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
-}
-
-/// Whether preparing again could cure it. None of these comes from a statement that got to run.
-fn may_be_stale(error: &Error) -> bool {
-    let server = error
-        .source()
-        .and_then(|driver| driver.source())
-        .and_then(|cause| cause.downcast_ref::<DbError>());
-    let Some(server) = server else {
-        return error.kind() == ErrorKind::Encode;
-    };
-    let is_in_function = server.where_().is_some_and(|context| !context.contains("parameter $"));
-    let code = server.code().code();
-    !is_in_function
-        && match code {
-            "0A000" => server.routine() == Some("RevalidateCachedQuery"),
-            "XX000" => server.message().starts_with("cache lookup failed"),
-            // The statement is gone, or its parameters' types no longer fit.
-            "26000" | "42804" | "42883" | "42846" | "42704" | "22P03" => true,
-            _ => false,
-        }
 }

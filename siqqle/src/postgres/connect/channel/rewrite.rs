@@ -1,5 +1,9 @@
 //! Turns messages about named statements into messages about the unnamed one.
 //!
+//! A transaction pooler may run each transaction on another server connection, where a name
+//! prepared earlier means nothing or something else. The driver names every statement, those of
+//! its own type look-ups too, so the names are taken out of the protocol below it.
+//!
 //! | The driver sends | The server gets |
 //! | --- | --- |
 //! | Parse `s1`, Describe `s1` | Close, Parse, Describe |
@@ -142,7 +146,7 @@ fn map_column_types(description: &mut [u8], map: &mut dyn FnMut(Oid) -> Oid) -> 
 }
 
 /// Splits after the first NUL.
-fn split_string(bytes: &[u8]) -> io::Result<(&[u8], &[u8])> {
+pub fn split_string(bytes: &[u8]) -> io::Result<(&[u8], &[u8])> {
     let end = bytes.iter().position(|byte| *byte == 0).ok_or_else(malformed)?;
     Ok(bytes.split_at(end + 1))
 }

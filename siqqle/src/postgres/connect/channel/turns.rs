@@ -1,4 +1,4 @@
-//! Holds a request back while the pooler might take the server away in the middle of it.
+//! Counts requests and answers, to tell when the server is idle and when a pooler may be sent more.
 //!
 //! PgBouncer frees a server when it reports being idle and no Sync is unanswered. A request whose
 //! Sync is still on its way does not count, and after COPY none does. So requests are pipelined
@@ -11,6 +11,7 @@ pub struct Turns {
     /// Whether the server will still be in a transaction once it has answered them all.
     pinned: bool,
     mid_request: bool,
+    is_ready: bool,
 }
 
 impl Turns {
@@ -18,8 +19,16 @@ impl Turns {
         self.mid_request || self.pinned || self.unanswered == 0
     }
 
+    /// Whether the server has answered everything, and waits for a request.
+    pub fn is_ready(&self) -> bool {
+        self.is_ready
+    }
+
     pub fn sent(&mut self, tag: u8, body: &[u8]) {
+        self.is_ready = false;
         match tag {
+            // A password, which is part of no request
+            b'p' => return,
             // Query
             b'Q' => self.pinned = only_begins(body),
             // CopyDone and CopyFail
@@ -38,6 +47,7 @@ impl Turns {
         }
         if tag == b'Z' && self.unanswered == 0 {
             self.pinned = body != b"I";
+            self.is_ready = !self.mid_request;
         }
     }
 }

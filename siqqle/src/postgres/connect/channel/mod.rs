@@ -1,0 +1,209 @@
+//! The messages between the driver and its server, where siqqle can step in.
+//!
+//! It does so for two reasons. Behind a transaction pooler the driver's named statements must not
+//! reach the server (`rewrite`, `turns`). On any other connection siqqle runs prepared statements
+//! by itself while the driver is idle (`direct`).
+
+mod direct;
+mod rewrite;
+#[cfg(test)]
+mod tests;
+mod turns;
+
+use std::io;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Waker, ready};
+
+use bytes::{Buf, BytesMut};
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio_util::io::poll_read_buf;
+
+use super::stream::Stream;
+use rewrite::{HEADER, Rewriter};
+use turns::Turns;
+
+const READ_SIZE: usize = 16 * 1024;
+/// A buffer that one large message has grown past this is given back.
+const LARGEST_KEPT: usize = 1024 * 1024;
+
+/// The driver has one handle for its stream. The socket closes with the last.
+#[derive(Clone)]
+pub struct Channel(Arc<Mutex<Traffic>>);
+
+struct Traffic {
+    socket: Stream,
+    /// Only behind a pooler.
+    rewriter: Option<Rewriter>,
+    turns: Turns,
+    /// The writer, while it waits for its turn.
+    waiting: Option<Waker>,
+    /// Whether the startup message, the only one without a tag, has passed.
+    started: bool,
+    /// Whether what the server says next answers a direct request.
+    owes_direct_answer: bool,
+    naming: direct::Naming,
+    from_driver: BytesMut,
+    to_server: BytesMut,
+    from_server: BytesMut,
+    to_driver: BytesMut,
+}
+
+impl Channel {
+    pub(super) fn new(socket: Stream, is_pooled: bool) -> Self {
+        Self(Arc::new(Mutex::new(Traffic {
+            socket,
+            rewriter: is_pooled.then(Rewriter::default),
+            turns: Turns::default(),
+            waiting: None,
+            started: false,
+            owes_direct_answer: false,
+            naming: direct::Naming::default(),
+            from_driver: BytesMut::new(),
+            to_server: BytesMut::new(),
+            from_server: BytesMut::new(),
+            to_driver: BytesMut::new(),
+        })))
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Traffic> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Traffic {
+    /// Sends every whole message that has been written.
+    fn poll_send(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let held_back = !self.take_requests()?;
+        while !self.to_server.is_empty() {
+            match ready!(Pin::new(&mut self.socket).poll_write(context, &self.to_server))? {
+                0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
+                sent => consume(&mut self.to_server, sent),
+            }
+        }
+        ready!(Pin::new(&mut self.socket).poll_flush(context))?;
+        if held_back {
+            self.waiting = Some(context.waker().clone());
+            return Poll::Pending;
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    /// Gives how many bytes came, which is 0 once the server has closed.
+    fn poll_receive(&mut self, context: &mut Context<'_>) -> Poll<io::Result<usize>> {
+        self.from_server.reserve(READ_SIZE);
+        poll_read_buf(Pin::new(&mut self.socket), context, &mut self.from_server)
+    }
+
+    fn may_send(&self) -> bool {
+        self.rewriter.is_none() || self.turns.may_send()
+    }
+
+    /// Returns whether it got through all of them.
+    fn take_requests(&mut self) -> io::Result<bool> {
+        while let Some(size) = whole_message(&self.from_driver, self.started)? {
+            if !self.may_send() {
+                return Ok(false);
+            }
+            let message = &self.from_driver[..size];
+            let is_tagged = std::mem::replace(&mut self.started, true);
+            if is_tagged {
+                self.turns.sent(message[0], &message[HEADER..]);
+                self.naming.sent(message[0], &message[HEADER..]);
+            }
+            match &mut self.rewriter {
+                Some(rewriter) if is_tagged => rewriter.request(message, &mut self.to_server)?,
+                _ => self.to_server.extend_from_slice(message),
+            }
+            consume(&mut self.from_driver, size);
+        }
+        Ok(true)
+    }
+
+    fn pass_on_responses(&mut self) -> io::Result<()> {
+        while let Some(size) = whole_message(&self.from_server, true)? {
+            let message = &mut self.from_server[..size];
+            self.turns.received(message[0], &message[HEADER..]);
+            match &mut self.rewriter {
+                Some(rewriter) => rewriter.response(message, &mut self.to_driver)?,
+                // The rest of a direct answer, which failed or was abandoned.
+                None if self.owes_direct_answer => self.owes_direct_answer = message[0] != b'Z',
+                None => self.to_driver.extend_from_slice(message),
+            }
+            consume(&mut self.from_server, size);
+        }
+        if let Some(writer) = self.waiting.take_if(|_| self.turns.may_send()) {
+            writer.wake();
+        }
+        Ok(())
+    }
+}
+
+/// The size of the message that starts `bytes`, once all of it is there.
+#[inline]
+fn whole_message(bytes: &[u8], tagged: bool) -> io::Result<Option<usize>> {
+    let tag = usize::from(tagged);
+    let Some(length) = bytes.get(tag..).and_then(|rest| rest.first_chunk()) else {
+        return Ok(None);
+    };
+    match usize::try_from(i32::from_be_bytes(*length)) {
+        Ok(length @ 4..) => Ok(Some(tag + length).filter(|size| *size <= bytes.len())),
+        _ => Err(rewrite::malformed()),
+    }
+}
+
+#[inline]
+fn consume(buffer: &mut BytesMut, size: usize) {
+    if size < buffer.len() {
+        return buffer.advance(size);
+    }
+    buffer.clear();
+    // Its capacity does not count the room before its start.
+    if buffer.try_reclaim(LARGEST_KEPT) {
+        *buffer = BytesMut::new();
+    }
+}
+
+impl AsyncRead for Channel {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let traffic = &mut *self.lock();
+        traffic.pass_on_responses()?;
+        while traffic.to_driver.is_empty() {
+            if ready!(traffic.poll_receive(context))? == 0 {
+                return Poll::Ready(Ok(()));
+            }
+            traffic.pass_on_responses()?;
+        }
+        let size = traffic.to_driver.len().min(buffer.remaining());
+        buffer.put_slice(&traffic.to_driver[..size]);
+        consume(&mut traffic.to_driver, size);
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl AsyncWrite for Channel {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        let traffic = &mut *self.lock();
+        ready!(traffic.poll_send(context))?;
+        traffic.from_driver.extend_from_slice(bytes);
+        Poll::Ready(Ok(bytes.len()))
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        self.lock().poll_send(context)
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let traffic = &mut *self.lock();
+        ready!(traffic.poll_send(context))?;
+        Pin::new(&mut traffic.socket).poll_shutdown(context)
+    }
+}

@@ -1,0 +1,124 @@
+//! Runs one prepared statement past the driver, and decodes its rows in the socket's buffer.
+
+use std::future::poll_fn;
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::task::{Poll, ready};
+
+use bytes::BytesMut;
+use postgres_protocol::IsNull;
+use postgres_protocol::message::frontend::{self, BindError};
+use postgres_types::Format;
+
+use super::bind;
+use super::prepare::{Prepared, ResultLayout};
+use crate::command::{Sink, Step};
+use crate::postgres::connect::Channel;
+use crate::row::{CellList, Cells};
+use crate::{Error, ErrorKind, Result, wire};
+
+/// Why the reading of an answer stops.
+enum Halt {
+    SinkIsFull,
+    Done,
+    /// With the body of the server's error.
+    Refused(Vec<u8>),
+    OutOfStep,
+}
+
+/// `name` is that of `prepared` on the server, and `channel` is idle.
+pub(super) async fn run(
+    channel: &Channel,
+    name: &str,
+    prepared: &Prepared,
+    step: &Step,
+    sink: &mut Sink<'_>,
+) -> Result<u64> {
+    channel.request(|out| write_request(name, prepared, step, out))?;
+    let mut answer = Answer { layout: &prepared.result, sink, affected: 0 };
+    let halt = poll_fn(|task| {
+        // A full sink needs no waker: a stream that has rows to give polls again by itself.
+        while !answer.sink.is_full() {
+            match ready!(channel.poll_answer(task, |tag, body| answer.read(tag, body))) {
+                Ok(Halt::SinkIsFull) => {}
+                halt => return Poll::Ready(halt),
+            }
+        }
+        Poll::Pending
+    });
+    match halt.await? {
+        Halt::Done => Ok(answer.affected),
+        Halt::Refused(body) => Err(Box::pin(Channel::reported(&body)).await),
+        _ => Err(Error::new(ErrorKind::Connection, "unexpected message from server")),
+    }
+}
+
+fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {
+    let values = bind::all(prepared, step)?;
+    let formats = values.clone().map(|value| value.format() as i16);
+    let mut index = 0;
+    let write = |value: bind::Bound<'_>, out: &mut BytesMut| {
+        index = value.index;
+        Ok(match value.write(out)? {
+            postgres_types::IsNull::Yes => IsNull::Yes,
+            postgres_types::IsNull::No => IsNull::No,
+        })
+    };
+    let too_large =
+        |cause| Error::new(ErrorKind::Encode, format!("the parameters cannot be sent: {cause}"));
+    match frontend::bind("", name, formats, values, write, [Format::Binary as i16], out) {
+        Ok(()) => frontend::execute("", 0, out).map_err(too_large),
+        Err(BindError::Conversion(cause)) => {
+            Err(Error::unfit_parameter(&step.name_of(index), cause))
+        }
+        Err(BindError::Serialization(cause)) => Err(too_large(cause)),
+    }
+}
+
+struct Answer<'a, 's> {
+    layout: &'a ResultLayout,
+    sink: &'a mut Sink<'s>,
+    affected: u64,
+}
+
+impl Answer<'_, '_> {
+    #[inline]
+    fn read(&mut self, tag: u8, body: &[u8]) -> ControlFlow<Halt> {
+        match tag {
+            // DataRow
+            b'D' => {
+                let mut cells = CellList::new();
+                if wire::split_row(&self.layout.types, body, &mut cells).is_err() {
+                    return Break(Halt::OutOfStep);
+                }
+                self.sink.row(&Cells::Postgres(&cells, &self.layout.types));
+                if self.sink.is_full() {
+                    return Break(Halt::SinkIsFull);
+                }
+            }
+            // BindComplete
+            b'2' if self.layout.types.is_empty() => {}
+            b'2' => self.sink.start(&self.layout.columns),
+            // CommandComplete
+            b'C' => self.affected = last_number(body),
+            // EmptyQueryResponse
+            b'I' => {}
+            // ReadyForQuery. Only now is it known that the commit went through.
+            b'Z' => {
+                self.sink.end();
+                return Break(Halt::Done);
+            }
+            b'E' => return Break(Halt::Refused(body.to_vec())),
+            _ => return Break(Halt::OutOfStep),
+        }
+        Continue(())
+    }
+}
+
+/// The count that ends a tag such as `INSERT 0 3`, or 0 if it has none.
+fn last_number(tag: &[u8]) -> u64 {
+    tag.iter().fold(0, |number, byte| match byte {
+        b'0'..=b'9' => number.saturating_mul(10).saturating_add((byte - b'0').into()),
+        0 => number,
+        _ => 0,
+    })
+}
