@@ -1,3 +1,5 @@
+use smallvec::SmallVec;
+
 use super::expr::{Node, narrow};
 use super::table::Source;
 use super::{Expr, IntoColumn, Name, Order, Table};
@@ -16,13 +18,13 @@ pub(super) struct Clauses {
     /// If there are any, the other clauses apply to their combined rows.
     pub arms: Vec<(SetOperator, Select)>,
     pub is_distinct: bool,
-    pub columns: Vec<Expr>,
+    pub columns: SmallVec<[Expr; 4]>,
     pub from: Option<Table>,
-    pub joins: Vec<Join>,
+    pub joins: SmallVec<[Join; 1]>,
     pub filter: Option<Expr>,
     pub groups: Vec<Expr>,
     pub having: Option<Expr>,
-    pub order: Vec<Order>,
+    pub order: SmallVec<[Order; 1]>,
     pub limit: Option<Expr>,
     pub offset: Option<Expr>,
     /// Of the deepest thing inside.
@@ -66,8 +68,10 @@ pub(super) enum SetOperator {
 #[doc = example!(select(["Id", "Name"]).from("Users") => "SELECT [Id], [Name] FROM [Users]")]
 pub fn select(columns: impl IntoIterator<Item = impl IntoColumn>) -> Select {
     let mut clauses = Box::<Clauses>::default();
-    clauses.columns = columns.into_iter().map(IntoColumn::into_column).collect();
-    clauses.depth = super::expr::deepest(&clauses.columns);
+    for column in columns {
+        let column = clauses.hold(column.into_column());
+        clauses.columns.push(column);
+    }
     Select(clauses)
 }
 
@@ -321,6 +325,7 @@ impl Clauses {
         }
     }
 
+    #[inline]
     fn hold(&mut self, expr: Expr) -> Expr {
         self.depth = self.depth.max(expr.depth);
         expr

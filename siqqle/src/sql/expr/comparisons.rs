@@ -145,8 +145,7 @@ impl Expr {
 
     #[inline]
     fn compare(self, comparison: Comparison, other: Self) -> Self {
-        let depth = self.depth.max(other.depth);
-        Self::over(depth, Node::Operation(Operator::Compare(comparison), vec![self, other].into()))
+        self.pair(Operator::Compare(comparison), other)
     }
 
     fn matches(self, negated: bool, ignores_case: bool, pattern: Self) -> Self {

@@ -158,6 +158,12 @@ impl Expr {
         Self::over(deepest(&operands), Node::Operation(operator, operands))
     }
 
+    #[inline]
+    fn pair(self, operator: Operator, other: Self) -> Self {
+        let depth = self.depth.max(other.depth);
+        Self::over(depth, Node::Operation(operator, vec![self, other].into()))
+    }
+
     #[cold]
     pub(super) fn misuse(message: impl Into<String>) -> Self {
         Self::leaf(Node::Invalid(ErrorKind::Usage, message.into()))
@@ -293,8 +299,12 @@ pub(super) fn deepest<'a>(list: impl IntoIterator<Item = &'a Expr>) -> u16 {
 /// Adds a condition to a WHERE or a HAVING.
 #[inline]
 pub(super) fn narrow(clause: &mut Option<Expr>, condition: Expr) {
-    *clause = Some(match clause.take() {
-        Some(earlier) => earlier.and(condition),
-        None => condition,
-    });
+    let is_chain = |it: &Expr| matches!(it.node, Node::Operation(Operator::And, _));
+    match clause.take() {
+        None => *clause = Some(condition),
+        Some(earlier) if is_chain(&earlier) || is_chain(&condition) => {
+            *clause = Some(earlier.and(condition));
+        }
+        Some(earlier) => *clause = Some(earlier.pair(Operator::And, condition)),
+    }
 }

@@ -43,8 +43,10 @@ impl<'a> Writer<'a> {
 
     /// Writes it as a value beside an operator.
     pub(super) fn operand(&mut self, expr: &'a Expr) {
-        if let Node::Column(name) = &expr.node {
-            return self.column(name);
+        match &expr.node {
+            Node::Column(name) => return self.column(name),
+            Node::Value(value) => return self.anonymous(value.clone(), None),
+            _ => {}
         }
         let is_term = self.is_term(expr) || (self.is(Dialect::SqlServer) && is_condition(expr));
         self.push_if(!is_term, "(");
@@ -109,8 +111,17 @@ impl<'a> Writer<'a> {
     ///
     /// A server sees that `a + $1` is a key of GROUP BY only if the key has the same placeholder, so
     /// the text of a key is repeated and its values are bound once.
+    #[inline]
     pub(super) fn expr(&mut self, expr: &'a Expr) {
-        let expr = expr.bare();
+        match &expr.node {
+            Node::Column(name) => self.column(name),
+            node if self.keys.is_empty() => self.node(node),
+            _ => self.expr_among_keys(expr.bare()),
+        }
+    }
+
+    #[inline(never)]
+    fn expr_among_keys(&mut self, expr: &'a Expr) {
         let Some(at) = self.keys.iter().position(|(key, _)| key.is_like(expr)) else {
             return self.node(&expr.node);
         };
@@ -147,10 +158,15 @@ impl<'a> Writer<'a> {
         }
     }
 
+    #[inline]
     fn column(&mut self, name: &Name) {
-        if matches!(self.scope, Scope::Open) && self.plain_name(name) {
-            return;
+        if !(matches!(self.scope, Scope::Open) && self.plain_name(name)) {
+            self.column_by_parts(name);
         }
+    }
+
+    #[inline(never)]
+    fn column_by_parts(&mut self, name: &Name) {
         let mut parts = name.split();
         let last = parts.next_back().unwrap_or_default();
         match self.scope {

@@ -78,7 +78,8 @@ struct Writer<'a> {
 }
 
 pub(super) fn whole(root: Root<'_>, dialect: Option<Dialect>, style: Style) -> Result<Rendered> {
-    let mut writer = Writer::run(root, dialect.or(root.dialect()).unwrap_or_default(), style);
+    let mut writer = Writer::new(dialect.or(root.dialect()).unwrap_or_default(), style);
+    writer.run(root);
     if writer.is(Dialect::SqlServer) && writer.params.list.len() > SQL_SERVER_PARAMETERS {
         writer.unsupported("more than 2100 parameters; split the statement");
     }
@@ -89,7 +90,8 @@ pub(super) fn whole(root: Root<'_>, dialect: Option<Dialect>, style: Style) -> R
 }
 
 pub(super) fn plan(root: Root<'_>, dialect: Dialect) -> Result<Plan> {
-    let mut writer = Writer::run(root, dialect, Style::Steps);
+    let mut writer = Writer::new(dialect, Style::Steps);
+    writer.run(root);
     writer.end_statement();
     let bounds = match root {
         Root::Statement(statement) => statement.bounds.clone(),
@@ -100,7 +102,9 @@ pub(super) fn plan(root: Root<'_>, dialect: Dialect) -> Result<Plan> {
 
 /// As much of the SQL as can be written, for `Debug`.
 pub(super) fn sketch(root: Root<'_>) -> String {
-    into_text(Writer::run(root, root.dialect().unwrap_or(Dialect::Postgres), Style::Named).out)
+    let mut writer = Writer::new(root.dialect().unwrap_or(Dialect::Postgres), Style::Named);
+    writer.run(root);
+    into_text(writer.out)
 }
 
 fn into_text(bytes: Vec<u8>) -> String {
@@ -114,8 +118,9 @@ impl Root<'_> {
 }
 
 impl<'a> Writer<'a> {
-    fn run(root: Root<'a>, dialect: Dialect, style: Style) -> Self {
-        let mut writer = Self {
+    #[inline]
+    fn new(dialect: Dialect, style: Style) -> Self {
+        Self {
             out: Vec::with_capacity(CAPACITY),
             dialect,
             style,
@@ -125,13 +130,15 @@ impl<'a> Writer<'a> {
             scope: Scope::Open,
             is_in_upsert: false,
             keys: Vec::new(),
-        };
-        writer.root(root);
-        if writer.params.prepare_second_pass() {
-            (writer.out, writer.steps, writer.error) = Default::default();
-            writer.root(root);
         }
-        writer
+    }
+
+    fn run(&mut self, root: Root<'a>) {
+        self.root(root);
+        if self.params.prepare_second_pass() {
+            (self.out, self.steps, self.error) = Default::default();
+            self.root(root);
+        }
     }
 
     fn root(&mut self, root: Root<'a>) {

@@ -102,15 +102,21 @@ impl<'a> Writer<'a> {
         self.row_count(" FETCH NEXT ", select.limit.as_ref(), " ROWS ONLY");
     }
 
+    #[inline(always)]
     fn row_count(&mut self, before: &str, rows: Option<&'a Expr>, after: &str) {
-        let Some(rows) = rows else { return };
+        if let Some(rows) = rows {
+            self.push(before);
+            self.whole_number(rows);
+            self.push(after);
+        }
+    }
+
+    fn whole_number(&mut self, rows: &'a Expr) {
         let in_range = |rows: i128| (0..=i64::MAX.into()).contains(&rows);
         // SQLite would take a negative limit for none.
         if self.constant(rows).is_some_and(|rows| !rows.as_integer().is_some_and(in_range)) {
             self.misuse("`limit` and `offset` take a whole number from 0 to `i64::MAX`");
         }
-        self.push(before);
         self.expr(rows);
-        self.push(after);
     }
 }

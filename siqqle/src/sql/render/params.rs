@@ -59,6 +59,13 @@ impl<'a> Params<'a> {
     #[inline]
     fn make_up_name(&mut self) -> String {
         self.made_up += 1;
+        match ["p1", "p2", "p3", "p4", "p5", "p6", "p7", "p8", "p9"].get(self.made_up - 1) {
+            Some(name) if self.underscores == 0 => name[..2].to_owned(),
+            _ => self.spell_name(),
+        }
+    }
+
+    fn spell_name(&self) -> String {
         let mut name = String::with_capacity(8);
         name.push('p');
         (0..self.underscores).for_each(|_| name.push('_'));
@@ -235,16 +242,16 @@ impl<'a> Writer<'a> {
 
     fn placeholder(&mut self, slot: usize, db_type: Option<&DbType>) {
         let start = self.out.len();
-        self.push(match (self.dialect, self.style) {
-            (Dialect::SqlServer, Style::Named) => "@",
-            (Dialect::SqlServer, _) => "@P",
-            (Dialect::Postgres | Dialect::Sqlite, Style::Named) => ":",
-            (Dialect::Postgres, _) => "$",
-            (Dialect::MySql | Dialect::Sqlite, _) => "?",
+        self.out.push(match (self.dialect, self.style) {
+            (Dialect::SqlServer, _) => b'@',
+            (Dialect::Postgres | Dialect::Sqlite, Style::Named) => b':',
+            (Dialect::Postgres, _) => b'$',
+            (Dialect::MySql | Dialect::Sqlite, _) => b'?',
         });
         if self.style == Style::Named {
             self.out.extend_from_slice(self.params.list[slot].name.as_bytes());
         } else if !self.is(Dialect::MySql) {
+            self.push_if(self.is(Dialect::SqlServer), "P");
             each_digit(slot + 1, |digit| self.out.push(digit));
         }
         if self.is(Dialect::MySql) && self.style == Style::Steps {

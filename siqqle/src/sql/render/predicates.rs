@@ -15,6 +15,7 @@ const SQLITE_CHAIN: usize = 32;
 
 impl<'a> Writer<'a> {
     /// Writes some of the operands of an AND or an OR.
+    #[inline]
     pub(super) fn group(
         &mut self,
         separator: &str,
@@ -23,29 +24,42 @@ impl<'a> Writer<'a> {
         range: Range<usize>,
     ) {
         self.push_if(range.is_empty(), when_empty);
-        let size = if self.is(Dialect::Sqlite) { range.len().div_ceil(SQLITE_CHAIN) } else { 1 };
-        for start in range.clone().step_by(size.max(1)) {
+        if self.is(Dialect::Sqlite) && range.len() > SQLITE_CHAIN {
+            return self.nested_groups(separator, operands, range);
+        }
+        for at in range.clone() {
+            self.push_if(at > range.start, separator);
+            self.condition_operand(&operands[at]);
+        }
+    }
+
+    #[cold]
+    fn nested_groups(
+        &mut self,
+        separator: &str,
+        operands: &'a VecDeque<Expr>,
+        range: Range<usize>,
+    ) {
+        let size = range.len().div_ceil(SQLITE_CHAIN);
+        for start in range.clone().step_by(size) {
             self.push_if(start > range.start, separator);
-            if size == 1 {
-                self.condition_operand(&operands[start]);
-            } else {
-                self.push("(");
-                self.group(separator, when_empty, operands, start..range.end.min(start + size));
-                self.push(")");
-            }
+            self.push("(");
+            self.group(separator, "", operands, start..range.end.min(start + size));
+            self.push(")");
         }
     }
 
     pub(super) fn compare(&mut self, comparison: Comparison, operands: &'a VecDeque<Expr>) {
-        let separator = match comparison {
-            Comparison::Equal => " = ",
-            Comparison::NotEqual => " <> ",
-            Comparison::Less => " < ",
-            Comparison::LessOrEqual => " <= ",
-            Comparison::Greater => " > ",
-            Comparison::GreaterOrEqual => " >= ",
-        };
-        self.chain(separator, operands);
+        self.operand(&operands[0]);
+        match comparison {
+            Comparison::Equal => self.push(" = "),
+            Comparison::NotEqual => self.push(" <> "),
+            Comparison::Less => self.push(" < "),
+            Comparison::LessOrEqual => self.push(" <= "),
+            Comparison::Greater => self.push(" > "),
+            Comparison::GreaterOrEqual => self.push(" >= "),
+        }
+        self.operand(&operands[1]);
     }
 
     pub(super) fn is_null(&mut self, subject: &'a Expr, negated: bool) {

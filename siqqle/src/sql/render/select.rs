@@ -109,6 +109,7 @@ impl<'a> Writer<'a> {
         self.clause(" HAVING ", select.having.as_ref());
     }
 
+    #[inline(always)]
     pub(super) fn clause(&mut self, keyword: &str, condition: Option<&'a Expr>) {
         if let Some(condition) = condition {
             self.push(keyword);
