@@ -169,8 +169,14 @@ impl<'a> Fields<'a> {
         decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
     ) -> Result<T> {
         let Spot { column, at } = self.plan[index];
-        let cell = self.cells.get(at).copied().unwrap_or_else(|| self.row.cell(column));
-        decode(cell).map_err(|error| self.row.failure(column, error))
+        decode(self.cells.get(at).copied().unwrap_or_else(|| self.other_cell(column)))
+            .map_err(|error| self.row.failure(column, error))
+    }
+
+    /// Out of line, so that the usual way is small enough to be inlined for each field.
+    #[inline(never)]
+    fn other_cell(&self, column: usize) -> Cell<'a> {
+        self.row.cell(column)
     }
 }
 

@@ -1,7 +1,5 @@
 //! Splits rows, arrays and records into cells without copying.
 
-use std::borrow::Cow;
-
 use smallvec::SmallVec;
 
 use super::input::{Input, malformed};
@@ -83,41 +81,52 @@ pub(crate) fn split_row<'a>(
     if usize::from(input.u16()?) != types.len() {
         return Err(malformed());
     }
-    for ty in types {
-        cells.push(cell(ty, input.sized()?));
+    for (slot, ty) in blank(cells, types.len()).iter_mut().zip(types) {
+        *slot = cell(ty, input.sized()?);
     }
     Ok(())
 }
 
-/// Puts a record's fields in `cells` and gives their names.
-#[inline]
+/// Puts a record's fields in `cells`.
 pub(crate) fn split_record<'a>(
-    layout: &'a Option<Box<RecordLayout>>,
+    layout: &'a RecordLayout,
     bytes: &'a [u8],
     cells: &mut CellList<'a>,
-) -> Result<Cow<'a, Columns>, BoxError> {
+) -> Result<(), BoxError> {
     let mut input = Input(bytes);
-    let count = input.count()?;
-    let Some(layout) = layout else {
-        for _ in 0..count {
-            cells.push(cell(WireType::by_oid(input.u32()?), input.sized()?));
-        }
-        return Ok(Cow::Owned(Columns::named((1..=count).map(|at| format!("f{at}")))));
-    };
-    let known = layout.types.len();
+    let (count, known) = (input.count()?, layout.types.len());
     if count < known || (count > known && !layout.grows_at_end) {
         return Err(changed());
     }
-    for ty in &layout.types {
+    for (slot, ty) in blank(cells, known).iter_mut().zip(&layout.types) {
         let oid = input.u32()?;
         let ty = match layout.is_named {
             _ if oid == ty.oid => ty,
             true => return Err(changed()),
             false => ty.or_sent(oid),
         };
-        cells.push(cell(ty, input.sized()?));
+        *slot = cell(ty, input.sized()?);
     }
-    Ok(Cow::Borrowed(&layout.columns))
+    Ok(())
+}
+
+/// The same for a record of which the build knew nothing. It gives the fields' names.
+pub(crate) fn split_anonymous<'a>(
+    bytes: &'a [u8],
+    cells: &mut CellList<'a>,
+) -> Result<Columns, BoxError> {
+    let mut input = Input(bytes);
+    for _ in 0..input.count()? {
+        cells.push(cell(WireType::by_oid(input.u32()?), input.sized()?));
+    }
+    Ok(Columns::named((1..=cells.len()).map(|at| format!("f{at}"))))
+}
+
+/// Makes `cells` so many NULLs. Filling those in costs less than a push for each.
+#[inline]
+fn blank<'c, 'a>(cells: &'c mut CellList<'a>, count: usize) -> &'c mut [Cell<'a>] {
+    cells.resize(count, Cell(Source::Null));
+    cells
 }
 
 #[cold]

@@ -5,7 +5,7 @@ use std::ops::Bound;
 
 use smallvec::SmallVec;
 
-use super::containers::{Elements, split_array, split_record};
+use super::containers::{Elements, split_anonymous, split_array, split_record};
 use super::input::{Input, malformed};
 use super::{Class, WireType, numeric, text_search};
 use crate::types::{
@@ -46,7 +46,12 @@ fn decode_at(ty: &WireType, bytes: &[u8], depth: usize) -> Result<Value, BoxErro
         }
         Class::Record(layout) => {
             let mut cells = SmallVec::new();
-            let columns = split_record(layout, bytes, &mut cells)?;
+            let columns = match layout {
+                Some(layout) => {
+                    split_record(layout, bytes, &mut cells).map(|()| layout.columns.clone())
+                }
+                None => split_anonymous(bytes, &mut cells),
+            }?;
             let field = |(name, cell): (&str, Cell)| Ok((name.to_owned(), inner(cell, depth)?));
             columns.names().zip(cells).map(field).collect::<Result<_, _>>().map(Value::Record)
         }

@@ -8,7 +8,7 @@ mod numeric;
 mod text_search;
 mod wire_type;
 
-pub(crate) use containers::{flat_array, split_record, split_row};
+pub(crate) use containers::{flat_array, split_anonymous, split_record, split_row};
 pub(crate) use decode::{decode, without_version};
 pub(crate) use encode::{as_text, encode, encode_field, encode_sized, needs_text};
 pub(crate) use wire_type::{Class, RecordLayout, WireType};
