@@ -82,6 +82,14 @@ impl<'de> Reader<'de> {
         [open, close]: [u8; 2],
         read: impl FnOnce(&mut Self) -> Result<T, JsonError>,
     ) -> Result<T, JsonError> {
+        self.enter(open)?;
+        let value = read(self)?;
+        self.leave(close)?;
+        Ok(value)
+    }
+
+    #[inline]
+    fn enter(&mut self, open: u8) -> Result<(), JsonError> {
         self.expect(open)?;
         if self.depth == MAX_DEPTH {
             return Err(JsonError::custom(format_args!(
@@ -89,12 +97,16 @@ impl<'de> Reader<'de> {
             )));
         }
         self.depth += 1;
-        let value = read(self)?;
+        Ok(())
+    }
+
+    #[inline]
+    fn leave(&mut self, close: u8) -> Result<(), JsonError> {
         self.depth -= 1;
         if self.peek() == b',' {
             return Err(JsonError::custom("it has more elements than are expected"));
         }
-        self.expect(close).map(|()| value)
+        self.expect(close)
     }
 
     /// Whether another item comes before `close`. It takes the comma before that item.

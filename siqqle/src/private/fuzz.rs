@@ -1,4 +1,6 @@
 //! Entry points for the fuzzers. Each must return, whatever it is given.
+//!
+//! They are `#[inline]`, so that no other program has them compiled.
 
 use std::collections::HashMap;
 
@@ -16,6 +18,7 @@ const RECORD: &str =
     "column r: (n: int4, h: public.hstore, e: [enum public.e(a, b)], r: [(t: text)])";
 
 /// Reads `sql` by the rules of each database.
+#[inline]
 pub fn lexer(sql: &str) {
     for syntax in [Syntax::Postgres, Syntax::MySql, Syntax::Sqlite] {
         if let Ok(tokens) = tokenize(sql, syntax) {
@@ -28,6 +31,7 @@ pub fn lexer(sql: &str) {
 }
 
 /// Reads `bytes` as a record of known fields, and as one that names its own types.
+#[inline]
 pub fn record(bytes: &[u8]) {
     let facts: Facts = RECORD.parse().expect("the sample is well formed");
     for built in [None, Some(&facts.columns[0].shape)] {
@@ -43,6 +47,7 @@ pub fn record(bytes: &[u8]) {
 }
 
 /// Reads `text` as a document, and as the values that PostgreSQL spells as strings.
+#[inline]
 pub fn json(text: &str) {
     let value = Value::Json(text.to_owned());
     let cell = Cell::from(&value);

@@ -16,6 +16,7 @@ use crate::{BoxError, Cell, Decode, Encode, Value};
 macro_rules! own_types {
     ($($type:ident $(, $other:expr)?;)*) => {$(
         impl Decode for $type {
+            #[inline]
             fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
                 cell.convert(|value| {
                     $(
@@ -70,6 +71,7 @@ own_types! {
 }
 
 impl Decode for TimestampTz {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         // MySQL and SQLite keep no zone, so there an instant is stored as UTC.
         let zoneless_is_utc = !matches!(cell.0, Source::Wire(..));
@@ -94,6 +96,7 @@ impl Encode for TimestampTz {
 }
 
 impl Decode for Money {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         cell.convert(|value| if let Value::Money(money) = value { Some(Ok(*money)) } else { None })
     }
@@ -108,6 +111,7 @@ impl Encode for Money {
 }
 
 impl Decode for Raw {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         match cell.0 {
             Source::Wire(_, bytes) => Ok(Self(bytes.to_vec())),
@@ -124,6 +128,7 @@ impl Encode for Raw {
 }
 
 impl<T: Decode> Decode for Range<T> {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         cell.convert(|value| match value {
             Value::Range(range) => Some(range.try_map(|bound| Cell::from(bound).decode())),
@@ -141,6 +146,7 @@ impl<T: Encode> Encode for Range<T> {
 }
 
 impl Decode for Value {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         Ok(cell.value()?.into_owned())
     }
@@ -156,6 +162,7 @@ impl Encode for Value {
 
 /// What a function that returns `void` gives.
 impl Decode for () {
+    #[inline]
     fn decode(_: Cell<'_>) -> Result<Self, BoxError> {
         Ok(())
     }

@@ -1,4 +1,6 @@
 //! [`Decode`](super::Decode) and [`Encode`](super::Encode) for the standard library's types and ours.
+//!
+//! Each decoder is `#[inline]`, so that it and its JSON reader are compiled only where they are used.
 
 mod containers;
 mod database;
@@ -8,6 +10,7 @@ mod text;
 /// The body of `decode_json` for a type that serde can read.
 macro_rules! json_through_serde {
     () => {
+        #[inline]
         fn decode_json(
             reader: &mut $crate::json::Reader<'_>,
         ) -> Result<Self, $crate::json::JsonError> {
@@ -23,6 +26,7 @@ use json_through_serde;
 macro_rules! convert_through {
     ($type:ty, $through:ty, $from:expr, $into:expr) => {
         impl $crate::Decode for $type {
+            #[inline]
             fn decode(cell: $crate::Cell<'_>) -> Result<Self, $crate::BoxError> {
                 let convert: fn(&$through) -> Option<Self> = $from;
                 let value: $through = cell.decode()?;

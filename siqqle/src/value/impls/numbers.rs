@@ -78,6 +78,7 @@ integers! {
 }
 
 impl Decode for u8 {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         decode_integer(cell)
     }

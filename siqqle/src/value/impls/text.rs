@@ -66,6 +66,7 @@ impl Encode for String {
 macro_rules! other_strings {
     ($($type:ty),*) => {$(
         impl Decode for $type {
+            #[inline]
             fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
                 String::decode(cell).map(Self::from)
             }
@@ -77,6 +78,7 @@ macro_rules! other_strings {
 other_strings!(Box<str>, Arc<str>, Cow<'static, str>);
 
 impl Decode for char {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         Ok(String::decode(cell)?.parse()?)
     }
@@ -89,6 +91,7 @@ impl Encode for char {
 }
 
 impl Decode for serde_json::Value {
+    #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         cell.decode_document()
     }
