@@ -16,13 +16,16 @@ use crate::postgres::connect::Channel;
 use crate::row::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
 
-/// Why the reading of an answer stops.
-enum Halt {
-    SinkIsFull,
+const WANTS_COPY: &str = "a statement cannot COPY from STDIN or to STDOUT, and its connection is \
+                          closed; use a bulk write or a stream";
+
+/// How an answer ends.
+enum End {
     Done,
     /// With the body of the server's error.
     Refused(Vec<u8>),
-    OutOfStep,
+    /// The connection cannot go on, for this reason.
+    OutOfStep(&'static str),
 }
 
 /// `name` is that of `prepared` on the server, and `channel` is idle.
@@ -35,20 +38,20 @@ pub(super) async fn run(
 ) -> Result<u64> {
     channel.request(|out| write_request(name, prepared, step, out))?;
     let mut answer = Answer { layout: &prepared.result, sink, affected: 0 };
-    let halt = poll_fn(|task| {
+    let end = poll_fn(|task| {
         // A full sink needs no waker: a stream that has rows to give polls again by itself.
         while !answer.sink.is_full() {
-            match ready!(channel.poll_answer(task, |tag, body| answer.read(tag, body))) {
-                Ok(Halt::SinkIsFull) => {}
-                halt => return Poll::Ready(halt),
+            let read = ready!(channel.poll_answer(task, |tag, body| answer.read(tag, body)));
+            if let Some(end) = read.transpose() {
+                return Poll::Ready(end);
             }
         }
         Poll::Pending
     });
-    match halt.await? {
-        Halt::Done => Ok(answer.affected),
-        Halt::Refused(body) => Err(Box::pin(Channel::reported(&body)).await),
-        _ => Err(Error::new(ErrorKind::Connection, "unexpected message from server")),
+    match end.await? {
+        End::Done => Ok(answer.affected),
+        End::Refused(body) => Err(Box::pin(Channel::reported(&body)).await),
+        End::OutOfStep(reason) => Err(Error::new(ErrorKind::Connection, reason)),
     }
 }
 
@@ -81,18 +84,19 @@ struct Answer<'a, 's> {
 }
 
 impl Answer<'_, '_> {
+    /// Breaks at the answer's end, or without one when the sink is full.
     #[inline]
-    fn read(&mut self, tag: u8, body: &[u8]) -> ControlFlow<Halt> {
+    fn read(&mut self, tag: u8, body: &[u8]) -> ControlFlow<Option<End>> {
         match tag {
             // DataRow
             b'D' => {
                 let mut cells = CellList::new();
                 if wire::split_row(&self.layout.types, body, &mut cells).is_err() {
-                    return Break(Halt::OutOfStep);
+                    return Break(Some(End::OutOfStep("the server sent a malformed row")));
                 }
                 self.sink.row(&Cells::Postgres(&cells, &self.layout.types));
                 if self.sink.is_full() {
-                    return Break(Halt::SinkIsFull);
+                    return Break(None);
                 }
             }
             // BindComplete
@@ -105,10 +109,12 @@ impl Answer<'_, '_> {
             // ReadyForQuery. Only now is it known that the commit went through.
             b'Z' => {
                 self.sink.end();
-                return Break(Halt::Done);
+                return Break(Some(End::Done));
             }
-            b'E' => return Break(Halt::Refused(body.to_vec())),
-            _ => return Break(Halt::OutOfStep),
+            b'E' => return Break(Some(End::Refused(body.to_vec()))),
+            // CopyInResponse and CopyOutResponse
+            b'G' | b'H' => return Break(Some(End::OutOfStep(WANTS_COPY))),
+            _ => return Break(Some(End::OutOfStep("the server sent an unexpected message"))),
         }
         Continue(())
     }

@@ -100,7 +100,11 @@ impl OwnConnection {
 
     fn observe<T>(&mut self, result: Result<T>) -> Result<T> {
         match &result {
-            Err(error) if error.kind() == ErrorKind::Connection => self.health = Health::Lost,
+            Err(error) if error.kind() == ErrorKind::Connection => {
+                self.health = Health::Lost;
+                // The server may still be in the middle of a statement, and hold its locks.
+                self.pump.hang_up();
+            }
             // The server may have become a standby. A new connection looks for the primary again.
             Err(error) if error.code() == Some("25006") && self.health == Health::Good => {
                 self.health = Health::Spent;

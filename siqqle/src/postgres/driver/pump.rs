@@ -154,6 +154,10 @@ impl Pump {
         })
     }
 
+    pub fn hang_up(&mut self) {
+        self.connection = None;
+    }
+
     /// Waits until the connection has said goodbye, which it does once its client is dropped.
     pub async fn finish(self) {
         if let Some((connection, _)) = self.connection {
