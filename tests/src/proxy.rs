@@ -41,6 +41,7 @@ struct State {
     cue: Option<(String, Mishap)>,
     request_delay: Duration,
     cancel_delay: Duration,
+    largest_piece: Option<usize>,
 }
 
 impl Proxy {
@@ -72,6 +73,11 @@ impl Proxy {
     /// Holds every request back for this long, while answers pass.
     pub fn delay_requests(&self, delay: Duration) {
         self.state.lock().unwrap().request_delay = delay;
+    }
+
+    /// Passes answers on in pieces of at most this many bytes.
+    pub fn cut_answers(&self, size: usize) {
+        self.state.lock().unwrap().largest_piece = Some(size);
     }
 
     /// Holds every cancel request back for this long.
@@ -128,7 +134,12 @@ async fn relay(mut client: TcpStream, port: u16, state: Arc<Mutex<State>>) -> io
                 break;
             }
             state.lock().unwrap().server_spoke_last = true;
-            to_client.write_all(&buffer[..size]).await?;
+            let largest = state.lock().unwrap().largest_piece.unwrap_or(size);
+            for piece in buffer[..size].chunks(largest) {
+                to_client.write_all(piece).await?;
+                // A client on the same runtime reads each piece before the next is there.
+                tokio::task::yield_now().await;
+            }
         }
         Ok(())
     };

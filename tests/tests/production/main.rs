@@ -1,5 +1,6 @@
 //! What a service meets in production, against real servers.
 
+mod answers;
 mod cancellation;
 #[cfg(feature = "rustls")]
 mod certificates;

@@ -1,5 +1,8 @@
 //! The pool's limits, its cost, its recovery and its end.
 
+use std::collections::HashSet;
+
+use futures_util::FutureExt;
 use futures_util::future::try_join_all;
 use siqqle::ErrorKind;
 use siqqle::postgres::{Pool, PoolOptions};
@@ -104,4 +107,33 @@ async fn closing_lets_work_under_way_finish_and_refuses_more() {
     assert_eq!(site.ask("table t"), "1");
     let open = "select count(*) from pg_stat_activity where application_name = 'closing'";
     wait_for(&site.url, open, "0").await;
+}
+
+#[tokio::test]
+async fn calls_are_served_in_turn_and_one_that_gives_up_takes_nothing_with_it() {
+    let site = Site::direct("create sequence turns").await;
+    let turn = || site.db.query_single::<i64>("select nextval('turns')").into_future();
+    let tx = site.db.begin().await.unwrap();
+    let mut waiting: Vec<_> = (0..4).map(|_| turn()).collect();
+    assert!(waiting.iter_mut().all(|call| call.now_or_never().is_none()));
+    tx.commit().await.unwrap();
+    // The first has just been given the connection.
+    drop(waiting.remove(0));
+    waiting.insert(0, turn());
+    assert_eq!(try_join_all(waiting).await.unwrap(), [4, 1, 2, 3]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_pool_opens_no_more_connections_than_its_size() {
+    let site = Site::direct("").await;
+    let db = PoolOptions::parse(&site.url).unwrap().max_size(3).connect().await.unwrap();
+    let task = |db: Pool| async move {
+        let mut backends = Vec::new();
+        for _ in 0..100 {
+            backends.push(db.query_single::<i32>("select pg_backend_pid()").await.unwrap());
+        }
+        backends
+    };
+    let backends = try_join_all((0..16).map(|_| tokio::spawn(task(db.clone())))).await.unwrap();
+    assert_eq!(backends.concat().into_iter().collect::<HashSet<_>>().len(), 3);
 }

@@ -1,4 +1,4 @@
-//! The driver's every use of a named statement, on a real server that forgets them all.
+//! The driver's every use of a named statement, on a real server.
 
 use std::pin::pin;
 
@@ -70,4 +70,21 @@ async fn a_type_that_was_never_described_is_not_looked_up_behind_the_rows() {
     drop(statement);
     client.clear_type_cache();
     assert_eq!(client.query_typed(sql, &[]).await.unwrap().len(), 100_000);
+}
+
+/// If either failed, every statement would still run, but through the driver and more slowly.
+#[tokio::test]
+async fn a_prepared_statement_has_its_name_found_and_leaves_the_channel_idle() {
+    let database = Database::with_sql("create type mood as enum ('ok')").unwrap();
+    let link = open(&PoolOptions::parse(database.url()).unwrap()).await.unwrap();
+    tokio::spawn(link.connection);
+    assert!(link.channel.is_idle());
+
+    // The driver prepares statements of its own to look the type up.
+    let sql = "select 'ok'::mood";
+    let (_statement, name) = link.channel.naming(sql, link.client.prepare(sql)).await;
+    let listing = "select name from pg_prepared_statements where statement = $1";
+    let rows = link.client.query_typed(listing, &[(&sql, Type::TEXT)]).await.unwrap();
+    assert_eq!(name.as_deref(), Some(rows[0].get(0)));
+    assert!(link.channel.is_idle());
 }
