@@ -11,7 +11,7 @@ pub use crate::analysis::fuzz_tree as tree;
 use crate::lexer::{Syntax, split_statements, tokenize};
 use crate::types::{Inet, Interval, Numeric, Range, TimeTz, TimestampTz};
 use crate::value::Source;
-use crate::wire::WireType;
+use crate::wire::{WireType, split_row};
 use crate::{Cell, Decode, Json, Row, Value};
 
 const RECORD: &str =
@@ -30,7 +30,7 @@ pub fn lexer(sql: &str) {
     }
 }
 
-/// Reads `bytes` as a record of known fields, and as one that names its own types.
+/// Reads `bytes` as a record of known fields, as one that names its own types, and as a row.
 #[inline]
 pub fn record(bytes: &[u8]) {
     let facts: Facts = RECORD.parse().expect("the sample is well formed");
@@ -41,6 +41,7 @@ pub fn record(bytes: &[u8]) {
             let _ = (value.to_string(), serde_json::to_string(&value));
         }
         attempt::<Row>(cell);
+        let _ = split_row(&[ty.clone(), ty.clone()], bytes, &mut Default::default());
         attempt::<(i64, HashMap<String, Option<String>>, Vec<String>, Vec<(String,)>)>(cell);
         attempt::<(Option<Vec<Vec<f64>>>, Option<Range<Numeric>>)>(cell);
     }

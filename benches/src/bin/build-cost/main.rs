@@ -40,6 +40,9 @@ fn main() -> ExitCode {
 
 fn run() -> Result<()> {
     let arguments = Arguments::read(&WORKLOADS)?;
+    if arguments.only.is_some() {
+        return Err("`--only` is for the run-time workloads; leave it out".into());
+    }
     let wants = |workload| arguments.workloads.contains(&workload);
     let mut report = Report::new(arguments.json);
     let server = Server::start()?;
@@ -53,8 +56,16 @@ fn run() -> Result<()> {
 
     for (workload, command) in [("cold_build", "build"), ("cold_check", "check")] {
         if wants(workload) {
-            let lines = [&siqqle, &sqlx, &by_hand].map(|project| cold(workload, command, project));
-            report.add(lines.into_iter().collect::<Result<_>>()?);
+            let projects = [&siqqle, &sqlx, &by_hand];
+            let runs = interleave(&projects, arguments.rounds.unwrap_or(1), |project, _| {
+                project.forget_dependencies()?;
+                project.cargo(command)
+            })?;
+            let cold = |(project, runs): (&&Project, Vec<Run>)| {
+                Line::new(workload, project.name, median_cost(&runs))
+                    .with("crates", runs[0].dependencies as u128)
+            };
+            report.add(projects.iter().zip(runs).map(cold).collect());
         }
     }
     let rounds = arguments.rounds.unwrap_or(9);
@@ -62,7 +73,7 @@ fn run() -> Result<()> {
         let offline = create("sqlx-offline", Library::Sqlx, FILES)?;
         offline.save_sqlx_answers(&server.url)?;
         let projects = [&siqqle, &sqlx, &offline, &by_hand];
-        let runs = interleave(&projects, rounds, Project::edit_rust)?;
+        let runs = recheck(&projects, rounds, Project::edit_rust)?;
         let lines = projects.iter().zip(runs).map(|(it, runs)| line("edit_rust", it.name, &runs));
         report.add(lines.collect());
     }
@@ -70,7 +81,7 @@ fn run() -> Result<()> {
         let scratch = create("siqqle-scratch", Library::Siqqle, FILES)?;
         let projects = [&siqqle, &scratch, &sqlx];
         let mut lines = Vec::new();
-        let runs = interleave(&projects, rounds, Project::edit_statement)?;
+        let runs = recheck(&projects, rounds, Project::edit_statement)?;
         for (project, runs) in projects.iter().zip(runs) {
             let line = line("edit_statement", project.name, &runs);
             lines.push(match count_described(&server, project)? {
@@ -83,8 +94,8 @@ fn run() -> Result<()> {
     if wants("scale") {
         let large = create("siqqle-large", Library::Siqqle, 10 * FILES)?.asking(&server.url);
         let rounds = arguments.rounds.unwrap_or(3);
-        let fresh = interleave(&[&siqqle, &large], rounds, |project, _| project.forget())?;
-        let edited = interleave(&[&siqqle, &large], rounds, Project::edit_rust)?;
+        let fresh = recheck(&[&siqqle, &large], rounds, |project, _| project.forget())?;
+        let edited = recheck(&[&siqqle, &large], rounds, Project::edit_rust)?;
         let names = ["fresh_300", "fresh_3000", "edited_300", "edited_3000"];
         let lines = names.iter().zip(fresh.iter().chain(&edited));
         report.add(lines.map(|(workload, runs)| line(workload, "siqqle", runs)).collect());
@@ -93,36 +104,44 @@ fn run() -> Result<()> {
     Ok(())
 }
 
-fn cold(workload: &str, command: &str, project: &Project) -> Result<Line> {
-    project.forget_dependencies()?;
-    let run = project.cargo(command)?;
-    Ok(Line::new(workload, project.name, run.cost).with("crates", run.dependencies as u128))
-}
-
-/// Each project's runs of `cargo check`, each after one `change`, in shuffled rounds.
-fn interleave(
+/// Each project's runs of `cargo check`, each after one `change`.
+fn recheck(
     projects: &[&Project],
     rounds: usize,
     change: impl Fn(&Project, usize) -> Result<()>,
 ) -> Result<Vec<Vec<Run>>> {
-    let mut runs = vec![Vec::new(); projects.len()];
-    let mut order: Vec<_> = (0..projects.len()).collect();
     for project in projects {
         project.cargo("check")?;
     }
+    interleave(projects, rounds, |project, round| {
+        change(project, round)?;
+        project.cargo("check")
+    })
+}
+
+/// Each project's runs, in shuffled rounds.
+fn interleave(
+    projects: &[&Project],
+    rounds: usize,
+    run: impl Fn(&Project, usize) -> Result<Run>,
+) -> Result<Vec<Vec<Run>>> {
+    let mut runs = vec![Vec::new(); projects.len()];
+    let mut order: Vec<_> = (0..projects.len()).collect();
     for round in 0..rounds {
         fastrand::shuffle(&mut order);
         for &index in &order {
-            change(projects[index], round)?;
-            runs[index].push(projects[index].cargo("check")?);
+            runs[index].push(run(projects[index], round)?);
         }
     }
     Ok(runs)
 }
 
+fn median_cost(runs: &[Run]) -> Cost {
+    Cost::median(&runs.iter().map(|run| run.cost).collect::<Vec<_>>())
+}
+
 fn line(workload: &str, contender: &'static str, runs: &[Run]) -> Line {
-    let cost = Cost::median(&runs.iter().map(|run| run.cost).collect::<Vec<_>>());
-    let line = Line::new(workload, contender, cost);
+    let line = Line::new(workload, contender, median_cost(runs));
     let Some(stages) = runs.iter().map(|run| run.stages).collect::<Option<Vec<_>>>() else {
         return line;
     };

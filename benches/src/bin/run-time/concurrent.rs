@@ -23,12 +23,13 @@ pub fn run(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let runtime = Runtime::new()?;
     let pools = Arc::new(runtime.block_on(Pools::connect(setup.url, Some(CONNECTIONS)))?);
     let expected = Arc::new(crate::data::new_users());
-    let mut results = CONTENDERS.map(|contender| (contender, Vec::new(), Vec::new()));
-    let mut order = [0, 1, 2, 3];
+    let contenders = CONTENDERS.into_iter().filter(|it| setup.wants(it));
+    let mut results: Vec<_> = contenders.map(|it| (it, Vec::new(), Vec::new())).collect();
+    let mut order: Vec<_> = (0..results.len()).collect();
     // The first round opens the connections.
     for round in 0..=setup.rounds.unwrap_or(ROUNDS) {
         fastrand::shuffle(&mut order);
-        for index in order {
+        for &index in &order {
             let (contender, costs, latencies) = &mut results[index];
             let tasks = (0..TASKS).map(|task| {
                 runtime.spawn(look_up(contender, Arc::clone(&pools), Arc::clone(&expected), task))
@@ -41,13 +42,13 @@ pub fn run(setup: &Setup<'_>) -> Result<Vec<Line>> {
             }
         }
     }
-    let lines = results.map(|(contender, costs, latencies)| {
+    let lines = results.into_iter().map(|(contender, costs, latencies)| {
         let cost = Cost::median(&costs);
         Line::new(setup.workload, contender, cost)
             .with("per_second", Duration::from_secs(1).as_nanos() / cost.wall.as_nanos())
             .with("p99_ns", percentile(latencies, 99).as_nanos())
     });
-    Ok(lines.into())
+    Ok(lines.collect())
 }
 
 /// The time of each call, the wait for a connection included.

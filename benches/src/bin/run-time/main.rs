@@ -23,7 +23,13 @@ pub struct Setup<'a> {
     pub workload: &'static str,
     pub url: &'a str,
     pub rounds: Option<usize>,
-    pub only: Option<&'a str>,
+    only: Option<&'a str>,
+}
+
+impl Setup<'_> {
+    pub fn wants(&self, contender: &str) -> bool {
+        self.only.is_none_or(|only| only == contender)
+    }
 }
 
 type Run = fn(&Setup<'_>) -> Result<Vec<Line>>;
@@ -80,7 +86,11 @@ fn run() -> Result<()> {
     for (workload, run) in WORKLOADS.iter().filter(|it| arguments.workloads.contains(&it.0)) {
         let (rounds, only) = (arguments.rounds, arguments.only.as_deref());
         let setup = Setup { workload, url: &server.url, rounds, only };
-        report.add(run(&setup).map_err(|error| format!("{workload}: {error}"))?);
+        let lines = run(&setup).map_err(|error| format!("{workload}: {error}"))?;
+        if let (Some(only), []) = (only, &lines[..]) {
+            eprintln!("warning: `{only}` is not a contender in {workload}");
+        }
+        report.add(lines);
     }
     report.judge(GOALS);
     Ok(())

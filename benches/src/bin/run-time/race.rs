@@ -75,7 +75,7 @@ impl<'a, T: PartialEq> Race<'a, T> {
         calls: u32,
         mut inspect: impl FnMut(Vec<T>) -> Result<U>,
     ) -> Result<Vec<Line>> {
-        self.turns.retain(|(contender, _)| setup.only.is_none_or(|only| only == *contender));
+        self.turns.retain(|(contender, _)| setup.wants(contender));
         let mut costs = vec![Vec::new(); self.turns.len()];
         let mut order: Vec<_> = (0..self.turns.len()).collect();
         for round in 0..(WARM_UP_ROUNDS + setup.rounds.unwrap_or(rounds)) as u32 {

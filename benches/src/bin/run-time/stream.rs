@@ -30,7 +30,11 @@ pub fn run(setup: &Setup<'_>, rows: i32) -> Result<Vec<Line>> {
             None => line,
         })
     };
-    ["siqqle", "tokio-postgres", "sqlx"].into_iter().map(measure).collect()
+    ["siqqle", "tokio-postgres", "sqlx"]
+        .into_iter()
+        .filter(|it| setup.wants(it))
+        .map(measure)
+        .collect()
 }
 
 pub fn run_if_child() -> Option<Result<()>> {
