@@ -122,7 +122,7 @@ fn from_row(mapping: &Mapping, source: RowSource) -> TokenStream {
     };
     let layout =
         layout.map(|layout| quote!(const LAYOUT: private::Layout = private::Layout::#layout;));
-    quote!(#header { #layout fn from_row(row: ::siqqle::RowView<'_>) -> ::siqqle::Result<Self> { #body } })
+    quote!(#header { #layout #[inline] fn from_row(row: ::siqqle::RowView<'_>) -> ::siqqle::Result<Self> { #body } })
 }
 
 fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {

@@ -9,6 +9,7 @@ use postgres_types::Type;
 use crate::analysis::facts::Facts;
 pub use crate::analysis::fuzz_tree as tree;
 use crate::lexer::{Syntax, split_statements, tokenize};
+use crate::row::CellList;
 use crate::types::{Inet, Interval, Numeric, Range, TimeTz, TimestampTz};
 use crate::value::Source;
 use crate::wire::{WireType, split_row};
@@ -41,7 +42,7 @@ pub fn record(bytes: &[u8]) {
             let _ = (value.to_string(), serde_json::to_string(&value));
         }
         attempt::<Row>(cell);
-        let _ = split_row(&[ty.clone(), ty.clone()], bytes, &mut Default::default());
+        let _ = split_row(&[ty.clone(), ty.clone()], bytes, &mut CellList::new());
         attempt::<(i64, HashMap<String, Option<String>>, Vec<String>, Vec<(String,)>)>(cell);
         attempt::<(Option<Vec<Vec<f64>>>, Option<Range<Numeric>>)>(cell);
     }

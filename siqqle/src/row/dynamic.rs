@@ -49,13 +49,13 @@ impl Row {
     }
 
     pub(crate) fn with_view<T>(&self, read: impl FnOnce(RowView<'_>) -> T) -> T {
-        let list: CellList<'_>;
+        let list;
         let cells = match &self.stored {
             Stored::Postgres(bytes, spans, types) => {
                 let cell = |(span, ty): (&Option<Range<usize>>, _)| {
                     Cell(span.clone().map_or(Source::Null, |span| Source::Wire(ty, &bytes[span])))
                 };
-                list = spans.iter().zip(types.iter()).map(cell).collect();
+                list = CellList::of(spans.iter().zip(types.iter()).map(cell));
                 Cells::Postgres(&list, types)
             }
             Stored::Values(values) => Cells::Values(values),

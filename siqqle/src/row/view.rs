@@ -1,8 +1,6 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use smallvec::SmallVec;
-
 use super::columns::{Columns, Place, Spot};
 use super::{FromRow, Layout};
 use crate::names::without_override;
@@ -23,9 +21,6 @@ pub(crate) enum Cells<'a> {
     Record(&'a [Cell<'a>]),
     Values(&'a [Value]),
 }
-
-/// The cells of a row or a record. Most fit without an allocation.
-pub(crate) type CellList<'a> = SmallVec<[Cell<'a>; 16]>;
 
 /// A column's name, matched ignoring case and underscores, or its position from 0.
 pub trait ColumnIndex {
@@ -158,29 +153,28 @@ impl<'a> Fields<'a> {
     /// The value of the field at `index`.
     #[inline]
     pub fn get<T: Decode>(&self, index: usize) -> Result<T> {
+        if let Some(cell) = self.cells.get(self.plan[index].at)
+            && let Some(value) = T::decode_usual(cell)
+        {
+            return Ok(value);
+        }
         self.get_with(index, T::decode)
     }
 
     /// The same with a decoder that was picked for the field's type.
-    #[inline]
+    // Out of line, so that `get` is small enough to be inlined for each field.
+    #[inline(never)]
     pub fn get_with<T>(
         &self,
         index: usize,
         decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
     ) -> Result<T> {
-        let Spot { column, at } = self.plan[index];
-        decode(self.cells.get(at).copied().unwrap_or_else(|| self.other_cell(column)))
-            .map_err(|error| self.row.failure(column, error))
-    }
-
-    /// Out of line, so that the usual way is small enough to be inlined for each field.
-    #[inline(never)]
-    fn other_cell(&self, column: usize) -> Cell<'a> {
-        self.row.cell(column)
+        self.row.read_at(self.plan[index].column, decode)
     }
 }
 
 impl ColumnIndex for usize {
+    #[inline]
     fn position(&self, row: &RowView<'_>) -> Result<usize> {
         let count = row.columns.len();
         let absent =

@@ -13,9 +13,9 @@ pub struct Cell<'a>(pub(crate) Source<'a>);
 
 #[derive(Clone, Copy)]
 pub(crate) enum Source<'a> {
-    Null,
     /// In PostgreSQL's binary format.
     Wire(&'a WireType, &'a [u8]),
+    Null,
     Value(&'a Value),
     /// Several columns of a row, which `split_on` made one value.
     Group(&'a Columns, &'a Cells<'a>),
@@ -133,7 +133,7 @@ impl<'a> Cell<'a> {
                 Some(wire::split_anonymous(bytes, cells)?)
             }
             Source::Value(Value::Record(fields)) => {
-                cells.extend(fields.iter().map(|(_, value)| value.into()));
+                *cells = CellList::of(fields.iter().map(|(_, value)| value.into()));
                 Some(Columns::named(fields.iter().map(|(name, _)| name)))
             }
             _ => None,

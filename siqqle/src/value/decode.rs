@@ -34,6 +34,14 @@ pub trait Decode: Sized {
     /// When this type cannot hold the value exactly.
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError>;
 
+    /// What `decode` gives, if the cell is of the kind that this type nearly always meets. With no
+    /// error to return and no cell to move, it is a few instructions inside a row's decoder.
+    #[doc(hidden)]
+    #[inline]
+    fn decode_usual(_cell: &Cell<'_>) -> Option<Self> {
+        None
+    }
+
     /// The type stands for a whole JSON document, so that JSON's `null` is a value of it.
     #[doc(hidden)]
     const IS_DOCUMENT: bool = false;

@@ -1,5 +1,6 @@
 //! Splits rows, arrays and records into cells without copying.
 
+use postgres_types::Oid;
 use smallvec::SmallVec;
 
 use super::input::{Input, malformed};
@@ -37,6 +38,17 @@ impl ExactSizeIterator for Elements<'_> {}
 #[inline]
 fn cell<'a>(ty: &'a WireType, bytes: Option<&'a [u8]>) -> Cell<'a> {
     Cell(bytes.map_or(Source::Null, |bytes| Source::Wire(ty, bytes)))
+}
+
+impl<'a> Input<'a> {
+    /// Puts the next `length` bytes in a cell that is NULL, and stays so if the length is negative.
+    #[inline]
+    fn fill(&mut self, slot: &mut Cell<'a>, ty: &'a WireType, length: i32) -> Result<(), BoxError> {
+        if let Ok(length) = usize::try_from(length) {
+            *slot = Cell(Source::Wire(ty, self.take(length)?));
+        }
+        Ok(())
+    }
 }
 
 /// The length of each dimension, and the elements. Lower bounds are dropped.
@@ -81,8 +93,9 @@ pub(crate) fn split_row<'a>(
     if usize::from(input.u16()?) != types.len() {
         return Err(malformed());
     }
-    for (slot, ty) in blank(cells, types.len()).iter_mut().zip(types) {
-        *slot = cell(ty, input.sized()?);
+    for (slot, ty) in cells.room_for(types.len()).iter_mut().zip(types) {
+        let length = input.i32()?;
+        input.fill(slot, ty, length)?;
     }
     Ok(())
 }
@@ -98,16 +111,22 @@ pub(crate) fn split_record<'a>(
     if count < known || (count > known && !layout.grows_at_end) {
         return Err(changed());
     }
-    for (slot, ty) in blank(cells, known).iter_mut().zip(&layout.types) {
-        let oid = input.u32()?;
-        let ty = match layout.is_named {
-            _ if oid == ty.oid => ty,
-            true => return Err(changed()),
-            false => ty.or_sent(oid),
-        };
-        *slot = cell(ty, input.sized()?);
+    for (slot, ty) in cells.room_for(known).iter_mut().zip(&layout.types) {
+        let header = u64::from_be_bytes(input.array()?);
+        let (oid, length) = ((header >> 32) as Oid, header as i32);
+        let ty = if oid == ty.oid { ty } else { sent_instead(layout, ty, oid)? };
+        input.fill(slot, ty, length)?;
     }
     Ok(())
+}
+
+#[cold]
+fn sent_instead<'a>(
+    layout: &RecordLayout,
+    expected: &'a WireType,
+    oid: Oid,
+) -> Result<&'a WireType, BoxError> {
+    if layout.is_named { Err(changed()) } else { Ok(expected.or_sent(oid)) }
 }
 
 /// The same for a record of which the build knew nothing. It gives the fields' names.
@@ -116,17 +135,10 @@ pub(crate) fn split_anonymous<'a>(
     cells: &mut CellList<'a>,
 ) -> Result<Columns, BoxError> {
     let mut input = Input(bytes);
-    for _ in 0..input.count()? {
-        cells.push(cell(WireType::by_oid(input.u32()?), input.sized()?));
+    for slot in cells.room_for(input.count()?) {
+        *slot = cell(WireType::by_oid(input.u32()?), input.sized()?);
     }
     Ok(Columns::named((1..=cells.len()).map(|at| format!("f{at}"))))
-}
-
-/// Makes `cells` so many NULLs. Filling those in costs less than a push for each.
-#[inline]
-fn blank<'c, 'a>(cells: &'c mut CellList<'a>, count: usize) -> &'c mut [Cell<'a>] {
-    cells.resize(count, Cell(Source::Null));
-    cells
 }
 
 #[cold]

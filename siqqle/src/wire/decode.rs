@@ -3,11 +3,10 @@
 use std::net::IpAddr;
 use std::ops::Bound;
 
-use smallvec::SmallVec;
-
 use super::containers::{Elements, split_anonymous, split_array, split_record};
 use super::input::{Input, malformed};
 use super::{Class, WireType, numeric, text_search};
+use crate::row::CellList;
 use crate::types::{
     Bits, Date, Inet, Interval, MacAddr, Money, Range, Raw, Time, TimeTz, Timestamp, TimestampTz,
     Uuid,
@@ -45,7 +44,7 @@ fn decode_at(ty: &WireType, bytes: &[u8], depth: usize) -> Result<Value, BoxErro
             nest(&lengths, &mut elements, depth)
         }
         Class::Record(layout) => {
-            let mut cells = SmallVec::new();
+            let mut cells = CellList::new();
             let columns = match layout {
                 Some(layout) => {
                     split_record(layout, bytes, &mut cells).map(|()| layout.columns.clone())
@@ -53,7 +52,12 @@ fn decode_at(ty: &WireType, bytes: &[u8], depth: usize) -> Result<Value, BoxErro
                 None => split_anonymous(bytes, &mut cells),
             }?;
             let field = |(name, cell): (&str, Cell)| Ok((name.to_owned(), inner(cell, depth)?));
-            columns.names().zip(cells).map(field).collect::<Result<_, _>>().map(Value::Record)
+            columns
+                .names()
+                .zip(cells.iter().copied())
+                .map(field)
+                .collect::<Result<_, _>>()
+                .map(Value::Record)
         }
         Class::Range(bound) => range(bound, bytes),
         Class::Multirange(bound) => {

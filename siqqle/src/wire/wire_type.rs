@@ -17,8 +17,9 @@ pub(crate) struct WireType {
     pub oid: Oid,
 }
 
-/// A binary format.
+/// A binary format. Each value that is read tests it, so it has a plain tag.
 #[derive(Clone, Debug)]
+#[repr(u8)]
 pub(crate) enum Class {
     Bool,
     Int2,

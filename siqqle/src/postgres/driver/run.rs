@@ -208,7 +208,7 @@ fn cells_of<'a>(row: &'a Row, layout: &'a ResultLayout) -> CellList<'a> {
         Ok(Some(AnyBytes(bytes))) => Cell(Source::Wire(ty, bytes)),
         _ => Cell(Source::Null),
     };
-    layout.types.iter().enumerate().map(cell).collect()
+    CellList::of(layout.types.iter().enumerate().map(cell))
 }
 
 /// A column's bytes, whatever its type.

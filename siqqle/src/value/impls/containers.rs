@@ -22,6 +22,11 @@ impl<T: Decode> Decode for Option<T> {
         T::decode(cell).map(Some)
     }
 
+    #[inline]
+    fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
+        if let Source::Null = cell.0 { Some(None) } else { T::decode_usual(cell).map(Some) }
+    }
+
     fn decode_json(reader: &mut Reader<'_>) -> Result<Self, JsonError> {
         if reader.take_null() { Ok(None) } else { T::decode_json(reader).map(Some) }
     }
@@ -108,7 +113,10 @@ fn decode_elements<'a, T: Decode>(
 ) -> Result<Vec<T>, BoxError> {
     let mut list = Vec::with_capacity(cells.len());
     for cell in cells {
-        list.push(T::decode(cell?).map_err(|error| path::in_element(list.len(), error))?);
+        match T::decode(cell?) {
+            Ok(element) => list.push(element),
+            Err(error) => return Err(path::in_element(list.len(), error)),
+        }
     }
     Ok(list)
 }

@@ -7,19 +7,19 @@ use crate::wire::Class;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 #[inline]
-fn decode_integer<T: Decode + TryFrom<i128>>(cell: Cell<'_>) -> Result<T, BoxError> {
-    let narrow = |integer: i128| T::try_from(integer).map_err(|_| out_of_range::<T>(integer));
-    if let Source::Wire(ty, bytes) = cell.0 {
-        match (&ty.class, bytes) {
-            (Class::Int4, &[a, b, c, d]) => return narrow(i32::from_be_bytes([a, b, c, d]).into()),
-            (Class::Int8, &[a, b, c, d, e, f, g, h]) => {
-                return narrow(i64::from_be_bytes([a, b, c, d, e, f, g, h]).into());
-            }
-            (Class::Int2, &[a, b]) => return narrow(i16::from_be_bytes([a, b]).into()),
-            _ => {}
-        }
+fn usual_integer(cell: &Cell<'_>) -> Option<i64> {
+    let Source::Wire(ty, bytes) = cell.0 else { return None };
+    match ty.class {
+        Class::Int4 => Some(i32::from_be_bytes(bytes.try_into().ok()?).into()),
+        Class::Int8 => Some(i64::from_be_bytes(bytes.try_into().ok()?)),
+        Class::Int2 => Some(i16::from_be_bytes(bytes.try_into().ok()?).into()),
+        _ => None,
     }
-    decode_other_integer(cell)
+}
+
+#[inline]
+fn decode_integer<T: Decode + TryFrom<i128>>(cell: Cell<'_>) -> Result<T, BoxError> {
+    T::decode_usual(&cell).map_or_else(|| decode_other_integer(cell), Ok)
 }
 
 #[cold]
@@ -46,6 +46,11 @@ macro_rules! integers {
             #[inline]
             fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
                 decode_integer(cell)
+            }
+
+            #[inline]
+            fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
+                i128::from(usual_integer(cell)?).try_into().ok()
             }
 
             json_through_serde!();
@@ -83,6 +88,11 @@ impl Decode for u8 {
         decode_integer(cell)
     }
 
+    #[inline]
+    fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
+        i128::from(usual_integer(cell)?).try_into().ok()
+    }
+
     json_through_serde!();
 
     fn decode_list(cell: Cell<'_>) -> Option<Vec<Self>> {
@@ -108,12 +118,13 @@ impl Encode for u8 {
 impl Decode for bool {
     #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
-        if let Source::Wire(ty, [byte]) = cell.0
-            && matches!(ty.class, Class::Bool)
-        {
-            return Ok(*byte != 0);
-        }
-        decode_other_bool(cell)
+        Self::decode_usual(&cell).map_or_else(|| decode_other_bool(cell), Ok)
+    }
+
+    #[inline]
+    fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
+        let Source::Wire(ty, [byte]) = cell.0 else { return None };
+        matches!(ty.class, Class::Bool).then_some(*byte != 0)
     }
 
     json_through_serde!();
@@ -140,10 +151,8 @@ macro_rules! floats {
         impl Decode for $type {
             #[inline]
             fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
-                if let Source::Wire(ty, bytes) = cell.0
-                    && let (Class::$class, Ok(bytes)) = (&ty.class, bytes.try_into())
-                {
-                    return Ok(Self::from_be_bytes(bytes));
+                if let Some(float) = Self::decode_usual(&cell) {
+                    return Ok(float);
                 }
                 cell.convert(|value| {
                     let (float, finite) = match value {
@@ -160,6 +169,12 @@ macro_rules! floats {
                         Ok(float)
                     })
                 })
+            }
+
+            #[inline]
+            fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
+                let Source::Wire(ty, bytes) = cell.0 else { return None };
+                matches!(ty.class, Class::$class).then_some(Self::from_be_bytes(bytes.try_into().ok()?))
             }
 
             json_through_serde!();

@@ -10,14 +10,19 @@ use crate::wire::Class;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 impl Decode for String {
+    #[inline]
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        Self::decode_usual(&cell).map_or_else(|| decode_other_text(cell), Ok)
+    }
+
     // Returning the string through one more call costs about as much as making it.
     #[inline(always)]
-    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+    fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
         match cell.0 {
             Source::Wire(ty, bytes) if matches!(ty.class, Class::Text | Class::Enum(_)) => {
-                Ok(std::str::from_utf8(bytes)?.to_owned())
+                Some(str::from_utf8(bytes).ok()?.to_owned())
             }
-            _ => decode_other_text(cell),
+            _ => None,
         }
     }
 
