@@ -90,6 +90,9 @@ pub fn manifest(name: &str, library: Library) -> String {
 name = "{name}"
 edition = "2024"
 [workspace]
+# Cargo compiles a crate from a path incrementally, which one from a registry does not pay for.
+[profile.dev.package."*"]
+incremental = false
 [dependencies]
 tokio = {{ version = "1", features = ["macros", "rt-multi-thread"] }}
 {dependencies}

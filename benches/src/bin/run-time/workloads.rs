@@ -51,21 +51,21 @@ pub fn nested_json(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let runtime = runtime()?;
     let mut race = Race::<Owner>::new(&runtime);
     on_one_connection!(race, runtime, setup, |db, _| db.owners_by_json());
-    race.run(setup, 61, 2)
+    race.run(setup, 151, 2)
 }
 
 pub fn nested_binary(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let runtime = runtime()?;
     let mut race = Race::<Owner>::new(&runtime);
     on_one_connection!(race, runtime, setup, |db, _| db.owners_by_records());
-    race.run(setup, 61, 2)
+    race.run(setup, 151, 2)
 }
 
 pub fn nested_join(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let runtime = runtime()?;
     let mut race = Race::<Owner>::new(&runtime);
     on_one_connection!(race, runtime, setup, |db, _| db.owners_by_join());
-    race.run(setup, 61, 2)
+    race.run(setup, 151, 2)
 }
 
 pub fn bulk(setup: &Setup<'_>) -> Result<Vec<Line>> {
