@@ -37,6 +37,9 @@
 //! | `mysql`, `sqlite` | those drivers, for statements built at run time |
 //! | `chrono`, `time`, `jiff`, `uuid`, `rust_decimal` | those crates' types |
 //! | `embedded` | [`scratch`] databases where PostgreSQL is not installed |
+//!
+//! Leave the default features on. They bring no dependency, and without them a build that shares
+//! features with `siqqle-build` gets only the part of this crate that a build script runs.
 
 // The build script's copy stops after the first group of modules, and so leaves parts of it unused.
 #![cfg_attr(all(feature = "__build", not(feature = "default")), allow(dead_code, unused_imports))]

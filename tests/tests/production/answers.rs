@@ -2,15 +2,16 @@
 
 use std::error::Error as _;
 use std::panic::AssertUnwindSafe;
+use std::sync::Mutex;
 
 use futures_util::FutureExt;
 use siqqle::postgres::PoolOptions;
 use siqqle::sql::{Statement, batch};
 use siqqle::{ErrorKind, Executor, FromRow, Row, RowView};
-use siqqle_tests::{Proxy, TcpServer};
+use siqqle_tests::{Mishap, Proxy, TcpServer};
 use tokio_postgres::NoTls;
 
-use crate::support::{Site, connect, drop_at_wait, failure};
+use crate::support::{SHORT, Site, connect, drop_at_wait, failure};
 
 /// The rows and the count of each statement, twice over, since the second run is from the cache.
 async fn outcomes(db: &impl Executor, statements: &[String]) -> Vec<(Vec<Row>, u64)> {
@@ -76,6 +77,79 @@ async fn notices_and_notifications_do_not_disturb_the_rows() {
         site.ask("notify news");
     }
     site.assert_clean().await;
+}
+
+#[tokio::test]
+async fn every_notice_is_logged_while_its_statement_still_runs() {
+    struct Notices(Mutex<Vec<String>>);
+
+    impl log::Log for Notices {
+        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            let line = format!("{} {}", record.target(), record.args());
+            self.0.lock().unwrap().extend(line.contains("progress").then_some(line));
+        }
+
+        fn flush(&self) {}
+    }
+
+    static NOTICES: Notices = Notices(Mutex::new(Vec::new()));
+    log::set_logger(&NOTICES).unwrap();
+    log::set_max_level(log::LevelFilter::Info);
+    let sql = "do $$ begin
+                   for n in 1..2000 loop raise warning 'progress %', n; end loop;
+                   perform pg_sleep(60);
+               end $$";
+    let expected: Vec<_> =
+        (1..=2000).map(|n| format!("tokio_postgres::connection WARNING: progress {n}")).collect();
+    for site in Site::each("").await {
+        tokio::select! {
+            ended = site.db.execute(sql).into_future() => panic!("it ended first: {ended:?}"),
+            () = async {
+                while NOTICES.0.lock().unwrap().len() < expected.len() {
+                    tokio::time::sleep(SHORT).await;
+                }
+            } => {}
+        }
+        assert_eq!(std::mem::take(&mut *NOTICES.0.lock().unwrap()), expected);
+    }
+}
+
+#[tokio::test]
+async fn a_lost_connection_has_the_drivers_error_for_its_source() {
+    let server = TcpServer::start(&[], "");
+    let proxy = Proxy::start(server.port).await;
+    let db = connect(&server.url_through(&proxy.address)).await;
+    proxy.on("the cue", Mishap::LoseAnswer);
+    let echo = Statement::new("select :text::text").bind("text", "the cue");
+    let error = db.execute(&echo).await.unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Connection);
+    assert!(error.source().unwrap().is::<tokio_postgres::Error>(), "{error:?}");
+}
+
+/// tokio puts off the wake-up of a task that has had its share, and `block_on` forgets it.
+#[test]
+fn a_stream_goes_on_across_calls_of_block_on() {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    for site in runtime.block_on(Site::each("")) {
+        let mut rows = site.db.query::<i32>("select generate_series(1, 20000)").stream();
+        let mut count = 0;
+        while count < 20_000 {
+            runtime.block_on(async {
+                let next = tokio::time::timeout(200 * SHORT, rows.next()).await;
+                count += 1;
+                assert_eq!(next.expect("the stream hangs").unwrap().unwrap(), count);
+                while tokio::task::consume_budget().now_or_never().is_some() {}
+                while let Some(Some(row)) = rows.next().now_or_never() {
+                    count += 1;
+                    assert_eq!(row.unwrap(), count);
+                }
+            });
+        }
+    }
 }
 
 #[tokio::test]

@@ -48,11 +48,13 @@ pub(super) async fn run(
         }
         Poll::Pending
     });
-    match end.await? {
-        End::Done => Ok(answer.affected),
-        End::Refused(body) => Err(Box::pin(Channel::reported(&body)).await),
-        End::OutOfStep(reason) => Err(Error::new(ErrorKind::Connection, reason)),
-    }
+    let refusal = match end.await {
+        Ok(End::Done) => return Ok(answer.affected),
+        Ok(End::OutOfStep(reason)) => return Err(Error::new(ErrorKind::Connection, reason)),
+        Ok(End::Refused(body)) => Ok(body),
+        Err(lost) => Err(lost),
+    };
+    Err(Box::pin(Channel::driver_error(refusal)).await)
 }
 
 fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {

@@ -9,7 +9,7 @@ use tokio_postgres::Client;
 use super::cache::Cache;
 use super::pump::Pump;
 use super::run::Session;
-use super::stale::forget_if_stale;
+use super::stale::{forget_if_stale, misses_a_driver_statement};
 use super::{control, direct};
 use crate::command::{Request, Step};
 use crate::driver::{Cancel, Connection, Connector, Control, Endpoint, Health, Job};
@@ -80,9 +80,7 @@ impl OwnConnection {
         if let Some(name) = &prepared.name
             && let Some(channel) = self.pump.idle_channel()
         {
-            let result = direct::run(channel, name, &prepared, step, job.sink).await;
-            self.pump.pass_on_notices();
-            return result;
+            return direct::run(channel, name, &prepared, step, job.sink).await;
         }
         let (mut session, pump) = self.session(job.in_transaction);
         pump.drive(Box::pin(session.execute(&prepared, step, job.sink)).as_mut()).await
@@ -107,6 +105,10 @@ impl OwnConnection {
             }
             // The server may have become a standby. A new connection looks for the primary again.
             Err(error) if error.code() == Some("25006") && self.health == Health::Good => {
+                self.health = Health::Spent;
+            }
+            // The driver's statements for type look-ups went with it, and are never prepared again.
+            Err(error) if misses_a_driver_statement(error) && self.health == Health::Good => {
                 self.health = Health::Spent;
             }
             _ => {}

@@ -100,14 +100,6 @@ impl Pump {
         self.channel().filter(|channel| channel.is_idle())
     }
 
-    /// Lets the driver log what the server said in passing during a direct request.
-    pub fn pass_on_notices(&mut self) {
-        if self.channel().is_some_and(Channel::has_notices) {
-            self.connection_waker.wake_by_ref();
-            self.turn();
-        }
-    }
-
     /// Polls the connection, if anything has happened to it.
     fn turn(&mut self) {
         if self.relay.take(CONNECTION)
@@ -125,6 +117,8 @@ impl Pump {
         mut work: Pin<&mut impl Future<Output = Result<T>>>,
     ) -> Result<T> {
         let result = poll_fn(|task| {
+            // A wake-up that tokio has put off is lost if its `block_on` returns first.
+            self.relay.state.fetch_or(CONNECTION, Ordering::AcqRel);
             for round in 0..ROUNDS {
                 self.turn();
                 // Work that has not begun, or waits for room in its sink, has no waker.

@@ -24,6 +24,13 @@ pub(super) fn forget_if_stale(
     result.map_err(|error| if is_stale { error.worth_second_try() } else { error })
 }
 
+/// As after `discard all`. The driver's names are `s0`, `s1` and so on.
+pub(super) fn misses_a_driver_statement(error: &Error) -> bool {
+    let is_its_name = |word: &str| word.strip_prefix('s').is_some_and(|n| n.parse::<u64>().is_ok());
+    error.code() == Some("26000")
+        && error.to_string().split(|c: char| c != '_' && !c.is_alphanumeric()).any(is_its_name)
+}
+
 /// Whether preparing again could cure it. None of these comes from a statement that got to run.
 fn may_be_stale(error: &Error) -> bool {
     let server = error

@@ -4,22 +4,22 @@
 //! where the socket put it. The driver must be idle, and is not polled meanwhile. What is left of
 //! an answer is skipped when it next reads, so a request can be dropped at any point.
 
+use std::io;
 use std::ops::ControlFlow;
 use std::task::{Context, Poll, Waker, ready};
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
+use futures_util::stream;
 use postgres_protocol::message::frontend;
 use tokio_postgres::Config;
 use tokio_postgres::config::SslMode;
+use tokio_util::io::StreamReader;
 
+use super::super::failure;
 use super::super::stream::{AlreadySecured, Stream};
-use super::super::{failure, io_failure};
 use super::rewrite::{HEADER, split_string};
 use super::{Channel, Traffic, consume, whole_message};
 use crate::error::{Error, Result};
-
-/// Notices wait for the driver, which logs them. Past this many bytes they are dropped.
-const NOTICES_KEPT: usize = 64 * 1024;
 
 /// Finds the name that the driver gives a statement, and otherwise keeps to itself.
 #[derive(Default)]
@@ -65,11 +65,6 @@ impl Channel {
             && traffic.poll_receive(&mut Context::from_waker(Waker::noop())).is_pending()
     }
 
-    /// Whether the server has said something that is for the driver.
-    pub fn has_notices(&self) -> bool {
-        !self.lock().to_driver.is_empty()
-    }
-
     /// Queues the messages that `write` makes, and a Sync. If it fails, nothing is sent.
     pub fn request(&self, write: impl FnOnce(&mut BytesMut) -> Result<()>) -> Result<()> {
         let traffic = &mut *self.lock();
@@ -89,21 +84,21 @@ impl Channel {
         &self,
         context: &mut Context<'_>,
         mut read: impl FnMut(u8, &[u8]) -> ControlFlow<T>,
-    ) -> Poll<Result<T>> {
+    ) -> Poll<io::Result<T>> {
         let traffic = &mut *self.lock();
         // A server that refuses the request half way has its reason waiting to be read.
-        let sent = traffic.poll_send(context).map_err(io_failure);
+        let sent = traffic.poll_send(context);
         loop {
             let (mut rest, mut flow) = (&traffic.from_server[..], ControlFlow::Continue(()));
             while flow.is_continue()
-                && let Some(size) = whole_message(rest, true).map_err(io_failure)?
+                && let Some(size) = whole_message(rest, true)?
             {
                 let message;
                 (message, rest) = rest.split_at(size);
                 match (message[0], &message[HEADER..]) {
                     // Notices, notifications and changed settings may come at any time.
-                    (b'N' | b'A' | b'S', _) if traffic.to_driver.len() > NOTICES_KEPT => {}
-                    (b'N' | b'A' | b'S', _) => traffic.to_driver.extend_from_slice(message),
+                    (b'N', body) => log_notice(body),
+                    (b'A' | b'S', _) => {}
                     (tag, body) => {
                         flow = read(tag, body);
                         if tag == b'Z' {
@@ -118,8 +113,8 @@ impl Channel {
             if let ControlFlow::Break(outcome) = flow {
                 return Poll::Ready(Ok(outcome));
             }
-            match traffic.poll_receive(context).map_err(io_failure)? {
-                Poll::Ready(0) => return Poll::Ready(Err(failure("connection closed"))),
+            match traffic.poll_receive(context)? {
+                Poll::Ready(0) => return Poll::Ready(Err(io::ErrorKind::UnexpectedEof.into())),
                 Poll::Ready(_) => {}
                 Poll::Pending => {
                     ready!(sent)?;
@@ -129,13 +124,17 @@ impl Channel {
         }
     }
 
-    /// The error for the body of an ErrorResponse.
+    /// The error for the body of an ErrorResponse, or for a lost connection.
     ///
-    /// Callers find the driver's error as the source, and only the driver can make one. So it is
-    /// given the message as a server's answer to a login.
-    pub async fn reported(body: &[u8]) -> Error {
-        let length = (body.len() as u32 + 4).to_be_bytes();
-        let answer = std::io::Cursor::new([b"E", &length[..], body].concat());
+    /// Callers find the driver's error as the source, and only the driver can make one. So the same
+    /// is made to happen to it in a login.
+    pub async fn driver_error(refusal: io::Result<Vec<u8>>) -> Error {
+        let answer = match refusal {
+            Ok(body) => Ok([b"E", &(body.len() as u32 + 4).to_be_bytes()[..], &body].concat()),
+            Err(lost) if lost.kind() == io::ErrorKind::UnexpectedEof => Ok(Vec::new()),
+            Err(lost) => Err(lost),
+        };
+        let answer = StreamReader::new(stream::iter([answer.map(Bytes::from)]));
         let server = Stream::plain(tokio::io::join(answer, tokio::io::sink()));
         let mut login = Config::new();
         login.user("nobody").ssl_mode(SslMode::Disable);
@@ -150,4 +149,14 @@ impl Traffic {
     fn is_idle(&self) -> bool {
         self.turns.is_ready() && self.from_driver.is_empty() && self.to_server.is_empty()
     }
+}
+
+/// As the driver logs those that it reads, so that one filter serves for both.
+#[cold]
+fn log_notice(body: &[u8]) {
+    let field = |kind| {
+        let text = body.split(|byte| *byte == 0).find_map(|field| field.strip_prefix(&[kind]));
+        String::from_utf8_lossy(text.unwrap_or_default())
+    };
+    log::info!(target: "tokio_postgres::connection", "{}: {}", field(b'S'), field(b'M'));
 }
