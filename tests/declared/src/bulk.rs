@@ -99,6 +99,21 @@ async fn a_table_that_has_come_to_refuse_copy_still_takes_the_rows() {
     assert_eq!(count(&db, "stored_items").await, 10);
 }
 
+#[tokio::test]
+async fn bulk_calls_go_on_when_the_session_has_lost_its_statements() {
+    let (_database, db) = database().await;
+    for round in 0..3 {
+        let row = IndexParams { id: -1 - round, name: "a".into(), words: None };
+        assert_eq!(index(&db, &[row]).await.unwrap(), 1);
+        db.execute("deallocate all").await.unwrap();
+        assert_eq!(upsert(&db, items([round]), "").await.unwrap().len(), 1);
+        db.execute("deallocate all").await.unwrap();
+        assert_eq!(insert(&db, &items([10 + round])).await.unwrap(), 1);
+        db.execute("deallocate all").await.unwrap();
+    }
+    assert_eq!(count(&db, "items").await, 9);
+}
+
 pub async fn copies_and_pipelines(db: &Pool) {
     assert_eq!(insert(db, &items(0..1000)).await.unwrap(), 1000);
     assert_eq!(upsert(db, items(500..1500), "").await.unwrap().len(), 1000);

@@ -15,7 +15,7 @@ use crate::command::{Bulk, Sink, Step};
 use crate::driver::{Health, Stop};
 use crate::lexer::{Syntax, significant};
 use crate::wire::{self, WireType};
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// The signature, the flags and the length of the header's extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
@@ -42,10 +42,19 @@ impl Session<'_> {
         // Binary COPY names no types, so a cached idea of them could store wrong values. The lock
         // that preparing takes keeps them as they are until the transaction ends.
         let table = written_table(bulk.statement.sql);
-        let check = self.prepared(&Step::text(TAKES_COPY.to_owned(), Vec::new())).await?;
+        let check = match table {
+            Some(_) => Some(self.prepared(&Step::text(TAKES_COPY.to_owned(), Vec::new())).await?),
+            None => None,
+        };
         let preparing = prepare(self.client, &first.sql, &[], false);
-        let (prepared, takes_copy) = join(preparing, self.takes_copy(&check, table)).await;
-        let prepared = Arc::new(prepared?);
+        let checking = self.takes_copy(check.as_deref(), table);
+        // When one fails, the other may fail only because the transaction has.
+        let (prepared, takes_copy) = match join(preparing, checking).await {
+            (Err(echo), Err(cause)) if echo.kind() == ErrorKind::TransactionAborted => {
+                return Err(cause);
+            }
+            (prepared, takes_copy) => (Arc::new(prepared?), takes_copy?),
+        };
         let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
             || first
                 .values
@@ -53,7 +62,7 @@ impl Session<'_> {
                 .zip(&prepared.params)
                 .any(|(value, ty)| wire::needs_text(value, ty));
         match (&prepared.copy, table) {
-            (Some(target), Some(table)) if takes_copy? && !needs_text => {
+            (Some(target), Some(table)) if takes_copy && !needs_text => {
                 self.copy(table, &target.columns, &prepared.params, bulk, stop).await
             }
             _ => {
@@ -64,7 +73,8 @@ impl Session<'_> {
         }
     }
 
-    async fn takes_copy(&self, check: &Prepared, table: Option<&str>) -> Result<bool> {
+    async fn takes_copy(&self, check: Option<&Prepared>, table: Option<&str>) -> Result<bool> {
+        let Some(check) = check else { return Ok(false) };
         let found = self.client.execute(&check.statement, &[&table]).await;
         Ok(found.map_err(Error::postgres)? > 0)
     }
