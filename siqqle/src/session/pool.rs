@@ -18,11 +18,10 @@ use crate::{Command, Driver, Error, ErrorKind, Result};
 ///
 /// Get one from a driver's `connect`, such as [`postgres::connect`](crate::postgres::connect).
 pub struct Pool<D> {
-    pub(crate) core: PoolCore,
+    pub(crate) core: Arc<PoolCore>,
     driver: PhantomData<D>,
 }
 
-#[derive(Clone)]
 pub(crate) struct PoolCore {
     slots: Arc<Slots>,
     acquire_timeout: Duration,
@@ -37,7 +36,7 @@ impl<D: Driver> Pool<D> {
             let (connector, limits) = setup?;
             let core = PoolCore::new(Box::new(connector), limits)?;
             drop(watch.limit(core.slots.lend()).await?);
-            Ok(Self { core, driver: PhantomData })
+            Ok(Self { core: Arc::new(core), driver: PhantomData })
         })
     }
 
@@ -156,9 +155,16 @@ impl PoolCore {
     }
 }
 
+impl Drop for PoolCore {
+    /// A transaction may outlive its pool, and must not keep the idle connections open.
+    fn drop(&mut self) {
+        self.slots.close();
+    }
+}
+
 impl<D> Clone for Pool<D> {
     fn clone(&self) -> Self {
-        Self { core: self.core.clone(), driver: PhantomData }
+        Self { core: Arc::clone(&self.core), driver: PhantomData }
     }
 }
 

@@ -71,10 +71,11 @@ impl Slots {
         let now = Instant::now();
         let mut slot = self.idle().pop_if(|slot| now < slot.taken + RECENT)?;
         slot.taken = now;
-        slot.is_reusable().then(|| {
-            permit.forget();
-            Loan { slots: Arc::clone(self), slot: Some(slot) }
-        })
+        if !slot.is_reusable() {
+            return None;
+        }
+        permit.forget();
+        Some(Loan { slots: Arc::clone(self), slot: Some(slot) })
     }
 
     /// Waits its turn, then takes the first idle connection that still works, or opens one.

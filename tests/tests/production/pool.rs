@@ -137,3 +137,32 @@ async fn a_pool_opens_no_more_connections_than_its_size() {
     let backends = try_join_all((0..16).map(|_| tokio::spawn(task(db.clone())))).await.unwrap();
     assert_eq!(backends.concat().into_iter().collect::<HashSet<_>>().len(), 3);
 }
+
+#[tokio::test]
+async fn a_transaction_that_outlives_its_pool_keeps_only_its_own_connection() {
+    let site = Site::direct("create table t (n int)").await;
+    let db = connect(&format!("{}&application_name=dropped", site.url)).await;
+    fill(&db, 3).await;
+    let tx = db.begin().await.unwrap();
+    drop(db);
+    let open = "select count(*) from pg_stat_activity where application_name = 'dropped'";
+    wait_for(&site.url, open, "1").await;
+    tx.execute("insert into t values (1)").await.unwrap();
+    tx.commit().await.unwrap();
+    wait_for(&site.url, open, "0").await;
+    assert_eq!(site.ask("select count(*) from t"), "1");
+}
+
+#[tokio::test]
+async fn a_connection_is_replaced_only_when_the_drivers_own_statements_are_gone() {
+    let site = Site::direct("create type mood as enum ('calm')").await;
+    for _ in 0..3 {
+        assert_eq!(site.db.query_single::<String>("select 'calm'::mood").await.unwrap(), "calm");
+        site.db.execute("discard all").await.unwrap();
+    }
+    let backend = || site.db.query_single::<i32>("select pg_backend_pid()");
+    site.db.execute("select 'calm'::mood").await.unwrap();
+    let before = backend().await.unwrap();
+    assert_eq!(site.db.execute("execute missing").await.unwrap_err().code(), Some("26000"));
+    assert_eq!(backend().await.unwrap(), before);
+}
