@@ -19,9 +19,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// The signature, the flags and the length of the header's extension.
 const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
-/// The server waits for the first piece. It has work while the others are written, so they grow.
-const FIRST_PIECE: usize = 2 * 1024;
-const LARGEST_PIECE: usize = 64 * 1024;
+/// Small, so that the server starts early and the buffers on the way stay in the processor's cache.
+const PIECE: usize = 8 * 1024;
 
 /// The table may have changed since the build. COPY would pass its rules by in silence.
 const TAKES_COPY: &str = "
@@ -53,7 +52,7 @@ impl Session<'_> {
             (Err(echo), Err(cause)) if echo.kind() == ErrorKind::TransactionAborted => {
                 return Err(cause);
             }
-            (prepared, takes_copy) => (Arc::new(prepared?), takes_copy?),
+            (prepared, takes_copy) => (prepared?, takes_copy?),
         };
         let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
             || first
@@ -63,9 +62,12 @@ impl Session<'_> {
                 .any(|(value, ty)| wire::needs_text(value, ty));
         match (&prepared.copy, table) {
             (Some(target), Some(table)) if takes_copy && !needs_text => {
+                // Its Close goes with the start of COPY, and so costs no turn of its own.
+                drop(prepared.statement);
                 self.copy(table, &target.columns, &prepared.params, bulk, stop).await
             }
             _ => {
+                let prepared = Arc::new(prepared);
                 let steps =
                     (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), bulk.step(index)?)));
                 self.pipeline(steps, sink, stop).await
@@ -107,15 +109,14 @@ impl Session<'_> {
         });
         *self.health = health;
 
-        let mut out = BytesMut::from(HEADER);
-        let mut piece_size = FIRST_PIECE;
+        let new_piece = || BytesMut::with_capacity(PIECE + PIECE / 4);
+        let mut out = new_piece();
+        out.extend_from_slice(HEADER);
         for index in 0..bulk.count {
             write_row(bulk, index, types, &mut out)?;
-            if out.len() >= piece_size {
+            if out.len() >= PIECE {
                 stop.check()?;
-                piece_size = LARGEST_PIECE.min(2 * piece_size);
-                let room = BytesMut::with_capacity(piece_size + FIRST_PIECE);
-                let piece = std::mem::replace(&mut out, room);
+                let piece = std::mem::replace(&mut out, new_piece());
                 input.send(piece.freeze()).await.map_err(Error::postgres)?;
             }
         }
