@@ -39,6 +39,13 @@ impl Server {
         Ok(db.close().wait()?)
     }
 
+    /// The process that starts the backends.
+    pub fn process_id(&self) -> Result<i32> {
+        let db = siqqle::postgres::connect(&self.url).wait()?;
+        let sql = r"select split_part(pg_read_file('postmaster.pid'), E'\n', 1)::int";
+        Ok(db.query_single(sql).wait()?)
+    }
+
     pub fn log(&self) -> String {
         self.scratch.log()
     }

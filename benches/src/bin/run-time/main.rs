@@ -4,6 +4,7 @@ siqqle::include_generated!();
 
 mod concurrent;
 mod contenders;
+mod cores;
 mod data;
 mod race;
 mod render;
@@ -86,7 +87,11 @@ fn run() -> Result<()> {
     for (workload, run) in WORKLOADS.iter().filter(|it| arguments.workloads.contains(&it.0)) {
         let (rounds, only) = (arguments.rounds, arguments.only.as_deref());
         let setup = Setup { workload, url: &server.url, rounds, only };
-        let lines = run(&setup).map_err(|error| format!("{workload}: {error}"))?;
+        let lines = match *workload {
+            "concurrent" => run(&setup),
+            _ => cores::apart(server.process_id()?, || run(&setup)),
+        };
+        let lines = lines.map_err(|error| format!("{workload}: {error}"))?;
         if let (Some(only), []) = (only, &lines[..]) {
             eprintln!("warning: `{only}` is not a contender in {workload}");
         }
