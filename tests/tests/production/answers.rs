@@ -105,7 +105,10 @@ async fn every_notice_is_logged_while_its_statement_still_runs() {
                end $$";
     let expected: Vec<_> =
         (1..=2000).map(|n| format!("tokio_postgres::connection WARNING: progress {n}")).collect();
-    for site in Site::each("").await {
+    let schema = "create function noisy(n int) returns int language plpgsql as $$ begin
+                      raise warning 'progress %', n; return n;
+                  end $$";
+    for site in Site::each(schema).await {
         tokio::select! {
             ended = site.db.execute(sql).into_future() => panic!("it ended first: {ended:?}"),
             () = async {
@@ -114,6 +117,13 @@ async fn every_notice_is_logged_while_its_statement_still_runs() {
                 }
             } => {}
         }
+        assert_eq!(std::mem::take(&mut *NOTICES.0.lock().unwrap()), expected);
+
+        // So are those in the unread rest of a stream.
+        let tx = site.db.begin().await.unwrap();
+        let noisy = "select noisy(n) from generate_series(1, 2000) n";
+        assert_eq!(tx.query::<i32>(noisy).stream().next().await.unwrap().unwrap(), 1);
+        tx.commit().await.unwrap();
         assert_eq!(std::mem::take(&mut *NOTICES.0.lock().unwrap()), expected);
     }
 }

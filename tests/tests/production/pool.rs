@@ -154,15 +154,20 @@ async fn a_transaction_that_outlives_its_pool_keeps_only_its_own_connection() {
 }
 
 #[tokio::test]
-async fn a_connection_is_replaced_only_when_the_drivers_own_statements_are_gone() {
+async fn a_connection_goes_on_after_its_statements_are_discarded() {
     let site = Site::direct("create type mood as enum ('calm')").await;
+    let ask = || site.db.query_single::<(i32, String)>("select pg_backend_pid(), 'calm'::mood");
+    let first = ask().await.unwrap();
     for _ in 0..3 {
-        assert_eq!(site.db.query_single::<String>("select 'calm'::mood").await.unwrap(), "calm");
         site.db.execute("discard all").await.unwrap();
+        assert_eq!(ask().await.unwrap(), first);
     }
-    let backend = || site.db.query_single::<i32>("select pg_backend_pid()");
-    site.db.execute("select 'calm'::mood").await.unwrap();
-    let before = backend().await.unwrap();
-    assert_eq!(site.db.execute("execute missing").await.unwrap_err().code(), Some("26000"));
-    assert_eq!(backend().await.unwrap(), before);
+}
+
+#[tokio::test]
+async fn a_connection_that_can_no_longer_look_up_types_is_replaced() {
+    let site = Site::direct("create type a as enum ('a'); create type b as enum ('b')").await;
+    assert_eq!(site.db.query_single::<String>("select 'a'::a").await.unwrap(), "a");
+    site.db.execute("discard all").await.unwrap();
+    assert_eq!(site.db.query_single::<String>("select 'b'::b").await.unwrap(), "b");
 }

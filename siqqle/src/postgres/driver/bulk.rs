@@ -47,8 +47,10 @@ impl Session<'_> {
         };
         let preparing = prepare(self.client, &first.sql, &[], false);
         let checking = self.takes_copy(check.as_deref(), table);
+        let (prepared, takes_copy) = join(preparing, checking).await;
+        self.retire_if_look_ups_are_gone(&prepared);
         // When one fails, the other may fail only because the transaction has.
-        let (prepared, takes_copy) = match join(preparing, checking).await {
+        let (prepared, takes_copy) = match (prepared, takes_copy) {
             (Err(echo), Err(cause)) if echo.kind() == ErrorKind::TransactionAborted => {
                 return Err(cause);
             }

@@ -9,7 +9,7 @@ use tokio_postgres::Client;
 use super::cache::Cache;
 use super::pump::Pump;
 use super::run::Session;
-use super::stale::{forget_if_stale, misses_a_driver_statement};
+use super::stale::forget_if_stale;
 use super::{control, direct};
 use crate::command::{Request, Step};
 use crate::driver::{Cancel, Connection, Connector, Control, Endpoint, Health, Job};
@@ -105,10 +105,6 @@ impl OwnConnection {
             }
             // The server may have become a standby. A new connection looks for the primary again.
             Err(error) if error.code() == Some("25006") && self.health == Health::Good => {
-                self.health = Health::Spent;
-            }
-            // The driver's statements for type look-ups went with it, and are never prepared again.
-            Err(error) if misses_a_driver_statement(error) && self.health == Health::Good => {
                 self.health = Health::Spent;
             }
             _ => {}

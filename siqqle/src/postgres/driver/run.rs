@@ -13,6 +13,7 @@ use tokio_postgres::{Client, Row, RowStream};
 use super::bind;
 use super::cache::Cache;
 use super::prepare::{Prepared, ResultLayout, prepare};
+use super::stale::is_statement_gone;
 use crate::analysis::facts::quote_name;
 use crate::command::{Request, Sink, Step};
 use crate::driver::{Health, Job, Stop};
@@ -73,12 +74,20 @@ impl Session<'_> {
         };
         let prepared = prepared.map(|prepared| prepared.named(name));
         *self.health = health;
+        self.retire_if_look_ups_are_gone(&prepared);
         let prepared = Arc::new(prepared.map_err(|error| match error.kind() {
             ErrorKind::Connection => error.worth_second_try(),
             _ => error,
         })?);
         self.cache.insert(&step.sql, hints, Arc::clone(&prepared));
         Ok(prepared)
+    }
+
+    /// The driver prepares its look-ups of types only once, so no new type could be used again.
+    pub fn retire_if_look_ups_are_gone(&mut self, prepared: &Result<Prepared>) {
+        if prepared.as_ref().is_err_and(is_statement_gone) {
+            *self.health = Health::Spent;
+        }
     }
 
     async fn receive(

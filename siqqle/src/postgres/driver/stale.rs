@@ -19,16 +19,17 @@ pub(super) fn forget_if_stale(
     let is_stale = result.as_ref().is_err_and(may_be_stale);
     if is_stale || sink.failure().is_some_and(|error| error.kind() == ErrorKind::Decode) {
         cache.clear();
-        client.clear_type_cache();
+        // The driver could not look them up again, since its own statements are gone too.
+        if !result.as_ref().is_err_and(is_statement_gone) {
+            client.clear_type_cache();
+        }
     }
     result.map_err(|error| if is_stale { error.worth_second_try() } else { error })
 }
 
-/// As after `discard all`. The driver's names are `s0`, `s1` and so on.
-pub(super) fn misses_a_driver_statement(error: &Error) -> bool {
-    let is_its_name = |word: &str| word.strip_prefix('s').is_some_and(|n| n.parse::<u64>().is_ok());
+/// As after `discard all`.
+pub(super) fn is_statement_gone(error: &Error) -> bool {
     error.code() == Some("26000")
-        && error.to_string().split(|c: char| c != '_' && !c.is_alphanumeric()).any(is_its_name)
 }
 
 /// Whether preparing again could cure it. None of these comes from a statement that got to run.

@@ -153,7 +153,7 @@ impl Traffic {
 
 /// As the driver logs those that it reads, so that one filter serves for both.
 #[cold]
-fn log_notice(body: &[u8]) {
+pub(super) fn log_notice(body: &[u8]) {
     let field = |kind| {
         let text = body.split(|byte| *byte == 0).find_map(|field| field.strip_prefix(&[kind]));
         String::from_utf8_lossy(text.unwrap_or_default())

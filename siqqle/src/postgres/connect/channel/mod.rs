@@ -127,7 +127,10 @@ impl Traffic {
             match &mut self.rewriter {
                 Some(rewriter) => rewriter.response(message, &mut self.to_driver)?,
                 // The rest of a direct answer, which failed or was abandoned.
-                None if self.owes_direct_answer => self.owes_direct_answer = message[0] != b'Z',
+                None if self.owes_direct_answer => match message[0] {
+                    b'N' => direct::log_notice(&message[HEADER..]),
+                    tag => self.owes_direct_answer = tag != b'Z',
+                },
                 None => self.to_driver.extend_from_slice(message),
             }
             consume(&mut self.from_server, size);
