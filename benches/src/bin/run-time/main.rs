@@ -82,6 +82,7 @@ fn run() -> Result<()> {
     let server = Server::start()?;
     server.run(include_str!("../../../schema.sql"))?;
     server.run(data::ROWS)?;
+    let postmaster = server.process_id()?;
 
     let mut report = Report::new(arguments.json);
     for (workload, run) in WORKLOADS.iter().filter(|it| arguments.workloads.contains(&it.0)) {
@@ -89,7 +90,7 @@ fn run() -> Result<()> {
         let setup = Setup { workload, url: &server.url, rounds, only };
         let lines = match *workload {
             "concurrent" => run(&setup),
-            _ => cores::apart(server.process_id()?, || run(&setup)),
+            _ => cores::apart(postmaster, || run(&setup)),
         };
         let lines = lines.map_err(|error| format!("{workload}: {error}"))?;
         if let (Some(only), []) = (only, &lines[..]) {
