@@ -23,6 +23,11 @@ pub trait Sealed {}
 /// Opens the connections of a pool.
 pub(crate) trait Connector: std::any::Any + Send + Sync {
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>>;
+
+    /// The host that a slow `connect` is waiting for, to name in an error.
+    fn attempted_host(&self) -> Option<String> {
+        None
+    }
 }
 
 /// One connection. Any of its futures may be dropped; `settle` is then called before anything else.

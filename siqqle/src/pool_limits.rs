@@ -10,10 +10,17 @@ pub(crate) struct PoolLimits {
     pub acquire_timeout: Duration,
     /// The most prepared statements that one connection keeps.
     pub statement_cache: usize,
+    /// How long a connection is lent for after it was opened.
+    pub max_lifetime: Option<Duration>,
 }
 
 impl Default for PoolLimits {
     fn default() -> Self {
-        Self { max_size: 10, acquire_timeout: Duration::from_secs(30), statement_cache: 256 }
+        Self {
+            max_size: 10,
+            acquire_timeout: Duration::from_secs(30),
+            statement_cache: 256,
+            max_lifetime: None,
+        }
     }
 }

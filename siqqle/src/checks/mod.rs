@@ -4,6 +4,7 @@
 //! a deploy step. Neither changes anything.
 
 mod audit;
+mod settings;
 mod verify;
 
 use std::fmt;

@@ -7,7 +7,7 @@ use std::task::{Context, Poll, Wake, Waker};
 use std::thread::{self, Thread};
 use std::time::Duration;
 
-use tokio::runtime::{Builder, Handle};
+use tokio::runtime::{Builder, Handle, RuntimeFlavor};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -75,9 +75,13 @@ fn refuse_to_starve(background: &Handle) -> Result<()> {
     Ok(())
 }
 
-/// Runs clean-up on the caller's runtime, or on ours if there is none.
+/// Runs work that must go on without its caller. A current-thread runtime stops with its caller, so
+/// the work goes to ours unless the caller's has threads.
 pub(crate) fn spawn(work: impl Future<Output = ()> + Send + 'static) {
-    if let Ok(runtime) = Handle::try_current().or_else(|_| background().cloned()) {
+    let has_threads = |runtime: &Handle| runtime.runtime_flavor() != RuntimeFlavor::CurrentThread;
+    let current = Handle::try_current().ok();
+    let preferred = current.clone().filter(has_threads).or_else(|| background().ok().cloned());
+    if let Some(runtime) = preferred.or(current) {
         runtime.spawn(work);
     }
 }

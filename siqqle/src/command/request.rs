@@ -2,7 +2,7 @@
 
 use super::Bounds;
 use crate::lexer::{Syntax, Token, controls_transaction, significant};
-use crate::{Encode, Error, ErrorKind, Result, Value};
+use crate::{Encode, Error, Result, Value};
 
 /// A declared statement, as the build step recorded it.
 #[derive(Debug)]
@@ -152,8 +152,7 @@ impl Plan {
     /// `as_batch` makes even one statement a batch.
     pub(crate) fn into_request(self, syntax: Syntax, as_batch: bool) -> Result<Request<'static>> {
         if self.steps.iter().any(|step| controls_transaction(step.sql.as_str(), syntax)) {
-            let message = "a statement cannot open or end a transaction; use `begin()`, `savepoint()`, `commit()` and `rollback()`";
-            return Err(Error::new(ErrorKind::Usage, message));
+            return Err(Error::controls_transaction());
         }
         Ok(match <[Step; 1]>::try_from(self.steps) {
             Ok([step]) if as_batch => Request::Batch(vec![step]),

@@ -28,7 +28,8 @@ pub enum ErrorKind {
     Cancelled,
     /// An earlier statement of the transaction failed, so nothing of it is stored.
     TransactionAborted,
-    /// The connection was lost during COMMIT: the data may or may not be stored.
+    /// The data may or may not be stored: the connection was lost during COMMIT, or the wait for
+    /// a synchronous standby was cut short.
     OutcomeUnknown,
     /// A connection could not be made or was lost. A statement under way may have run.
     Connection,

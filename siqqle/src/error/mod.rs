@@ -29,6 +29,8 @@ struct Inner {
     source: Option<BoxError>,
     /// Nothing ran, and the cause was a stale statement or connection that is now replaced.
     second_try: bool,
+    /// The cause was a statement prepared before a migration, which is now forgotten.
+    is_stale: bool,
 }
 
 /// What a server said about an error besides its message.
@@ -50,6 +52,7 @@ impl Error {
             report: ServerReport::default(),
             source: None,
             second_try: false,
+            is_stale: false,
         }))
     }
 
@@ -82,6 +85,20 @@ impl Error {
 
     pub(crate) fn is_worth_second_try(&self) -> bool {
         self.0.second_try
+    }
+
+    pub(crate) fn stale(mut self) -> Self {
+        self.0.is_stale = true;
+        self.worth_second_try()
+    }
+
+    pub(crate) fn is_stale(&self) -> bool {
+        self.0.is_stale
+    }
+
+    pub(crate) fn controls_transaction() -> Self {
+        let message = "a statement cannot open or end a transaction; use `begin()`, `savepoint()`, `commit()` and `rollback()`";
+        Self::new(ErrorKind::Usage, message)
     }
 
     pub(crate) fn in_query(mut self, name: Option<&'static str>) -> Self {
@@ -133,9 +150,10 @@ impl Error {
         self.0.report.code.as_deref()
     }
 
-    /// Whether nothing was stored and running the whole transaction again may succeed.
+    /// Whether nothing was stored and running the whole transaction again may succeed: after a
+    /// [`Conflict`](ErrorKind::Conflict), or when a migration has outdated a prepared statement.
     pub fn is_retryable(&self) -> bool {
-        self.0.kind == ErrorKind::Conflict
+        self.0.kind == ErrorKind::Conflict || self.0.is_stale
     }
 }
 

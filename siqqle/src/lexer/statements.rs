@@ -26,7 +26,7 @@ pub fn controls_transaction(sql: &str, syntax: Syntax) -> bool {
     match first.text.to_ascii_lowercase().as_str() {
         "commit" | "end" | "rollback" | "abort" | "savepoint" | "release" | "xa" => true,
         // MariaDB's `begin not atomic` opens a block of code.
-        "begin" => !next_is("not"),
+        "begin" => syntax != Syntax::MySql || !next_is("not"),
         "start" | "prepare" => next_is("transaction"),
         "set" => syntax == Syntax::MySql && words.any(|token| token.is("autocommit")),
         _ => false,

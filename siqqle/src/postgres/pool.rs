@@ -1,6 +1,7 @@
 //! The PostgreSQL driver's public names, and the ways to open its pool.
 
 use super::PoolOptions;
+use super::driver::PostgresConnector;
 use crate::sql::Dialect;
 use crate::{Command, Driver};
 
@@ -37,8 +38,8 @@ impl PoolOptions {
         Pool::open(Ok(self.with_limits()))
     }
 
-    fn with_limits(self) -> (Self, crate::pool_limits::PoolLimits) {
+    fn with_limits(self) -> (PostgresConnector, crate::pool_limits::PoolLimits) {
         let limits = self.pool;
-        (self, limits)
+        (PostgresConnector::new(self), limits)
     }
 }

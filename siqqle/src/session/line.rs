@@ -108,6 +108,7 @@ impl Line<'_> {
                 self.status.in_transaction = false;
                 Ok(())
             }
+            Err(error) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
             // With no code, it was not the server that refused. With these two, it does not know.
             Err(error)
                 if error.kind() == ErrorKind::Connection

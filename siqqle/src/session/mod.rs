@@ -2,6 +2,7 @@
 
 mod executor;
 mod helpers;
+mod idle;
 mod lease;
 mod line;
 mod options;

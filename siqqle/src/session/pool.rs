@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use futures_util::future::select;
 
+use super::idle::close_unusable_while_open;
 use super::lease::Lease;
 use super::slots::{Loan, Slots};
 use super::{Transaction, TransactionOptions};
-use crate::command::{Request, Sink, Watch};
+use crate::command::{Request, Sink, Watch, spawn};
 use crate::driver::Connector;
 use crate::pool_limits::PoolLimits;
 use crate::{Command, Driver, Error, ErrorKind, Result};
@@ -35,7 +36,8 @@ impl<D: Driver> Pool<D> {
         Command::task(|watch| async move {
             let (connector, limits) = setup?;
             let core = PoolCore::new(Box::new(connector), limits)?;
-            drop(watch.limit(core.slots.lend()).await?);
+            drop(watch.limit(core.slots.lend()).await.map_err(|error| core.blame_host(error))?);
+            spawn(close_unusable_while_open(Arc::downgrade(&core.slots)));
             Ok(Self { core: Arc::new(core), driver: PhantomData })
         })
     }
@@ -66,7 +68,7 @@ impl PoolCore {
             let message = format!("a pool's `max_size` must be from 1 to {}", u16::MAX);
             return Err(Error::new(ErrorKind::Config, message));
         }
-        let slots = Arc::new(Slots::new(connector, limits.max_size));
+        let slots = Arc::new(Slots::new(connector, limits));
         Ok(Self { slots, acquire_timeout: limits.acquire_timeout })
     }
 
@@ -83,7 +85,28 @@ impl PoolCore {
             tokio::time::sleep(self.acquire_timeout).await;
             Err(self.exhausted())
         });
-        select(pin!(self.slots.lend()), pin!(giving_up)).await.factor_first().0
+        let (mut lending, mut giving_up) = (pin!(self.slots.lend()), pin!(giving_up));
+        let loan = select(&mut lending, &mut giving_up).await.factor_first().0;
+        loan.map_err(|error| self.blame_host(error))
+    }
+
+    /// Says so if a limit passed while a connection was being opened.
+    #[cold]
+    fn blame_host(&self, error: Error) -> Error {
+        let kind = error.kind();
+        if !matches!(kind, ErrorKind::Timeout | ErrorKind::PoolTimeout) || !self.slots.is_opening()
+        {
+            return error;
+        }
+        let host = self.slots.connector.attempted_host();
+        let host = host.as_deref().unwrap_or("the server");
+        let cause = format!(
+            "a connection to {host} is still being opened; check that it answers, or lower `connect_timeout`"
+        );
+        if kind == ErrorKind::Timeout {
+            return Error::new(kind, format!("{error}: {cause}"));
+        }
+        Error::new(kind, format!("no connection in {:?}: {cause}", self.acquire_timeout))
     }
 
     pub(super) async fn run(

@@ -12,9 +12,10 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 impl<D: Driver> Pool<D> {
     /// Runs `work` in a transaction, and commits if it returns `Ok`.
     ///
-    /// After a serialization failure or a deadlock, which store nothing, it pauses and runs `work`
-    /// again in a new transaction. No other error is retried. To leave with an error of your own,
-    /// wrap it in [`Error::custom`](crate::Error::custom).
+    /// After a serialization failure, a deadlock or a statement that a migration has outdated, all
+    /// of which store nothing, it pauses and runs `work` again in a new transaction. No other error
+    /// is retried. To leave with an error of your own, wrap it in
+    /// [`Error::custom`](crate::Error::custom).
     ///
     /// ```no_run
     /// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {

@@ -1,14 +1,18 @@
 //! The connections of a pool: who may have one, and those that nobody has.
 
+use std::pin::pin;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use tokio::sync::Semaphore;
+use futures_util::future::{Either, select};
+use tokio::sync::{Semaphore, oneshot};
 
 use super::line::{Line, Status};
-use crate::command::let_reactor_run;
+use crate::command::{let_reactor_run, spawn};
 use crate::driver::{Connection, Connector, Health};
-use crate::{Error, ErrorKind, Result};
+use crate::pool_limits::PoolLimits;
+use crate::{CancellationToken, Error, ErrorKind, Result};
 
 /// After this long without use, a connection's socket is looked at before it is trusted.
 const RECENT: Duration = Duration::from_millis(5);
@@ -16,16 +20,21 @@ const RECENT: Duration = Duration::from_millis(5);
 pub(super) struct Slots {
     pub connector: Box<dyn Connector>,
     pub size: usize,
+    max_lifetime: Option<Duration>,
     /// A connection is taken or opened only under a permit, so there are at most `size`.
     permits: Semaphore,
     /// The one used last is at the end. It has the warmest statement cache.
     idle: Mutex<Vec<Slot>>,
+    /// How many permits are held for connections that are still being opened.
+    opening: AtomicUsize,
+    closed: CancellationToken,
 }
 
 pub(super) struct Slot {
     pub connection: Box<dyn Connection>,
     pub status: Status,
     taken: Instant,
+    expiry: Option<Instant>,
 }
 
 /// The right to one connection. Dropping it gives both back, and closes one that is not clean.
@@ -44,13 +53,22 @@ impl Slot {
     }
 
     pub fn is_reusable(&mut self) -> bool {
-        self.is_clean() && self.connection.health() == Health::Good
+        let is_young = self.expiry.is_none_or(|expiry| Instant::now() < expiry);
+        is_young && self.is_clean() && self.connection.health() == Health::Good
     }
 }
 
 impl Slots {
-    pub fn new(connector: Box<dyn Connector>, size: usize) -> Self {
-        Self { connector, size, permits: Semaphore::new(size), idle: Mutex::default() }
+    pub fn new(connector: Box<dyn Connector>, limits: PoolLimits) -> Self {
+        Self {
+            connector,
+            size: limits.max_size,
+            max_lifetime: limits.max_lifetime,
+            permits: Semaphore::new(limits.max_size),
+            idle: Mutex::default(),
+            opening: AtomicUsize::new(0),
+            closed: CancellationToken::new(),
+        }
     }
 
     fn idle(&self) -> MutexGuard<'_, Vec<Slot>> {
@@ -63,6 +81,14 @@ impl Slots {
 
     pub fn lent_count(&self) -> usize {
         self.size - self.permits.available_permits()
+    }
+
+    pub fn is_opening(&self) -> bool {
+        self.opening.load(Ordering::Relaxed) > 0
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.permits.is_closed()
     }
 
     /// A connection that is free and was in use a moment ago. It never passes a waiting caller.
@@ -97,14 +123,47 @@ impl Slots {
                 return Ok(loan);
             }
         }
-        let connection = self.connector.connect().await?;
-        loan.slot = Some(Slot { connection, status: Status::default(), taken: Instant::now() });
-        Ok(loan)
+        let (caller, opened) = oneshot::channel();
+        spawn(Arc::clone(self).open(loan, caller));
+        opened.await.unwrap_or_else(|_| {
+            let message = "the runtime that was opening the connection has shut down";
+            Err(Error::new(ErrorKind::Connection, message))
+        })
+    }
+
+    /// It goes on if the caller gives up, and leaves its connection for the next. Otherwise callers
+    /// with short limits would never get past a host that takes longer to fail.
+    async fn open(self: Arc<Self>, mut loan: Loan, mut caller: oneshot::Sender<Result<Loan>>) {
+        self.opening.fetch_add(1, Ordering::Relaxed);
+        let unwanted = async {
+            caller.closed().await;
+            self.closed.cancelled().await;
+        };
+        let connection = match select(self.connector.connect(), pin!(unwanted)).await {
+            Either::Left((connection, _)) => Some(connection),
+            Either::Right(_) => None,
+        };
+        self.opening.fetch_sub(1, Ordering::Relaxed);
+        let Some(connection) = connection else { return };
+        let _ = caller.send(connection.map(|connection| {
+            let taken = Instant::now();
+            let expiry = self.max_lifetime.and_then(|age| taken.checked_add(age));
+            loan.slot = Some(Slot { connection, status: Status::default(), taken, expiry });
+            loan
+        }));
+    }
+
+    /// Closes an idle connection that could not be lent, and says whether there was one.
+    pub fn close_one_unusable(&self) -> bool {
+        let Ok(_permit) = self.permits.try_acquire() else { return false };
+        let unusable = self.idle().extract_if(.., |slot| !slot.is_reusable()).next();
+        unusable.is_some()
     }
 
     /// Refuses those who wait and all who come later, and gives up the idle connections.
     pub fn close(&self) -> Vec<Slot> {
         self.permits.close();
+        self.closed.cancel();
         std::mem::take(&mut self.idle())
     }
 }

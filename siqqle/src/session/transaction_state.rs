@@ -127,7 +127,14 @@ impl Shared {
         let _open = streaming.then(|| OpenStream::new(self));
         // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
         state.failure = (!streaming).then(|| INTERRUPTED.into());
-        match state.lease()?.line().run(request, sink, watch).await {
+        let mut result = state.lease()?.line().run(request, sink, watch).await;
+        // Nothing was sent, and the parameter's type may be from before a migration.
+        let is_unfit =
+            |error: &Error| error.kind() == ErrorKind::Encode && error.is_worth_second_try();
+        if request.is_single() && result.as_ref().is_err_and(is_unfit) {
+            result = state.lease()?.line().run(request, sink, watch).await;
+        }
+        match result {
             Err(error)
                 if request.is_single()
                     && matches!(error.kind(), ErrorKind::Encode | ErrorKind::Usage) =>

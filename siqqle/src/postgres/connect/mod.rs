@@ -2,25 +2,29 @@
 
 mod cancel;
 mod channel;
+mod history;
 mod route;
+mod search;
+mod socket;
 mod stream;
 #[cfg_attr(feature = "rustls", path = "tls/mod.rs")]
 #[cfg_attr(not(feature = "rustls"), path = "no_tls.rs")]
 mod tls;
 
 use std::future::poll_fn;
-use std::hash::{BuildHasher, RandomState};
 use std::pin::{Pin, pin};
 use std::task::Poll;
 
+use tokio_postgres::Client;
 use tokio_postgres::config::{self, Config};
-use tokio_postgres::{Client, SimpleQueryMessage};
 
-use super::options::{Host, PoolOptions, SslMode, Target};
+use super::options::{Host, PoolOptions, SslMode};
 use crate::error::{Error, ErrorKind, Result};
 pub(crate) use cancel::Canceller;
-pub(crate) use channel::Channel;
+pub(crate) use channel::{Channel, Events, STATEMENT_PREFIX};
+pub(crate) use history::{HostHistory, Purpose};
 use route::{Encryption, Route};
+pub(crate) use search::HostSearch;
 use stream::{AlreadySecured, Stream};
 
 /// The half of a connection that does its I/O. It makes progress only while it is polled.
@@ -40,32 +44,8 @@ pub(crate) struct Link {
 
 /// Connects to the first host that answers and is the kind of server asked for.
 pub(crate) async fn open(options: &PoolOptions) -> Result<Link> {
-    let mut hosts: Vec<Host> = options.hosts.iter().map(route::or_local_default).collect();
-    if options.shuffle_hosts {
-        shuffle(&mut hosts);
-    }
-    let passes = match options.target {
-        Target::PreferStandby => &[Target::Standby, Target::Any][..],
-        ref target => std::slice::from_ref(target),
-    };
-    let mut failures = Vec::new();
-    for &target in passes {
-        failures.clear();
-        for host in &hosts {
-            match open_host(options, host, target).await {
-                Ok(link) => return Ok(link),
-                Err(error) if error.kind() == ErrorKind::Config => return Err(error),
-                Err(error) => failures.push((host, error)),
-            }
-        }
-    }
-    let Some((last_host, last_error)) = failures.pop() else {
-        return Err(Error::new(ErrorKind::Config, "the connection string names no host"));
-    };
-    let earlier: Vec<_> =
-        failures.iter().map(|(host, error)| format!("{host}: {error}; nor to ")).collect();
-    let context = format!("could not connect to {}{last_host}", earlier.concat());
-    Err(last_error.reclassify(ErrorKind::Connection, &context))
+    let history = &HostHistory::default();
+    HostSearch { options, history, purpose: Purpose::Serve, setup: None }.open().await
 }
 
 /// Runs `work` while driving the connection that it uses.
@@ -87,37 +67,6 @@ pub(crate) async fn drive<T>(
         })
     })
     .await
-}
-
-/// Tries each address of a host, each with the whole time limit.
-async fn open_host(options: &PoolOptions, host: &Host, target: Target) -> Result<Link> {
-    let config = login(options, host)?;
-    let mut routes = within(options, Route::all(options, host)).await?;
-    if options.shuffle_hosts {
-        shuffle(&mut routes);
-    }
-    let mut worst = failure("the name has no address");
-    for route in routes {
-        let attempt = async {
-            let mut link = negotiate(options, &config, route).await?;
-            check_target(&mut link, target).await?;
-            Ok(link)
-        };
-        match within(options, attempt).await {
-            Ok(link) => return Ok(link),
-            // What a server said explains more than another address that refused.
-            Err(_) if worst.code().is_some() => {}
-            Err(error) => worst = error,
-        }
-    }
-    Err(worst)
-}
-
-async fn within<T>(options: &PoolOptions, work: impl Future<Output = Result<T>>) -> Result<T> {
-    let limit = options.connect_timeout;
-    tokio::time::timeout(limit, work)
-        .await
-        .unwrap_or_else(|_| Err(failure(format!("timed out after {limit:?}"))))
 }
 
 /// Logs in with or without TLS, in the order that `sslmode` gives.
@@ -206,34 +155,6 @@ fn login(options: &PoolOptions, host: &Host) -> Result<Config> {
         config.options(switches.join(" "));
     }
     Ok(config)
-}
-
-/// Asks the server, because a pooler repeats the startup parameters of some earlier session.
-async fn check_target(link: &mut Link, target: Target) -> Result<()> {
-    const READ_ONLY: &str = "select pg_catalog.current_setting('transaction_read_only')::bool";
-    const STANDBY: &str = "select pg_catalog.pg_is_in_recovery()";
-    let (question, wanted, otherwise) = match target {
-        Target::Any | Target::PreferStandby => return Ok(()),
-        Target::ReadWrite => (READ_ONLY, "f", "is read-only"),
-        Target::ReadOnly => (READ_ONLY, "t", "is not read-only"),
-        Target::Primary => (STANDBY, "f", "is a standby"),
-        Target::Standby => (STANDBY, "t", "is not a standby"),
-    };
-    let answer = drive(&mut link.connection, link.client.simple_query(question)).await?;
-    let fits = answer.map_err(Error::postgres)?.iter().any(|message| {
-        matches!(message, SimpleQueryMessage::Row(row) if row.try_get(0).ok() == Some(Some(wanted)))
-    });
-    if fits {
-        return Ok(());
-    }
-    Err(failure(format!("the server {otherwise}, which target_session_attrs rules out")))
-}
-
-fn shuffle<T>(items: &mut [T]) {
-    let random = RandomState::new();
-    for last in (1..items.len()).rev() {
-        items.swap(last, (random.hash_one(last) % (last as u64 + 1)) as usize);
-    }
 }
 
 fn failure(message: impl Into<std::borrow::Cow<'static, str>>) -> Error {

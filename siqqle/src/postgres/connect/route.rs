@@ -9,6 +9,7 @@ use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
+use super::socket::Socket;
 use super::stream::Stream;
 use super::tls::Connector;
 use super::{failure, io_failure};
@@ -71,15 +72,22 @@ impl Route {
         &self.host
     }
 
+    pub fn address(&self) -> String {
+        self.address.map_or_else(|| self.host.to_string(), |address| address.to_string())
+    }
+
     pub fn can_encrypt(&self) -> bool {
         self.tls.is_some()
     }
 
     pub async fn dial(&self) -> Result<Stream> {
         match self.address {
-            Some(address) => dial_tcp(address, self.tcp).await,
+            Some(address) => dial_tcp(address, self.tcp).await.map(Socket::new).map(Stream::plain),
             #[cfg(unix)]
-            None => tokio::net::UnixStream::connect(self.host.to_string()).await.map(Stream::plain),
+            None => {
+                let stream = tokio::net::UnixStream::connect(self.host.to_string()).await;
+                stream.map(Socket::new).map(Stream::plain)
+            }
             #[cfg(not(unix))]
             None => Err(io::Error::other("this system has no Unix sockets")),
         }
@@ -108,7 +116,7 @@ impl Route {
     }
 }
 
-async fn dial_tcp(address: SocketAddr, options: TcpOptions) -> io::Result<Stream> {
+async fn dial_tcp(address: SocketAddr, options: TcpOptions) -> io::Result<TcpStream> {
     let stream = TcpStream::connect(address).await?;
     stream.set_nodelay(true)?;
     let socket = SockRef::from(&stream);
@@ -125,5 +133,27 @@ async fn dial_tcp(address: SocketAddr, options: TcpOptions) -> io::Result<Stream
         #[cfg(target_os = "linux")]
         socket.set_tcp_user_timeout(Some(_limit))?;
     }
-    Ok(Stream::plain(stream))
+    Ok(stream)
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[tokio::test]
+    async fn a_socket_gives_up_on_a_silent_peer_when_its_keepalives_would() {
+        let listener = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+        for (parameters, seconds) in [
+            ("", Some(30)),
+            ("keepalives=0", Some(30)),
+            ("keepalives_idle=60 keepalives_interval=10 keepalives_count=6", Some(120)),
+            ("tcp_user_timeout=5000", Some(5)),
+            ("tcp_user_timeout=0", None),
+        ] {
+            let options = PoolOptions::parse_without_environment(parameters).unwrap();
+            let stream = dial_tcp(listener.local_addr().unwrap(), options.tcp).await.unwrap();
+            let limit = SockRef::from(&stream).tcp_user_timeout().unwrap();
+            assert_eq!(limit.map(|limit| limit.as_secs()), seconds, "{parameters}");
+        }
+    }
 }

@@ -7,8 +7,9 @@ use std::time::Duration;
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
 use futures_util::future::join;
+use tokio_postgres::Client;
 
-use super::prepare::{Prepared, prepare};
+use super::prepare::Prepared;
 use super::run::Session;
 use crate::analysis::facts::quote_name;
 use crate::command::{Bulk, Sink, Step};
@@ -45,8 +46,8 @@ impl Session<'_> {
             Some(_) => Some(self.prepared(&Step::text(TAKES_COPY.to_owned(), Vec::new())).await?),
             None => None,
         };
-        let preparing = prepare(self.client, &first.sql, &[], false);
-        let checking = self.takes_copy(check.as_deref(), table);
+        let checking = takes_copy(self.client, check.as_deref(), table);
+        let preparing = self.prepare(&first.sql, &[]);
         let (prepared, takes_copy) = join(preparing, checking).await;
         self.retire_if_look_ups_are_gone(&prepared);
         // When one fails, the other may fail only because the transaction has.
@@ -75,12 +76,6 @@ impl Session<'_> {
                 self.pipeline(steps, sink, stop).await
             }
         }
-    }
-
-    async fn takes_copy(&self, check: Option<&Prepared>, table: Option<&str>) -> Result<bool> {
-        let Some(check) = check else { return Ok(false) };
-        let found = self.client.execute(&check.statement, &[&table]).await;
-        Ok(found.map_err(Error::postgres)? > 0)
     }
 
     async fn copy(
@@ -136,6 +131,15 @@ impl Session<'_> {
         };
         let _ = tokio::time::timeout(Duration::from_secs(2), closed).await;
     }
+}
+
+async fn takes_copy(
+    client: &Client,
+    check: Option<&Prepared>,
+    table: Option<&str>,
+) -> Result<bool> {
+    let Some(check) = check else { return Ok(false) };
+    Ok(client.execute(&check.statement, &[&table]).await.map_err(Error::postgres)? > 0)
 }
 
 fn write_row(bulk: &Bulk<'_>, index: usize, types: &[WireType], out: &mut BytesMut) -> Result<()> {

@@ -6,7 +6,11 @@ use crate::driver::Control;
 use crate::{Error, ErrorKind, Result};
 
 pub(super) async fn send(client: &Client, control: Control) -> Result<()> {
-    let sql = match control {
+    client.batch_execute(&sql(control)).await.map_err(Error::postgres)
+}
+
+pub(super) fn sql(control: Control) -> String {
+    match control {
         Control::Begin(options) => {
             let isolation =
                 options.isolation.map(|level| format!(" ISOLATION LEVEL {}", level.as_sql()));
@@ -23,8 +27,13 @@ pub(super) async fn send(client: &Client, control: Control) -> Result<()> {
         Control::Savepoint(depth) => format!("SAVEPOINT siqqle_{depth}"),
         Control::Release(depth) => format!("RELEASE siqqle_{depth}"),
         Control::RollbackTo(depth) => format!("ROLLBACK TO siqqle_{depth}; RELEASE siqqle_{depth}"),
-    };
-    client.batch_execute(&sql).await.map_err(Error::postgres)
+    }
+}
+
+pub(super) fn unreplicated() -> Error {
+    let message = "the wait for the synchronous standby was cut short, so the write is on this \
+                   server but may be lost in a failover; look before you repeat it";
+    Error::new(ErrorKind::OutcomeUnknown, message)
 }
 
 /// Answers come in order, so the answer to an empty query means that all before it have ended.

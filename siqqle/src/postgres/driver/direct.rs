@@ -6,8 +6,13 @@ use std::task::{Poll, ready};
 
 use bytes::BytesMut;
 use postgres_protocol::IsNull;
+use postgres_protocol::message::backend::{
+    BIND_COMPLETE_TAG, COMMAND_COMPLETE_TAG, COPY_IN_RESPONSE_TAG, COPY_OUT_RESPONSE_TAG,
+    DATA_ROW_TAG, EMPTY_QUERY_RESPONSE_TAG, ERROR_RESPONSE_TAG, NO_DATA_TAG,
+    PARAMETER_DESCRIPTION_TAG, PARSE_COMPLETE_TAG, READY_FOR_QUERY_TAG, ROW_DESCRIPTION_TAG,
+};
 use postgres_protocol::message::frontend::{self, BindError};
-use postgres_types::Format;
+use postgres_types::{Format, Type};
 
 use super::bind;
 use super::prepare::{Prepared, ResultLayout};
@@ -70,13 +75,26 @@ fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMu
     };
     let too_large =
         |cause| Error::new(ErrorKind::Encode, format!("the parameters cannot be sent: {cause}"));
-    match frontend::bind("", name, formats, values, write, [Format::Binary as i16], out) {
-        Ok(()) => frontend::execute("", 0, out).map_err(too_large),
-        Err(BindError::Conversion(cause)) => {
-            Err(Error::unfit_parameter(&step.name_of(index), cause))
-        }
-        Err(BindError::Serialization(cause)) => Err(too_large(cause)),
+    let bound = if prepared.must_be_parsed_again(step) {
+        let types = prepared.types_for(step);
+        frontend::parse("", step.sql.as_str(), types.iter().map(Type::oid), out)
+            .map_err(too_large)?;
+        // This fails if the columns are no longer those that it was prepared with.
+        frontend::describe(b'S', name, out).map_err(too_large)?;
+        ""
+    } else {
+        name
+    };
+    let written = frontend::bind("", bound, formats, values, write, [Format::Binary as i16], out);
+    written.map_err(|error| match error {
+        BindError::Conversion(cause) => Error::unfit_parameter(&step.name_of(index), cause),
+        BindError::Serialization(cause) => too_large(cause),
+    })?;
+    // After Bind, which has waited for any migration that holds a lock on the tables.
+    if let Some(precondition) = &prepared.precondition {
+        frontend::parse("", precondition, [], out).map_err(too_large)?;
     }
+    frontend::execute("", 0, out).map_err(too_large)
 }
 
 struct Answer<'a, 's> {
@@ -90,8 +108,7 @@ impl Answer<'_, '_> {
     #[inline]
     fn read(&mut self, tag: u8, body: &[u8]) -> ControlFlow<Option<End>> {
         match tag {
-            // DataRow
-            b'D' => {
+            DATA_ROW_TAG => {
                 let mut cells = CellList::new();
                 if wire::split_row(&self.layout.types, body, &mut cells).is_err() {
                     return Break(Some(End::OutOfStep("the server sent a malformed row")));
@@ -101,21 +118,20 @@ impl Answer<'_, '_> {
                     return Break(None);
                 }
             }
-            // BindComplete
-            b'2' if self.layout.types.is_empty() => {}
-            b'2' => self.sink.start(&self.layout.columns),
-            // CommandComplete
-            b'C' => self.affected = last_number(body),
-            // EmptyQueryResponse
-            b'I' => {}
-            // ReadyForQuery. Only now is it known that the commit went through.
-            b'Z' => {
+            BIND_COMPLETE_TAG if self.layout.types.is_empty() => {}
+            BIND_COMPLETE_TAG => self.sink.start(&self.layout.columns),
+            COMMAND_COMPLETE_TAG => self.affected = last_number(body),
+            EMPTY_QUERY_RESPONSE_TAG | PARSE_COMPLETE_TAG => {}
+            PARAMETER_DESCRIPTION_TAG | ROW_DESCRIPTION_TAG | NO_DATA_TAG => {}
+            // Only now is it known that the commit went through.
+            READY_FOR_QUERY_TAG => {
                 self.sink.end();
                 return Break(Some(End::Done));
             }
-            b'E' => return Break(Some(End::Refused(body.to_vec()))),
-            // CopyInResponse and CopyOutResponse
-            b'G' | b'H' => return Break(Some(End::OutOfStep(WANTS_COPY))),
+            ERROR_RESPONSE_TAG => return Break(Some(End::Refused(body.to_vec()))),
+            COPY_IN_RESPONSE_TAG | COPY_OUT_RESPONSE_TAG => {
+                return Break(Some(End::OutOfStep(WANTS_COPY)));
+            }
             _ => return Break(Some(End::OutOfStep("the server sent an unexpected message"))),
         }
         Continue(())

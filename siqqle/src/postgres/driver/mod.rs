@@ -4,10 +4,16 @@ mod bind;
 mod borrowed;
 mod bulk;
 mod cache;
+mod composites;
+mod connector;
 mod control;
 mod direct;
 mod own;
+mod plans;
 mod prepare;
 mod pump;
 mod run;
+mod settings;
 mod stale;
+
+pub(crate) use connector::PostgresConnector;

@@ -2,50 +2,38 @@
 
 use std::pin::pin;
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use futures_util::future::BoxFuture;
 use tokio_postgres::Client;
 
 use super::cache::Cache;
+use super::connector::PostgresConnector;
 use super::pump::Pump;
 use super::run::Session;
-use super::stale::forget_if_stale;
-use super::{control, direct};
+use super::stale::{forget_if_stale, is_statement_gone};
+use super::{control, direct, settings};
 use crate::command::{Request, Step};
-use crate::driver::{Cancel, Connection, Connector, Control, Endpoint, Health, Job};
-use crate::postgres::PoolOptions;
-use crate::postgres::connect::{self, Canceller};
+use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
+use crate::postgres::connect::{Canceller, Events, Link};
 use crate::{Error, ErrorKind, Result};
 
-struct OwnConnection {
+/// A migration can change the type that a parameter would get without the server's telling. This
+/// bounds how long a statement goes on with the old one.
+const LONGEST_PREPARED: Duration = Duration::from_secs(5 * 60);
+
+pub(super) struct OwnConnection {
+    connector: PostgresConnector,
     client: Client,
     pump: Pump,
     cache: Cache,
+    /// The cache is emptied at this time, or when the pool has seen more migrations than these.
+    cache_expiry: (Instant, u64),
     canceller: Arc<Canceller>,
-    is_pooled: bool,
     health: Health,
     host: String,
     port: u16,
     database: String,
-}
-
-impl Connector for PoolOptions {
-    fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
-        Box::pin(async {
-            let link = connect::open(self).await?;
-            Ok(Box::new(OwnConnection {
-                client: link.client,
-                pump: Pump::new(link.connection, link.channel),
-                cache: Cache::new(self.pool.statement_cache),
-                canceller: Arc::new(link.canceller),
-                is_pooled: self.is_pooled(),
-                health: Health::Good,
-                host: link.host,
-                port: link.port,
-                database: link.database,
-            }) as _)
-        })
-    }
 }
 
 impl Cancel for Canceller {
@@ -55,16 +43,44 @@ impl Cancel for Canceller {
 }
 
 impl OwnConnection {
+    pub fn new(link: Link, connector: PostgresConnector) -> Self {
+        Self {
+            client: link.client,
+            pump: Pump::new(link.connection, link.channel),
+            cache: Cache::new(connector.options().pool.statement_cache),
+            cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
+            canceller: Arc::new(link.canceller),
+            health: Health::Good,
+            host: link.host,
+            port: link.port,
+            database: link.database,
+            connector,
+        }
+    }
+
+    fn is_pooled(&self) -> bool {
+        self.connector.options().is_pooled()
+    }
+
     fn session(&mut self, in_transaction: bool) -> (Session<'_>, &mut Pump) {
         let session = Session {
+            is_pooled: self.is_pooled(),
             client: &self.client,
             cache: &mut self.cache,
             health: &mut self.health,
-            is_pooled: self.is_pooled,
             may_use_savepoints: in_transaction,
-            channel: self.pump.channel().filter(|_| !self.is_pooled).cloned(),
+            channel: self.pump.channel().cloned(),
         };
         (session, &mut self.pump)
+    }
+
+    fn expire_cache(&mut self) {
+        let (now, migrations_seen) = (Instant::now(), self.connector.migrations_seen());
+        let (expiry, migrations_known) = self.cache_expiry;
+        if now >= expiry || migrations_seen != migrations_known {
+            self.cache.clear();
+            self.cache_expiry = (now + LONGEST_PREPARED, migrations_seen);
+        }
     }
 
     /// One statement goes past the driver, unless that is busy or there is a pooler.
@@ -76,14 +92,99 @@ impl OwnConnection {
                 pump.drive(Box::pin(session.prepared(step)).as_mut()).await?
             }
         };
-        job.stop.check()?;
-        if let Some(name) = &prepared.name
-            && let Some(channel) = self.pump.idle_channel()
-        {
-            return direct::run(channel, name, &prepared, step, job.sink).await;
+        if let Some(name) = &prepared.name {
+            if prepared.needs_more_than_binding(step) && self.pump.idle_channel().is_none() {
+                self.pump.drive(Box::pin(control::settle(&self.client)).as_mut()).await?;
+            }
+            job.stop.check()?;
+            if let Some(channel) = self.pump.idle_channel() {
+                return direct::run(channel, name, &prepared, step, job.sink).await;
+            }
         }
+        job.stop.check()?;
         let (mut session, pump) = self.session(job.in_transaction);
         pump.drive(Box::pin(session.execute(&prepared, step, job.sink)).as_mut()).await
+    }
+
+    async fn run_job(&mut self, job: &mut Job<'_, '_>) -> Result<u64> {
+        self.expire_cache();
+        let result = if let Request::One(step) = job.request {
+            self.run_step(step, job).await
+        } else {
+            let (mut session, pump) = self.session(job.in_transaction);
+            pump.drive(Box::pin(session.run(job)).as_mut()).await
+        };
+        let result = forget_if_stale(result, job, &self.client, &mut self.cache);
+        let Some(channel) = self.pump.channel() else { return result };
+        let (events, in_transaction) = channel.take_events();
+        if events == Events::default() && in_transaction == job.in_transaction {
+            return result;
+        }
+        Box::pin(self.restore(result, events, in_transaction, job.in_transaction)).await
+    }
+
+    /// Deals with what a statement did to its session, which only the server can tell.
+    async fn restore(
+        &mut self,
+        result: Result<u64>,
+        events: Events,
+        is_in_transaction: bool,
+        was_in_transaction: bool,
+    ) -> Result<u64> {
+        if events.unreplicated_commit {
+            return Err(control::unreplicated());
+        } else if was_in_transaction && !is_in_transaction {
+            let message = "the statement ended its transaction, so what ran before it may or may not be stored; use `commit()` or `rollback()`";
+            return Err(Error::new(ErrorKind::OutcomeUnknown, message));
+        }
+        // Unless all of this gets done, the session is not fit for another caller.
+        let health = self.health;
+        self.retire();
+        let affected = result?;
+        if is_in_transaction && !was_in_transaction {
+            self.execute("ROLLBACK").await?;
+            self.health = health;
+            return Err(Error::controls_transaction());
+        }
+        // Nobody can receive here, and an idle listener keeps the server's queue from emptying.
+        let unlisten = self.listens(events).then_some("UNLISTEN *;");
+        let set_up = (events.settings_reset && !self.is_pooled()).then_some(settings::APPLY);
+        let sql: String = unlisten.into_iter().chain(set_up).collect();
+        match if sql.is_empty() { Ok(()) } else { self.execute(&sql).await } {
+            Ok(()) => self.health = health,
+            Err(error) if is_in_transaction => return Err(error),
+            Err(_) => {}
+        }
+        // Notifications that were on their way meanwhile mean nothing.
+        self.pump.channel().map(|channel| channel.take_events());
+        Ok(affected)
+    }
+
+    /// Behind a pooler, a notification is for whoever had the server before.
+    fn listens(&self, events: Events) -> bool {
+        events.listened || (events.notified && !self.is_pooled())
+    }
+
+    async fn execute(&mut self, sql: &str) -> Result<()> {
+        let work = async { self.client.batch_execute(sql).await.map_err(Error::postgres) };
+        self.pump.drive(pin!(work)).await
+    }
+
+    /// Takes the events that no statement is there to deal with. It gives whether a commit missed
+    /// its standby, and whether a transaction is open.
+    fn take_stray_events(&mut self) -> (bool, bool) {
+        let taken = self.pump.channel().map(|channel| channel.take_events());
+        let (events, in_transaction) = taken.unwrap_or_default();
+        if self.listens(events) || events.settings_reset {
+            self.retire();
+        }
+        (events.unreplicated_commit, in_transaction)
+    }
+
+    fn retire(&mut self) {
+        if self.health == Health::Good {
+            self.health = Health::Spent;
+        }
     }
 
     /// A lost connection may be open still, with its answers out of step.
@@ -104,8 +205,13 @@ impl OwnConnection {
                 self.pump.hang_up();
             }
             // The server may have become a standby. A new connection looks for the primary again.
-            Err(error) if error.code() == Some("25006") && self.health == Health::Good => {
-                self.health = Health::Spent;
+            Err(error) if error.code() == Some("25006") => {
+                self.retire();
+                self.connector.history().forget_last_good();
+            }
+            // Otherwise a transaction could fail once on each connection of the pool.
+            Err(error) if error.is_stale() && !is_statement_gone(error) => {
+                self.connector.note_migration();
             }
             _ => {}
         }
@@ -117,13 +223,7 @@ impl Connection for OwnConnection {
     fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             self.refuse_if_lost()?;
-            let result = if let Request::One(step) = job.request {
-                self.run_step(step, &mut job).await
-            } else {
-                let (mut session, pump) = self.session(job.in_transaction);
-                pump.drive(Box::pin(session.run(&mut job)).as_mut()).await
-            };
-            let result = forget_if_stale(result, job.sink, &self.client, &mut self.cache);
+            let result = self.run_job(&mut job).await;
             self.observe(result)
         })
     }
@@ -131,14 +231,16 @@ impl Connection for OwnConnection {
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             self.refuse_if_lost()?;
-            let result = self.pump.drive(pin!(control::send(&self.client, control))).await;
-            self.observe(result)
+            let result = self.execute(&control::sql(control)).await;
+            let (is_unreplicated, _) = self.take_stray_events();
+            self.observe(if is_unreplicated { Err(control::unreplicated()) } else { result })
         })
     }
 
     fn settle(&mut self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
             let result = self.pump.drive(pin!(control::settle(&self.client))).await;
+            self.take_stray_events();
             self.observe(result)
         })
     }
@@ -148,7 +250,13 @@ impl Connection for OwnConnection {
     }
 
     fn health(&mut self) -> Health {
-        if self.pump.is_open() { self.health } else { Health::Lost }
+        if !self.pump.is_open() {
+            return Health::Lost;
+        }
+        match (self.take_stray_events(), self.health) {
+            ((_, true), Health::Good) => Health::Spent,
+            (_, health) => health,
+        }
     }
 
     fn endpoint(&self) -> Endpoint<'_> {

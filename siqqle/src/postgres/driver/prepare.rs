@@ -6,10 +6,13 @@ use postgres_types::Type;
 use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Column, Statement};
 
+use super::composites::{self, Composites};
+use super::plans::needs_plan_for_each_call;
+use super::run::Session;
 use crate::analysis::facts::{CopyTarget, Facts, Field};
-use crate::command::{Declared, Sql};
+use crate::command::{Declared, Sql, Step};
 use crate::row::{Columns, embed};
-use crate::wire::WireType;
+use crate::wire::{self, Class, WireType};
 use crate::{Error, ErrorKind, Result};
 
 /// The protocol counts parameters in 16 bits.
@@ -24,6 +27,11 @@ pub(super) struct Prepared {
     pub params: Vec<WireType>,
     pub result: ResultLayout,
     pub copy: Option<CopyTarget>,
+    /// A statement that the server can parse only while this one's composite types hold.
+    pub precondition: Option<String>,
+    needs_plan_for_each_call: bool,
+    /// The parameters whose type decides what is kept of a string.
+    lossy_params: Vec<usize>,
     /// The columns at build time, for a declared statement.
     built: Option<Vec<Field>>,
 }
@@ -34,21 +42,40 @@ pub(super) struct ResultLayout {
     pub types: Arc<[WireType]>,
 }
 
-/// `hints` is empty for a declared statement, whose text has the casts it needs.
-pub(super) async fn prepare(
+impl Session<'_> {
+    /// `hints` is empty for a declared statement, whose text has the casts it needs.
+    pub async fn prepare(&mut self, sql: &Sql, hints: &[Type]) -> Result<Prepared> {
+        let (client, may_use_savepoints) = (self.client, self.may_use_savepoints);
+        let parse = async || match sql {
+            Sql::Declared(declared) => client.prepare(declared.sql).await.map_err(Error::postgres),
+            Sql::Text(text) => {
+                prepare_built(client, text, hints.to_vec(), may_use_savepoints).await
+            }
+        };
+        let mut statement = parse().await?;
+        let mut composites = composites::check(client, &statement).await?;
+        if let Composites::Outdated = composites {
+            self.cache.forget_user_types(client);
+            statement = parse().await?;
+            composites = composites::check(client, &statement).await?;
+        }
+        let Composites::Current(precondition) = composites else {
+            let message = "a type changed while the statement was being prepared; run it again";
+            return Err(Error::new(ErrorKind::Drift, message).stale());
+        };
+        lay_out(client, sql, statement, precondition).await
+    }
+}
+
+async fn lay_out(
     client: &Client,
     sql: &Sql,
-    hints: &[Type],
-    may_use_savepoints: bool,
+    statement: Statement,
+    precondition: Option<String>,
 ) -> Result<Prepared> {
-    let (statement, facts) = match sql {
-        Sql::Declared(declared) => (
-            client.prepare(declared.sql).await.map_err(Error::postgres)?,
-            Some(declared.parsed_facts()?),
-        ),
-        Sql::Text(text) => {
-            (prepare_built(client, text, hints.to_vec(), may_use_savepoints).await?, None)
-        }
+    let facts = match sql {
+        Sql::Declared(declared) => Some(declared.parsed_facts()?),
+        Sql::Text(_) => None,
     };
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
     let live = statement.columns();
@@ -56,14 +83,27 @@ pub(super) async fn prepare(
         Ok(result) => result,
         Err(_) => ResultLayout::new(live, built.as_deref(), &table_names(client, live).await?)?,
     };
+    let params: Vec<_> = statement.params().iter().map(|ty| WireType::new(ty, None)).collect();
     Ok(Prepared {
-        params: statement.params().iter().map(|ty| WireType::new(ty, None)).collect(),
+        precondition,
+        needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
+        lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
+        params,
         result,
         statement,
         name: None,
         copy,
         built,
     })
+}
+
+/// Whether it drops part of a string in silence, as `timestamp` does an offset.
+fn is_lossy(ty: &WireType) -> bool {
+    match &ty.class {
+        Class::Date | Class::Time | Class::Timestamp | Class::Float4 => true,
+        Class::Array(element) => is_lossy(element),
+        _ => false,
+    }
 }
 
 impl Declared {
@@ -127,6 +167,36 @@ fn untyped_parameter(error: &tokio_postgres::Error) -> Option<usize> {
 impl Prepared {
     pub fn named(self, name: Option<String>) -> Self {
         Self { name, ..self }
+    }
+
+    /// Whether the server must parse and plan the step anew, instead of using what it prepared.
+    #[inline]
+    pub fn must_be_parsed_again(&self, step: &Step) -> bool {
+        self.needs_plan_for_each_call || self.lossy_strings(step).next().is_some()
+    }
+
+    /// Whether the driver's own way to run a prepared statement is not enough for it.
+    #[inline]
+    pub fn needs_more_than_binding(&self, step: &Step) -> bool {
+        self.precondition.is_some() || self.must_be_parsed_again(step)
+    }
+
+    /// The types to parse the step with again. A string is left for the server to type, since a
+    /// column that has become a `timestamptz` keeps the offset that a `timestamp` would drop.
+    pub fn types_for(&self, step: &Step) -> Vec<Type> {
+        let mut types = self.statement.params().to_vec();
+        self.lossy_strings(step).for_each(|at| types[at] = Type::UNKNOWN);
+        types
+    }
+
+    fn lossy_strings(&self, step: &Step) -> impl Iterator<Item = usize> {
+        self.lossy_params.iter().copied().filter(|at| {
+            step.values.get(*at).is_some_and(|value| wire::needs_text(value, &self.params[*at]))
+        })
+    }
+
+    pub fn has_user_types(&self) -> bool {
+        composites::types_of(&self.statement).any(|ty| Type::from_oid(ty.oid()).is_none())
     }
 
     /// Whether these are the columns that it was prepared with.

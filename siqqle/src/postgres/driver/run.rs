@@ -12,7 +12,8 @@ use tokio_postgres::{Client, Row, RowStream};
 
 use super::bind;
 use super::cache::Cache;
-use super::prepare::{Prepared, ResultLayout, prepare};
+use super::plans::has_borrowed_columns;
+use super::prepare::{Prepared, ResultLayout};
 use super::stale::is_statement_gone;
 use crate::analysis::facts::quote_name;
 use crate::command::{Request, Sink, Step};
@@ -33,7 +34,7 @@ pub(super) struct Session<'a> {
     /// Behind a transaction pooler, where the server keeps no statement of ours.
     pub is_pooled: bool,
     pub may_use_savepoints: bool,
-    /// Where the names of prepared statements can be seen.
+    /// `None` on a client of the caller's.
     pub channel: Option<Channel>,
 }
 
@@ -56,8 +57,11 @@ impl Session<'_> {
         step: &Step,
         sink: &mut Sink<'_>,
     ) -> Result<u64> {
-        let rows = send(self.client, self.is_pooled, prepared, step).await?;
-        self.receive(prepared, rows, sink).await
+        let channel = self.channel.as_ref();
+        channel.inspect(|channel| channel.set_precondition(prepared.precondition.as_deref()));
+        let sent = send(self.client, self.is_pooled, prepared, step).await;
+        channel.inspect(|channel| channel.set_precondition(None));
+        self.receive(prepared, sent?, sink).await
     }
 
     pub async fn prepared(&mut self, step: &Step) -> Result<Arc<Prepared>> {
@@ -67,8 +71,9 @@ impl Session<'_> {
         let hints: Vec<_> = bind::hints(step).collect();
         // If this is dropped half way, the server keeps a statement that nobody can close.
         let health = std::mem::replace(self.health, Health::Spent);
-        let preparing = Box::pin(prepare(self.client, &step.sql, &hints, self.may_use_savepoints));
-        let (prepared, name) = match &self.channel {
+        let channel = self.channel.clone().filter(|_| !self.is_pooled);
+        let preparing = Box::pin(self.prepare(&step.sql, &hints));
+        let (prepared, name) = match channel {
             Some(channel) => channel.naming(step.sql.as_str(), preparing).await,
             None => (preparing.await, None),
         };
@@ -79,7 +84,9 @@ impl Session<'_> {
             ErrorKind::Connection => error.worth_second_try(),
             _ => error,
         })?);
-        self.cache.insert(&step.sql, hints, Arc::clone(&prepared));
+        if !has_borrowed_columns(step.sql.as_str()) {
+            self.cache.insert(&step.sql, hints, Arc::clone(&prepared));
+        }
         Ok(prepared)
     }
 
@@ -123,18 +130,37 @@ impl Session<'_> {
         let mut affected = 0;
         // Any other statement may create what the next one names, so that has to wait for it.
         for run in steps.chunk_by(|a, b| is_data_statement(a) && is_data_statement(b)) {
-            let mut ready = Vec::with_capacity(run.len());
-            for step in run {
-                ready.push(Ok((self.prepared(step).await?, step)));
-            }
+            let ready = self.prepare_all(run).await?;
             affected += match &ready[..] {
-                [Ok((prepared, step))] if returns_cursors(prepared, step) => {
+                [(prepared, step)] if returns_cursors(prepared, step) => {
                     self.run_call(prepared, step, sink).await?
                 }
-                _ => self.pipeline(ready.into_iter(), sink, stop).await?,
+                _ => self.pipeline(ready.into_iter().map(Ok), sink, stop).await?,
             };
         }
         Ok(affected)
+    }
+
+    async fn prepare_all<'s>(
+        &mut self,
+        steps: &'s [Step],
+    ) -> Result<Vec<(Arc<Prepared>, &'s Step)>> {
+        // A pipeline only binds. What needs more than that is prepared anew instead.
+        for step in steps {
+            if self.cache.get(step).is_some_and(|kept| kept.needs_more_than_binding(step)) {
+                self.cache.remove(step);
+            }
+        }
+        loop {
+            let type_resets = self.cache.type_resets();
+            let mut ready = Vec::with_capacity(steps.len());
+            for step in steps {
+                ready.push((self.prepared(step).await?, step));
+            }
+            if self.cache.type_resets() == type_resets {
+                return Ok(ready);
+            }
+        }
     }
 
     /// Runs the steps in order without waiting for each answer.
@@ -178,10 +204,9 @@ impl Session<'_> {
                 let cursor: Option<String> =
                     crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
                 let Some(cursor) = cursor else { continue };
-                // A cursor of one name has other columns in another call, so this is not cached.
                 let fetch =
                     Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
-                let prepared = prepare(self.client, &fetch.sql, &[], false).await?;
+                let prepared = self.prepared(&fetch).await?;
                 self.execute(&prepared, &fetch, sink).await?;
             }
         }
@@ -241,7 +266,7 @@ async fn send(
 ) -> Result<RowStream> {
     let values = bind::all(prepared, step)?;
     if is_pooled {
-        let typed: Vec<_> = values.zip(prepared.statement.params().iter().cloned()).collect();
+        let typed: Vec<_> = values.zip(prepared.types_for(step)).collect();
         Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await
     } else {
         client.query_raw(&prepared.statement, values).await

@@ -12,6 +12,9 @@ use crate::pool_limits::PoolLimits;
 /// Stands for "no limit" where a deadline is still computed.
 const FOREVER: Duration = Duration::from_secs(u32::MAX as u64);
 
+/// The most that the kernel takes.
+const LONGEST_TCP_WAIT: Duration = Duration::from_millis(i32::MAX as u64);
+
 const CHANNEL_BINDINGS: &[(&str, ChannelBinding)] = &[
     ("disable", ChannelBinding::Disable),
     ("prefer", ChannelBinding::Prefer),
@@ -132,6 +135,7 @@ fn limits(given: &Parameters) -> Result<PoolLimits, String> {
         max_size,
         acquire_timeout: time_limit(given, "pool_timeout")?.unwrap_or(default.acquire_timeout),
         statement_cache: given.number("statement_cache_size")?.unwrap_or(default.statement_cache),
+        max_lifetime: time_limit(given, "pool_max_lifetime")?,
     })
 }
 
@@ -146,14 +150,21 @@ fn time_limit(given: &Parameters, key: &str) -> Result<Option<Duration>, String>
 fn tcp(given: &Parameters) -> Result<TcpOptions, String> {
     let positive = |key| given.number::<u32>(key).map(|number| number.filter(|n| *n > 0));
     let seconds = |number: u32| Duration::from_secs(number.into());
-    Ok(TcpOptions {
-        keepalives: given.flag("keepalives")?.unwrap_or(true),
-        // The system's two hours outlast the few idle minutes that load balancers allow.
-        idle: seconds(positive("keepalives_idle")?.unwrap_or(60)),
-        interval: seconds(positive("keepalives_interval")?.unwrap_or(10)),
-        count: positive("keepalives_count")?,
-        user_timeout: positive("tcp_user_timeout")?.map(|ms| Duration::from_millis(ms.into())),
-    })
+    // The system's two hours outlast the few idle minutes that load balancers allow.
+    let idle = seconds(positive("keepalives_idle")?.unwrap_or(15));
+    let interval = seconds(positive("keepalives_interval")?.unwrap_or(5));
+    let count = positive("keepalives_count")?;
+    // Keepalives wait while sent data is unconfirmed, which Linux retries for a quarter of an hour.
+    // This limit also overrules their count, so by default it leaves room for all of them.
+    let user_timeout = match given.number::<u32>("tcp_user_timeout")? {
+        Some(0) => None,
+        Some(milliseconds) => Some(Duration::from_millis(milliseconds.into())),
+        None => Some(
+            idle.saturating_add(interval.saturating_mul(count.unwrap_or(3))).min(LONGEST_TCP_WAIT),
+        ),
+    };
+    let keepalives = given.flag("keepalives")?.unwrap_or(true);
+    Ok(TcpOptions { keepalives, idle, interval, count, user_timeout })
 }
 
 fn tls(given: &Parameters, home: Option<&Path>) -> Result<TlsOptions, String> {

@@ -152,6 +152,13 @@ impl PoolOptions {
         self
     }
 
+    /// Sets the age past which a connection is closed instead of being lent again. By default
+    /// there is none. Work under way is never cut short.
+    pub fn max_lifetime(mut self, age: Duration) -> Self {
+        self.pool.max_lifetime = Some(age);
+        self
+    }
+
     /// Sets how long one address has to complete the whole handshake: 10 seconds by default.
     pub fn connect_timeout(mut self, limit: Duration) -> Self {
         self.connect_timeout = limit;

@@ -48,6 +48,7 @@ const WITHOUT_VARIABLE: &[&str] = &[
     "keepalives_idle",
     "keepalives_interval",
     "pgbouncer",
+    "pool_max_lifetime",
     "pool_max_size",
     "pool_timeout",
     "schema",

@@ -10,6 +10,10 @@ use std::task::{Context, Poll, Waker, ready};
 
 use bytes::{Bytes, BytesMut};
 use futures_util::stream;
+use postgres_protocol::message::backend::{
+    ERROR_RESPONSE_TAG, NOTICE_RESPONSE_TAG, NOTIFICATION_RESPONSE_TAG, PARAMETER_STATUS_TAG,
+    READY_FOR_QUERY_TAG,
+};
 use postgres_protocol::message::frontend;
 use tokio_postgres::Config;
 use tokio_postgres::config::SslMode;
@@ -17,40 +21,12 @@ use tokio_util::io::StreamReader;
 
 use super::super::failure;
 use super::super::stream::{AlreadySecured, Stream};
-use super::rewrite::{HEADER, split_string};
-use super::{Channel, Traffic, consume, whole_message};
+use super::events::log_notice;
+use super::message::{HEADER, SYNC, put, whole_message};
+use super::{Channel, Traffic, consume};
 use crate::error::{Error, Result};
 
-/// Finds the name that the driver gives a statement, and otherwise keeps to itself.
-#[derive(Default)]
-pub(super) struct Naming {
-    sql: Option<String>,
-    name: Option<String>,
-}
-
-impl Naming {
-    pub fn sent(&mut self, tag: u8, body: &[u8]) {
-        if let (b'P', Some(wanted)) = (tag, &self.sql)
-            && let Ok(([name @ .., _], rest)) = split_string(body)
-            && split_string(rest).is_ok_and(|(sql, _)| sql[..sql.len() - 1] == *wanted.as_bytes())
-        {
-            self.name = String::from_utf8(name.to_vec()).ok();
-        }
-    }
-}
-
 impl Channel {
-    /// Runs `prepare`, in which the driver prepares `sql`, and adds the name that it chose.
-    pub async fn naming<T>(
-        &self,
-        sql: &str,
-        prepare: impl Future<Output = T>,
-    ) -> (T, Option<String>) {
-        self.lock().naming = Naming { sql: Some(sql.to_owned()), name: None };
-        let prepared = prepare.await;
-        (prepared, std::mem::take(&mut self.lock().naming).name)
-    }
-
     /// Whether every request so far is answered in full.
     pub fn is_idle(&self) -> bool {
         self.lock().is_idle()
@@ -73,7 +49,7 @@ impl Channel {
         write(&mut messages)?;
         frontend::sync(&mut messages);
         traffic.to_server = messages;
-        traffic.turns.sent(b'S', &[]);
+        traffic.turns.sent(SYNC, &[]);
         traffic.owes_direct_answer = true;
         Ok(())
     }
@@ -95,13 +71,15 @@ impl Channel {
             {
                 let message;
                 (message, rest) = rest.split_at(size);
-                match (message[0], &message[HEADER..]) {
+                let (tag, body) = (message[0], &message[HEADER..]);
+                traffic.events.note(tag, body);
+                match tag {
                     // Notices, notifications and changed settings may come at any time.
-                    (b'N', body) => log_notice(body),
-                    (b'A' | b'S', _) => {}
-                    (tag, body) => {
+                    NOTICE_RESPONSE_TAG => log_notice(body),
+                    NOTIFICATION_RESPONSE_TAG | PARAMETER_STATUS_TAG => {}
+                    _ => {
                         flow = read(tag, body);
-                        if tag == b'Z' {
+                        if tag == READY_FOR_QUERY_TAG {
                             traffic.turns.received(tag, body);
                             traffic.owes_direct_answer = false;
                         }
@@ -130,8 +108,11 @@ impl Channel {
     /// is made to happen to it in a login.
     pub async fn driver_error(refusal: io::Result<Vec<u8>>) -> Error {
         let answer = match refusal {
-            Ok(body) => Ok([b"E", &(body.len() as u32 + 4).to_be_bytes()[..], &body].concat()),
-            Err(lost) if lost.kind() == io::ErrorKind::UnexpectedEof => Ok(Vec::new()),
+            Ok(body) => {
+                let mut message = BytesMut::new();
+                put(&mut message, ERROR_RESPONSE_TAG, &[&body]).map(|()| message)
+            }
+            Err(lost) if lost.kind() == io::ErrorKind::UnexpectedEof => Ok(BytesMut::new()),
             Err(lost) => Err(lost),
         };
         let answer = StreamReader::new(stream::iter([answer.map(Bytes::from)]));
@@ -149,14 +130,4 @@ impl Traffic {
     fn is_idle(&self) -> bool {
         self.turns.is_ready() && self.from_driver.is_empty() && self.to_server.is_empty()
     }
-}
-
-/// As the driver logs those that it reads, so that one filter serves for both.
-#[cold]
-pub(super) fn log_notice(body: &[u8]) {
-    let field = |kind| {
-        let text = body.split(|byte| *byte == 0).find_map(|field| field.strip_prefix(&[kind]));
-        String::from_utf8_lossy(text.unwrap_or_default())
-    };
-    log::info!(target: "tokio_postgres::connection", "{}: {}", field(b'S'), field(b'M'));
 }

@@ -1,10 +1,13 @@
 //! The messages between the driver and its server, where siqqle can step in.
 //!
-//! It does so for two reasons. Behind a transaction pooler the driver's named statements must not
-//! reach the server (`rewrite`, `turns`). On any other connection siqqle runs prepared statements
-//! by itself while the driver is idle (`direct`).
+//! Behind a transaction pooler the driver's named statements must not reach the server (`rewrite`,
+//! `turns`). On any other connection they get names of their own (`names`), and siqqle runs them by
+//! itself while the driver is idle (`direct`). On both it sees what the driver drops (`events`).
 
 mod direct;
+mod events;
+mod message;
+mod names;
 mod rewrite;
 #[cfg(test)]
 mod tests;
@@ -16,11 +19,18 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker, ready};
 
 use bytes::{Buf, BytesMut};
+use postgres_protocol::message::backend::{
+    CLOSE_COMPLETE_TAG, NOTICE_RESPONSE_TAG, READY_FOR_QUERY_TAG,
+};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_util::io::poll_read_buf;
 
 use super::stream::Stream;
-use rewrite::{HEADER, Rewriter};
+pub use events::Events;
+use message::{HEADER, put, whole_message};
+use names::Names;
+pub use names::STATEMENT_PREFIX;
+use rewrite::Rewriter;
 use turns::Turns;
 
 const READ_SIZE: usize = 16 * 1024;
@@ -42,7 +52,8 @@ struct Traffic {
     started: bool,
     /// Whether what the server says next answers a direct request.
     owes_direct_answer: bool,
-    naming: direct::Naming,
+    names: Names,
+    events: Events,
     from_driver: BytesMut,
     to_server: BytesMut,
     from_server: BytesMut,
@@ -58,12 +69,26 @@ impl Channel {
             waiting: None,
             started: false,
             owes_direct_answer: false,
-            naming: direct::Naming::default(),
+            names: Names::new(),
+            events: Events::default(),
             from_driver: BytesMut::new(),
             to_server: BytesMut::new(),
             from_server: BytesMut::new(),
             to_driver: BytesMut::new(),
         })))
+    }
+
+    /// What has happened since this was last called, and whether a transaction is open.
+    pub fn take_events(&self) -> (Events, bool) {
+        let traffic = &mut *self.lock();
+        (std::mem::take(&mut traffic.events), traffic.turns.is_in_transaction())
+    }
+
+    /// Behind a pooler, makes the next statement fail unless the server can parse `sql`.
+    pub fn set_precondition(&self, sql: Option<&str>) {
+        if let Some(rewriter) = &mut self.lock().rewriter {
+            rewriter.precondition = sql.map(str::to_owned);
+        }
     }
 
     fn lock(&self) -> MutexGuard<'_, Traffic> {
@@ -74,7 +99,7 @@ impl Channel {
 impl Traffic {
     /// Sends every whole message that has been written.
     fn poll_send(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
-        let held_back = !self.take_requests()?;
+        let held_back = !self.take_requests(context)?;
         while !self.to_server.is_empty() {
             match ready!(Pin::new(&mut self.socket).poll_write(context, &self.to_server))? {
                 0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
@@ -100,23 +125,39 @@ impl Traffic {
     }
 
     /// Returns whether it got through all of them.
-    fn take_requests(&mut self) -> io::Result<bool> {
+    fn take_requests(&mut self, context: &Context<'_>) -> io::Result<bool> {
         while let Some(size) = whole_message(&self.from_driver, self.started)? {
             if !self.may_send() {
                 return Ok(false);
+            }
+            if self.answer_close()? {
+                context.waker().wake_by_ref();
+                continue;
             }
             let message = &self.from_driver[..size];
             let is_tagged = std::mem::replace(&mut self.started, true);
             if is_tagged {
                 self.turns.sent(message[0], &message[HEADER..]);
-                self.naming.sent(message[0], &message[HEADER..]);
             }
             match &mut self.rewriter {
-                Some(rewriter) if is_tagged => rewriter.request(message, &mut self.to_server)?,
-                _ => self.to_server.extend_from_slice(message),
+                _ if !is_tagged => self.to_server.extend_from_slice(message),
+                Some(rewriter) => rewriter.request(message, &mut self.to_server)?,
+                None => self.names.request(message, &mut self.to_server)?,
             }
             consume(&mut self.from_driver, size);
         }
+        Ok(true)
+    }
+
+    /// Answers in the server's place if the next request only closes a statement behind a pooler.
+    fn answer_close(&mut self) -> io::Result<bool> {
+        let Some(rewriter) = self.rewriter.as_mut().filter(|_| self.turns.is_ready()) else {
+            return Ok(false);
+        };
+        let Some(size) = rewriter.take_close(&self.from_driver)? else { return Ok(false) };
+        consume(&mut self.from_driver, size);
+        put(&mut self.to_driver, CLOSE_COMPLETE_TAG, &[])?;
+        put(&mut self.to_driver, READY_FOR_QUERY_TAG, &[&[self.turns.status()]])?;
         Ok(true)
     }
 
@@ -124,12 +165,13 @@ impl Traffic {
         while let Some(size) = whole_message(&self.from_server, true)? {
             let message = &mut self.from_server[..size];
             self.turns.received(message[0], &message[HEADER..]);
+            self.events.note(message[0], &message[HEADER..]);
             match &mut self.rewriter {
                 Some(rewriter) => rewriter.response(message, &mut self.to_driver)?,
                 // The rest of a direct answer, which failed or was abandoned.
                 None if self.owes_direct_answer => match message[0] {
-                    b'N' => direct::log_notice(&message[HEADER..]),
-                    tag => self.owes_direct_answer = tag != b'Z',
+                    NOTICE_RESPONSE_TAG => events::log_notice(&message[HEADER..]),
+                    tag => self.owes_direct_answer = tag != READY_FOR_QUERY_TAG,
                 },
                 None => self.to_driver.extend_from_slice(message),
             }
@@ -139,19 +181,6 @@ impl Traffic {
             writer.wake();
         }
         Ok(())
-    }
-}
-
-/// The size of the message that starts `bytes`, once all of it is there.
-#[inline]
-fn whole_message(bytes: &[u8], tagged: bool) -> io::Result<Option<usize>> {
-    let tag = usize::from(tagged);
-    let Some(length) = bytes.get(tag..).and_then(|rest| rest.first_chunk()) else {
-        return Ok(None);
-    };
-    match usize::try_from(i32::from_be_bytes(*length)) {
-        Ok(length @ 4..) => Ok(Some(tag + length).filter(|size| *size <= bytes.len())),
-        _ => Err(rewrite::malformed()),
     }
 }
 

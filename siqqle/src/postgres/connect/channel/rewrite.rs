@@ -8,7 +8,7 @@
 //! | --- | --- |
 //! | Parse `s1`, Describe `s1` | Close, Parse, Describe |
 //! | Bind `s1` | Parse with the types described before, Bind |
-//! | Close `s1` | Close |
+//! | Close `s1` | nothing if it is idle, and otherwise Close |
 //!
 //! The Close before a Parse is a marker. It cannot fail, so its CloseComplete tells which answer
 //! belongs to which statement. Counting Syncs would not: the server skips some during COPY.
@@ -16,11 +16,18 @@
 use std::collections::{HashMap, VecDeque};
 use std::io;
 
-use bytes::{BufMut, BytesMut};
+use bytes::BytesMut;
+use postgres_protocol::message::backend::{
+    BIND_COMPLETE_TAG, CLOSE_COMPLETE_TAG, PARAMETER_DESCRIPTION_TAG, PARSE_COMPLETE_TAG,
+    READY_FOR_QUERY_TAG, ROW_DESCRIPTION_TAG,
+};
 use postgres_types::{Oid, Type};
 
-/// The size of a message's tag and length.
-pub const HEADER: usize = 5;
+use super::message::{
+    BIND, CLOSE, DESCRIBE, EXECUTE, HEADER, PARSE, SYNC, malformed, put, split_string,
+    whole_message,
+};
+
 /// The body of a Close or a Describe of the unnamed statement.
 const UNNAMED_STATEMENT: &[u8] = b"S\0";
 
@@ -31,6 +38,8 @@ pub struct Rewriter {
     /// For each Close that is not yet answered, the statement that it is the marker of.
     closes: VecDeque<Option<Prepare>>,
     answering: Answering,
+    /// A statement that the server must parse without error before the next Execute.
+    pub precondition: Option<String>,
 }
 
 struct Described {
@@ -57,30 +66,32 @@ enum Answering {
 impl Rewriter {
     pub fn request(&mut self, message: &[u8], out: &mut BytesMut) -> io::Result<()> {
         match (message[0], &message[HEADER..]) {
-            (b'P', body @ [1..=255, ..]) => {
+            (PARSE, body @ [1..=255, ..]) => {
                 let (name, rest) = split_string(body)?;
                 let (sql, _) = split_string(rest)?;
                 self.closes.push_back(Some(Prepare { name: name.to_vec(), sql: sql.to_vec() }));
-                put(out, b'C', &[UNNAMED_STATEMENT])?;
-                put(out, b'P', &[b"\0", rest])
+                put(out, CLOSE, &[UNNAMED_STATEMENT])?;
+                put(out, PARSE, &[b"\0", rest])
             }
-            (b'D', [b'S', ..]) => put(out, b'D', &[UNNAMED_STATEMENT]),
-            (b'B', body) => {
+            (DESCRIBE, [b'S', ..]) => put(out, DESCRIBE, &[UNNAMED_STATEMENT]),
+            (BIND, body) => {
                 let (portal, rest) = split_string(body)?;
                 let (name, values) = split_string(rest)?;
                 if name != b"\0" {
-                    put(out, b'P', &[&self.statements.get(name).ok_or_else(malformed)?.parse])?;
+                    put(out, PARSE, &[&self.statements.get(name).ok_or_else(malformed)?.parse])?;
                 }
-                put(out, b'B', &[portal, b"\0", values])
+                put(out, BIND, &[portal, b"\0", values])
             }
-            (b'C', [b'S', name @ ..]) => {
+            (CLOSE, [b'S', name @ ..]) => {
                 self.statements.remove(name);
                 self.closes.push_back(None);
-                put(out, b'C', &[UNNAMED_STATEMENT])
+                put(out, CLOSE, &[UNNAMED_STATEMENT])
             }
             (tag, _) => {
-                if tag == b'C' {
+                if tag == CLOSE {
                     self.closes.push_back(None);
+                } else if let Some(sql) = self.precondition.take_if(|_| tag == EXECUTE) {
+                    put(out, PARSE, &[b"\0", sql.as_bytes(), b"\0\0\0"])?;
                 }
                 out.extend_from_slice(message);
                 Ok(())
@@ -88,29 +99,40 @@ impl Rewriter {
         }
     }
 
+    /// If `requests` starts with a statement's Close and its Sync, forgets the statement and gives
+    /// their size. The server has nothing to close, and each would cost a round trip.
+    pub fn take_close(&mut self, requests: &[u8]) -> io::Result<Option<usize>> {
+        let Some(size) = whole_message(requests, true)? else { return Ok(None) };
+        let (close, rest) = requests.split_at(size);
+        Ok(match (close[0], &close[HEADER..], rest) {
+            (CLOSE, [b'S', name @ ..], [SYNC, 0, 0, 0, 4, ..]) => {
+                self.statements.remove(name);
+                Some(size + HEADER)
+            }
+            _ => None,
+        })
+    }
+
     pub fn response(&mut self, message: &mut [u8], out: &mut BytesMut) -> io::Result<()> {
         let (tag, body) = (message[0], &mut message[HEADER..]);
         match (tag, &self.answering) {
-            // CloseComplete
-            (b'3', _) => {
+            (CLOSE_COMPLETE_TAG, _) => {
                 if let Some(prepare) = self.closes.pop_front().flatten() {
                     self.answering = Answering::Prepare(prepare);
                     return Ok(());
                 }
             }
-            // ParseComplete, which the driver waits for only when it prepares
-            (b'1', Answering::Execution | Answering::Other) => return Ok(()),
-            // BindComplete
-            (b'2', _) => self.answering = Answering::Execution,
-            // ParameterDescription, which is laid out like the end of a Parse
-            (b't', Answering::Prepare(Prepare { name, sql })) => {
+            // The driver waits for this only when it prepares.
+            (PARSE_COMPLETE_TAG, Answering::Execution | Answering::Other) => return Ok(()),
+            (BIND_COMPLETE_TAG, _) => self.answering = Answering::Execution,
+            // It is laid out like the end of a Parse.
+            (PARAMETER_DESCRIPTION_TAG, Answering::Prepare(Prepare { name, sql })) => {
                 let (types, _) = body.get(2..).ok_or_else(malformed)?.as_chunks();
                 let types = types.iter().map(|oid| Oid::from_be_bytes(*oid)).collect();
                 let parse = [b"\0", &sql[..], body].concat();
                 self.statements.insert(name.clone(), Described { parse, types });
             }
-            // RowDescription
-            (b'T', Answering::Prepare(Prepare { name, .. })) => {
+            (ROW_DESCRIPTION_TAG, Answering::Prepare(Prepare { name, .. })) => {
                 let statement = self.statements.get_mut(name).ok_or_else(malformed)?;
                 map_column_types(body, &mut |oid| {
                     statement.types.push(oid);
@@ -118,13 +140,12 @@ impl Rewriter {
                 })?;
             }
             // The driver would look a new type up behind the rows, which nobody is reading yet.
-            (b'T', Answering::Execution) => map_column_types(body, &mut |oid| {
+            (ROW_DESCRIPTION_TAG, Answering::Execution) => map_column_types(body, &mut |oid| {
                 let known = Type::from_oid(oid).is_some()
                     || self.statements.values().any(|open| open.types.contains(&oid));
                 if known { oid } else { Type::UNKNOWN.oid() }
             })?,
-            // ReadyForQuery
-            (b'Z', _) => self.answering = Answering::Other,
+            (READY_FOR_QUERY_TAG, _) => self.answering = Answering::Other,
             _ => {}
         }
         out.extend_from_slice(message);
@@ -143,24 +164,4 @@ fn map_column_types(description: &mut [u8], map: &mut dyn FnMut(Oid) -> Oid) -> 
         at += 12;
     }
     Ok(())
-}
-
-/// Splits after the first NUL.
-pub fn split_string(bytes: &[u8]) -> io::Result<(&[u8], &[u8])> {
-    let end = bytes.iter().position(|byte| *byte == 0).ok_or_else(malformed)?;
-    Ok(bytes.split_at(end + 1))
-}
-
-fn put(out: &mut BytesMut, tag: u8, parts: &[&[u8]]) -> io::Result<()> {
-    let length = 4 + parts.iter().map(|part| part.len()).sum::<usize>();
-    out.put_u8(tag);
-    out.put_i32(length.try_into().map_err(|_| malformed())?);
-    for part in parts {
-        out.put_slice(part);
-    }
-    Ok(())
-}
-
-pub fn malformed() -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, "malformed PostgreSQL protocol message")
 }

@@ -4,6 +4,10 @@
 //! Sync is still on its way does not count, and after COPY none does. So requests are pipelined
 //! only inside a transaction, which keeps the server ours.
 
+use postgres_protocol::message::backend::{COPY_IN_RESPONSE_TAG, READY_FOR_QUERY_TAG};
+
+use super::message::{COPY_DONE, COPY_FAIL, PASSWORD, QUERY, SYNC};
+
 #[derive(Default)]
 pub struct Turns {
     /// Requests whose ReadyForQuery has not come.
@@ -12,6 +16,8 @@ pub struct Turns {
     pinned: bool,
     mid_request: bool,
     is_ready: bool,
+    /// The state of the transaction in the last ReadyForQuery.
+    status: u8,
 }
 
 impl Turns {
@@ -24,29 +30,39 @@ impl Turns {
         self.is_ready
     }
 
+    /// Whether the server was in a transaction when it last answered.
+    pub fn is_in_transaction(&self) -> bool {
+        self.status != b'I'
+    }
+
+    pub fn status(&self) -> u8 {
+        self.status
+    }
+
     pub fn sent(&mut self, tag: u8, body: &[u8]) {
         self.is_ready = false;
         match tag {
-            // A password, which is part of no request
-            b'p' => return,
-            // Query
-            b'Q' => self.pinned = only_begins(body),
-            // CopyDone and CopyFail
-            b'c' | b'f' => self.pinned = false,
+            // It is part of no request.
+            PASSWORD => return,
+            QUERY => self.pinned = only_begins(body),
+            COPY_DONE | COPY_FAIL => self.pinned = false,
             _ => {}
         }
         // A Query or a Sync ends a request.
-        self.mid_request = !matches!(tag, b'Q' | b'S');
+        self.mid_request = !matches!(tag, QUERY | SYNC);
         self.unanswered += usize::from(!self.mid_request);
     }
 
     pub fn received(&mut self, tag: u8, body: &[u8]) {
         // CopyInResponse means that the server skips the Sync of that request.
-        if matches!(tag, b'Z' | b'G') {
+        if matches!(tag, READY_FOR_QUERY_TAG | COPY_IN_RESPONSE_TAG) {
             self.unanswered = self.unanswered.saturating_sub(1);
         }
-        if tag == b'Z' && self.unanswered == 0 {
-            self.pinned = body != b"I";
+        if let (READY_FOR_QUERY_TAG, [status]) = (tag, body) {
+            self.status = *status;
+        }
+        if tag == READY_FOR_QUERY_TAG && self.unanswered == 0 {
+            self.pinned = self.is_in_transaction();
             self.is_ready = !self.mid_request;
         }
     }

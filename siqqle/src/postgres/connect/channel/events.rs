@@ -1,0 +1,46 @@
+//! What the server's messages tell of the session, beside the answers that the driver looks for.
+
+use postgres_protocol::message::backend::{
+    COMMAND_COMPLETE_TAG, NOTICE_RESPONSE_TAG, NOTIFICATION_RESPONSE_TAG,
+};
+
+/// What has happened since these were last taken.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Events {
+    /// A commit is on this server, but its wait for the synchronous standby was cut short.
+    pub unreplicated_commit: bool,
+    /// The session ran LISTEN.
+    pub listened: bool,
+    /// A notification came, so the session listens, by whatever means.
+    pub notified: bool,
+    /// RESET or DISCARD ALL may have undone our settings.
+    pub settings_reset: bool,
+}
+
+impl Events {
+    #[inline]
+    pub(super) fn note(&mut self, tag: u8, body: &[u8]) {
+        match (tag, body) {
+            (COMMAND_COMPLETE_TAG, b"LISTEN\0") => self.listened = true,
+            (COMMAND_COMPLETE_TAG, b"RESET\0" | b"DISCARD ALL\0") => self.settings_reset = true,
+            (NOTIFICATION_RESPONSE_TAG, _) => self.notified = true,
+            // The warning has no code of its own, and its text may be in any language.
+            (NOTICE_RESPONSE_TAG, _) => {
+                self.unreplicated_commit |= notice_field(body, b'V') == b"WARNING"
+                    && notice_field(body, b'R') == b"SyncRepWaitForLSN";
+            }
+            _ => {}
+        }
+    }
+}
+
+/// As the driver logs those that it reads, so that one filter serves for both.
+#[cold]
+pub(super) fn log_notice(body: &[u8]) {
+    let field = |kind| String::from_utf8_lossy(notice_field(body, kind));
+    log::info!(target: "tokio_postgres::connection", "{}: {}", field(b'S'), field(b'M'));
+}
+
+fn notice_field(body: &[u8], kind: u8) -> &[u8] {
+    body.split(|byte| *byte == 0).find_map(|field| field.strip_prefix(&[kind])).unwrap_or_default()
+}

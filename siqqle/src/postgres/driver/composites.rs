@@ -1,0 +1,95 @@
+//! Keeps a statement's idea of its composite types true.
+//!
+//! A binary record has no names, and the server goes on running a prepared statement after a field
+//! is dropped from a type that it takes or returns. Each later field would be taken for its
+//! neighbour. So each run is made to depend on a statement that parses only while they are in place.
+
+use postgres_types::{Field, Kind, Oid, Type};
+use tokio_postgres::{Client, Statement};
+
+use crate::analysis::facts::quote_name;
+use crate::{Error, Result};
+
+/// For each type: its name, if this role may write that, and its fields' names and types.
+const LOOK_UP: &str = "
+    select case when pg_catalog.has_schema_privilege(t.typnamespace, 'usage') then
+               pg_catalog.format('%s.%I', t.typnamespace::pg_catalog.regnamespace, t.typname) end,
+           f.names, f.types
+    from pg_catalog.unnest($1) with ordinality as wanted (oid, place)
+    left join pg_catalog.pg_type t using (oid)
+    cross join lateral (
+        select pg_catalog.array_agg(attname order by attnum) as names,
+               pg_catalog.array_agg(atttypid order by attnum) as types
+        from pg_catalog.pg_attribute
+        where attrelid = t.typrelid and attnum > 0 and not attisdropped) f
+    order by place";
+
+pub(super) enum Composites {
+    /// The driver's record of a type is from before a migration.
+    Outdated,
+    /// With the statement to parse before each run, if any is needed.
+    Current(Option<String>),
+}
+
+pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Composites> {
+    let mut composites = Vec::new();
+    types_of(statement).for_each(|ty| collect(ty, &mut composites));
+    if composites.is_empty() {
+        return Ok(Composites::Current(None));
+    }
+    let oids: Vec<Oid> = composites.iter().map(|(oid, _)| *oid).collect();
+    let rows = client.query_typed(LOOK_UP, &[(&oids, Type::OID_ARRAY)]).await;
+    let mut conditions = Vec::new();
+    for ((_, fields), row) in composites.iter().zip(rows.map_err(Error::postgres)?) {
+        let names: Vec<&str> = fields.iter().map(Field::name).collect();
+        let types: Vec<Oid> = fields.iter().map(|field| field.type_().oid()).collect();
+        let live_names: Option<Vec<&str>> = row.try_get(1).map_err(Error::postgres)?;
+        let live_types: Option<Vec<Oid>> = row.try_get(2).map_err(Error::postgres)?;
+        if live_names.unwrap_or_default() != names || live_types.unwrap_or_default() != types {
+            return Ok(Composites::Outdated);
+        }
+        let type_name: Option<&str> = row.try_get(0).map_err(Error::postgres)?;
+        conditions.extend(type_name.and_then(|type_name| fields_in_place(type_name, &names)));
+    }
+    let precondition =
+        (!conditions.is_empty()).then(|| format!("select {}", conditions.join(" and ")));
+    Ok(Composites::Current(precondition))
+}
+
+pub(super) fn types_of(statement: &Statement) -> impl Iterator<Item = &Type> {
+    statement.params().iter().chain(statement.columns().iter().map(|column| column.type_()))
+}
+
+fn collect<'a>(ty: &'a Type, found: &mut Vec<(Oid, &'a [Field])>) {
+    match ty.kind() {
+        Kind::Array(inner) | Kind::Domain(inner) | Kind::Range(inner) => collect(inner, found),
+        Kind::Composite(fields) if found.iter().all(|(oid, _)| *oid != ty.oid()) => {
+            found.push((ty.oid(), fields));
+            fields.iter().for_each(|field| collect(field.type_(), found));
+        }
+        _ => {}
+    }
+}
+
+/// A condition that parses only if no field has moved. A field added at the end moves none.
+///
+/// An alias hides the names of the first so many fields. With all but the last hidden, that one is
+/// found unless it has moved up. With all hidden, a name that now stands further down is ambiguous.
+fn fields_in_place(type_name: &str, names: &[&str]) -> Option<String> {
+    let last = quote_name(names.last()?);
+    let unused = (0..).map(|number| format!("_{number}")).find(|it| !names.contains(&&**it))?;
+    let fields_after = |hidden: usize| {
+        let aliases = format!("({})", vec![&*unused; hidden].join(", "));
+        format!(
+            "(select (null::{type_name}).*) siqqle_live{}",
+            if hidden > 0 { &aliases } else { "" }
+        )
+    };
+    let all: Vec<_> = names.iter().map(|name| quote_name(name)).collect();
+    let (all, nulls) = (all.join(", "), vec!["null"; names.len()].join(", "));
+    Some(format!(
+        "exists (select {last} from {}) and exists (select {all} from {}, (select {nulls}) siqqle_known ({all}))",
+        fields_after(names.len() - 1),
+        fields_after(names.len()),
+    ))
+}

@@ -1,0 +1,70 @@
+//! Opens a pool's connections, and holds what they share.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use futures_util::future::BoxFuture;
+
+use super::own::OwnConnection;
+use super::settings;
+use crate::Result;
+use crate::command::spawn;
+use crate::driver::{Connection, Connector};
+use crate::postgres::PoolOptions;
+use crate::postgres::connect::{HostHistory, HostSearch, Link, Purpose};
+
+#[derive(Clone)]
+pub(crate) struct PostgresConnector(Arc<Shared>);
+
+struct Shared {
+    options: PoolOptions,
+    history: HostHistory,
+    /// How often a connection has found that the schema changed under its statements.
+    migrations_seen: AtomicU64,
+}
+
+impl PostgresConnector {
+    pub fn new(options: PoolOptions) -> Self {
+        let (history, migrations_seen) = Default::default();
+        Self(Arc::new(Shared { options, history, migrations_seen }))
+    }
+
+    pub fn options(&self) -> &PoolOptions {
+        &self.0.options
+    }
+
+    pub(super) fn history(&self) -> &HostHistory {
+        &self.0.history
+    }
+
+    pub(super) fn migrations_seen(&self) -> u64 {
+        self.0.migrations_seen.load(Ordering::Relaxed)
+    }
+
+    pub(super) fn note_migration(&self) {
+        self.0.migrations_seen.fetch_add(1, Ordering::Relaxed);
+    }
+
+    async fn open(&self, purpose: Purpose) -> Result<Link> {
+        let Shared { options, history, .. } = &*self.0;
+        let setup = (!options.is_pooled()).then_some(settings::APPLY);
+        HostSearch { options, history, purpose, setup }.open().await
+    }
+}
+
+impl Connector for PostgresConnector {
+    fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
+        Box::pin(async {
+            let link = self.open(Purpose::Serve).await?;
+            if self.options().hosts.len() > 1 && self.history().take_review() {
+                let connector = self.clone();
+                spawn(async move { _ = connector.open(Purpose::Review).await });
+            }
+            Ok(Box::new(OwnConnection::new(link, self.clone())) as _)
+        })
+    }
+
+    fn attempted_host(&self) -> Option<String> {
+        self.history().attempted()
+    }
+}
