@@ -122,6 +122,11 @@ impl<'de> Deserializer<'de> for Key<'de> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
+        if let Some(respell) = crate::value::respell_json::<V::Value>()
+            && let Some(key) = respell(&self.0)?
+        {
+            return visitor.visit_string(key);
+        }
         match self.0 {
             Cow::Borrowed(key) => visitor.visit_borrowed_str(key),
             Cow::Owned(key) => visitor.visit_string(key),

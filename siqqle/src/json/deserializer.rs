@@ -121,11 +121,14 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
     type Error = JsonError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        #[cfg(any(feature = "time", feature = "rust_decimal"))]
         if let (Some(respell), b'"' | b'-' | b'0'..=b'9') =
             (crate::value::respell_json::<V::Value>(), self.peek())
         {
-            return visitor.visit_str(&respell(&self.untyped_value()?.to_string())?);
+            let text = match self.peek() {
+                b'"' => self.string()?,
+                _ => self.untyped_value()?.to_string().into(),
+            };
+            return visitor.visit_str(respell(&text)?.as_deref().unwrap_or(&text));
         }
         match self.peek() {
             b'"' => self.visit_string(visitor),

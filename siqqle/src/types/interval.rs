@@ -1,11 +1,11 @@
 use std::fmt;
 
-use super::text::{split_sign, text_form};
+use super::text::{digits, split_sign, text_form};
 use super::time::{DAY, parse_clock, parse_seconds, write_clock};
 
 /// An `interval`. Months and days are kept apart from the rest, since their length varies.
 ///
-/// It parses PostgreSQL's default style and ISO 8601.
+/// It parses what PostgreSQL prints under any `IntervalStyle`.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub struct Interval {
     /// Whole months; a year is twelve.
@@ -38,7 +38,9 @@ impl Interval {
             "" | "P" => return None,
             "infinity" => return Some(Self::INFINITY),
             "-infinity" => return Some(Self::NEG_INFINITY),
-            _ => text.strip_prefix('P').map_or_else(|| parse_words(text), parse_iso)?,
+            _ if let Some(parts) = text.strip_prefix('P') => parse_iso(parts)?,
+            _ if let Some(parts) = text.strip_prefix("@ ") => parse_verbose(parts)?,
+            _ => parse_words(text).or_else(|| parse_standard(text))?,
         };
         Some(Self {
             months: months.try_into().ok()?,
@@ -70,10 +72,44 @@ fn parse_words(text: &str) -> Option<[i128; 3]> {
             "year" => months += 12 * count(word)?,
             "mon" | "month" => months += count(word)?,
             "day" => days += count(word)?,
+            "hour" => micros += 3_600_000_000 * count(word)?,
+            "min" => micros += 60_000_000 * count(word)?,
+            "sec" => micros += signed(word, parse_seconds)?,
             _ => return None,
         }
     }
     Some([months, days, micros])
+}
+
+/// `1 year -3 days 4 hours 6.5 secs ago`.
+fn parse_verbose(text: &str) -> Option<[i128; 3]> {
+    match text.strip_suffix(" ago") {
+        Some(parts) => parse_words(parts).map(negate),
+        None if text == "0" => Some([0; 3]),
+        None => parse_words(text),
+    }
+}
+
+/// `1-2` or `-3 4:05:06`, whose sign is that of the whole, or `+1-2 -3 +4:05:06`.
+fn parse_standard(text: &str) -> Option<[i128; 3]> {
+    fn months(text: &str) -> Option<i128> {
+        let (years, months) = text.split_once('-')?;
+        Some(12 * i128::from(digits::<u32>(years)?) + i128::from(digits::<u8>(months)?))
+    }
+    if let [years, days, clock] = text.split(' ').collect::<Vec<_>>()[..] {
+        return Some([signed(years, months)?, count(days)?, signed(clock, parse_clock)?]);
+    }
+    let (is_negative, unsigned) = split_sign(text);
+    let parts = match unsigned.split_once(' ') {
+        Some((days, clock)) => [0, digits::<u32>(days)?.into(), parse_clock(clock)?],
+        None if unsigned == "0" => [0; 3],
+        None => [months(unsigned)?, 0, 0],
+    };
+    Some(if is_negative { negate(parts) } else { parts })
+}
+
+fn negate(parts: [i128; 3]) -> [i128; 3] {
+    parts.map(|part| -part)
 }
 
 /// `1Y2M-3DT4H5M6S`.

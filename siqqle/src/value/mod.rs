@@ -16,7 +16,6 @@ pub(crate) use cell::Source;
 pub use decode::Decode;
 pub(crate) use decode::short_type_name;
 pub use encode::Encode;
-#[cfg(any(feature = "time", feature = "rust_decimal"))]
 pub(crate) use libraries::respell_json;
 pub use native::{Native, NativeValue};
 pub use variant::{Enum, Variant, decode_enum, encode_enum};

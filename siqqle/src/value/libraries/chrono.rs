@@ -1,7 +1,11 @@
+use std::any::TypeId;
+
 use chrono::{
     DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike, Utc,
 };
 
+use super::Respell;
+use super::respell::beyond_iso;
 use crate::types::{Date, Interval, Time, Timestamp, TimestampTz};
 use crate::value::impls::convert_through;
 
@@ -52,3 +56,14 @@ convert_through!(
     |interval| interval.fixed_micros().map(TimeDelta::microseconds),
     |delta| delta.num_microseconds().map(Interval::from_micros)
 );
+
+/// A `DateTime` of any zone is read as one with a fixed offset first.
+#[inline]
+pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
+    let types: [(TypeId, Respell); 3] = [
+        (TypeId::of::<NaiveDate>(), beyond_iso::<NaiveDate>),
+        (TypeId::of::<NaiveDateTime>(), beyond_iso::<NaiveDateTime>),
+        (TypeId::of::<DateTime<FixedOffset>>(), beyond_iso::<DateTime<FixedOffset>>),
+    ];
+    types.into_iter().find(|(id, _)| *id == target).map(|(_, respell)| respell)
+}

@@ -1,5 +1,9 @@
+use std::any::TypeId;
+
 use jiff::{SignedDuration, civil};
 
+use super::Respell;
+use super::respell::beyond_iso;
 use crate::types::{Date, Interval, Time, Timestamp, TimestampTz};
 use crate::value::impls::convert_through;
 
@@ -45,3 +49,13 @@ convert_through!(
     |interval| interval.fixed_micros().map(SignedDuration::from_micros),
     |duration| duration.as_micros().try_into().ok().map(Interval::from_micros)
 );
+
+#[inline]
+pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
+    let types: [(TypeId, Respell); 3] = [
+        (TypeId::of::<civil::Date>(), beyond_iso::<civil::Date>),
+        (TypeId::of::<civil::DateTime>(), beyond_iso::<civil::DateTime>),
+        (TypeId::of::<jiff::Timestamp>(), beyond_iso::<jiff::Timestamp>),
+    ];
+    types.into_iter().find(|(id, _)| *id == target).map(|(_, respell)| respell)
+}

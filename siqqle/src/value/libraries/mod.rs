@@ -21,19 +21,15 @@ mod uuid {
     );
 }
 
-/// PostgreSQL's JSON spelling of a `T` as `T`'s own `Deserialize` wants it, where they differ.
-///
-/// `time` has a format of its own, and `rust_decimal` would go through `f64` and round.
-#[cfg(any(feature = "time", feature = "rust_decimal"))]
-pub(crate) fn respell_json<T>() -> Option<Respell> {
-    let target = typeid::of::<T>();
-    let respell = None;
-    #[cfg(feature = "time")]
-    let respell = respell.or(time::respell_json(target));
-    #[cfg(feature = "rust_decimal")]
-    let respell = respell.or(rust_decimal::respell_json(target));
-    respell
-}
+#[cfg(any(feature = "chrono", feature = "jiff", feature = "time", feature = "rust_decimal"))]
+mod respell;
+#[cfg(any(feature = "chrono", feature = "jiff", feature = "time", feature = "rust_decimal"))]
+pub(crate) use respell::respell_json;
 
-#[cfg(any(feature = "time", feature = "rust_decimal"))]
-type Respell = fn(&str) -> Result<String, crate::BoxError>;
+/// Gives text in the form that a type's own `Deserialize` wants, or `None` if it is in that form.
+pub(crate) type Respell = fn(&str) -> Result<Option<String>, crate::BoxError>;
+
+#[cfg(not(any(feature = "chrono", feature = "jiff", feature = "time", feature = "rust_decimal")))]
+pub(crate) fn respell_json<T>() -> Option<Respell> {
+    None
+}

@@ -14,8 +14,9 @@ fn exactly(number: &Numeric) -> Option<Decimal> {
 
 convert_through!(Decimal, Numeric, exactly, |decimal| decimal.to_string().parse().ok());
 
+#[inline]
 pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
     (target == TypeId::of::<Decimal>()).then_some(|text| {
-        Ok(Cell::from(&Value::Numeric(text.parse()?)).decode::<Decimal>()?.to_string())
+        Ok(Some(Cell::from(&Value::Numeric(text.parse()?)).decode::<Decimal>()?.to_string()))
     })
 }

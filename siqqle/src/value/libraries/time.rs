@@ -4,9 +4,10 @@ use serde::Serialize;
 use time::{Duration, OffsetDateTime, PrimitiveDateTime};
 
 use super::Respell;
+use super::respell::through_column;
 use crate::types::{Date, Interval, Time, Timestamp, TimestampTz};
 use crate::value::impls::convert_through;
-use crate::{BoxError, Cell, Decode, Value};
+use crate::{BoxError, Decode};
 
 fn to_date(date: &Date) -> Option<time::Date> {
     let (year, month, day) = date.to_parts()?;
@@ -52,6 +53,7 @@ convert_through!(
     |duration| duration.whole_microseconds().try_into().ok().map(Interval::from_micros)
 );
 
+#[inline]
 pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
     let types: [(TypeId, Respell); 4] = [
         (TypeId::of::<time::Date>(), respell::<time::Date>),
@@ -64,11 +66,10 @@ pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
 
 fn respell<T: Decode + Serialize + serde::de::DeserializeOwned>(
     text: &str,
-) -> Result<String, BoxError> {
+) -> Result<Option<String>, BoxError> {
     // What `Json<T>` wrote is in the crate's own format already, and may hold nanoseconds.
     if serde_json::from_value::<T>(text.into()).is_ok() {
-        return Ok(text.to_owned());
+        return Ok(None);
     }
-    let value: T = Cell::from(&Value::Text(text.to_owned())).decode()?;
-    Ok(serde_json::from_value(serde_json::to_value(value)?)?)
+    through_column::<T>(text)
 }
