@@ -8,6 +8,7 @@ mod mysql;
 mod mysql_connecting;
 mod parameters;
 mod result_sets;
+mod runtimes;
 #[cfg(feature = "sqlite")]
 mod sqlite;
 mod transactions;

@@ -1,22 +1,23 @@
-//! 64 tasks move money through a pool of 8 while futures are dropped, backends are terminated and
-//! the server is restarted.
+//! 64 tasks move money through a pool of 8 while futures are dropped, backends are terminated,
+//! the server is restarted and its synchronous standby goes away. The first host never answers.
 //!
 //! `SIQQLE_TEST_OPERATIONS` sets the number of transfers and `SIQQLE_TEST_SEED` the choices made.
 
 use std::collections::HashSet;
+use std::net::TcpListener;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::thread;
 use std::time::Duration;
 
 use fastrand::Rng;
-use siqqle::postgres::{Pool, Transaction};
+use siqqle::postgres::{Pool, PoolOptions, Transaction};
 use siqqle::sql::Statement;
 use siqqle::{Error, ErrorKind, Isolation, Result, TransactionOptions};
 use siqqle_tests::{TcpServer, ask};
 
 use crate::pool::fill;
-use crate::support::{connect, drop_at_wait, wait_until_idle};
+use crate::support::{drop_at_wait, wait_until_idle};
 
 const TASKS: u64 = 64;
 const POOL_SIZE: usize = 8;
@@ -30,6 +31,17 @@ const SCHEMA: &str = "
 const ENTRY: &str = "insert into transfers values (:id, :payer, :payee, :amount)";
 const DEBIT: &str = "update accounts set balance = balance - :amount where id = :payer";
 const CREDIT: &str = "update accounts set balance = balance + :amount where id = :payee";
+
+/// What the tasks and the disturbances know of each other.
+#[derive(Default)]
+struct Progress {
+    next_transfer: AtomicU64,
+    /// Counts the standby's stops and starts, so it is odd while the standby is away.
+    standby_changes: AtomicU64,
+    /// How many transfers were told that they did not reach the standby.
+    unreplicated: AtomicU64,
+    is_over: AtomicBool,
+}
 
 /// What the caller of a transfer was told.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,8 +79,8 @@ impl Transfer {
     }
 
     /// Makes the transfer in one of the ways that programs do, careless ones included.
-    async fn run(&self, db: &Pool, mut random: Rng) -> Result<Told> {
-        let limit = match random.u8(..8) {
+    async fn run(&self, db: &Pool, mut random: Rng, is_impatient: bool) -> Result<Told> {
+        let limit = match random.u8(..if is_impatient { 2 } else { 8 }) {
             0 => Duration::from_micros(random.u64(..3000)),
             1 => Duration::from_millis(random.u64(..200)),
             _ => Duration::from_secs(600),
@@ -117,23 +129,31 @@ fn may_have_run(error: &Error) -> bool {
     error.kind() == ErrorKind::Connection || error.to_string().contains("may have run")
 }
 
-async fn work(db: Pool, next: Arc<AtomicU64>, operations: u64, seed: u64) -> Vec<(u64, Told)> {
+async fn work(db: Pool, progress: Arc<Progress>, operations: u64, seed: u64) -> Vec<(u64, Told)> {
     let mut record = Vec::new();
     loop {
-        let id = next.fetch_add(1, Ordering::Relaxed);
+        let id = progress.next_transfer.fetch_add(1, Ordering::Relaxed);
         if id >= operations {
             return record;
         }
         let mut random = Rng::with_seed(seed << 32 | id);
         let transfer = Transfer::new(id, &mut random);
         let waits = if random.u8(..4) == 0 { random.usize(1..14) } else { usize::MAX };
-        let told = match drop_at_wait(waits, transfer.run(&db, random.fork())).await {
+        let standby = progress.standby_changes.load(Ordering::SeqCst);
+        let is_alone = standby % 2 == 1;
+        let told = match drop_at_wait(waits, transfer.run(&db, random.fork(), is_alone)).await {
             Some(Ok(told)) => told,
             Some(Err(error)) => match error.kind() {
-                ErrorKind::OutcomeUnknown => Told::Nothing,
+                ErrorKind::OutcomeUnknown => {
+                    let is_unreplicated = error.to_string().contains("standby");
+                    progress.unreplicated.fetch_add(is_unreplicated.into(), Ordering::Relaxed);
+                    Told::Nothing
+                }
                 ErrorKind::Conflict | ErrorKind::Timeout | ErrorKind::TransactionAborted => {
                     Told::Refused
                 }
+                // The cancel for a waiting commit may come late.
+                ErrorKind::Cancelled => Told::Refused,
                 ErrorKind::Connection => {
                     tokio::time::sleep(Duration::from_millis(100)).await;
                     Told::Refused
@@ -143,15 +163,18 @@ async fn work(db: Pool, next: Arc<AtomicU64>, operations: u64, seed: u64) -> Vec
             None if transfer.may_commit.into_inner() => Told::Nothing,
             None => Told::Refused,
         };
+        let stayed_alone = is_alone && progress.standby_changes.load(Ordering::SeqCst) == standby;
+        assert!(!stayed_alone || told != Told::Stored, "transfer {id} is on no standby");
         record.push((id, told));
     }
 }
 
-/// Terminates a backend every 50 transfers, and stops or crashes the server every 1000.
-fn disturb(server: &mut TcpServer, next: &AtomicU64, operations: u64, is_over: &AtomicBool) {
+/// Terminates a backend every 50 transfers, and stops or crashes the server and stops the standby
+/// every 1000.
+fn disturb(server: &mut TcpServer, standby: &mut TcpServer, progress: &Progress, operations: u64) {
     for step in 1..operations / 50 {
-        while next.load(Ordering::Relaxed) < step * 50 {
-            if is_over.load(Ordering::Relaxed) {
+        while progress.next_transfer.load(Ordering::Relaxed) < step * 50 {
+            if progress.is_over.load(Ordering::Relaxed) {
                 return;
             }
             thread::sleep(Duration::from_millis(1));
@@ -159,6 +182,7 @@ fn disturb(server: &mut TcpServer, next: &AtomicU64, operations: u64, is_over: &
         match step % 40 {
             10 => server.crash(),
             30 => server.stop().unwrap(),
+            1 | 21 => do_without(standby, server, progress),
             _ => {}
         }
         server.start().unwrap();
@@ -169,6 +193,36 @@ fn disturb(server: &mut TcpServer, next: &AtomicU64, operations: u64, is_over: &
     }
 }
 
+fn do_without(standby: &mut TcpServer, server: &TcpServer, progress: &Progress) {
+    standby.stop().unwrap();
+    progress.standby_changes.fetch_add(1, Ordering::SeqCst);
+    let enough = progress.next_transfer.load(Ordering::Relaxed) + 2 * TASKS;
+    // Those that began earlier would wait for good, and keep the others from the server.
+    let cancel = "select pg_cancel_backend(pid) from pg_stat_activity where wait_event = 'SyncRep'";
+    while progress.next_transfer.load(Ordering::Relaxed) < enough
+        && !progress.is_over.load(Ordering::Relaxed)
+    {
+        thread::sleep(Duration::from_millis(50));
+        ask(&server.url(), cancel);
+    }
+    progress.standby_changes.fetch_add(1, Ordering::SeqCst);
+    standby.start().unwrap();
+}
+
+fn primary_and_standby() -> (TcpServer, TcpServer) {
+    let settings = [
+        ("deadlock_timeout", "20ms"),
+        ("wal_level", "replica"),
+        ("max_wal_senders", "4"),
+        ("wal_keep_size", "1GB"),
+        ("wal_retrieve_retry_interval", "20ms"),
+    ];
+    let mut server = TcpServer::start(&settings, SCHEMA);
+    server.configure(&[("synchronous_standby_names", "*")]).unwrap();
+    let standby = server.replica();
+    (server, standby)
+}
+
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |value| value.parse().expect(name))
 }
@@ -177,16 +231,20 @@ fn setting(name: &str, default: u64) -> u64 {
 async fn money_is_conserved_and_every_answer_is_true() {
     let (operations, seed) =
         (setting("SIQQLE_TEST_OPERATIONS", 2000), setting("SIQQLE_TEST_SEED", 1));
-    let mut server = TcpServer::start(&[("deadlock_timeout", "20ms")], SCHEMA);
-    let db = connect(&format!("{}&pool_max_size={POOL_SIZE}", server.tcp_url())).await;
-    let (next, is_over) = (Arc::new(AtomicU64::new(0)), AtomicBool::new(false));
-    let tasks = (0..TASKS).map(|_| tokio::spawn(work(db.clone(), next.clone(), operations, seed)));
+    let (mut server, mut standby) = primary_and_standby();
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    let hosts = format!("{},127.0.0.1:{}", silent.local_addr().unwrap(), server.port);
+    let options = PoolOptions::parse(&server.url_through(&hosts)).unwrap().max_size(POOL_SIZE);
+    let db = options.connect_timeout(Duration::from_secs(3)).connect().await.unwrap();
+    let progress = Arc::new(Progress::default());
+    let tasks =
+        (0..TASKS).map(|_| tokio::spawn(work(db.clone(), progress.clone(), operations, seed)));
     let tasks = futures_util::future::try_join_all(tasks);
     let records = thread::scope(|scope| {
-        scope.spawn(|| disturb(&mut server, &next, operations, &is_over));
+        scope.spawn(|| disturb(&mut server, &mut standby, &progress, operations));
         let records =
             tokio::task::block_in_place(|| tokio::runtime::Handle::current().block_on(tasks));
-        is_over.store(true, Ordering::Relaxed);
+        progress.is_over.store(true, Ordering::Relaxed);
         records.unwrap().concat()
     });
 
@@ -206,7 +264,9 @@ async fn money_is_conserved_and_every_answer_is_true() {
     }
     let counts = [Told::Stored, Told::Refused, Told::Nothing]
         .map(|wanted| records.iter().filter(|(_, told)| *told == wanted).count());
-    println!("stored, refused, unknown: {counts:?}");
+    let unreplicated = progress.unreplicated.load(Ordering::Relaxed);
+    println!("stored, refused, unknown: {counts:?}; unreplicated: {unreplicated}");
+    assert!(unreplicated > 0, "no commit was cut short");
     assert!(counts.iter().all(|count| *count > 0), "the run met too little: {counts:?}");
 
     // The last victim may still be on its way out.

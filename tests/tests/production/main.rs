@@ -13,6 +13,11 @@ mod migrations;
 mod pool;
 #[cfg(feature = "pgbouncer")]
 mod pooler;
+mod preparing;
+mod replication;
+mod sessions;
+mod settings;
+mod silent_hosts;
 mod spans;
 mod support;
 #[cfg(feature = "rustls")]

@@ -59,7 +59,13 @@ async fn enums_composites_and_arrays_travel_both_ways_for_many_clients() {
     assert!(!pooler.server.log().contains("WARNING"), "{}", pooler.server.log());
 
     let unaware = connect(&pooler.url()).await;
-    assert_eq!(echo(&unaware, 1).await.unwrap_err().code(), Some("26000"));
+    let error = echo(&unaware, 1).await.unwrap_err();
+    assert_eq!(error.code(), Some("26000"));
+    assert!(error.to_string().contains("`pgbouncer=true`"), "{error}");
+
+    // This pooler forgets every name at once, so the statement cannot have run under one.
+    let own_client = siqqle_tests::plain_client(&pooler.url()).await;
+    assert_eq!(siqqle::Executor::query_single::<i32>(&own_client, "select 1").await.unwrap(), 1);
 }
 
 #[tokio::test]
