@@ -11,6 +11,7 @@ siqqle::queries! {
     fn line() -> (i64, String, i32) = "select * from order_lines where sku = 'pad'";
     fn joined() -> _ = "select * from orders o join order_lines l on l.order_id = o.id where l.sku = 'pad'";
     fn whole_rows() -> _ = "select array_agg(o order by id) as typed, json_agg(o order by id) as json from orders o";
+    fn starred() -> _ = "select array(select x from (select * from phones order by id) x) as phones";
     fn kind_of(id: i32) -> (PhoneKind, types::PhoneKind) = "select kind, kind from phones where id = :id";
 }
 
@@ -46,6 +47,21 @@ async fn it_does_so_behind_a_transaction_pooler_too() {
     let db = options.transaction_pooler(true).connect().await.unwrap();
     keeps_its_columns(&db).await;
     crate::bulk::copies_and_pipelines(&db).await;
+}
+
+#[tokio::test]
+async fn a_record_that_a_star_fills_is_refused_once_its_fields_have_moved() {
+    let (_database, db) = database().await;
+    let before = starred(&db).await.unwrap();
+    for harmless in ["add extra text", "alter id type bigint", "rename note to remark"] {
+        db.execute(format!("alter table phones {harmless}")).await.unwrap();
+        assert_eq!(starred(&db).await.unwrap(), before, "{harmless}");
+    }
+    db.execute("alter table phones rename remark to note").await.unwrap();
+    assert_eq!(starred(&db).await.unwrap(), before);
+    // `extra` takes its place, and is of its type.
+    db.execute("alter table phones drop note").await.unwrap();
+    assert!(failure(starred(&db)).await.contains("`phones.note`"));
 }
 
 #[tokio::test]

@@ -27,15 +27,15 @@ const LOOK_UP: &str = "
 pub(super) enum Composites {
     /// The driver's record of a type is from before a migration.
     Outdated,
-    /// With the statement to parse before each run, if any is needed.
-    Current(Option<String>),
+    /// With conditions that parse only while that stays so.
+    Current(Vec<String>),
 }
 
 pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Composites> {
     let mut composites = Vec::new();
     types_of(statement).for_each(|ty| collect(ty, &mut composites));
     if composites.is_empty() {
-        return Ok(Composites::Current(None));
+        return Ok(Composites::Current(Vec::new()));
     }
     let oids: Vec<Oid> = composites.iter().map(|(oid, _)| *oid).collect();
     let rows = client.query_typed(LOOK_UP, &[(&oids, Type::OID_ARRAY)]).await;
@@ -51,9 +51,7 @@ pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Comp
         let type_name: Option<&str> = row.try_get(0).map_err(Error::postgres)?;
         conditions.extend(type_name.and_then(|type_name| fields_in_place(type_name, &names)));
     }
-    let precondition =
-        (!conditions.is_empty()).then(|| format!("select {}", conditions.join(" and ")));
-    Ok(Composites::Current(precondition))
+    Ok(Composites::Current(conditions))
 }
 
 pub(super) fn types_of(statement: &Statement) -> impl Iterator<Item = &Type> {
@@ -75,7 +73,7 @@ fn collect<'a>(ty: &'a Type, found: &mut Vec<(Oid, &'a [Field])>) {
 ///
 /// An alias hides the names of the first so many fields. With all but the last hidden, that one is
 /// found unless it has moved up. With all hidden, a name that now stands further down is ambiguous.
-fn fields_in_place(type_name: &str, names: &[&str]) -> Option<String> {
+pub(super) fn fields_in_place(type_name: &str, names: &[&str]) -> Option<String> {
     let last = quote_name(names.last()?);
     let unused = (0..).map(|number| format!("_{number}")).find(|it| !names.contains(&&**it))?;
     let fields_after = |hidden: usize| {

@@ -15,5 +15,6 @@ mod pump;
 mod run;
 mod settings;
 mod stale;
+mod wildcards;
 
 pub(crate) use connector::PostgresConnector;

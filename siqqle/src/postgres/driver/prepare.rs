@@ -9,6 +9,7 @@ use tokio_postgres::{Client, Column, Statement};
 use super::composites::{self, Composites};
 use super::plans::needs_plan_for_each_call;
 use super::run::Session;
+use super::wildcards;
 use crate::analysis::facts::{CopyTarget, Facts, Field};
 use crate::command::{Declared, Sql, Step};
 use crate::row::{Columns, embed};
@@ -27,7 +28,7 @@ pub(super) struct Prepared {
     pub params: Vec<WireType>,
     pub result: ResultLayout,
     pub copy: Option<CopyTarget>,
-    /// A statement that the server can parse only while this one's composite types hold.
+    /// A statement that the server can parse only while the fields of this one's records stay in place.
     pub precondition: Option<String>,
     needs_plan_for_each_call: bool,
     /// The parameters whose type decides what is kept of a string.
@@ -59,11 +60,11 @@ impl Session<'_> {
             statement = parse().await?;
             composites = composites::check(client, &statement).await?;
         }
-        let Composites::Current(precondition) = composites else {
+        let Composites::Current(conditions) = composites else {
             let message = "a type changed while the statement was being prepared; run it again";
             return Err(Error::new(ErrorKind::Drift, message).stale());
         };
-        lay_out(client, sql, statement, precondition).await
+        lay_out(client, sql, statement, conditions).await
     }
 }
 
@@ -71,13 +72,16 @@ async fn lay_out(
     client: &Client,
     sql: &Sql,
     statement: Statement,
-    precondition: Option<String>,
+    mut conditions: Vec<String>,
 ) -> Result<Prepared> {
     let facts = match sql {
         Sql::Declared(declared) => Some(declared.parsed_facts()?),
         Sql::Text(_) => None,
     };
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
+    conditions.extend(
+        wildcards::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?,
+    );
     let live = statement.columns();
     let result = match ResultLayout::new(live, built.as_deref(), &[]) {
         Ok(result) => result,
@@ -85,7 +89,8 @@ async fn lay_out(
     };
     let params: Vec<_> = statement.params().iter().map(|ty| WireType::new(ty, None)).collect();
     Ok(Prepared {
-        precondition,
+        precondition: (!conditions.is_empty())
+            .then(|| format!("select {}", conditions.join(" and "))),
         needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
         lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
         params,
