@@ -9,11 +9,6 @@ use tempfile::TempDir;
 /// A folder with the authorities `ca` and `other-ca`, and whatever they go on to sign.
 pub struct Certificates(TempDir);
 
-pub enum Validity {
-    Current,
-    Expired,
-}
-
 pub const EC: &str = "ec -pkeyopt ec_paramgen_curve:prime256v1";
 
 impl Certificates {
@@ -34,24 +29,55 @@ impl Certificates {
         ));
     }
 
-    /// Has `ca` sign a certificate. With no extensions, OpenSSL before 3.2 makes it of version 1.
-    pub fn issue(&self, name: &str, common_name: &str, extensions: &str, validity: Validity) {
+    /// Has `issuer`, which may be `name` itself, sign a certificate.
+    ///
+    /// The description is a subject and then, each after `; `, lines of OpenSSL's extensions and
+    /// the words `expired`, `early`, `rsa`, `p521` and `ed25519`. With no extensions, OpenSSL before
+    /// 3.2 makes a certificate of version 1.
+    pub fn make(&self, name: &str, issuer: &str, description: &str) {
+        let mut parts = description.split("; ");
+        let subject = parts.next().unwrap();
+        let (mut key, mut dates, mut extensions) = (EC, "-days 2", String::new());
+        for part in parts {
+            match part {
+                "expired" => dates = "-startdate 200101000000Z -enddate 200201000000Z",
+                "early" => dates = "-startdate 480101000000Z -enddate 490101000000Z",
+                "rsa" => key = "rsa:2048",
+                "p521" => key = "ec -pkeyopt ec_paramgen_curve:secp521r1",
+                "ed25519" => key = "ed25519",
+                line => extensions += &format!("{line}\n"),
+            }
+        }
         self.openssl(&format!(
-            "req -nodes -newkey {EC} -keyout {name}.key -out request -subj /CN={common_name}"
+            "req -nodes -newkey {key} -keyout {name}.key -out request -subj {subject}"
         ));
-        fs::write(self.path("extensions"), extensions).unwrap();
+        fs::write(self.path("extensions"), &extensions).unwrap();
         let extensions = if extensions.is_empty() { "" } else { "-extfile extensions" };
-        let dates = match validity {
-            Validity::Current => "-days 2",
-            Validity::Expired => "-startdate 200101000000Z -enddate 200201000000Z",
-        };
-        self.as_authority(&format!("-in request -out {name}.crt {dates} {extensions}"));
+        let own = if name == issuer { "-selfsign" } else { "" };
+        self.forget_issued();
+        let arguments =
+            format!("-preserveDN -in request -out {name}.crt {dates} {extensions} {own}");
+        self.as_authority(issuer, &arguments);
     }
 
-    /// Revokes a certificate, and writes the list `ca.crl`.
-    pub fn revoke(&self, name: &str) {
-        self.as_authority(&format!("-revoke {name}.crt"));
-        self.as_authority("-gencrl -crldays 2 -out ca.crl");
+    /// Makes a current copy of a root, with the same key.
+    pub fn renew(&self, root: &str, name: &str) {
+        self.openssl(&format!("x509 -in {root}.crt -signkey {root}.key -days 2 -out {name}.crt"));
+    }
+
+    /// Writes `issuer`'s list of revocations to `<name>.crl`.
+    pub fn list(&self, name: &str, issuer: &str, revoked: &[&str], dates: &str) {
+        self.forget_issued();
+        for certificate in revoked {
+            self.as_authority(issuer, &format!("-revoke {certificate}.crt"));
+        }
+        self.as_authority(issuer, &format!("-gencrl -crldays 2 {dates} -out {name}.crl"));
+    }
+
+    /// Writes the files, one after the other, to `target`.
+    pub fn join(&self, target: &str, files: &[impl AsRef<str>]) {
+        let contents = files.iter().flat_map(|file| fs::read(self.path(file.as_ref())).unwrap());
+        fs::write(self.path(target), contents.collect::<Vec<_>>()).unwrap();
     }
 
     /// Restarts `server` with a certificate, and with `rule` as its whole policy for TCP.
@@ -70,16 +96,19 @@ impl Certificates {
         server.start().unwrap();
     }
 
-    fn as_authority(&self, arguments: &str) {
+    fn forget_issued(&self) {
         let settings = "[ca]\ndefault_ca = main\n[main]\ndatabase = index\nnew_certs_dir = .\n\
                         rand_serial = yes\ncrlnumber = crlnumber\nunique_subject = no\n\
-                        default_md = sha384\npolicy = any\n[any]\ncommonName = supplied\n";
-        if !self.0.path().join("index").exists() {
-            for (file, content) in [("ca.cnf", settings), ("index", ""), ("crlnumber", "01\n")] {
-                fs::write(self.path(file), content).unwrap();
-            }
+                        default_md = sha384\npolicy = any\n[any]\ncommonName = supplied\n\
+                        organizationName = optional\nemailAddress = optional\n";
+        for (file, content) in [("ca.cnf", settings), ("index", ""), ("crlnumber", "01\n")] {
+            fs::write(self.path(file), content).unwrap();
         }
-        self.openssl(&format!("ca -batch -config ca.cnf -cert ca.crt -keyfile ca.key {arguments}"));
+    }
+
+    fn as_authority(&self, issuer: &str, arguments: &str) {
+        let files = format!("-config ca.cnf -cert {issuer}.crt -keyfile {issuer}.key");
+        self.openssl(&format!("ca -batch {files} {arguments}"));
     }
 
     fn openssl(&self, arguments: &str) {

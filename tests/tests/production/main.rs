@@ -1,6 +1,8 @@
 //! What a service meets in production, against real servers.
 
 mod answers;
+#[cfg(feature = "rustls")]
+mod beside_psql;
 mod cancellation;
 #[cfg(feature = "rustls")]
 mod certificates;

@@ -5,7 +5,6 @@ use std::time::Duration;
 use siqqle::ErrorKind;
 use siqqle_tests::TcpServer;
 
-use crate::certificates::Validity::{Current, Expired};
 use crate::certificates::{Certificates, EC};
 use crate::support::{connect, first_answer, wait_until_idle};
 
@@ -30,7 +29,7 @@ async fn check(server: &TcpServer, certificates: &Certificates, cases: &[(&str, 
 #[tokio::test]
 async fn each_mode_checks_what_libpq_checks() {
     let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
-    certificates.issue("server", "common.test", NAMES, Current);
+    certificates.make("server", "ca", &format!("/CN=common.test; {NAMES}"));
     certificates.install(&mut server, "server", PASSWORD_LOGIN);
     let full = "sslmode=verify-full&sslrootcert=~ca.crt";
     let cases = [
@@ -50,6 +49,7 @@ async fn each_mode_checks_what_libpq_checks() {
         ("db.test", "sslmode=verify-full", "add sslrootcert"),
         ("db.test", "sslrootcert=system", "unknown issuer"),
         ("DB.test", full, "TLSv1.3"),
+        ("db.test.", full, "TLSv1.3"),
         ("a.pool.test", full, "TLSv1.3"),
         ("127.0.0.1", full, "TLSv1.3"),
         ("a.b.pool.test", full, "not for the name"),
@@ -58,7 +58,7 @@ async fn each_mode_checks_what_libpq_checks() {
     ];
     check(&server, &certificates, &cases).await;
 
-    certificates.revoke("server");
+    certificates.list("ca", "ca", &["server"], "");
     check(&server, &certificates, &[("db.test", &format!("{full}&sslcrl=~ca.crl"), "Revoked")])
         .await;
 }
@@ -73,7 +73,7 @@ async fn a_demand_is_never_downgraded_and_a_preference_gives_way() {
     ];
     check(&server, &certificates, &cases).await;
 
-    certificates.issue("server", "db.test", NAMES, Current);
+    certificates.make("server", "ca", &format!("/CN=db.test; {NAMES}"));
     certificates.install(&mut server, "server", "hostssl scram-sha-256");
     let cases = [("db.test", "sslmode=allow", "TLSv1.3"), ("db.test", "sslmode=disable", "pg_hba")];
     check(&server, &certificates, &cases).await;
@@ -88,7 +88,7 @@ async fn certificates_made_as_in_the_manual_of_postgresql_are_verified() {
     let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
     certificates.self_signed("own", "db.test", "rsa:2048");
     certificates.self_signed("impostor", "db.test", EC);
-    certificates.issue("bare", "db.test", "", Current);
+    certificates.make("bare", "ca", "/CN=db.test");
     for (name, root, wrong_root) in [("own", "own", "impostor"), ("bare", "ca", "other-ca")] {
         certificates.install(&mut server, name, PASSWORD_LOGIN);
         let full = format!("sslmode=verify-full&channel_binding=require&sslrootcert=~{root}.crt");
@@ -101,8 +101,8 @@ async fn certificates_made_as_in_the_manual_of_postgresql_are_verified() {
         ];
         check(&server, &certificates, &cases).await;
     }
-    for extensions in ["", NAMES] {
-        certificates.issue("old", "db.test", extensions, Expired);
+    for extensions in [String::new(), format!("; {NAMES}")] {
+        certificates.make("old", "ca", &format!("/CN=db.test; expired{extensions}"));
         certificates.install(&mut server, "old", PASSWORD_LOGIN);
         let cases = [("db.test", "sslmode=verify-ca&sslrootcert=~ca.crt", "xpired")];
         check(&server, &certificates, &cases).await;
@@ -112,8 +112,8 @@ async fn certificates_made_as_in_the_manual_of_postgresql_are_verified() {
 #[tokio::test]
 async fn a_client_certificate_logs_in_and_cancels_travel_under_tls() {
     let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
-    certificates.issue("server", "db.test", NAMES, Current);
-    certificates.issue("client", "postgres", "", Current);
+    certificates.make("server", "ca", &format!("/CN=db.test; {NAMES}"));
+    certificates.make("client", "ca", "/CN=postgres");
     certificates.install(&mut server, "server", "hostssl cert");
     let cases = [
         ("db.test", "sslmode=require", "certificate"),

@@ -67,9 +67,11 @@ pub fn service(name: &str, environment: Environment<'_>) -> Result<Pairs, String
     let shared = environment("PGSYSCONFDIR").map(|dir| Path::new(&dir).join("pg_service.conf"));
     let header = format!("[{name}]");
     for file in own.iter().chain(&shared) {
-        let text = fs::read_to_string(file).unwrap_or_default();
+        let bytes = fs::read(file).unwrap_or_default();
+        // A comment in another encoding must not hand the service over to the system's file.
+        let text = String::from_utf8_lossy(&bytes);
         let mut lines = (1..).zip(text.lines().map(str::trim));
-        if !lines.any(|(_, line)| line == header) {
+        if !lines.any(|(_, line)| line.starts_with(&header)) {
             continue;
         }
         return lines

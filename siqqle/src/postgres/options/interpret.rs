@@ -57,7 +57,7 @@ pub fn options(given: &Parameters, environment: Environment<'_>) -> Result<PoolO
         server_options: given.text("options")?,
         // Prisma writes `schema=public` into every URL, and it is the server's default anyway.
         schema: given.text("schema")?.filter(|schema| schema != "public"),
-        tls: tls(given, home.as_deref())?,
+        tls: tls(given, &hosts, home.as_deref())?,
         channel_binding: given
             .choice("channel_binding", CHANNEL_BINDINGS)?
             .unwrap_or(ChannelBinding::Prefer),
@@ -167,13 +167,14 @@ fn tcp(given: &Parameters) -> Result<TcpOptions, String> {
     Ok(TcpOptions { keepalives, idle, interval, count, user_timeout })
 }
 
-fn tls(given: &Parameters, home: Option<&Path>) -> Result<TlsOptions, String> {
+fn tls(given: &Parameters, hosts: &[Host], home: Option<&Path>) -> Result<TlsOptions, String> {
     let mut roots = given
         .path("sslrootcert")?
         .map(|path| if path == Path::new("system") { Roots::System } else { Roots::File(path) });
     let default = if roots == Some(Roots::System) { SslMode::VerifyFull } else { SslMode::Prefer };
     let mut mode = given.choice("sslmode", SSL_MODES)?.unwrap_or(default);
-    let legacy_demand = given.flag("requiressl")? == Some(true) && given.bytes("sslmode").is_none();
+    let legacy_demand = given.flag("requiressl")? == Some(true)
+        && (given.bytes("sslmode").is_none() || given.overrides("requiressl", "sslmode"));
     if legacy_demand || given.flag("ssl")? == Some(true) {
         mode = mode.max(SslMode::Require);
     }
@@ -182,8 +183,10 @@ fn tls(given: &Parameters, home: Option<&Path>) -> Result<TlsOptions, String> {
         mode = SslMode::VerifyFull;
         roots.get_or_insert(Roots::System);
     }
+    // The URL of a scratch server says `disable`, whatever roots the environment names.
+    let is_local = mode == SslMode::Disable && hosts.iter().all(Host::is_socket);
     // Anyone can get a certificate from a public authority, so only the name proves anything.
-    if roots == Some(Roots::System) && !matches!(mode, SslMode::Disable | SslMode::VerifyFull) {
+    if roots == Some(Roots::System) && mode != SslMode::VerifyFull && !is_local {
         return Err(given.invalid("sslmode", "must be verify-full with sslrootcert=system"));
     }
     let negotiations = [("postgres", false), ("direct", true)];

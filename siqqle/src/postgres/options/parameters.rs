@@ -1,6 +1,5 @@
 //! The known parameters, and their values from the string, the service file and the environment.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
 
@@ -76,6 +75,18 @@ const ALIASES: &[(&str, &str)] = &[
 const IGNORED: &[&str] =
     &["client_encoding", "krbsrvname", "sslcompression", "supa", "uselibpqcompat", "workaround"];
 
+/// The parameters that can demand a protection and that libpq does not take empty, each with the
+/// values that demand none.
+const DEMANDS: &[(&str, &[&str])] = &[
+    ("channel_binding", &["disable", "prefer"]),
+    ("gssencmode", &["disable", "prefer"]),
+    ("requiressl", &["0", "false"]),
+    ("ssl", &["0", "false"]),
+    ("sslaccept", &["accept_invalid_certs"]),
+    ("sslmode", &["disable", "allow", "prefer"]),
+    ("target_session_attrs", &["any"]),
+];
+
 pub fn is_known(key: &str) -> bool {
     canonical(key).is_some()
 }
@@ -86,10 +97,12 @@ fn canonical(key: &str) -> Option<&'static str> {
     names.find(|(spelling, _)| spelling.eq_ignore_ascii_case(key)).map(|(_, name)| name)
 }
 
-/// Every parameter that has a value. An empty value hides the variable and means the default.
-pub struct Parameters(BTreeMap<&'static str, Value>);
+/// Every value that was given, with the one that counts for a key before those that it hides.
+/// An empty value hides the others too, and means the default.
+pub struct Parameters(Vec<Value>);
 
 struct Value {
+    key: &'static str,
     bytes: Vec<u8>,
     /// The variable that supplied it.
     variable: Option<&'static str>,
@@ -97,35 +110,67 @@ struct Value {
 
 impl Parameters {
     pub fn gather(text: &str, environment: Environment<'_>) -> Result<Self, String> {
-        let mut parameters = Self(BTreeMap::new());
-        parameters.fill(syntax::pairs(text)?);
+        let mut parameters = Self(Vec::new());
+        // Of repeated keys, libpq takes the last in a string and the first in a service file.
+        parameters.fill(syntax::pairs(text)?.into_iter().rev());
         let service = parameters.text("service")?.or_else(|| environment("PGSERVICE"));
         if let Some(service) = service.filter(|service| !service.is_empty()) {
             parameters.fill(files::service(&service, environment)?);
         }
         // An address meant for another host must not redirect a string that names its own.
-        let names_host = parameters.0.contains_key("host");
+        let names_host = parameters.get("host").is_some();
         for &(key, variable) in FROM_ENVIRONMENT {
             if let Some(value) = environment(variable).filter(|_| key != "hostaddr" || !names_host)
             {
-                let value = Value { bytes: value.into_bytes(), variable: Some(variable) };
-                parameters.0.entry(key).or_insert(value);
+                let bytes = value.into_bytes();
+                parameters.0.push(Value { key, bytes, variable: Some(variable) });
             }
         }
-        Ok(parameters)
+        parameters.refuse_hidden_demands().map(|()| parameters)
     }
 
-    /// Adds the pairs whose key has no value yet. Of repeated keys, the last counts.
-    fn fill(&mut self, pairs: syntax::Pairs) {
-        for (key, bytes) in pairs.into_iter().rev() {
-            if let Some(key) = canonical(&key) {
-                self.0.entry(key).or_insert(Value { bytes, variable: None });
-            }
+    fn fill(&mut self, pairs: impl IntoIterator<Item = (String, Vec<u8>)>) {
+        for (key, bytes) in pairs {
+            self.0.extend(canonical(&key).map(|key| Value { key, bytes, variable: None }));
         }
+    }
+
+    fn get(&self, key: &str) -> Option<&Value> {
+        self.0.iter().find(|value| value.key == key)
+    }
+
+    /// Whether the string or the service gives `key` in a place that counts before any `other`.
+    pub fn overrides(&self, key: &str, other: &str) -> bool {
+        let first = self.0.iter().find(|value| value.key == key || value.key == other);
+        first.is_some_and(|value| value.key == key && value.variable.is_none())
+    }
+
+    /// An unset shell variable leaves `sslmode=`, which must not undo what is demanded elsewhere.
+    fn refuse_hidden_demands(&self) -> Result<(), String> {
+        for (key, undemanding) in DEMANDS {
+            if !self.get(key).is_some_and(|value| value.bytes.is_empty()) {
+                continue;
+            }
+            let hidden = self.0.iter().find(|value| value.key == *key && !value.bytes.is_empty());
+            let Some(demand) = hidden.filter(|value| {
+                let word = value.bytes.trim_ascii();
+                !undemanding.iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()))
+            }) else {
+                tracing::warn!(
+                    "`{key}` is empty, so it has its default; give it a value or remove it"
+                );
+                continue;
+            };
+            let source = demand.variable.unwrap_or("its other value");
+            return Err(format!(
+                "`{key}` is empty, which would undo {source}; give it a value or remove it"
+            ));
+        }
+        Ok(())
     }
 
     pub fn bytes(&self, key: &str) -> Option<&[u8]> {
-        self.0.get(key).map(|value| &*value.bytes).filter(|bytes| !bytes.is_empty())
+        self.get(key).map(|value| &*value.bytes).filter(|bytes| !bytes.is_empty())
     }
 
     pub fn text(&self, key: &str) -> Result<Option<String>, String> {
@@ -160,7 +205,7 @@ impl Parameters {
 
     /// A message that says where the value came from, and never what it is.
     pub fn invalid(&self, key: &str, problem: &str) -> String {
-        match self.0.get(key).and_then(|value| value.variable) {
+        match self.get(key).and_then(|value| value.variable) {
             Some(variable) => format!("`{key}`, set by {variable}, {problem}"),
             None => format!("`{key}` {problem}"),
         }

@@ -96,6 +96,18 @@ fn variables_fill_only_the_gaps() {
 }
 
 #[test]
+fn what_weakens_nothing_is_accepted() {
+    let mode = |text, variables| parse_with(text, variables).unwrap().tls.mode;
+    assert_eq!(mode("host=h sslmode=", &[]), SslMode::Prefer);
+    assert_eq!(mode("host=h sslmode=", &[("PGSSLMODE", "disable")]), SslMode::Prefer);
+    assert_eq!(mode("host=h", &[("PGSSLMODE", "")]), SslMode::Prefer);
+    assert_eq!(
+        mode("host=/run/pg sslmode=disable", &[("PGSSLROOTCERT", "system")]),
+        SslMode::Disable
+    );
+}
+
+#[test]
 fn mistakes_are_named_and_the_password_never_is() {
     let cases = [
         ("mysql://u:hunter2@h/d", "postgres://"),
@@ -117,6 +129,11 @@ fn mistakes_are_named_and_the_password_never_is() {
         ("Host=h;Username=u;Password=hunter2", "`host`"),
         ("host=a,b,c port=1,2", "one for each host"),
         ("sslrootcert=system sslmode=require", "verify-full"),
+        ("sslrootcert=system sslmode=disable", "verify-full"),
+        ("sslmode=require sslmode=''", "`sslmode` is empty"),
+        ("postgres://u:hunter2@h/d?ssl-mode=require&sslmode=", "`sslmode` is empty"),
+        ("postgres://u:hunter2@h/d?ssl=true&ssl=", "`ssl` is empty"),
+        ("postgres://u:hunter2@h/d?sslaccept=strict&sslaccept=", "`sslaccept` is empty"),
         ("sslnegotiation=direct", "sslmode=require"),
         ("gssencmode=require", "`gssencmode`"),
         ("require_auth=scram-sha-256", "not supported"),

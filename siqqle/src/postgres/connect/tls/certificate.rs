@@ -1,178 +1,188 @@
-//! The fields of a certificate that rustls does not expose, also of those that it will not read.
+//! A certificate, and how it relates to its issuer.
 
-use std::net::IpAddr;
+use std::ops::Deref;
 
-use rustls::pki_types::{SignatureVerificationAlgorithm, UnixTime};
+use rustls::pki_types::SignatureVerificationAlgorithm;
 use sha2::{Digest, Sha256, Sha384, Sha512};
+use x509_parser::asn1_rs::{Any, FromDer, Oid};
+use x509_parser::certificate::X509Certificate;
+use x509_parser::extensions::{GeneralName, ParsedExtension};
+use x509_parser::signature_algorithm::RsaSsaPssParams;
+use x509_parser::x509::{AlgorithmIdentifier, X509Name, X509Version};
 
-use super::der::{Element, Elements, OCTET_STRING, OID, SEQUENCE, UTC_TIME};
+pub type Algorithms = &'static [&'static dyn SignatureVerificationAlgorithm];
 
-const VERSION_TAG: u8 = 0xa0;
-const EXTENSIONS_TAG: u8 = 0xa3;
-const DNS_NAME_TAG: u8 = 0x82;
-const IP_ADDRESS_TAG: u8 = 0x87;
+const RSA_PSS: &str = "1.2.840.113549.1.1.10";
 
-const COMMON_NAME: &[u8] = &[0x55, 0x04, 0x03];
-const ALTERNATIVE_NAMES: &[u8] = &[0x55, 0x1d, 0x11];
+pub struct Certificate<'a>(X509Certificate<'a>);
 
-// The stems of object identifiers, which one more byte completes.
-const RSA_SIGNATURES: &[u8] = &[0x2a, 0x86, 0x48, 0x86, 0xf7, 0x0d, 0x01, 0x01];
-const ECDSA_SIGNATURES: &[u8] = &[0x2a, 0x86, 0x48, 0xce, 0x3d, 0x04, 0x03];
-const HASHES: &[u8] = &[0x60, 0x86, 0x48, 0x01, 0x65, 0x03, 0x04, 0x02];
-
-pub struct Certificate<'a> {
-    whole: &'a [u8],
-    /// Version 1 has no extensions. `openssl x509 -req` made it by default until OpenSSL 3.2.
-    pub is_version_1: bool,
-    signed_part: &'a [u8],
-    signature_algorithm: Element<'a>,
-    signature: &'a [u8],
-    issuer: Element<'a>,
-    validity: Element<'a>,
-    subject: Element<'a>,
-    pub public_key: Element<'a>,
-    extensions: Option<Element<'a>>,
+#[derive(PartialEq)]
+enum Hash {
+    /// MD5 or SHA-1.
+    Weak,
+    Sha256,
+    Sha384,
+    Sha512,
 }
 
 impl<'a> Certificate<'a> {
     pub fn parse(der: &'a [u8]) -> Option<Self> {
-        let mut outer = Elements(der).tagged(SEQUENCE)?.children();
-        let signed = outer.tagged(SEQUENCE)?;
-        let mut fields = signed.children();
-        let is_version_1 = fields.tagged(VERSION_TAG).is_none();
-        let _serial_number = fields.next()?;
-        let _signature_algorithm = fields.next()?;
-        Some(Self {
-            whole: der,
-            is_version_1,
-            signed_part: signed.whole,
-            signature_algorithm: outer.tagged(SEQUENCE)?,
-            signature: outer.bits()?,
-            issuer: fields.tagged(SEQUENCE)?,
-            validity: fields.tagged(SEQUENCE)?,
-            subject: fields.tagged(SEQUENCE)?,
-            public_key: fields.tagged(SEQUENCE)?,
-            extensions: fields.find(|field| field.tag == EXTENSIONS_TAG),
-        })
+        X509Certificate::from_der(der).ok().map(|(_, certificate)| Self(certificate))
+    }
+
+    /// Version 1 has no extensions. `openssl x509 -req` made it by default until OpenSSL 3.2.
+    pub fn is_version_1(&self) -> bool {
+        self.version == X509Version::V1
+    }
+
+    pub fn is(&self, other: &Self) -> bool {
+        self.as_raw() == other.as_raw()
+    }
+
+    /// The first extension that `pick` takes.
+    pub fn extension<'s, T>(
+        &'s self,
+        pick: impl Fn(&'s ParsedExtension<'a>) -> Option<T>,
+    ) -> Option<T> {
+        self.extensions().iter().find_map(|extension| pick(extension.parsed_extension()))
+    }
+
+    pub fn alternative_names(&self) -> &[GeneralName<'a>] {
+        let names = self.extension(|extension| match extension {
+            ParsedExtension::SubjectAlternativeName(names) => Some(&names.general_names[..]),
+            _ => None,
+        });
+        names.unwrap_or_default()
     }
 
     /// The `tls-server-end-point` of RFC 5929: its hash by its signature's own hash function.
     pub fn end_point_hash(&self) -> Option<Vec<u8>> {
-        let mut algorithm = self.signature_algorithm.children();
-        let (last, stem) = algorithm.tagged(OID)?.content.split_last()?;
-        let (last, stem) = if (stem, *last) == (RSA_SIGNATURES, 10) {
-            // RSA-PSS names its hash in its first parameter.
-            let hash = algorithm.next()?.children().next()?.children().next()?;
-            hash.children().tagged(OID)?.content.split_last()?
-        } else {
-            (last, stem)
+        Some(match self.signature_hash()? {
+            Hash::Weak | Hash::Sha256 => Sha256::digest(self.as_raw()).to_vec(),
+            Hash::Sha384 => Sha384::digest(self.as_raw()).to_vec(),
+            Hash::Sha512 => Sha512::digest(self.as_raw()).to_vec(),
+        })
+    }
+
+    pub fn has_weak_signature(&self) -> bool {
+        self.signature_hash() == Some(Hash::Weak)
+    }
+
+    fn signature_hash(&self) -> Option<Hash> {
+        let AlgorithmIdentifier { algorithm, parameters } = &self.signature_algorithm;
+        let id = match algorithm.to_id_string() {
+            id if id != RSA_PSS => id,
+            _ => RsaSsaPssParams::try_from(parameters.as_ref()?)
+                .ok()?
+                .hash_algorithm_oid()
+                .to_id_string(),
         };
-        match (stem, last) {
-            // SHA-256 also stands in for MD5 and SHA-1.
-            (RSA_SIGNATURES, 4 | 5 | 11) | (ECDSA_SIGNATURES, 2) | (HASHES, 1) => {
-                Some(Sha256::digest(self.whole).to_vec())
+        // Each hash with RSA, with ECDSA, and alone.
+        Some(match id.as_str() {
+            "1.2.840.113549.1.1.4" => Hash::Weak,
+            "1.2.840.113549.1.1.5" | "1.2.840.10045.4.1" | "1.3.14.3.2.26" => Hash::Weak,
+            "1.2.840.113549.1.1.11" | "1.2.840.10045.4.3.2" | "2.16.840.1.101.3.4.2.1" => {
+                Hash::Sha256
             }
-            (RSA_SIGNATURES, 12) | (ECDSA_SIGNATURES, 3) | (HASHES, 2) => {
-                Some(Sha384::digest(self.whole).to_vec())
+            "1.2.840.113549.1.1.12" | "1.2.840.10045.4.3.3" | "2.16.840.1.101.3.4.2.2" => {
+                Hash::Sha384
             }
-            (RSA_SIGNATURES, 13) | (ECDSA_SIGNATURES, 4) | (HASHES, 3) => {
-                Some(Sha512::digest(self.whole).to_vec())
+            "1.2.840.113549.1.1.13" | "1.2.840.10045.4.3.4" | "2.16.840.1.101.3.4.2.3" => {
+                Hash::Sha512
             }
+            _ => return None,
+        })
+    }
+
+    pub fn is_self_issued(&self) -> bool {
+        is_same_name(&self.subject, &self.issuer)
+    }
+
+    /// As in OpenSSL, this goes by what the certificate says, and not by its signature.
+    pub fn is_self_signed(&self) -> bool {
+        let family = |id: &Oid<'_>| id.iter().map(|arcs| arcs.take(4).collect::<Vec<_>>());
+        self.names_as_issuer(self)
+            && family(&self.signature_algorithm.algorithm)
+                == family(&self.subject_pki.algorithm.algorithm)
+    }
+
+    pub fn names_as_issuer(&self, issuer: &Self) -> bool {
+        let authority = self.extension(|extension| match extension {
+            ParsedExtension::AuthorityKeyIdentifier(authority) => Some(authority),
             _ => None,
-        }
-    }
-
-    /// libpq's rule: the alternative names, and the common name if none is of the host's kind.
-    pub fn is_for(&self, host: &str, allow_common_name: bool) -> bool {
-        let address = host.parse().ok().map(|address| match address {
-            IpAddr::V4(address) => address.octets().to_vec(),
-            IpAddr::V6(address) => address.octets().to_vec(),
         });
-        let own_kind = if address.is_some() { IP_ADDRESS_TAG } else { DNS_NAME_TAG };
-        let fits = |pattern: &[u8]| {
-            let (pattern, name) = match (pattern.strip_prefix(b"*."), host.split_once('.')) {
-                (Some(domain), Some((_, parent))) if address.is_none() => (domain, parent),
-                _ => (pattern, host),
-            };
-            pattern.eq_ignore_ascii_case(name.trim_end_matches('.').as_bytes())
-        };
-        let names: Vec<_> = self.alternative_names().into_iter().flatten().collect();
-        let listed = names.iter().any(|name| match name.tag {
-            DNS_NAME_TAG => fits(name.content),
-            IP_ADDRESS_TAG => address.as_deref() == Some(name.content),
-            _ => false,
+        let key = issuer.extension(|extension| match extension {
+            ParsedExtension::SubjectKeyIdentifier(key) => Some(key),
+            _ => None,
         });
-        let falls_back = allow_common_name && names.iter().all(|name| name.tag != own_kind);
-        listed || (falls_back && self.common_name().is_some_and(fits))
+        is_same_name(&self.issuer, &issuer.subject)
+            && authority.is_none_or(|authority| {
+                let keys = authority.key_identifier.as_ref().zip(key);
+                keys.is_none_or(|(named, own)| named == own)
+                    && authority.authority_cert_serial.is_none_or(|it| it == issuer.raw_serial())
+            })
     }
 
-    pub fn is_valid_at(&self, now: UnixTime) -> bool {
-        let mut bounds = self.validity.children().map(seconds_since_epoch);
-        let (Some(Some(from)), Some(Some(until))) = (bounds.next(), bounds.next()) else {
-            return false;
-        };
-        i64::try_from(now.as_secs()).is_ok_and(|now| (from..=until).contains(&now))
+    /// `None` if none of the `known` algorithms can tell.
+    pub fn is_signed_by(&self, issuer: &Self, known: Algorithms) -> Option<bool> {
+        let (message, signature) = (self.tbs_certificate.as_ref(), &self.signature_value.data);
+        issuer.signed_with(&self.signature_algorithm, known, message, signature)
     }
 
-    pub fn is_issued_by(
+    /// Whether its key made `signature`. `None` if none of the `known` algorithms can tell.
+    pub fn signed_with(
         &self,
-        issuer: &Self,
-        known: &[&dyn SignatureVerificationAlgorithm],
-    ) -> bool {
-        let mut fitting = known
-            .iter()
-            .filter(|algorithm| *algorithm.signature_alg_id() == *self.signature_algorithm.content);
-        self.issuer.whole == issuer.subject.whole
-            && fitting.any(|algorithm| issuer.signed(*algorithm, self.signed_part, self.signature))
+        algorithm: &AlgorithmIdentifier<'_>,
+        known: Algorithms,
+        message: &[u8],
+        signature: &[u8],
+    ) -> Option<bool> {
+        let mut fitting =
+            known.iter().filter(|it| is_encoded_as(algorithm, &it.signature_alg_id()));
+        fitting.find_map(|algorithm| self.signed(*algorithm, message, signature))
     }
 
-    /// Whether `signature` was made over `message` with this certificate's key.
+    /// Whether its key made `signature`. `None` if the algorithm is for another kind of key.
     pub fn signed(
         &self,
         algorithm: &dyn SignatureVerificationAlgorithm,
         message: &[u8],
         signature: &[u8],
-    ) -> bool {
-        let mut parts = self.public_key.children();
-        let (Some(kind), Some(key)) = (parts.tagged(SEQUENCE), parts.bits()) else { return false };
-        *algorithm.public_key_alg_id() == *kind.content
-            && algorithm.verify_signature(key, message, signature).is_ok()
-    }
-
-    fn alternative_names(&self) -> Option<Elements<'a>> {
-        let mut extensions = self.extensions?.children().tagged(SEQUENCE)?.children();
-        let mut rest = extensions.find_map(|extension| after_id(extension, ALTERNATIVE_NAMES))?;
-        let value = rest.find(|part| part.tag == OCTET_STRING)?;
-        Some(value.children().tagged(SEQUENCE)?.children())
-    }
-
-    fn common_name(&self) -> Option<&'a [u8]> {
-        let mut attributes = self.subject.children().flat_map(Element::children);
-        Some(attributes.find_map(|attribute| after_id(attribute, COMMON_NAME))?.next()?.content)
+    ) -> Option<bool> {
+        let key = &self.subject_pki;
+        is_encoded_as(&key.algorithm, &algorithm.public_key_alg_id()).then(|| {
+            algorithm.verify_signature(&key.subject_public_key.data, message, signature).is_ok()
+        })
     }
 }
 
-/// The rest of a sequence that starts with the object identifier `id`.
-fn after_id<'a>(sequence: Element<'a>, id: &[u8]) -> Option<Elements<'a>> {
-    let mut parts = sequence.children();
-    (parts.tagged(OID)?.content == id).then_some(parts)
+impl<'a> Deref for Certificate<'a> {
+    type Target = X509Certificate<'a>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
 }
 
-/// Reads `YYMMDDhhmmssZ` or `YYYYMMDDhhmmssZ`.
-fn seconds_since_epoch(time: Element<'_>) -> Option<i64> {
-    let digits = time.content.strip_suffix(b"Z").filter(|d| d.iter().all(u8::is_ascii_digit))?;
-    let (pairs, _) = digits.as_chunks();
-    let value = |[tens, ones]: &[u8; 2]| i64::from((tens - b'0') * 10 + (ones - b'0'));
-    let numbers: Vec<i64> = pairs.iter().map(value).collect();
-    let (year, rest) = match (time.tag, &numbers[..]) {
-        (UTC_TIME, [year, rest @ ..]) => (year + if *year < 50 { 2000 } else { 1900 }, rest),
-        (_, [century, year, rest @ ..]) => (century * 100 + year, rest),
-        _ => return None,
-    };
-    let &[month, day, hour, minute, second] = rest else { return None };
-    // With years that start in March, the leap day comes last and months follow a formula.
-    let (year, month) = if month < 3 { (year - 1, month + 9) } else { (year, month - 3) };
-    let days = year * 365 + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
-    const EPOCH: i64 = 719_469;
-    Some((((days - EPOCH) * 24 + hour) * 60 + minute) * 60 + second)
+pub fn is_same_name(a: &X509Name<'_>, b: &X509Name<'_>) -> bool {
+    a.as_raw() == b.as_raw() || comparable(a) == comparable(b)
+}
+
+/// The parts of a name, without the case, spacing and type of string that do not tell names apart.
+pub fn comparable(name: &X509Name<'_>) -> Vec<(String, String)> {
+    let parts = name.iter_attributes().map(|part| {
+        let text = String::from_utf8_lossy(part.as_slice()).to_ascii_lowercase();
+        let words: Vec<_> = text.split_ascii_whitespace().collect();
+        (part.attr_type().to_id_string(), words.join(" "))
+    });
+    parts.collect()
+}
+
+/// rustls gives an algorithm as its identifier and its parameters, one after the other.
+fn is_encoded_as(algorithm: &AlgorithmIdentifier<'_>, encoded: &[u8]) -> bool {
+    Oid::from_der(encoded).is_ok_and(|(rest, id)| {
+        let parameters = Any::from_der(rest).ok().map(|(_, it)| (it.tag(), it.data));
+        id == algorithm.algorithm
+            && parameters == algorithm.parameters.as_ref().map(|it| (it.tag(), it.data))
+    })
 }

@@ -1,8 +1,10 @@
 //! TLS by rustls, with libpq's meaning of `sslmode` and of the certificate files.
 
 mod certificate;
-mod der;
+mod chain;
 mod files;
+mod names;
+mod rules;
 mod verifier;
 
 use std::sync::Arc;

@@ -5,11 +5,15 @@ use std::sync::Arc;
 use rustls::client::WebPkiServerVerifier;
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms};
-use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
-use rustls::{CertificateError, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
+use rustls::pki_types::{CertificateDer, CertificateRevocationListDer, ServerName, UnixTime};
+use rustls::{
+    CertRevocationListError, CertificateError, DigitallySignedStruct, Error, RootCertStore,
+    SignatureScheme,
+};
 
-use super::certificate::Certificate;
-use super::{files, misconfigured};
+use super::certificate::{Algorithms, Certificate};
+use super::chain::Search;
+use super::{files, misconfigured, names};
 use crate::postgres::options::{Roots, SslMode, TlsOptions};
 
 #[derive(Debug)]
@@ -24,9 +28,10 @@ pub struct Verifier {
 #[derive(Debug)]
 struct Trust {
     chains: Arc<WebPkiServerVerifier>,
-    /// The authorities of the user's own file, for which libpq's older forms are accepted too.
-    own_roots: Vec<CertificateDer<'static>>,
-    checks_revocation: bool,
+    roots: Vec<CertificateDer<'static>>,
+    /// The roots are from the user's own file, so libpq's older forms are accepted too.
+    are_own: bool,
+    revocations: Vec<CertificateRevocationListDer<'static>>,
 }
 
 impl Verifier {
@@ -53,31 +58,33 @@ impl Trust {
         let mut store = RootCertStore::empty();
         store.add_parsable_certificates(roots.iter().cloned());
         let revocations = files::revocations(options)?;
-        let checks_revocation = !revocations.is_empty();
         let chains =
             WebPkiServerVerifier::builder_with_provider(store.into(), Arc::clone(provider))
-                .with_crls(revocations)
+                .with_crls(revocations.clone())
                 .enforce_revocation_expiration()
                 .build()
                 .map_err(|error| {
                     misconfigured(format!("sslrootcert or sslcrl is unusable: {error}"))
                 })?;
-        let own_roots = if options.roots == Some(Roots::System) { Vec::new() } else { roots };
-        Ok(Self { chains, own_roots, checks_revocation })
+        Ok(Self { chains, roots, are_own: options.roots != Some(Roots::System), revocations })
     }
 
     /// PostgreSQL's manual has users make two kinds of certificate that the web's rules refuse:
     /// one that is its own authority, and one of version 1 signed by the root itself.
     fn vouches_directly(
         &self,
-        der: &CertificateDer<'_>,
         certificate: &Certificate<'_>,
-        algorithms: &WebPkiSupportedAlgorithms,
+        roots: &[Certificate<'_>],
+        algorithms: Algorithms,
     ) -> bool {
-        let mut roots = self.own_roots.iter().filter_map(|root| Certificate::parse(root));
-        !self.checks_revocation
-            && (certificate.is_version_1 || self.own_roots.contains(der))
-            && roots.any(|root| certificate.is_issued_by(&root, algorithms.all))
+        let is_issuer = |root: &Certificate<'_>| {
+            certificate.names_as_issuer(root)
+                && certificate.is_signed_by(root, algorithms) == Some(true)
+        };
+        self.are_own
+            && self.revocations.is_empty()
+            && (certificate.is_version_1() || roots.iter().any(|root| root.is(certificate)))
+            && roots.iter().any(is_issuer)
     }
 }
 
@@ -91,12 +98,9 @@ impl ServerCertVerifier for Verifier {
         now: UnixTime,
     ) -> Result<ServerCertVerified, Error> {
         let Some(trust) = &self.trust else { return Ok(ServerCertVerified::assertion()) };
-        let certificate = parse(der)?;
-        if trust.vouches_directly(der, &certificate, &self.algorithms) {
-            if !certificate.is_valid_at(now) {
-                return Err(CertificateError::Expired.into());
-            }
-        } else {
+        let certificate = Certificate::parse(der).ok_or(CertificateError::BadEncoding)?;
+        let (roots, algorithms) = (parse_all(&trust.roots), self.algorithms.all);
+        if !trust.vouches_directly(&certificate, &roots, algorithms) {
             // rustls comes to the name only after the chain has passed. Names are judged below.
             match trust.chains.verify_server_cert(der, intermediates, announced, ocsp, now) {
                 Ok(_)
@@ -107,8 +111,18 @@ impl ServerCertVerifier for Verifier {
                 Err(error) => return Err(error),
             }
         }
+        let lists = trust.revocations.iter().map(|der| Ok(x509_parser::parse_x509_crl(der)?.1));
+        let revocations: Result<Vec<_>, x509_parser::nom::Err<_>> = lists.collect();
+        let search = Search {
+            sent: &parse_all(intermediates),
+            trusted: &roots,
+            revocations: &revocations.map_err(|_| CertRevocationListError::ParseError)?,
+            algorithms,
+            now: now.as_secs().try_into().unwrap_or(i64::MAX),
+        };
+        search.verify(&certificate).map_err(Error::General)?;
         match &self.host {
-            Some(host) if !certificate.is_for(host, !trust.own_roots.is_empty()) => {
+            Some(host) if !names::is_for(&certificate, host, trust.are_own) => {
                 Err(Error::General(format!("the server's certificate is not for the name {host}")))
             }
             _ => Ok(ServerCertVerified::assertion()),
@@ -121,14 +135,15 @@ impl ServerCertVerifier for Verifier {
         der: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        let certificate = parse(der)?;
-        if !certificate.is_version_1 {
+        let Some(certificate) = Certificate::parse(der).filter(Certificate::is_version_1) else {
             return rustls::crypto::verify_tls12_signature(message, der, signed, &self.algorithms);
-        }
+        };
         let schemes = self.algorithms.mapping.iter().filter(|(scheme, _)| *scheme == signed.scheme);
         schemes
             .flat_map(|(_, algorithms)| *algorithms)
-            .any(|algorithm| certificate.signed(*algorithm, message, signed.signature()))
+            .any(|algorithm| {
+                certificate.signed(*algorithm, message, signed.signature()) == Some(true)
+            })
             .then(HandshakeSignatureValid::assertion)
             .ok_or(CertificateError::BadSignature.into())
     }
@@ -139,11 +154,10 @@ impl ServerCertVerifier for Verifier {
         der: &CertificateDer<'_>,
         signed: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        let certificate = parse(der)?;
-        if !certificate.is_version_1 {
+        let Some(certificate) = Certificate::parse(der).filter(Certificate::is_version_1) else {
             return rustls::crypto::verify_tls13_signature(message, der, signed, &self.algorithms);
-        }
-        let key = certificate.public_key.whole.into();
+        };
+        let key = certificate.subject_pki.raw.into();
         rustls::crypto::verify_tls13_signature_with_raw_key(message, &key, signed, &self.algorithms)
     }
 
@@ -152,6 +166,6 @@ impl ServerCertVerifier for Verifier {
     }
 }
 
-fn parse<'a>(der: &'a CertificateDer<'_>) -> Result<Certificate<'a>, Error> {
-    Certificate::parse(der).ok_or(CertificateError::BadEncoding.into())
+fn parse_all<'a>(list: &'a [CertificateDer<'_>]) -> Vec<Certificate<'a>> {
+    list.iter().filter_map(|der| Certificate::parse(der)).collect()
 }
