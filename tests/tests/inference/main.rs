@@ -11,4 +11,5 @@ mod notation;
 mod observe;
 mod parameters;
 mod patterns;
+mod server_log;
 mod session;

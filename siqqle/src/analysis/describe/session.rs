@@ -19,6 +19,9 @@ use crate::postgres::connect::{self, Connection};
 const SEND_TREES: &str = "set local client_min_messages = log; \
     set local debug_pretty_print = off; set local debug_print_rewritten = on";
 
+/// A tree is a message of the level LOG, which the server's own log ranks above ERROR.
+const SPARE_LOG: &str = "set local log_min_messages = fatal";
+
 /// Keeps users' objects out of catalog queries, and compilation from slowing them.
 const READ_CATALOG: &str = "set local search_path = pg_catalog, pg_temp; set local jit = off";
 
@@ -53,6 +56,13 @@ impl Session {
         // Unnamed statements leave nothing behind, whether or not there is a pooler.
         let link = connect::open(&options.clone().transaction_pooler(true)).await?;
         let limit = options.connect_timeout.min(Duration::from_secs(3600));
+        let spare_log = match link.connection.parameter("is_superuser") {
+            Some("on") => SPARE_LOG.to_owned(),
+            // Only a try shows whether a hosted server allows it. A caught refusal is not logged.
+            _ => format!(
+                "do 'begin {SPARE_LOG}; exception when insufficient_privilege then null; end'"
+            ),
+        };
         let mut session = Self {
             client: link.client,
             wire: Wire {
@@ -71,7 +81,8 @@ impl Session {
             milliseconds * 2
         );
         let begin = session.extend("begin read only", &timeouts).await?;
-        session.begin_prepare = session.extend(&begin, SEND_TREES).await?;
+        let begin_unlogged = session.extend(&begin, &spare_log).await?;
+        session.begin_prepare = session.extend(&begin_unlogged, SEND_TREES).await?;
         session.begin_lookup = session.extend(&begin, READ_CATALOG).await?;
         Ok(session)
     }
