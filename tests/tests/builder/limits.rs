@@ -67,6 +67,13 @@ fn conditions_as_values_cannot_blow_up_on_sql_server() {
     assert_eq!(nested.to_sql(Dialect::SqlServer).unwrap_err().kind(), ErrorKind::Unsupported);
 }
 
+#[test]
+fn sql_server_has_room_for_2098_parameters() {
+    let list = |length| col("id").is_in(0..length).to_sql(Dialect::SqlServer);
+    assert_eq!(list(2098).unwrap().params.len(), 2098);
+    assert!(list(2099).unwrap_err().to_string().contains("more than 2098 parameters"));
+}
+
 async fn long_chains_and_lists_run<D: TestedDriver>(db: Tested<D>) {
     let ids = || select(["id"]).from("users").order_by("id");
     let chain = any((2..3000).map(is));

@@ -1,5 +1,6 @@
 //! The builder: what it renders, and what that means to real servers.
 
+mod groups;
 mod hostile;
 mod json_lists;
 mod limits;

@@ -131,6 +131,14 @@ pub(super) enum Builtin {
     CurrentTimestamp,
 }
 
+impl Builtin {
+    pub(super) fn is_aggregate(self) -> bool {
+        use Builtin::{Avg, Count, CountDistinct, Max, Min, Sum};
+
+        matches!(self, Count | CountDistinct | Sum | Avg | Min | Max)
+    }
+}
+
 impl Expr {
     #[inline]
     pub(super) fn leaf(node: Node) -> Self {

@@ -108,9 +108,6 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes it as what it is.
-    ///
-    /// A server sees that `a + $1` is a key of GROUP BY only if the key has the same placeholder, so
-    /// the text of a key is repeated and its values are bound once.
     #[inline]
     pub(super) fn expr(&mut self, expr: &'a Expr) {
         match &expr.node {
@@ -120,20 +117,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    #[inline(never)]
-    fn expr_among_keys(&mut self, expr: &'a Expr) {
-        let Some(at) = self.keys.iter().position(|(key, _)| key.is_like(expr)) else {
-            return self.node(&expr.node);
-        };
-        if let Some(written) = self.keys[at].1.clone() {
-            return self.out.extend_from_within(written);
-        }
-        let start = self.out.len();
-        self.node(&expr.node);
-        self.keys[at].1 = Some(start..self.out.len());
-    }
-
-    fn node(&mut self, node: &'a Node) {
+    pub(super) fn node(&mut self, node: &'a Node) {
         match node {
             Node::Column(name) => self.column(name),
             Node::Excluded(name) => self.excluded(name),
@@ -234,7 +218,19 @@ impl<'a> Writer<'a> {
             Arithmetic::Divide => " * 1.0 / ",
             Arithmetic::Remainder => " % ",
         };
-        self.chain(separator, operands);
+        self.left_chain(Operator::Arithmetic(arithmetic), separator, operands);
+    }
+
+    /// `(a + 1) + 2` is built as one chain, which hides that it starts with the key `a + 1`.
+    fn left_chain(&mut self, operator: Operator, separator: &str, operands: &'a VecDeque<Expr>) {
+        let Some((key, length)) = self.keys.at_start_of(operator, operands) else {
+            return self.chain(separator, operands);
+        };
+        self.operand(key);
+        for operand in operands.range(length..) {
+            self.push(separator);
+            self.operand(operand);
+        }
     }
 
     fn int_div(&mut self, operands: &'a VecDeque<Expr>) {
@@ -257,7 +253,7 @@ impl<'a> Writer<'a> {
             Dialect::Postgres | Dialect::Sqlite => ("", " || ", ""),
         };
         self.push(open);
-        self.chain(separator, operands);
+        self.left_chain(Operator::Concat, separator, operands);
         self.push(close);
     }
 

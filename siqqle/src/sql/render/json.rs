@@ -3,7 +3,7 @@
 use super::Writer;
 use super::paging::{output_named_by, unaliased};
 use super::select::Place;
-use crate::sql::expr::{Builtin, Node, Operator};
+use crate::sql::expr::{Node, Operator};
 use crate::sql::select::Clauses;
 use crate::sql::{DbType, Dialect, Expr, Select};
 
@@ -19,12 +19,8 @@ fn is_document(expr: &Expr) -> bool {
 }
 
 fn aggregates(expr: &Expr) -> bool {
-    use Builtin::{Avg, Count, CountDistinct, Max, Min, Sum};
-
     match &expr.bare().node {
-        Node::Operation(Operator::Builtin(Count | CountDistinct | Sum | Avg | Min | Max), _) => {
-            true
-        }
+        Node::Operation(Operator::Builtin(function), _) if function.is_aggregate() => true,
         Node::Operation(_, operands) => operands.iter().any(aggregates),
         Node::Function(_, arguments) => arguments.iter().any(aggregates),
         Node::Cast(operand, _) => aggregates(operand),

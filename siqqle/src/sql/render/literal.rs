@@ -1,6 +1,6 @@
 //! Values written into the SQL.
 
-use super::Writer;
+use super::{Style, Writer};
 use crate::Value;
 use crate::sql::{DbType, Dialect};
 
@@ -64,6 +64,9 @@ impl Writer<'_> {
     /// Writes a string so that no setting of the server changes how it is read.
     pub(super) fn string(&mut self, text: &str) {
         match self.dialect {
+            Dialect::MySql if text.contains(['\\', '\0']) && self.style == Style::Steps => {
+                return self.pieces(text);
+            }
             Dialect::MySql if text.contains(['\\', '\0']) => {
                 self.push("_utf8mb4 ");
                 return self.bytes(text.as_bytes());
@@ -81,6 +84,21 @@ impl Writer<'_> {
             _ => {}
         }
         self.quoted(text);
+    }
+
+    /// `_utf8mb4` would bring a collation of its own, and ASCII yields to that of the session.
+    fn pieces(&mut self, text: &str) {
+        self.push("CONCAT(");
+        for (index, piece) in text.split_inclusive(['\\', '\0']).enumerate() {
+            let plain = piece.trim_end_matches(['\\', '\0']);
+            self.comma(index);
+            self.quoted(plain);
+            if plain.len() < piece.len() {
+                self.push(", _ascii ");
+                self.bytes(&piece.as_bytes()[plain.len()..]);
+            }
+        }
+        self.push(")");
     }
 
     fn quoted(&mut self, text: &str) {

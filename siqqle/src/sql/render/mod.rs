@@ -6,6 +6,7 @@ mod call;
 mod expr;
 mod functions;
 mod json;
+mod keys;
 mod lists;
 mod literal;
 mod names;
@@ -20,18 +21,19 @@ mod write;
 
 use std::borrow::Cow;
 use std::mem::take;
-use std::ops::Range;
 
 use super::statement::Part;
 use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
 use crate::command::{Bounds, Plan, Step};
 use crate::{Error, ErrorKind, Result};
+use keys::Keys;
 use names::is_word;
 use params::Params;
 
 /// Enough for most statements.
 const CAPACITY: usize = 512;
-const SQL_SERVER_PARAMETERS: usize = 2100;
+/// A request takes 2100, of which `sp_executesql` needs two for the text and the declarations.
+const SQL_SERVER_PARAMETERS: usize = 2098;
 
 #[derive(Clone, Copy)]
 pub(super) enum Root<'a> {
@@ -73,15 +75,16 @@ struct Writer<'a> {
     error: Option<Error>,
     scope: Scope<'a>,
     is_in_upsert: bool,
-    /// Keys of the current select, each with the place where it was first written.
-    keys: Vec<(&'a Expr, Option<Range<usize>>)>,
+    keys: Keys<'a>,
 }
 
 pub(super) fn whole(root: Root<'_>, dialect: Option<Dialect>, style: Style) -> Result<Rendered> {
     let mut writer = Writer::new(dialect.or(root.dialect()).unwrap_or_default(), style);
     writer.run(root);
     if writer.is(Dialect::SqlServer) && writer.params.list.len() > SQL_SERVER_PARAMETERS {
-        writer.unsupported("more than 2100 parameters; split the statement");
+        writer.unsupported(&format!(
+            "more than {SQL_SERVER_PARAMETERS} parameters; split the statement"
+        ));
     }
     match writer.error {
         Some(error) => Err(error),
@@ -129,7 +132,7 @@ impl<'a> Writer<'a> {
             error: None,
             scope: Scope::Open,
             is_in_upsert: false,
-            keys: Vec::new(),
+            keys: Keys::default(),
         }
     }
 

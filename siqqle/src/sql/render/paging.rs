@@ -33,7 +33,10 @@ impl<'a> Writer<'a> {
                 Some(name) => self.sort_key(order, &mut |writer, _| writer.identifier(name)),
                 None => self.sort_key(order, &mut |writer, is_operand| match is_operand {
                     true => writer.operand(unaliased(&order.key, &select.columns)),
-                    false => writer.key(&order.key),
+                    false => match writer.position_for(&order.key, select) {
+                        Some(position) => writer.push(&position.to_string()),
+                        None => writer.whole(&order.key, Self::key),
+                    },
                 }),
             }
         }

@@ -59,6 +59,7 @@ impl<'a> Writer<'a> {
             self.arms(&select.arms);
         } else {
             self.note_keys(select);
+            self.keys.see_groups(self.is(Dialect::MySql));
             self.push(if select.is_distinct { "SELECT DISTINCT " } else { "SELECT " });
             if has_top {
                 self.top(select);
@@ -76,15 +77,9 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn note_keys(&mut self, select: &'a Clauses) {
-        if (select.is_distinct || !select.groups.is_empty()) && self.can_repeat_placeholders() {
-            let keys = select.groups.iter().chain(select.order.iter().map(|order| &order.key));
-            self.keys.extend(keys.filter(|key| key.bare().depth > 0).map(|key| (key, None)));
-        }
-    }
-
     /// Writes everything from FROM to HAVING.
     pub(super) fn body(&mut self, select: &'a Clauses) {
+        self.keys.see_groups(false);
         if let Some(table) = &select.from {
             self.push(" FROM ");
             self.table(table);
@@ -106,6 +101,7 @@ impl<'a> Writer<'a> {
             self.push(if index == 0 { " GROUP BY " } else { ", " });
             self.key(key);
         }
+        self.keys.see_groups(self.is(Dialect::MySql));
         self.clause(" HAVING ", select.having.as_ref());
     }
 
@@ -128,7 +124,7 @@ impl<'a> Writer<'a> {
     pub(super) fn output_columns(&mut self, columns: &'a [Expr]) {
         for (index, column) in columns.iter().enumerate() {
             self.comma(index);
-            self.value(column);
+            self.whole(column, Self::value);
             if let Node::Alias(_, alias) = &column.node {
                 self.alias(alias.as_bytes());
             }
