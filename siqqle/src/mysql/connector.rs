@@ -11,7 +11,7 @@ use tokio::task::AbortHandle;
 
 use super::error::classify;
 use super::session::Session;
-use super::{PoolOptions, values};
+use super::{PoolOptions, collation, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
 use crate::relay::{Backend, Relay, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
@@ -20,7 +20,8 @@ use crate::{BoxError, Error, ErrorKind, Result, Value};
 /// at `group_concat_max_len`.
 const SETUP: &str = "SET autocommit = 1, completion_type = 0, time_zone = '+00:00', \
                      lc_messages = 'en_US', group_concat_max_len = 1073741824";
-const IDENTIFY: &str = "SELECT CONNECTION_ID(), CONCAT(@@hostname, ':', @@port)";
+const IDENTIFY: &str =
+    "SELECT CONNECTION_ID(), CONCAT(@@hostname, ':', @@port), @@collation_database";
 const KEEPALIVE: Duration = Duration::from_secs(60);
 const NO_SUCH_THREAD: u16 = 1094;
 
@@ -86,7 +87,12 @@ impl Handle {
         connection.query_drop(SETUP).await?;
         let row: Option<mysql_async::Row> = connection.query_first(IDENTIFY).await?;
         let identity = row.and_then(|row| mysql_async::from_row_opt(row).ok());
-        let (number, server) = identity.ok_or(DriverError::ConnectionClosed)?;
+        let (number, server, default): (_, _, String) =
+            identity.ok_or(DriverError::ConnectionClosed)?;
+        let wanted = self.options.collation.as_ref().unwrap_or(&default);
+        if collation::is_usable(wanted) && wanted != collation::OF_HANDSHAKE {
+            collation::set(&mut connection, wanted).await?;
+        }
         Ok((connection, Identity { number, server }))
     }
 

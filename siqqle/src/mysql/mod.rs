@@ -1,6 +1,8 @@
 //! MySQL and MariaDB: connecting, pools and transactions.
 
+mod collation;
 mod connector;
+mod endings;
 mod error;
 mod options;
 mod results;

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use mysql_async::{Opts, OptsBuilder};
 
+use super::collation;
 use super::tls::{Tls, TlsMode};
 use crate::pool_limits::PoolLimits;
 use crate::url::percent_decode;
@@ -20,6 +21,7 @@ use crate::{Error, ErrorKind, Result};
 pub struct PoolOptions {
     pub(super) server: Opts,
     pub(super) tls: Tls,
+    pub(super) collation: Option<String>,
     pub(super) connect_timeout: Duration,
     pub(super) pool: PoolLimits,
 }
@@ -31,9 +33,10 @@ impl PoolOptions {
     /// | --- | --- |
     /// | `socket` | the path of a Unix socket, used in place of the host |
     /// | `ssl-mode` | `disabled`, `preferred` (the default), `required`, `verify_ca` or `verify_identity` |
-    /// | `ssl-ca` | a file of the certificates to trust, which makes the default `verify_ca`; the driver then checks the name too |
+    /// | `ssl-ca` | a file of the certificates to trust, which makes the default `verify_ca`; that checks the host's name too |
     /// | `require_ssl` | `true` is the same as `ssl-mode=verify_identity` |
     /// | `connect_timeout` | in seconds |
+    /// | `collation` | the session's, such as `utf8mb4_unicode_ci`; by default the database's |
     ///
     /// # Errors
     ///
@@ -53,6 +56,7 @@ impl PoolOptions {
         let mut options = Self {
             server,
             tls: Tls::default(),
+            collation: None,
             connect_timeout: Duration::from_secs(10),
             pool: PoolLimits::default(),
         };
@@ -83,13 +87,15 @@ impl PoolOptions {
             "requiressl" if value == "true" => self.tls.ask_for(TlsMode::VerifyIdentity),
             "requiressl" if value == "false" => {}
             "requiressl" => return Err(refused("true or false")),
+            "collation" if collation::is_usable(&value) => self.collation = Some(value),
+            "collation" => return Err(refused("one of utf8mb4, such as utf8mb4_unicode_ci")),
             "connecttimeout" => {
                 let seconds = value.parse().ok().filter(|seconds| *seconds > 0);
                 let seconds = seconds.ok_or_else(|| refused("a number of seconds above 0"))?;
                 self.connect_timeout = Duration::from_secs(seconds);
             }
             _ => {
-                let known = "socket, ssl-mode, ssl-ca, require_ssl and connect_timeout";
+                let known = "socket, ssl-mode, ssl-ca, require_ssl, connect_timeout and collation";
                 return Err(wrong(&format!("`{name}` is no parameter; there are {known}")));
             }
         }

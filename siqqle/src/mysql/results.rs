@@ -1,8 +1,9 @@
 //! Runs one statement, and relays its result sets.
 
 use mysql_async::prelude::{Protocol, Queryable};
-use mysql_async::{Conn, Params, QueryResult, Value as Sent};
+use mysql_async::{Conn, Params, QueryResult, Statement, Value as Sent};
 
+use super::collation;
 use super::connector::Handle;
 use super::error::classify;
 use super::statement::{self, Count};
@@ -18,22 +19,65 @@ const CANNOT_BE_PREPARED: u16 = 1295;
 /// or at MariaDB's limit on the depth of JSON.
 const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 
+/// `is_first` says that nothing of the request has run, so that it can be tried again. Later, a part
+/// may be stored for good: by a change of schema, by a procedure, or in a table with no transactions.
 pub(super) async fn run(
     connection: &mut Conn,
     handle: &Handle,
     mut bound: Bound<Sent>,
+    is_first: bool,
     outbox: &mut Outbox,
 ) -> Result<u64> {
-    let rows = send(connection, handle, &mut bound, outbox).await?;
-    let sql = &bound.sql;
+    let count = bound.values.len();
+    if count > MAX_PARAMETERS {
+        let message = format!(
+            "the statement has {count} parameters, and MySQL takes {MAX_PARAMETERS}; split it"
+        );
+        return Err(Error::new(ErrorKind::Usage, message));
+    }
+    let text = statement::without_driver_parameters(&bound.sql);
+    let mut prepared = connection.prep(&*text).await;
+    let mut own_collation = None;
+    if let Err(error) = &prepared {
+        own_collation = collation::yield_to_column(connection, error).await.map_err(classify)?;
+    }
+    if own_collation.is_some() {
+        prepared = connection.prep(&*text).await;
+    }
+    // With no cache, the driver never closes a statement.
+    let is_kept = handle.caches_statements() && own_collation.is_none();
+    let to_close = prepared.as_ref().ok().filter(|_| !is_kept).cloned();
+    let outcome =
+        match send(connection, prepared, &mut bound, is_first, &handle.signals, outbox).await {
+            Ok(rows) => count_affected(connection, handle, &bound.sql, rows).await,
+            Err(error) => Err(error),
+        };
+    if let Some(prepared) = to_close {
+        let _ = connection.close(prepared).await;
+    }
+    if let Some(own) = own_collation {
+        // The outcome stands: if the connection is lost, its next use finds out.
+        let _ = collation::set(connection, &own).await;
+    }
+    outcome
+}
+
+async fn count_affected(
+    connection: &mut Conn,
+    handle: &Handle,
+    sql: &str,
+    rows: Option<u64>,
+) -> Result<u64> {
     if handle.signals.is_stopped() && statement::hides_kill(sql) {
         return Err(relay::stopped());
     }
     let affected = rows.unwrap_or_else(|| rows_matched(connection, sql));
     if connection.get_warnings() > 0
         && statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"])
+        && has_warning(connection, &TRUNCATED).await?
     {
-        check_complete(connection).await?;
+        let message = "the server cut an aggregate short; it is over `max_allowed_packet` or `group_concat_max_len`, or nests too deep";
+        return Err(Error::new(ErrorKind::Database, message));
     }
     Ok(affected)
 }
@@ -41,42 +85,28 @@ pub(super) async fn run(
 /// Gives the number of rows if there was a result set.
 async fn send(
     connection: &mut Conn,
-    handle: &Handle,
+    prepared: mysql_async::Result<Statement>,
     bound: &mut Bound<Sent>,
+    is_first: bool,
+    signals: &Signals,
     outbox: &mut Outbox,
 ) -> Result<Option<u64>> {
-    let (count, signals) = (bound.values.len(), &*handle.signals);
-    if count > MAX_PARAMETERS {
-        let message = format!(
-            "the statement has {count} parameters, and MySQL takes {MAX_PARAMETERS}; split it"
-        );
-        return Err(Error::new(ErrorKind::Usage, message));
-    }
-    let prepared = connection.prep(statement::without_driver_parameters(&bound.sql)).await;
     let prepared = match prepared {
         Err(mysql_async::Error::Server(error))
-            if error.code == CANNOT_BE_PREPARED && count == 0 =>
+            if error.code == CANNOT_BE_PREPARED && bound.values.is_empty() =>
         {
             signals.check()?;
             return receive(connection.query_iter(&*bound.sql).await, signals, outbox).await;
         }
         prepared => prepared.map_err(classify).map_err(|error| match error.kind() {
-            ErrorKind::Connection => error.worth_second_try(),
+            ErrorKind::Connection if is_first => error.worth_second_try(),
             _ => error,
         })?,
     };
-    let outcome = async {
-        bound.check_count(prepared.num_params().into())?;
-        signals.check()?;
-        let values = Params::from(std::mem::take(&mut bound.values));
-        receive(connection.exec_iter(&prepared, values).await, signals, outbox).await
-    };
-    let outcome = outcome.await;
-    // With no cache, the driver never closes a statement.
-    if !handle.caches_statements() {
-        let _ = connection.close(prepared).await;
-    }
-    outcome
+    bound.check_count(prepared.num_params().into())?;
+    signals.check()?;
+    let values = Params::from(std::mem::take(&mut bound.values));
+    receive(connection.exec_iter(&prepared, values).await, signals, outbox).await
 }
 
 async fn receive(
@@ -119,13 +149,10 @@ fn rows_matched(connection: &Conn, sql: &str) -> u64 {
     })
 }
 
-async fn check_complete(connection: &mut Conn) -> Result<()> {
+/// Whether the last statement gave one of these warnings.
+pub(super) async fn has_warning(connection: &mut Conn, codes: &[u16]) -> Result<bool> {
     let warnings: Vec<mysql_async::Row> =
         connection.query("SHOW WARNINGS").await.map_err(classify)?;
     let code = |row: &mysql_async::Row| row.get_opt::<u16, _>(1)?.ok();
-    if warnings.iter().filter_map(code).any(|code| TRUNCATED.contains(&code)) {
-        let message = "the server cut an aggregate short; it is over `max_allowed_packet` or `group_concat_max_len`, or nests too deep";
-        return Err(Error::new(ErrorKind::Database, message));
-    }
-    Ok(())
+    Ok(warnings.iter().filter_map(code).any(|code| codes.contains(&code)))
 }

@@ -9,6 +9,7 @@ use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, Value as Sent};
 
 use super::connector::{Handle, Identity};
+use super::endings::{self, Ending, Mark};
 use super::error::classify;
 use super::{results, statement};
 use crate::driver::Control;
@@ -18,6 +19,10 @@ use crate::{Error, ErrorKind, Result};
 /// The driver cannot tell that an idle socket has closed, so after this long the server is asked.
 const RECENT: Duration = Duration::from_millis(250);
 
+/// These mean the same under any `completion_type`.
+const COMMIT: &str = "COMMIT AND NO CHAIN NO RELEASE";
+const ROLLBACK: &str = "ROLLBACK AND NO CHAIN NO RELEASE";
+
 pub(super) struct Session {
     connection: Conn,
     identity: Arc<Identity>,
@@ -25,18 +30,28 @@ pub(super) struct Session {
     last_used: Instant,
     /// The open transaction was begun for one batch, and not by the caller.
     is_for_batch: bool,
+    /// A statement of the current task has been sent.
+    has_run: bool,
 }
 
 impl Session {
     pub async fn open(handle: Arc<Handle>) -> Result<Self> {
         let (connection, identity) = handle.open().await?;
         let identity = Arc::new(identity);
-        Ok(Self { connection, identity, handle, last_used: Instant::now(), is_for_batch: false })
+        Ok(Self {
+            connection,
+            identity,
+            handle,
+            last_used: Instant::now(),
+            is_for_batch: false,
+            has_run: false,
+        })
     }
 
     pub async fn serve(mut self, Worker { mut tasks, mut outbox }: Worker<Sent>) {
         while let Some(task) = tasks.recv().await {
             outbox.open();
+            self.has_run = false;
             let outcome = self.perform(task, &mut outbox).await;
             self.last_used = Instant::now();
             outbox.done(outcome);
@@ -62,6 +77,7 @@ impl Session {
             }
             Task::Run { statements, in_transaction: false } => {
                 self.revive().await?;
+                self.restore_autocommit().await.map_err(Error::worth_second_try)?;
                 let mut affected = 0;
                 for statement in statements {
                     affected += self.run_alone(statement, outbox).await?;
@@ -84,12 +100,24 @@ impl Session {
     }
 
     /// What the server says. An error carries no status, so after one it is asked.
-    async fn is_in_transaction(&mut self) -> Result<bool> {
+    async fn has_status(&mut self, flag: StatusFlags) -> Result<bool> {
         if self.connection.last_ok_packet().is_none() {
             self.connection.ping().await.map_err(classify)?;
         }
         let status = self.connection.last_ok_packet().map(|packet| packet.status_flags());
-        Ok(status.is_some_and(|status| status.contains(StatusFlags::SERVER_STATUS_IN_TRANS)))
+        Ok(status.is_some_and(|status| status.contains(flag)))
+    }
+
+    async fn is_in_transaction(&mut self) -> Result<bool> {
+        self.has_status(StatusFlags::SERVER_STATUS_IN_TRANS).await
+    }
+
+    /// A procedure may turn it off, and no later write on the pool would be committed.
+    async fn restore_autocommit(&mut self) -> Result<()> {
+        if !self.has_status(StatusFlags::SERVER_STATUS_AUTOCOMMIT).await? {
+            self.execute("SET autocommit = 1").await?;
+        }
+        Ok(())
     }
 
     /// A deadlock ends the whole transaction, and a COMMIT after it would report success.
@@ -107,8 +135,8 @@ impl Session {
                 let access = if options.read_only { " READ ONLY" } else { "" };
                 format!("{}START TRANSACTION{access}", level.unwrap_or_default())
             }
-            Control::Rollback => "ROLLBACK".to_owned(),
-            Control::Commit => "COMMIT".to_owned(),
+            Control::Rollback => ROLLBACK.to_owned(),
+            Control::Commit => COMMIT.to_owned(),
             Control::Savepoint(depth) => format!("SAVEPOINT siqqle_{depth}"),
             Control::Release(depth) => format!("RELEASE SAVEPOINT siqqle_{depth}"),
             Control::RollbackTo(depth) => {
@@ -126,24 +154,52 @@ impl Session {
     }
 
     async fn run(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
+        let is_first = !std::mem::replace(&mut self.has_run, true);
         self.handle.set_running(Some(Arc::clone(&self.identity)));
-        let outcome = results::run(&mut self.connection, &self.handle, bound, outbox).await;
+        let outcome =
+            results::run(&mut self.connection, &self.handle, bound, is_first, outbox).await;
         self.handle.set_running(None);
-        outcome
+        match outcome {
+            Err(error)
+                if error.is_retryable() && endings::kept_writes(&mut self.connection).await? =>
+            {
+                let context = "writes to a table that has no transactions stay stored";
+                Err(error.reclassify(ErrorKind::OutcomeUnknown, context))
+            }
+            outcome => outcome,
+        }
     }
 
     /// A procedure may start a transaction and not end it. The next user must not inherit that.
     async fn run_alone(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
         let outcome = self.run(bound, outbox).await;
-        let is_lost = outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Connection);
-        if is_lost || !self.is_in_transaction().await? {
+        if is_lost(&outcome) || !self.is_in_transaction().await? {
             return outcome;
         }
-        self.execute("ROLLBACK").await?;
-        self.execute("SET autocommit = 1").await?;
-        let message =
-            "the statement left a transaction open, which was rolled back; run it in `begin()`";
-        outcome.and(Err(Error::new(ErrorKind::Usage, message)))
+        // ROLLBACK is refused in an XA transaction, which ends with its connection.
+        if self.execute(ROLLBACK).await.is_err() {
+            *self = Self::open(Arc::clone(&self.handle)).await?;
+        }
+        outcome.and(Err(relay::left_open()))
+    }
+
+    /// Runs a statement in a transaction, and says whether it ended that, even if it failed.
+    async fn run_watched(
+        &mut self,
+        bound: Bound<Sent>,
+        outbox: &mut Outbox,
+    ) -> Result<(Result<u64>, Ending)> {
+        let mark = match statement::runs_others(&bound.sql) {
+            true => Some(Mark::set(&mut self.connection).await?),
+            false => None,
+        };
+        let outcome = self.run(bound, outbox).await;
+        let ending = match mark {
+            Some(mark) if !is_lost(&outcome) => mark.ending(&mut self.connection).await?,
+            None if outcome.is_ok() && !self.is_in_transaction().await? => Ending::Committed,
+            _ => Ending::StillOpen,
+        };
+        Ok((outcome, ending))
     }
 
     async fn run_in_transaction(
@@ -158,17 +214,10 @@ impl Session {
         self.check_transaction().await?;
         let mut affected = 0;
         for bound in statements {
-            let is_marked = statement::runs_others(&bound.sql);
-            if is_marked {
-                self.execute("SAVEPOINT siqqle_call").await?;
-            }
-            affected += self.run(bound, outbox).await?;
-            let has_lost_mark =
-                is_marked && self.execute("RELEASE SAVEPOINT siqqle_call").await.is_err();
-            if has_lost_mark || !self.is_in_transaction().await? {
-                let message = "the statement committed or rolled back the transaction around it, so earlier writes may be stored";
-                return Err(Error::new(ErrorKind::OutcomeUnknown, message));
-            }
+            affected += match self.run_watched(bound, outbox).await? {
+                (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
+                (outcome, _) => return Err(relay::ended_by_statement(outcome.err())),
+            };
         }
         Ok(affected)
     }
@@ -179,25 +228,58 @@ impl Session {
         statements: Vec<Bound<Sent>>,
         outbox: &mut Outbox,
     ) -> Result<u64> {
-        let (mut affected, mut stored) = (0, 0);
+        let mut stored = 0;
+        let outcome = self.run_each_of_batch(statements, &mut stored, outbox).await;
+        outcome.map_err(|error| {
+            if stored == 0 {
+                return error;
+            }
+            // A conflict would say that nothing was stored, and invite another try.
+            let kind = if error.is_retryable() { ErrorKind::Database } else { error.kind() };
+            let context = format!("after MySQL committed the batch up to statement {stored}");
+            error.reclassify(kind, &context)
+        })
+    }
+
+    /// Keeps the number of statements that are committed in `stored`.
+    async fn run_each_of_batch(
+        &mut self,
+        statements: Vec<Bound<Sent>>,
+        stored: &mut usize,
+        outbox: &mut Outbox,
+    ) -> Result<u64> {
+        let (mut affected, mut has_pending_writes) = (0, false);
         for (index, bound) in statements.into_iter().enumerate() {
             if statement::commits(&bound.sql) {
                 // Done here, since otherwise it depends on how far the statement gets.
-                self.execute("COMMIT").await?;
-                stored = index;
+                self.execute(COMMIT).await?;
+                (*stored, has_pending_writes) = (index, false);
             }
-            affected += self.run(bound, outbox).await.map_err(|error| {
-                let (kind, context) = (
-                    error.kind(),
-                    format!("after MySQL committed the batch up to statement {stored}"),
-                );
-                if stored == 0 { error } else { error.reclassify(kind, &context) }
-            })?;
+            let may_write = statement::may_write(&bound.sql);
+            let (outcome, ending) = self.run_watched(bound, outbox).await?;
+            affected += match (outcome, ending) {
+                (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
+                (outcome, Ending::RolledBack | Ending::Either) if has_pending_writes => {
+                    return Err(relay::ended_by_statement(outcome.err()));
+                }
+                (Err(error), _) if error.is_retryable() => {
+                    return Err(relay::ended_by_statement(Some(error)));
+                }
+                (outcome, _) => {
+                    *stored = index;
+                    outcome?
+                }
+            };
+            has_pending_writes |= may_write;
             if !self.is_in_transaction().await? {
+                (*stored, has_pending_writes) = (index + 1, false);
                 self.execute("START TRANSACTION").await?;
-                stored = index + 1;
             }
         }
         Ok(affected)
     }
+}
+
+fn is_lost(outcome: &Result<u64>) -> bool {
+    outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Connection)
 }

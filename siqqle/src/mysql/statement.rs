@@ -6,7 +6,7 @@ use crate::lexer::{Lexer, Syntax, Token, TokenKind, significant};
 use crate::sql::KEEPS_ROW;
 
 /// The first words of the statements that commit the transaction they are in.
-const COMMITS: &[&str] = &[
+pub(super) const COMMITS: &[&str] = &[
     "alter",
     "cache",
     "change",
@@ -27,6 +27,10 @@ const COMMITS: &[&str] = &[
     "truncate",
     "uninstall",
 ];
+
+/// The first words of the statements that hold or call others.
+const RUNS_OTHERS: &[&str] =
+    &["begin", "call", "case", "declare", "execute", "for", "if", "loop", "repeat", "while"];
 
 /// How the number of rows that a statement matched is found.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,8 +64,23 @@ pub(super) fn commits(sql: &str) -> bool {
 
 /// Whether it runs statements that are not in sight, which may end a transaction and start another.
 pub(super) fn runs_others(sql: &str) -> bool {
-    let first = words(sql).next();
-    first.is_some_and(|first| ["call", "execute", "begin"].iter().any(|word| first.is(word)))
+    let words: Vec<_> = words(sql).take(2).collect();
+    let is_executable_comment = |word: &Token<'_>| word.text.starts_with("/*");
+    match &words[..] {
+        [first, ..] if RUNS_OTHERS.iter().any(|word| first.is(word)) => true,
+        [first, second] if first.is("set") => {
+            second.is("statement") || is_executable_comment(second)
+        }
+        // The colon ends the label of a block.
+        [first, second] => is_executable_comment(first) || second.text.starts_with(':'),
+        words => words.iter().any(is_executable_comment),
+    }
+}
+
+/// Whether a rollback could take back something that it did.
+pub(super) fn may_write(sql: &str) -> bool {
+    let reads = |first: Token<'_>| ["select", "set", "show"].iter().any(|word| first.is(word));
+    !words(sql).next().is_some_and(reads) || runs_others(sql) || mentions(sql, &["("])
 }
 
 pub(super) fn count(sql: &str) -> Count {

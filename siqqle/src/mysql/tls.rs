@@ -79,7 +79,28 @@ impl Tls {
             .with_root_certs(self.authorities.iter().map(|path| path.clone().into()).collect())
             .with_disable_built_in_roots(self.authorities.is_some())
             .with_danger_accept_invalid_certs(mode < TlsMode::VerifyCa)
-            .with_danger_skip_domain_validation(mode < TlsMode::VerifyIdentity);
+            // Without `ssl-ca` the authorities are public, and only the name proves anything.
+            .with_danger_skip_domain_validation(false);
         Some(options)
+    }
+}
+
+#[cfg(all(test, feature = "rustls"))]
+mod tests {
+    use super::{Tls, TlsMode};
+
+    /// A server cannot show this, since the driver also checks a name that it is told to skip.
+    #[test]
+    fn each_mode_that_verifies_asks_the_driver_for_the_name_check() {
+        let own = || Some("ca.crt".into());
+        for tls in [
+            Tls { mode: Some(TlsMode::VerifyCa), authorities: None },
+            Tls { mode: Some(TlsMode::VerifyCa), authorities: own() },
+            Tls { mode: Some(TlsMode::VerifyIdentity), authorities: None },
+            Tls { mode: None, authorities: own() },
+        ] {
+            let asked = tls.for_driver(false).unwrap();
+            assert!(!asked.skip_domain_validation() && !asked.accept_invalid_certs(), "{tls:?}");
+        }
     }
 }

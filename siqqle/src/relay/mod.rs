@@ -126,7 +126,7 @@ impl<B: Backend> Relay<B> {
         signals.abandoned.store(false, Ordering::SeqCst);
         let sent = self.tasks.as_ref().and_then(|tasks| tasks.send(task).ok());
         self.is_busy = sent.is_some();
-        sent.ok_or_else(|| lost().worth_second_try())
+        sent.ok_or_else(lost)
     }
 
     /// Passes on the rows of the task under way, and gives its outcome.
@@ -174,7 +174,8 @@ impl<B: Backend> Connection for Relay<B> {
             };
             let statements = steps.iter().map(Self::bind).collect::<Result<_>>()?;
             job.stop.check()?;
-            self.submit(Task::Run { statements, in_transaction: job.in_transaction })?;
+            let task = Task::Run { statements, in_transaction: job.in_transaction };
+            self.submit(task).map_err(Error::worth_second_try)?;
             self.receive(Some(job.sink)).await
         })
     }
@@ -243,6 +244,22 @@ pub(crate) fn stopped() -> Error {
 /// The error for any further use of a transaction that the server has ended by itself.
 pub(crate) fn rolled_back() -> Error {
     Error::new(ErrorKind::TransactionAborted, "the server has rolled the whole transaction back")
+}
+
+/// The error of a statement that ended the transaction around it, and perhaps failed too.
+pub(crate) fn ended_by_statement(failure: Option<Error>) -> Error {
+    let message = "the statement committed or rolled back the transaction around it, so earlier writes may or may not be stored";
+    match failure {
+        Some(error) => error.reclassify(ErrorKind::OutcomeUnknown, message),
+        None => Error::new(ErrorKind::OutcomeUnknown, message),
+    }
+}
+
+/// The error of a statement on the pool that started a transaction.
+pub(crate) fn left_open() -> Error {
+    let message =
+        "the statement left a transaction open, which was rolled back; run it in `begin()`";
+    Error::new(ErrorKind::Usage, message)
 }
 
 fn lost() -> Error {

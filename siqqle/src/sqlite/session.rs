@@ -112,9 +112,20 @@ impl Session {
             if in_transaction {
                 self.check_transaction()?;
             }
-            affected += self.run_one(statement, outbox)?;
+            let outcome = self.run_one(statement, outbox);
+            affected += match (in_transaction, self.connection.is_autocommit()) {
+                (true, true) => outcome.and(Err(relay::ended_by_statement(None))),
+                (false, false) => self.undo_begin().and(outcome).and(Err(relay::left_open())),
+                _ => outcome,
+            }?;
         }
         Ok(affected)
+    }
+
+    /// The next user must not inherit a transaction, so if it stays the connection is given up.
+    fn undo_begin(&self) -> Result<()> {
+        let context = "the statement left a transaction open that could not be rolled back";
+        self.execute("ROLLBACK").map_err(|error| error.reclassify(ErrorKind::Connection, context))
     }
 
     fn run_one(&self, bound: &Bound<Stored>, outbox: &mut Outbox) -> Result<u64> {

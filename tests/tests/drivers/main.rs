@@ -5,7 +5,11 @@ mod helpers;
 #[cfg(feature = "mysql")]
 mod mysql;
 #[cfg(feature = "mysql")]
+mod mysql_collations;
+#[cfg(feature = "mysql")]
 mod mysql_connecting;
+#[cfg(feature = "mysql")]
+mod mysql_writes;
 mod parameters;
 mod result_sets;
 mod runtimes;

@@ -120,3 +120,23 @@ async fn a_message_that_quotes_a_value_stays_out_of_debug_output() {
     let error = db.execute(q).await.unwrap_err();
     assert!(error.to_string().contains("hunter2") && !format!("{error:?}").contains("hunter2"));
 }
+
+/// SQLite takes a byte order mark for a space, so it hides the first word from anyone else.
+#[tokio::test]
+async fn a_transaction_is_not_opened_or_ended_unnoticed() {
+    let db = Tested::<Sqlite>::new().await;
+    let one = db.single().await;
+    let rename = |login| format!("update users set login = '{login}' where id = 1");
+    for (sql, login) in [("\u{feff}begin", "eve"), ("\u{feff}savepoint s", "fay")] {
+        assert_eq!(kind(one.execute(sql).await), ErrorKind::Usage);
+        one.execute(rename(login)).await.unwrap();
+        assert_eq!(db.logins().await[0], login);
+    }
+    for (sql, login) in [("\u{feff}rollback", "fay"), ("\u{feff}commit", "gil")] {
+        let tx = one.begin().await.unwrap();
+        tx.execute(rename("gil")).await.unwrap();
+        assert_eq!(kind(tx.execute(sql).await), ErrorKind::OutcomeUnknown);
+        assert_eq!(kind(tx.commit().await), ErrorKind::TransactionAborted);
+        assert_eq!(db.logins().await[0], login);
+    }
+}
