@@ -9,7 +9,7 @@ fn cases() -> Vec<(Select, Vec<i32>)> {
     let fixed = || col("user_id") + lit(1);
     let named = || col("user_id") + param("step", 1);
     let written = || raw("user_id + :n", [value(1).alias("n")]);
-    let label = || Expr::from(when(col("user_id").gt(2), "late").otherwise("early"));
+    let label = || when(col("user_id").gt(2), "late").otherwise("early");
     let marked = || col("number").concat("!");
     let by = |key: Expr, column: Expr| select([column]).from("phones").group_by([key]);
     vec![
