@@ -31,6 +31,8 @@ struct Inner {
     second_try: bool,
     /// The cause was a statement prepared before a migration, which is now forgotten.
     is_stale: bool,
+    /// The message holds words of ours, beside the server's.
+    has_context: bool,
 }
 
 /// What a server said about an error besides its message.
@@ -53,6 +55,7 @@ impl Error {
             source: None,
             second_try: false,
             is_stale: false,
+            has_context: false,
         }))
     }
 
@@ -73,6 +76,10 @@ impl Error {
 
     /// Takes over the server's code and the driver's error from what it made the server report.
     pub(crate) fn caused_by(mut self, reported: Self) -> Self {
+        // It may say that a part was stored.
+        if reported.0.has_context {
+            self.0.message = format!("{}, {}", self.0.message, reported.0.message).into();
+        }
         self.0.report.code = reported.0.report.code;
         self.0.source = reported.0.source;
         self
@@ -109,6 +116,7 @@ impl Error {
     /// The same failure seen from further out: another kind, and words put before the message.
     pub(crate) fn reclassify(mut self, kind: ErrorKind, context: &str) -> Self {
         self.0.kind = kind;
+        self.0.has_context = true;
         self.0.message = format!("{context}: {}", self.0.message).into();
         self
     }

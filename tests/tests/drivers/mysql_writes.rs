@@ -154,3 +154,20 @@ async fn a_deadlock_that_cannot_undo_a_write_is_not_retryable() {
     let (first, second) = tokio::join!(first.execute(age(2)), second.execute(age(1)));
     assert_eq!(kind(first.and(second)), ErrorKind::OutcomeUnknown);
 }
+
+#[tokio::test]
+async fn a_batch_that_is_stopped_says_what_it_has_stored() {
+    let db = database().await;
+    let endless = "select count(*) from seq_1_to_100000000000 where seq % 2";
+    let batch = db.execute(format!("{ADD}; create table t (n int); {endless}"));
+    let token = siqqle::CancellationToken::new();
+    let (stopped, ()) = tokio::join!(batch.cancel_on(token.clone()), async {
+        let running = "select id from information_schema.processlist where db = database() and info like 'select count(*) from seq%'";
+        while db.query::<u64>(running).await.unwrap().is_empty() {}
+        token.cancel();
+    });
+    let error = stopped.unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Cancelled);
+    assert!(error.to_string().contains("committed the batch up to statement 2"), "{error}");
+    assert_eq!(take_notes(&db).await, 1);
+}
