@@ -43,6 +43,12 @@ pub(crate) trait Connection: Send {
     /// abandoned work did, unless `Commit` would notice that.
     fn settle(&mut self) -> BoxFuture<'_, Result<()>>;
 
+    /// After a commit that succeeded although it was cancelled: gives `OutcomeUnknown` if the cancel
+    /// may have cut its replication short.
+    fn confirm_commit(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async { Ok(()) })
+    }
+
     fn canceller(&self) -> Arc<dyn Cancel>;
 
     /// What can be known without a round trip.

@@ -14,8 +14,8 @@ use crate::{Command, Result};
 pub fn verify<'a>(db: &'a Pool, statements: &'static [&'static Declared]) -> Command<'a, Report> {
     Command::task(move |watch| async move {
         let connector = (db.core.connector() as &dyn Any).downcast_ref::<PostgresConnector>();
-        let options = connector.expect("a PostgreSQL pool has that connector").options();
-        let mut report = watch.limit(compare(options, statements)).await?;
+        let options = connector.expect("a PostgreSQL pool has that connector").likeliest_options();
+        let mut report = watch.limit(compare(&options, statements)).await?;
         if options.is_pooled() {
             report.problems.extend(watch.limit(settings::problems(db, statements)).await?);
         }

@@ -75,7 +75,19 @@ impl Line<'_> {
         let (stop, in_transaction) = (Stop::default(), self.status.in_transaction);
         let canceller = self.prepare(watch)?;
         let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
-        supervise(work, canceller, watch, &stop, self.status).await
+        let affected = supervise(work, canceller, watch, &stop, self.status).await?;
+        if self.status.busy && !in_transaction {
+            Box::pin(self.confirm_commit()).await?;
+        }
+        Ok(affected)
+    }
+
+    /// For a commit that succeeded and left the connection busy, which only a cancel does.
+    async fn confirm_commit(&mut self) -> Result<()> {
+        match tokio::time::timeout(STOP_LIMIT, self.connection.confirm_commit()).await {
+            Ok(Err(error)) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
+            _ => Ok(()),
+        }
     }
 
     pub async fn control(&mut self, control: Control, watch: &Watch) -> Result<()> {
@@ -106,7 +118,7 @@ impl Line<'_> {
         match supervise(work, canceller, watch, &Stop::default(), self.status).await {
             Ok(()) => {
                 self.status.in_transaction = false;
-                Ok(())
+                if self.status.busy { self.confirm_commit().await } else { Ok(()) }
             }
             Err(error) if error.kind() == ErrorKind::OutcomeUnknown => Err(error),
             // With no code, it was not the server that refused. With these two, it does not know.

@@ -1,7 +1,6 @@
 //! The connections of a pool: who may have one, and those that nobody has.
 
 use std::pin::pin;
-use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -25,8 +24,8 @@ pub(super) struct Slots {
     permits: Semaphore,
     /// The one used last is at the end. It has the warmest statement cache.
     idle: Mutex<Vec<Slot>>,
-    /// How many permits are held for connections that are still being opened.
-    opening: AtomicUsize,
+    /// Each connection that is still being opened holds a clone.
+    opening: Arc<()>,
     closed: CancellationToken,
 }
 
@@ -66,7 +65,7 @@ impl Slots {
             max_lifetime: limits.max_lifetime,
             permits: Semaphore::new(limits.max_size),
             idle: Mutex::default(),
-            opening: AtomicUsize::new(0),
+            opening: Arc::default(),
             closed: CancellationToken::new(),
         }
     }
@@ -84,7 +83,7 @@ impl Slots {
     }
 
     pub fn is_opening(&self) -> bool {
-        self.opening.load(Ordering::Relaxed) > 0
+        Arc::strong_count(&self.opening) > 1
     }
 
     pub fn is_closed(&self) -> bool {
@@ -134,7 +133,7 @@ impl Slots {
     /// It goes on if the caller gives up, and leaves its connection for the next. Otherwise callers
     /// with short limits would never get past a host that takes longer to fail.
     async fn open(self: Arc<Self>, mut loan: Loan, mut caller: oneshot::Sender<Result<Loan>>) {
-        self.opening.fetch_add(1, Ordering::Relaxed);
+        let opening = Arc::clone(&self.opening);
         let unwanted = async {
             caller.closed().await;
             self.closed.cancelled().await;
@@ -143,7 +142,7 @@ impl Slots {
             Either::Left((connection, _)) => Some(connection),
             Either::Right(_) => None,
         };
-        self.opening.fetch_sub(1, Ordering::Relaxed);
+        drop(opening);
         let Some(connection) = connection else { return };
         let _ = caller.send(connection.map(|connection| {
             let taken = Instant::now();

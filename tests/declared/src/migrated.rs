@@ -12,6 +12,7 @@ siqqle::queries! {
     fn joined() -> _ = "select * from orders o join order_lines l on l.order_id = o.id where l.sku = 'pad'";
     fn whole_rows() -> _ = "select array_agg(o order by id) as typed, json_agg(o order by id) as json from orders o";
     fn starred() -> _ = "select array(select x from (select * from phones order by id) x) as phones";
+    fn with_whole_row() -> _ = "select x from (select p, 1 as n from phones p where id = 1) x";
     fn kind_of(id: i32) -> (PhoneKind, types::PhoneKind) = "select kind, kind from phones where id = :id";
 }
 
@@ -59,9 +60,11 @@ async fn a_record_that_a_star_fills_is_refused_once_its_fields_have_moved() {
     }
     db.execute("alter table phones rename remark to note").await.unwrap();
     assert_eq!(starred(&db).await.unwrap(), before);
+    with_whole_row(&db).await.unwrap();
     // `extra` takes its place, and is of its type.
     db.execute("alter table phones drop note").await.unwrap();
     assert!(failure(starred(&db)).await.contains("`phones.note`"));
+    assert!(failure(with_whole_row(&db)).await.contains("`phones.note`"));
 }
 
 #[tokio::test]

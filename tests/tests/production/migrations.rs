@@ -48,7 +48,12 @@ async fn a_closure_is_run_again_after_a_migration_but_not_after_a_mistake() {
     assert_eq!(run("table t").await.unwrap(), [1]);
     assert_eq!(site.ask("select count(*) from log"), "2");
 
-    for mistake in ["select absent()", "select current_setting('app.absent')", "execute absent"] {
+    for mistake in [
+        "select absent()",
+        "select current_setting('app.absent')",
+        "execute absent",
+        "table t; table t; select absent from t",
+    ] {
         for _ in 0..2 {
             assert!(!run(mistake).await.unwrap_err().is_retryable(), "{mistake}");
         }
@@ -142,6 +147,14 @@ async fn a_type_in_a_schema_that_the_role_cannot_name_is_still_read() {
     let (hidden, odd, one, _): ((i32, i32), (i32, i32), (i32,), Value) =
         db.query_single(sql).await.unwrap();
     assert_eq!((hidden, odd, one), ((1, 2), (3, 4), (5,)));
+
+    let owner = connect(&server.tcp_url()).await;
+    for role in ["postgres", "app"] {
+        let tx = owner.begin().await.unwrap();
+        tx.execute(format!("set local role {role}")).await.unwrap();
+        assert_eq!(tx.query_single::<((i32, i32),)>("table pairs").await.unwrap(), ((1, 2),));
+        tx.commit().await.unwrap();
+    }
 }
 
 #[tokio::test]
@@ -154,8 +167,15 @@ async fn a_string_is_stored_as_its_column_is_now() {
         };
         insert().await.unwrap();
         site.ask("truncate t; alter table t alter at type timestamptz");
+        site.db
+            .execute(
+                Statement::new("insert into t values (:at); select")
+                    .bind("at", "2024-01-01 12:00+05"),
+            )
+            .await
+            .unwrap();
         insert().await.unwrap();
-        assert_eq!(site.ask("select at at time zone 'UTC' from t"), "2024-01-01 07:00:00");
+        assert_eq!(site.ask("select distinct at at time zone 'UTC' from t"), "2024-01-01 07:00:00");
     }
 }
 

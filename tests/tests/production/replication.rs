@@ -47,14 +47,11 @@ async fn no_write_is_acknowledged(server: &TcpServer, db: &impl Executor) {
 async fn a_write_that_did_not_reach_the_standby_has_an_unknown_outcome() {
     for mode in ["pgbouncer=false", "pgbouncer=true"] {
         let (server, url) = lonely_primary();
-        if mode.ends_with("true") {
-            ask(&server.url(), "alter role postgres set client_min_messages = warning");
-        }
         let db = connect(&format!("{url}&{mode}&pool_max_size=1")).await;
         no_write_is_acknowledged(&server, &db).await;
 
         let tx = db.begin().await.unwrap();
-        tx.execute(INSERT).await.unwrap();
+        tx.execute(format!("{INSERT}; set local client_min_messages = error")).await.unwrap();
         assert_eq!(failure(tx.commit().timeout(10 * SHORT)).await, ErrorKind::OutcomeUnknown);
         let closure = db.transaction(|tx| async move { tx.execute(INSERT).await });
         assert_eq!(cut_short(&server, closure).await, ErrorKind::OutcomeUnknown);

@@ -36,7 +36,13 @@ where
 #[tokio::test]
 async fn floats_bytes_and_ranges_do_so_also_after_a_reset() {
     let (_server, db) = unusual_pool().await;
-    for reset in ["select", "reset all", "discard all", "reset extra_float_digits; select"] {
+    for reset in [
+        "select",
+        "reset all",
+        "discard all",
+        "reset extra_float_digits; select",
+        "set DateStyle to default",
+    ] {
         db.execute(reset).await.unwrap();
         agrees::<f32>(&db, "1234567::real").await;
         agrees::<f64>(&db, "0.1::float8 + 0.2").await;
@@ -47,6 +53,21 @@ async fn floats_bytes_and_ranges_do_so_also_after_a_reset() {
         let read_as: Date = db.query_single("select '02/01/2024'::date").await.unwrap();
         assert_eq!(read_as, Date::new(2024, 1, 2).unwrap());
     }
+}
+
+#[tokio::test]
+async fn a_reset_brings_back_only_what_it_took() {
+    let (_server, db) = unusual_pool().await;
+    let float = db.query_single::<Json<f32>>("reset all; select to_json(1234567::real)").await;
+    assert_eq!(*float.unwrap(), 1_234_567.0);
+
+    db.execute("set datestyle = german").await.unwrap();
+    let tx = db.begin().await.unwrap();
+    for sql in ["reset role", "reset bytea_output", "set transaction isolation level serializable"]
+    {
+        tx.execute(sql).await.unwrap();
+    }
+    assert_eq!(tx.query_single::<String>("show datestyle").await.unwrap(), "German, DMY");
 }
 
 #[tokio::test]

@@ -4,10 +4,11 @@ use std::net::TcpListener;
 
 use siqqle::ErrorKind;
 use siqqle::postgres::{Pool, PoolOptions};
+use siqqle::sql::Statement;
 use siqqle_tests::{Mishap, Proxy, TcpServer, ask};
 
 use crate::pool::fill;
-use crate::support::{SHORT, wait_for};
+use crate::support::{SHORT, connect, wait_for};
 
 const OPEN: &str = "select count(*) from pg_stat_activity where application_name = 'tested'";
 
@@ -76,4 +77,34 @@ async fn closing_does_not_wait_for_a_connection_that_nobody_wants() {
     let (_first, db) = pool_past_silent_host(&server, patient).await;
     db.execute("select 1").timeout(SHORT).await.unwrap_err();
     db.close().await.unwrap();
+}
+
+#[tokio::test]
+async fn verify_starts_with_the_host_that_the_pool_found() {
+    let server = TcpServer::start(&[], "");
+    let silent = TcpListener::bind("127.0.0.1:0").unwrap();
+    let hosts = format!("{},127.0.0.1:{}", silent.local_addr().unwrap(), server.port);
+    let options = PoolOptions::parse(&server.url_through(&hosts)).unwrap();
+    let db = options.connect_timeout(20 * SHORT).connect().await.unwrap();
+    assert!(siqqle::checks::verify(&db, &[]).await.unwrap().is_ok());
+    silent.set_nonblocking(true).unwrap();
+    assert_eq!(silent.incoming().map_while(Result::ok).count(), 1);
+}
+
+/// These keepalives make the default `tcp_user_timeout` two seconds.
+#[tokio::test]
+async fn a_server_that_waits_for_a_lock_is_not_taken_for_silent() {
+    let server = TcpServer::start(&[], "create table t (n int primary key, note text)");
+    let brief = "keepalives_idle=1&keepalives_interval=1&keepalives_count=1";
+    let db = connect(&format!("{}&{brief}", server.tcp_url())).await;
+    let holder = db.begin().await.unwrap();
+    holder.execute("insert into t values (0)").await.unwrap();
+    let inserts: String = (0..200).map(|n| format!("insert into t values ({n}, :note);")).collect();
+    let batch = Statement::new(inserts).bind("note", "x".repeat(20_000));
+    let (stored, ()) = tokio::join!(db.execute(batch), async {
+        wait_for(&server.url(), "select count(*) from pg_locks where not granted", "1").await;
+        tokio::time::sleep(50 * SHORT).await;
+        holder.rollback().await.unwrap();
+    });
+    assert_eq!(stored.unwrap(), 200);
 }

@@ -5,6 +5,7 @@ mod channel;
 mod history;
 mod route;
 mod search;
+mod silence;
 mod socket;
 mod stream;
 #[cfg_attr(feature = "rustls", path = "tls/mod.rs")]

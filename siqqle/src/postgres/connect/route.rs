@@ -9,7 +9,8 @@ use socket2::{SockRef, TcpKeepalive};
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
-use super::socket::Socket;
+use super::silence::{SilenceLimit, Unanswered};
+use super::socket::{Movable, Socket};
 use super::stream::Stream;
 use super::tls::Connector;
 use super::{failure, io_failure};
@@ -82,11 +83,16 @@ impl Route {
 
     pub async fn dial(&self) -> Result<Stream> {
         match self.address {
-            Some(address) => dial_tcp(address, self.tcp).await.map(Socket::new).map(Stream::plain),
+            Some(address) => dial_tcp(address, self.tcp).await.map(|stream| {
+                let unanswered = Unanswered::default();
+                let default = self.tcp.user_timeout.filter(|_| self.tcp.has_default_user_timeout);
+                let limit = default.map(|limit| SilenceLimit::new(limit, unanswered.clone()));
+                Stream::plain(Socket::new(stream, limit)).counting(unanswered)
+            }),
             #[cfg(unix)]
             None => {
                 let stream = tokio::net::UnixStream::connect(self.host.to_string()).await;
-                stream.map(Socket::new).map(Stream::plain)
+                stream.map(|stream| Stream::plain(Socket::new(stream, None)))
             }
             #[cfg(not(unix))]
             None => Err(io::Error::other("this system has no Unix sockets")),
@@ -112,7 +118,8 @@ impl Route {
                 _ => return Err(failure("the answer to the TLS request is not PostgreSQL's")),
             }
         }
-        tls.handshake(stream).await
+        let unanswered = stream.unanswered.clone();
+        Ok(tls.handshake(stream).await?.counting(unanswered))
     }
 }
 
@@ -129,9 +136,8 @@ async fn dial_tcp(address: SocketAddr, options: TcpOptions) -> io::Result<TcpStr
         };
         socket.set_tcp_keepalive(&keepalive)?;
     }
-    if let Some(_limit) = options.user_timeout {
-        #[cfg(target_os = "linux")]
-        socket.set_tcp_user_timeout(Some(_limit))?;
+    if options.user_timeout.is_some() {
+        stream.set_user_timeout(options.user_timeout)?;
     }
     Ok(stream)
 }

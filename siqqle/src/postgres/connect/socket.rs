@@ -6,9 +6,12 @@
 use std::io::{self, Read};
 use std::pin::Pin;
 use std::task::{Context, Poll};
+use std::time::Duration;
 
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::runtime::{self, Handle, RuntimeFlavor};
+
+use super::silence::SilenceLimit;
 
 /// A tokio stream that can be taken off its runtime and put on the current one.
 pub trait Movable: AsyncRead + AsyncWrite + Unpin + Sized {
@@ -17,6 +20,9 @@ pub trait Movable: AsyncRead + AsyncWrite + Unpin + Sized {
     fn detach(self) -> io::Result<Self::Bare>;
 
     fn attach(bare: Self::Bare) -> io::Result<Self>;
+
+    /// Sets `TCP_USER_TIMEOUT`, where there is such a thing.
+    fn set_user_timeout(&self, limit: Option<Duration>) -> io::Result<()>;
 }
 
 macro_rules! movable {
@@ -31,6 +37,12 @@ macro_rules! movable {
             fn attach(bare: $bare) -> io::Result<Self> {
                 Self::from_std(bare)
             }
+
+            fn set_user_timeout(&self, _limit: Option<Duration>) -> io::Result<()> {
+                #[cfg(target_os = "linux")]
+                socket2::SockRef::from(self).set_tcp_user_timeout(_limit)?;
+                Ok(())
+            }
         }
     };
 }
@@ -44,14 +56,15 @@ pub struct Socket<S> {
     runtime: runtime::Id,
     /// Whether that runtime has threads of its own.
     is_always_watched: bool,
+    silence_limit: Option<SilenceLimit>,
 }
 
 impl<S: Movable> Socket<S> {
     /// `stream` belongs to the current runtime.
-    pub fn new(stream: S) -> Self {
+    pub fn new(stream: S, silence_limit: Option<SilenceLimit>) -> Self {
         let runtime = Handle::current();
         let is_always_watched = runtime.runtime_flavor() != RuntimeFlavor::CurrentThread;
-        Self { stream: Some(stream), runtime: runtime.id(), is_always_watched }
+        Self { stream: Some(stream), runtime: runtime.id(), is_always_watched, silence_limit }
     }
 
     fn stream(&mut self) -> io::Result<Pin<&mut S>> {
@@ -72,7 +85,7 @@ impl<S: Movable> Socket<S> {
     fn move_here<T>(&mut self, on_the_way: impl FnOnce(&mut S::Bare) -> T) -> io::Result<T> {
         let mut bare = self.stream.take().ok_or(io::ErrorKind::NotConnected)?.detach()?;
         let outcome = on_the_way(&mut bare);
-        *self = Self::new(S::attach(bare)?);
+        *self = Self::new(S::attach(bare)?, self.silence_limit.take());
         Ok(outcome)
     }
 }
@@ -103,6 +116,9 @@ impl<S: Movable> AsyncWrite for Socket<S> {
         context: &mut Context<'_>,
         bytes: &[u8],
     ) -> Poll<io::Result<usize>> {
+        if let Self { stream: Some(stream), silence_limit: Some(limit), .. } = &mut *self {
+            limit.adjust(|limit| stream.set_user_timeout(limit))?;
+        }
         let polled = self.stream()?.poll_write(context, bytes);
         if !self.should_move(&polled) {
             return polled;

@@ -10,6 +10,7 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_postgres::tls::{ChannelBinding, TlsConnect, TlsStream};
 
 use super::Channel;
+use super::silence::Unanswered;
 
 pub trait Io: AsyncRead + AsyncWrite + Send + Sync + Unpin {}
 
@@ -21,6 +22,7 @@ pub struct Stream {
     /// The hash of the server's certificate, which SCRAM binds the login to.
     end_point: Option<Vec<u8>>,
     reads_in_a_row: u8,
+    pub(super) unanswered: Unanswered,
 }
 
 /// Rows are read, or skipped, for as long as more are there. Without a pause the task would never
@@ -29,12 +31,22 @@ const READS_BEFORE_PAUSE: u8 = 32;
 
 impl Stream {
     pub(super) fn plain(io: impl Io + 'static) -> Self {
-        Self { io: Box::new(io), encrypted: false, end_point: None, reads_in_a_row: 0 }
+        Self {
+            io: Box::new(io),
+            encrypted: false,
+            end_point: None,
+            reads_in_a_row: 0,
+            unanswered: Unanswered::default(),
+        }
     }
 
     #[cfg(feature = "rustls")]
     pub(super) fn encrypted(io: impl Io + 'static, end_point: Option<Vec<u8>>) -> Self {
-        Self { io: Box::new(io), encrypted: true, end_point, reads_in_a_row: 0 }
+        Self { encrypted: true, end_point, ..Self::plain(io) }
+    }
+
+    pub(super) fn counting(self, unanswered: Unanswered) -> Self {
+        Self { unanswered, ..self }
     }
 
     /// Puts a [`Channel`] between the socket and the stream that the driver gets.

@@ -3,11 +3,10 @@
 //! There is nowhere to keep a statement on it, so each call prepares its own.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
-use tokio_postgres::{CancelToken, Client, NoTls, SimpleQueryMessage, Transaction};
+use tokio_postgres::{CancelToken, Client, NoTls, Transaction};
 
 use super::cache::Cache;
 use super::control;
@@ -32,51 +31,22 @@ impl Executor for Transaction<'_> {
 
 impl Borrowed for Client {
     fn connection(&self) -> Box<dyn Connection + '_> {
-        Box::new(Guest { client: self, undo: None, was_cancelled: Arc::default() })
+        Box::new(Guest { client: self, undo: None })
     }
 
     fn is_in_transaction(&self) -> BoxFuture<'_, Result<bool>> {
         Box::pin(async {
             // The two are equal only in a transaction's first statement.
             let sql = "select pg_catalog.now() <> pg_catalog.statement_timestamp()";
-            is_true(self, sql).await
+            control::is_true(self, sql).await
         })
     }
-}
-
-async fn is_true(client: &Client, sql: &str) -> Result<bool> {
-    let messages = client.simple_query(sql).await.map_err(Error::postgres)?;
-    Ok(messages
-        .iter()
-        .any(|message| matches!(message, SimpleQueryMessage::Row(row) if row.get(0) == Some("t"))))
 }
 
 struct Guest<'a> {
     client: &'a Client,
     /// What takes back our half-done work, should we be dropped.
     undo: Option<Control>,
-    was_cancelled: Arc<AtomicBool>,
-}
-
-struct GuestCanceller {
-    token: CancelToken,
-    was_cancelled: Arc<AtomicBool>,
-}
-
-impl Guest<'_> {
-    /// Our cancel may have cut the wait for a standby short. The server's warning went to the
-    /// client's owner, so all that we can learn is whether it waits for one at all.
-    async fn confirm_commit(&self) -> Result<()> {
-        let waits_for_standby = "
-            select pg_catalog.now() = pg_catalog.statement_timestamp()
-               and pg_catalog.current_setting('synchronous_standby_names') <> ''
-               and pg_catalog.current_setting('synchronous_commit') not in ('off', 'local')";
-        let was_cancelled = self.was_cancelled.load(Ordering::Relaxed);
-        if was_cancelled && is_true(self.client, waits_for_standby).await.unwrap_or(true) {
-            return Err(control::unreplicated());
-        }
-        Ok(())
-    }
 }
 
 /// Deeper than any savepoint of ours, and named apart from the caller's.
@@ -95,9 +65,7 @@ impl Connection for Guest<'_> {
                 client: self.client,
                 cache: &mut Cache::new(0),
                 health: &mut Health::Good,
-                // The driver's names are the same in every process. Should there be a pooler, the
-                // next transaction could find another program's statement under ours.
-                is_pooled: !job.in_transaction,
+                is_pooled: false,
                 may_use_savepoints: job.in_transaction,
                 channel: None,
             };
@@ -107,8 +75,6 @@ impl Connection for Guest<'_> {
                 job.sink.take_failure()?;
                 self.undo = None;
                 control::send(self.client, Control::Release(GUARD)).await?;
-            } else if !job.in_transaction {
-                self.confirm_commit().await?;
             }
             Ok(affected)
         })
@@ -119,7 +85,7 @@ impl Connection for Guest<'_> {
             self.undo = Some(Control::Rollback);
             control::send(self.client, control).await?;
             self.undo.take_if(|_| !matches!(control, Control::Begin(_)));
-            if let Control::Commit = control { self.confirm_commit().await } else { Ok(()) }
+            Ok(())
         })
     }
 
@@ -127,9 +93,12 @@ impl Connection for Guest<'_> {
         Box::pin(control::settle(self.client))
     }
 
+    fn confirm_commit(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(control::confirm_commit(self.client))
+    }
+
     fn canceller(&self) -> Arc<dyn Cancel> {
-        let was_cancelled = Arc::clone(&self.was_cancelled);
-        Arc::new(GuestCanceller { token: self.client.cancel_token(), was_cancelled })
+        Arc::new(self.client.cancel_token())
     }
 
     fn health(&mut self) -> Health {
@@ -154,11 +123,10 @@ impl Drop for Guest<'_> {
     }
 }
 
-impl Cancel for GuestCanceller {
+impl Cancel for CancelToken {
     fn cancel(&self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
-            self.was_cancelled.store(true, Ordering::Relaxed);
-            self.token.cancel_query(NoTls).await.map_err(Error::postgres)?;
+            self.cancel_query(NoTls).await.map_err(Error::postgres)?;
             // The driver does not wait for the server to take the request.
             tokio::time::sleep(std::time::Duration::from_millis(50)).await;
             Ok(())

@@ -70,7 +70,7 @@ impl Session<'_> {
                 self.copy(table, &target.columns, &prepared.params, bulk, stop).await
             }
             _ => {
-                let prepared = Arc::new(prepared);
+                let prepared = Arc::new(prepared.used_at_once());
                 let steps =
                     (0..bulk.count).map(|index| Ok((Arc::clone(&prepared), bulk.step(index)?)));
                 self.pipeline(steps, sink, stop).await

@@ -10,19 +10,29 @@ use tokio_postgres::{Client, Statement};
 use crate::analysis::facts::quote_name;
 use crate::{Error, Result};
 
-/// For each type: its name, if this role may write that, and its fields' names and types.
-const LOOK_UP: &str = "
-    select case when pg_catalog.has_schema_privilege(t.typnamespace, 'usage') then
-               pg_catalog.format('%s.%I', t.typnamespace::pg_catalog.regnamespace, t.typname) end,
-           f.names, f.types
-    from pg_catalog.unnest($1) with ordinality as wanted (oid, place)
-    left join pg_catalog.pg_type t using (oid)
-    cross join lateral (
-        select pg_catalog.array_agg(attname order by attnum) as names,
-               pg_catalog.array_agg(atttypid order by attnum) as types
-        from pg_catalog.pg_attribute
-        where attrelid = t.typrelid and attnum > 0 and not attisdropped) f
-    order by place";
+/// Whether every role that the session can take may name what is in the schema `n`.
+pub(super) const MAY_NAME: &str = "not exists (
+    select from pg_catalog.pg_roles r
+    where not pg_catalog.has_schema_privilege(r.oid, n.oid, 'usage')
+      and pg_catalog.pg_has_role(session_user, r.oid, 'member') and rolname !~ '^pg_')";
+
+/// For each type: its name, if the session may write that, and its fields' names and types.
+fn look_up() -> String {
+    format!(
+        "select case when {MAY_NAME} then
+                    pg_catalog.quote_ident(nspname) || '.' || pg_catalog.quote_ident(typname) end,
+                f.names, f.types
+         from pg_catalog.unnest($1) with ordinality as wanted (oid, place)
+         left join pg_catalog.pg_type t using (oid)
+         left join pg_catalog.pg_namespace n on n.oid = t.typnamespace
+         cross join lateral (
+             select pg_catalog.array_agg(attname order by attnum) as names,
+                    pg_catalog.array_agg(atttypid order by attnum) as types
+             from pg_catalog.pg_attribute
+             where attrelid = t.typrelid and attnum > 0 and not attisdropped) f
+         order by place"
+    )
+}
 
 pub(super) enum Composites {
     /// The driver's record of a type is from before a migration.
@@ -38,7 +48,7 @@ pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Comp
         return Ok(Composites::Current(Vec::new()));
     }
     let oids: Vec<Oid> = composites.iter().map(|(oid, _)| *oid).collect();
-    let rows = client.query_typed(LOOK_UP, &[(&oids, Type::OID_ARRAY)]).await;
+    let rows = client.query_typed(&look_up(), &[(&oids, Type::OID_ARRAY)]).await;
     let mut conditions = Vec::new();
     for ((_, fields), row) in composites.iter().zip(rows.map_err(Error::postgres)?) {
         let names: Vec<&str> = fields.iter().map(Field::name).collect();
@@ -60,7 +70,9 @@ pub(super) fn types_of(statement: &Statement) -> impl Iterator<Item = &Type> {
 
 fn collect<'a>(ty: &'a Type, found: &mut Vec<(Oid, &'a [Field])>) {
     match ty.kind() {
-        Kind::Array(inner) | Kind::Domain(inner) | Kind::Range(inner) => collect(inner, found),
+        Kind::Array(inner) | Kind::Domain(inner) | Kind::Range(inner) | Kind::Multirange(inner) => {
+            collect(inner, found)
+        }
         Kind::Composite(fields) if found.iter().all(|(oid, _)| *oid != ty.oid()) => {
             found.push((ty.oid(), fields));
             fields.iter().for_each(|field| collect(field.type_(), found));

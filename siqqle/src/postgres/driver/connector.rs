@@ -33,6 +33,11 @@ impl PostgresConnector {
         &self.0.options
     }
 
+    /// The options for a connection outside the pool, with the likeliest host first.
+    pub fn likeliest_options(&self) -> PoolOptions {
+        self.history().reorder(self.options().clone())
+    }
+
     pub(super) fn history(&self) -> &HostHistory {
         &self.0.history
     }
@@ -47,8 +52,8 @@ impl PostgresConnector {
 
     async fn open(&self, purpose: Purpose) -> Result<Link> {
         let Shared { options, history, .. } = &*self.0;
-        let setup = (!options.is_pooled()).then_some(settings::APPLY);
-        HostSearch { options, history, purpose, setup }.open().await
+        let setup = (!options.is_pooled()).then(settings::at_start);
+        HostSearch { options, history, purpose, setup: setup.as_deref() }.open().await
     }
 }
 

@@ -1,6 +1,6 @@
 //! The statements that open and end transactions.
 
-use tokio_postgres::Client;
+use tokio_postgres::{Client, SimpleQueryMessage};
 
 use crate::driver::Control;
 use crate::{Error, ErrorKind, Result};
@@ -28,6 +28,25 @@ pub(super) fn sql(control: Control) -> String {
         Control::Release(depth) => format!("RELEASE siqqle_{depth}"),
         Control::RollbackTo(depth) => format!("ROLLBACK TO siqqle_{depth}; RELEASE siqqle_{depth}"),
     }
+}
+
+/// The server's warning may have gone to the client's owner, or been turned off. All that we can
+/// then learn is whether the session waits for a standby at all.
+pub(super) async fn confirm_commit(client: &Client) -> Result<()> {
+    let waits_for_standby = "
+        select pg_catalog.now() = pg_catalog.statement_timestamp()
+           and pg_catalog.current_setting('synchronous_standby_names') <> ''
+           and pg_catalog.current_setting('synchronous_commit') not in ('off', 'local')";
+    // A cancel that is still pending hits this one.
+    settle(client).await?;
+    if is_true(client, waits_for_standby).await? { Err(unreplicated()) } else { Ok(()) }
+}
+
+pub(super) async fn is_true(client: &Client, sql: &str) -> Result<bool> {
+    let messages = client.simple_query(sql).await.map_err(Error::postgres)?;
+    Ok(messages
+        .iter()
+        .any(|message| matches!(message, SimpleQueryMessage::Row(row) if row.get(0) == Some("t"))))
 }
 
 pub(super) fn unreplicated() -> Error {

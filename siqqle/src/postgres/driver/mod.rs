@@ -12,9 +12,9 @@ mod own;
 mod plans;
 mod prepare;
 mod pump;
+mod records;
 mod run;
 mod settings;
 mod stale;
-mod wildcards;
 
 pub(crate) use connector::PostgresConnector;

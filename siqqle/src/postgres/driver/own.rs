@@ -12,7 +12,7 @@ use super::connector::PostgresConnector;
 use super::pump::Pump;
 use super::run::Session;
 use super::stale::{forget_if_stale, is_statement_gone};
-use super::{control, direct, settings};
+use super::{control, direct};
 use crate::command::{Request, Step};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
 use crate::postgres::connect::{Canceller, Events, Link};
@@ -92,7 +92,7 @@ impl OwnConnection {
                 pump.drive(Box::pin(session.prepared(step)).as_mut()).await?
             }
         };
-        if let Some(name) = &prepared.name {
+        if let (Some(name), None) = (&prepared.name, &prepared.restoring) {
             if prepared.needs_more_than_binding(step) && self.pump.idle_channel().is_none() {
                 self.pump.drive(Box::pin(control::settle(&self.client)).as_mut()).await?;
             }
@@ -147,10 +147,7 @@ impl OwnConnection {
             return Err(Error::controls_transaction());
         }
         // Nobody can receive here, and an idle listener keeps the server's queue from emptying.
-        let unlisten = self.listens(events).then_some("UNLISTEN *;");
-        let set_up = (events.settings_reset && !self.is_pooled()).then_some(settings::APPLY);
-        let sql: String = unlisten.into_iter().chain(set_up).collect();
-        match if sql.is_empty() { Ok(()) } else { self.execute(&sql).await } {
+        match if self.listens(events) { self.execute("UNLISTEN *").await } else { Ok(()) } {
             Ok(()) => self.health = health,
             Err(error) if is_in_transaction => return Err(error),
             Err(_) => {}
@@ -175,7 +172,7 @@ impl OwnConnection {
     fn take_stray_events(&mut self) -> (bool, bool) {
         let taken = self.pump.channel().map(|channel| channel.take_events());
         let (events, in_transaction) = taken.unwrap_or_default();
-        if self.listens(events) || events.settings_reset {
+        if self.listens(events) {
             self.retire();
         }
         (events.unreplicated_commit, in_transaction)
@@ -243,6 +240,10 @@ impl Connection for OwnConnection {
             self.take_stray_events();
             self.observe(result)
         })
+    }
+
+    fn confirm_commit(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async { self.pump.drive(pin!(control::confirm_commit(&self.client))).await })
     }
 
     fn canceller(&self) -> Arc<dyn Cancel> {

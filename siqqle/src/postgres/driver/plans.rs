@@ -9,6 +9,7 @@ const SEPARATORS: &[&str] = &[
     "else",
     "end",
     "except",
+    "fetch",
     "for",
     "from",
     "group",
@@ -69,6 +70,7 @@ pub(super) fn needs_plan_for_each_call(sql: &str) -> bool {
     let mut tokens: Vec<_> = significant(sql, Syntax::Postgres).collect();
     tokens.dedup_by(|next, word| word.is("distinct") && next.is("from"));
     let parts: Vec<_> = tokens.chunk_by(|_, next| !is_any(next, SEPARATORS)).collect();
+    let has_or = parts.iter().any(|part| part[0].is("or"));
     let mut is_in_conditions = false;
     parts.iter().enumerate().any(|(at, part)| {
         let next = parts.get(at + 1).map(|next| &next[0]);
@@ -76,8 +78,19 @@ pub(super) fn needs_plan_for_each_call(sql: &str) -> bool {
         is_in_conditions &= !is_any(&part[0], &["set", "returning"]);
         let is_switch =
             is_any(&part[0], &["or", "when", "case"]) || next.is_some_and(|it| it.is("or"));
-        (is_switch && is_of_parameters(&part[1..])) || (is_in_conditions && has_default(part))
+        // Under an alias, a parameter looks like a column.
+        let may_have_alias = part[0].is("select") && part.iter().any(is_parameter);
+        tests_parameter(part)
+            || (has_or && may_have_alias)
+            || (is_switch && is_of_parameters(&part[1..]))
+            || (is_in_conditions && has_default(part))
     })
+}
+
+/// Whether it has a `$1 is null` or its like.
+fn tests_parameter(part: &[Token]) -> bool {
+    let test = part.iter().position(|token| is_any(token, &["is", "isnull", "notnull"]));
+    test.is_some_and(|at| at > 0 && is_of_parameters(&part[1..at]))
 }
 
 /// Whether the condition has a parameter and no column.
@@ -134,6 +147,10 @@ mod tests {
             "id in (select id from u where kind = $1 or $1::app.kind is null) = ok",
             "$1 is not distinct from null or id = $1",
             "not $1 or id = $2",
+            "($1 is null and id > 0) or id > $1",
+            "not ($1 is not null and id <= $1)",
+            "id > $1 or $1 = 0 fetch first 2 rows only",
+            "exists (select from (select $1::int as a) p where a is null or id > a)",
             "$1 = '' or login = $1",
             "cardinality($1::int[]) = 0 or id = any ($1)",
             "id = coalesce($1, id)",

@@ -9,7 +9,7 @@ use tokio_postgres::{Client, Column, Statement};
 use super::composites::{self, Composites};
 use super::plans::needs_plan_for_each_call;
 use super::run::Session;
-use super::wildcards;
+use super::{records, settings};
 use crate::analysis::facts::{CopyTarget, Facts, Field};
 use crate::command::{Declared, Sql, Step};
 use crate::row::{Columns, embed};
@@ -30,6 +30,8 @@ pub(super) struct Prepared {
     pub copy: Option<CopyTarget>,
     /// A statement that the server can parse only while the fields of this one's records stay in place.
     pub precondition: Option<String>,
+    /// What puts our settings back, if it resets them.
+    pub restoring: Option<String>,
     needs_plan_for_each_call: bool,
     /// The parameters whose type decides what is kept of a string.
     lossy_params: Vec<usize>,
@@ -79,9 +81,8 @@ async fn lay_out(
         Sql::Text(_) => None,
     };
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
-    conditions.extend(
-        wildcards::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?,
-    );
+    conditions
+        .extend(records::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?);
     let live = statement.columns();
     let result = match ResultLayout::new(live, built.as_deref(), &[]) {
         Ok(result) => result,
@@ -91,6 +92,7 @@ async fn lay_out(
     Ok(Prepared {
         precondition: (!conditions.is_empty())
             .then(|| format!("select {}", conditions.join(" and "))),
+        restoring: settings::restoring(sql.as_str()),
         needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
         lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
         params,
@@ -174,6 +176,11 @@ impl Prepared {
         Self { name, ..self }
     }
 
+    /// For one that is not kept, and so has today's types.
+    pub fn used_at_once(self) -> Self {
+        Self { lossy_params: Vec::new(), ..self }
+    }
+
     /// Whether the server must parse and plan the step anew, instead of using what it prepared.
     #[inline]
     pub fn must_be_parsed_again(&self, step: &Step) -> bool {
@@ -198,6 +205,10 @@ impl Prepared {
         self.lossy_params.iter().copied().filter(|at| {
             step.values.get(*at).is_some_and(|value| wire::needs_text(value, &self.params[*at]))
         })
+    }
+
+    pub fn returns_user_types(&self) -> bool {
+        self.statement.columns().iter().any(|column| Type::from_oid(column.type_().oid()).is_none())
     }
 
     pub fn has_user_types(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Sends statements and passes their rows on.
 
+use std::collections::BTreeSet;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
@@ -59,9 +60,37 @@ impl Session<'_> {
     ) -> Result<u64> {
         let channel = self.channel.as_ref();
         channel.inspect(|channel| channel.set_precondition(prepared.precondition.as_deref()));
-        let sent = send(self.client, self.is_pooled, prepared, step).await;
+        let sent = self.send(prepared, step).await;
         channel.inspect(|channel| channel.set_precondition(None));
-        self.receive(prepared, sent?, sink).await
+        let affected = self.receive(prepared, sent?, sink).await?;
+        self.restore_settings(prepared).await.map(|()| affected)
+    }
+
+    /// Only a session of our own has them.
+    async fn restore_settings(&mut self, prepared: &Prepared) -> Result<()> {
+        let is_ours = self.channel.is_some() && !self.is_pooled;
+        let Some(sql) = prepared.restoring.as_ref().filter(|_| is_ours) else { return Ok(()) };
+        let health = std::mem::replace(self.health, Health::Spent);
+        self.client.batch_execute(sql).await.map_err(Error::postgres)?;
+        *self.health = health;
+        Ok(())
+    }
+
+    /// Whether to send the step's text again, instead of the name that it was prepared under.
+    ///
+    /// Where no channel hides a type that is new to the driver, it would look that up behind the
+    /// rows, and hang. So this is done only for results that have no such type.
+    fn sends_text(&self, prepared: &Prepared, step: &Step) -> bool {
+        if self.channel.is_none() && !self.may_use_savepoints {
+            // The driver's names are the same in every process. Should there be a pooler, the next
+            // transaction could find another program's statement under ours.
+            return !prepared.returns_user_types();
+        }
+        self.is_pooled || (prepared.result.types.is_empty() && prepared.must_be_parsed_again(step))
+    }
+
+    async fn send(&self, prepared: &Prepared, step: &Step) -> Result<RowStream> {
+        send(self.client, self.sends_text(prepared, step), prepared, step).await
     }
 
     pub async fn prepared(&mut self, step: &Step) -> Result<Arc<Prepared>> {
@@ -80,6 +109,10 @@ impl Session<'_> {
         let prepared = prepared.map(|prepared| prepared.named(name));
         *self.health = health;
         self.retire_if_look_ups_are_gone(&prepared);
+        if prepared.is_err() {
+            // That is no fault of any statement that was kept.
+            self.cache.take_was_hit();
+        }
         let prepared = Arc::new(prepared.map_err(|error| match error.kind() {
             ErrorKind::Connection => error.worth_second_try(),
             _ => error,
@@ -107,8 +140,8 @@ impl Session<'_> {
         let first = rows.next().await;
         let live;
         let layout = match &first {
-            // A pooler has the statement parsed anew each time, so nothing else reports a change.
-            Some(Ok(row)) if self.is_pooled && !prepared.returns(row.columns()) => {
+            // Where its text was sent again, nothing else reports a change.
+            Some(Ok(row)) if !prepared.returns(row.columns()) => {
                 self.cache.clear();
                 live = prepared.layout_for(row.columns()).map_err(|error| sink.fail(error));
                 live.as_ref().unwrap_or(&prepared.result)
@@ -135,6 +168,9 @@ impl Session<'_> {
                 [(prepared, step)] if returns_cursors(prepared, step) => {
                     self.run_call(prepared, step, sink).await?
                 }
+                [(prepared, step)] if prepared.restoring.is_some() => {
+                    self.execute(prepared, step, sink).await?
+                }
                 _ => self.pipeline(ready.into_iter().map(Ok), sink, stop).await?,
             };
         }
@@ -145,11 +181,18 @@ impl Session<'_> {
         &mut self,
         steps: &'s [Step],
     ) -> Result<Vec<(Arc<Prepared>, &'s Step)>> {
-        // A pipeline only binds. What needs more than that is prepared anew instead.
+        let mut preconditions = BTreeSet::new();
         for step in steps {
-            if self.cache.get(step).is_some_and(|kept| kept.needs_more_than_binding(step)) {
+            let Some(kept) = self.cache.get(step) else { continue };
+            if kept.must_be_parsed_again(step) && !self.sends_text(&kept, step) {
                 self.cache.remove(step);
+            } else if let Some(precondition) = &kept.precondition {
+                preconditions.insert(format!("{precondition} where false;"));
             }
+        }
+        if !preconditions.is_empty() {
+            let all: String = preconditions.into_iter().collect();
+            self.client.batch_execute(&all).await.map_err(Error::postgres)?;
         }
         loop {
             let type_resets = self.cache.type_resets();
@@ -170,7 +213,7 @@ impl Session<'_> {
         sink: &mut Sink<'_>,
         stop: &Stop,
     ) -> Result<u64> {
-        let (client, is_pooled) = (self.client, self.is_pooled);
+        let client = self.client;
         let mut sent = FuturesOrdered::new();
         let mut affected = 0;
         loop {
@@ -179,8 +222,9 @@ impl Session<'_> {
             let room = if sent.len() > PIPELINE / 2 { 0 } else { PIPELINE - sent.len() };
             for next in steps.by_ref().take(room) {
                 let (prepared, step) = next?;
+                let sends_text = self.sends_text(&prepared, step.borrow());
                 sent.push_back(async move {
-                    (send(client, is_pooled, &prepared, step.borrow()).await, prepared)
+                    (send(client, sends_text, &prepared, step.borrow()).await, prepared)
                 });
             }
             let Some((rows, prepared)) = sent.next().await else { return Ok(affected) };
@@ -195,7 +239,7 @@ impl Session<'_> {
         step: &Step,
         sink: &mut Sink<'_>,
     ) -> Result<u64> {
-        let rows = send(self.client, self.is_pooled, prepared, step).await?;
+        let rows = self.send(prepared, step).await?;
         for row in rows.collect::<Vec<_>>().await {
             let row = row.map_err(Error::postgres)?;
             let cells = cells_of(&row, &prepared.result);
@@ -260,12 +304,12 @@ impl<'a> FromSql<'a> for AnyBytes<'a> {
 
 async fn send(
     client: &Client,
-    is_pooled: bool,
+    sends_text: bool,
     prepared: &Prepared,
     step: &Step,
 ) -> Result<RowStream> {
     let values = bind::all(prepared, step)?;
-    if is_pooled {
+    if sends_text {
         let typed: Vec<_> = values.zip(prepared.types_for(step)).collect();
         Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await
     } else {

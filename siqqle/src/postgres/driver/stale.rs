@@ -87,9 +87,9 @@ fn staleness(error: &Error) -> Option<Staleness> {
         "XX000" if server.message().starts_with("cache lookup failed") => Some(Staleness::Certain),
         // A composite type has lost fields.
         "42P10" if server.routine() != Some("infer_arbiter_indexes") => Some(Staleness::Certain),
-        // Only an error of parsing has a position, and the statement was parsed before.
+        // Only an error of parsing has a position, and only one of a parameter a context.
         "3F000" | "42702" | "42703" | "42704" | "42804" | "42846" | "42883"
-            if server.position().is_some() =>
+            if server.position().is_some() || server.where_().is_some() =>
         {
             Some(Staleness::Certain)
         }

@@ -163,8 +163,9 @@ fn tcp(given: &Parameters) -> Result<TcpOptions, String> {
             idle.saturating_add(interval.saturating_mul(count.unwrap_or(3))).min(LONGEST_TCP_WAIT),
         ),
     };
+    let has_default_user_timeout = given.bytes("tcp_user_timeout").is_none();
     let keepalives = given.flag("keepalives")?.unwrap_or(true);
-    Ok(TcpOptions { keepalives, idle, interval, count, user_timeout })
+    Ok(TcpOptions { keepalives, idle, interval, count, user_timeout, has_default_user_timeout })
 }
 
 fn tls(given: &Parameters, hosts: &[Host], home: Option<&Path>) -> Result<TlsOptions, String> {

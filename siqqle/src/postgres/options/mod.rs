@@ -113,6 +113,7 @@ pub(super) struct TcpOptions {
     pub interval: Duration,
     pub count: Option<u32>,
     pub user_timeout: Option<Duration>,
+    pub has_default_user_timeout: bool,
 }
 
 #[derive(Clone)]

@@ -82,6 +82,7 @@ impl Channel {
                         if tag == READY_FOR_QUERY_TAG {
                             traffic.turns.received(tag, body);
                             traffic.owes_direct_answer = false;
+                            traffic.socket.unanswered.clear();
                         }
                     }
                 }

@@ -13,8 +13,6 @@ pub struct Events {
     pub listened: bool,
     /// A notification came, so the session listens, by whatever means.
     pub notified: bool,
-    /// RESET or DISCARD ALL may have undone our settings.
-    pub settings_reset: bool,
 }
 
 impl Events {
@@ -22,7 +20,6 @@ impl Events {
     pub(super) fn note(&mut self, tag: u8, body: &[u8]) {
         match (tag, body) {
             (COMMAND_COMPLETE_TAG, b"LISTEN\0") => self.listened = true,
-            (COMMAND_COMPLETE_TAG, b"RESET\0" | b"DISCARD ALL\0") => self.settings_reset = true,
             (NOTIFICATION_RESPONSE_TAG, _) => self.notified = true,
             // The warning has no code of its own, and its text may be in any language.
             (NOTICE_RESPONSE_TAG, _) => {

@@ -100,6 +100,7 @@ impl Traffic {
     /// Sends every whole message that has been written.
     fn poll_send(&mut self, context: &mut Context<'_>) -> Poll<io::Result<()>> {
         let held_back = !self.take_requests(context)?;
+        self.socket.unanswered.add(self.to_server.len());
         while !self.to_server.is_empty() {
             match ready!(Pin::new(&mut self.socket).poll_write(context, &self.to_server))? {
                 0 => return Poll::Ready(Err(io::ErrorKind::WriteZero.into())),
@@ -176,6 +177,9 @@ impl Traffic {
                 None => self.to_driver.extend_from_slice(message),
             }
             consume(&mut self.from_server, size);
+        }
+        if self.turns.is_ready() {
+            self.socket.unanswered.clear();
         }
         if let Some(writer) = self.waiting.take_if(|_| self.turns.may_send()) {
             writer.wake();
