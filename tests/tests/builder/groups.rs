@@ -14,6 +14,7 @@ fn cases() -> Vec<(Select, Vec<i32>)> {
     let by = |key: Expr, column: Expr| select([column]).from("phones").group_by([key]);
     vec![
         (by(next(), next()).order_by(next().desc()), vec![4, 2]),
+        (by(next(), next().alias("user_id")).order_by(next()), vec![2, 4]),
         (by(named(), named().alias("k")).order_by("k"), vec![2, 4]),
         (by(written(), written()).order_by(written()), vec![2, 4]),
         (by(next(), next() * 10).order_by(next().asc().nulls_last()), vec![20, 40]),
@@ -46,6 +47,32 @@ async fn a_key_is_recognised_wherever_it_is_used<D: TestedDriver>(db: Tested<D>)
 }
 
 on_every_driver!(a_key_is_recognised_wherever_it_is_used);
+
+#[cfg(feature = "mysql")]
+#[tokio::test]
+async fn mysql_gets_no_aggregate_where_it_takes_none() {
+    let db = Tested::<siqqle::mysql::MySql>::new().await;
+    let next = || col("user_id") + 1;
+    let by = |key: Expr, column: Expr| select([column]).from("phones").group_by([key]);
+    let aliased = || by(next(), next().alias("k"));
+    let with_twice = aliased().column(raw("(select k * 2)", []).alias("twice"));
+    let twice = || count_all() * 2;
+    let inner =
+        raw("(select id from users, (select 0 user_id) z where id = :k)", [next().alias("k")]);
+    for (q, expected) in [
+        (aliased().order_by(col("k") * -1), vec![4, 2]),
+        (aliased().order_by(col("k").is_null()).order_by("k"), vec![2, 4]),
+        (aliased().order_by(raw("-`k`", [])), vec![4, 2]),
+        (aliased().group_by([col("k") * 2]).order_by("k"), vec![2, 4]),
+        (select([max("twice")]).from(with_twice.alias("s")), vec![8]),
+        (aliased().having(max("k").gt(2)), vec![4]),
+        (by(col("user_id"), twice().alias("user_id")).having(twice().gt(2)), vec![4]),
+        (by(next(), inner), vec![1, 1]),
+    ] {
+        let rows = db.query::<i32>(&q).await;
+        assert_eq!(rows.map_err(|error| error.to_string()), Ok(expected), "{q:?}");
+    }
+}
 
 #[test]
 fn a_key_is_bound_once_or_else_written_as_mysql_takes_it() {

@@ -24,6 +24,8 @@ const AGGREGATES: &str = "avg bit_and bit_or bit_xor count group_concat json_arr
 #[derive(Default)]
 pub(super) struct Keys<'a> {
     list: Vec<Key<'a>>,
+    /// Columns that stay as they are, since MySQL cannot compute with the alias of an aggregate.
+    aliased_operands: Vec<&'a Expr>,
     /// What is being written for MySQL is computed for each group, and not for each row.
     sees_groups: bool,
 }
@@ -81,6 +83,49 @@ fn is_aggregate(expr: &Expr) -> bool {
     }
 }
 
+/// Whether it has a subquery that we cannot see into, whose rows a key may be about.
+fn hides_select(expr: &Expr) -> bool {
+    let Node::Raw(text, _) = &expr.node else { return false };
+    significant(text, Syntax::MySql).any(|token| token.is("select"))
+}
+
+/// Whether `test` holds for it or for any part of it, outside subqueries.
+fn has_part(expr: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
+    let expr = expr.bare();
+    test(expr)
+        || match &expr.node {
+            Node::Operation(_, operands) => operands.iter().any(|it| has_part(it, test)),
+            Node::Function(_, parts) => parts.iter().any(|it| has_part(it, test)),
+            Node::Raw(_, parts) => parts.iter().any(|it| has_part(it, test)),
+            Node::Cast(operand, _) => has_part(operand, test),
+            Node::InSelect { subject, .. } => has_part(subject, test),
+            _ => false,
+        }
+}
+
+fn mentions(expr: &Expr, name: &[u8]) -> bool {
+    has_part(expr, &|part| match &part.node {
+        Node::Column(own) => !own.is_qualified() && own.last().eq_ignore_ascii_case(name),
+        Node::Raw(text, _) => significant(text, Syntax::MySql)
+            .any(|token| token.text.trim_matches('`').as_bytes().eq_ignore_ascii_case(name)),
+        _ => false,
+    })
+}
+
+/// Whether the select computes with the column's alias where that of an aggregate would not do.
+fn is_aliased_operand(column: &Expr, select: &Clauses) -> bool {
+    let Node::Alias(inner, alias) = &column.node else { return false };
+    let uses_alias = |expr: &Expr| mentions(expr, alias.as_bytes());
+    let aggregates_alias = |part: &Expr| is_aggregate(part) && uses_alias(part);
+    let sorted = select.order.iter().map(|order| &order.key);
+    let subqueries = select.columns.iter().filter(|it| has_part(it, &hides_select));
+    let mut others = sorted.chain(&select.groups).chain(subqueries);
+    // In an expression, a table's column of the same name comes first.
+    !uses_alias(inner)
+        && (others.any(|other| other.bare().depth > 0 && uses_alias(other))
+            || select.having.as_ref().is_some_and(|having| has_part(having, &aggregates_alias)))
+}
+
 fn binds_values(expr: &Expr) -> bool {
     match &expr.bare().node {
         Node::Column(_) | Node::Literal(_) => false,
@@ -100,17 +145,25 @@ impl<'a> Writer<'a> {
             return;
         }
         let by_alias = select.groups.iter().filter(|key| matches!(key.node, Node::Column(_)));
-        let keys = (by_alias.map(|key| (unaliased(key, &select.columns), Role::GroupByAlias)))
+        // An aggregate is no key, so there the name is that of a table's column.
+        let named = (by_alias.map(|key| unaliased(key, &select.columns)))
+            .filter(|column| !has_part(column, &is_aggregate));
+        let keys = (named.map(|column| (column, Role::GroupByAlias)))
             .chain(select.groups.iter().map(|key| (key, Role::Group)))
             .chain(select.order.iter().map(|order| (&order.key, Role::Order)));
         let computed = keys.filter(|(expr, _)| expr.bare().depth > 0);
         self.keys.list.extend(computed.map(|(expr, role)| Key { expr, role, written: None }));
+        if self.is(Dialect::MySql) && !self.keys.is_empty() {
+            let columns = select.columns.iter();
+            self.keys.aliased_operands.extend(columns.filter(|it| is_aliased_operand(it, select)));
+        }
     }
 
     /// Writes a whole column of the result or a whole key to sort by, which MySQL may recognise.
     #[inline]
     pub(super) fn whole(&mut self, expr: &'a Expr, write: fn(&mut Self, &'a Expr)) {
-        if self.keys.sees_groups && self.is_recognised(expr) {
+        let is_operand = || self.keys.aliased_operands.iter().any(|it| std::ptr::eq(*it, expr));
+        if self.keys.sees_groups && (is_operand() || self.is_recognised(expr)) {
             self.for_each_row(|writer| write(writer, expr));
         } else {
             write(self, expr);
@@ -164,9 +217,10 @@ impl<'a> Writer<'a> {
     }
 
     fn expr_over_groups(&mut self, expr: &'a Expr, role: Option<Role>) {
-        if is_aggregate(expr) {
+        let is_key = matches!(role, Some(Role::Group | Role::GroupByAlias));
+        if is_aggregate(expr) || (!is_key && hides_select(expr)) {
             self.for_each_row(|writer| writer.expr(expr));
-        } else if matches!(role, Some(Role::Group | Role::GroupByAlias)) {
+        } else if is_key {
             self.push("MIN(");
             self.for_each_row(|writer| writer.expr(expr));
             self.push(")");

@@ -92,9 +92,13 @@ impl Writer<'_> {
         for (index, piece) in text.split_inclusive(['\\', '\0']).enumerate() {
             let plain = piece.trim_end_matches(['\\', '\0']);
             self.comma(index);
-            self.quoted(plain);
+            // Under EMPTY_STRING_IS_NULL, an empty piece would make the whole NULL.
+            if !plain.is_empty() {
+                self.quoted(plain);
+            }
             if plain.len() < piece.len() {
-                self.push(", _ascii ");
+                self.push_if(!plain.is_empty(), ", ");
+                self.push("_ascii ");
                 self.bytes(&piece.as_bytes()[plain.len()..]);
             }
         }
