@@ -80,7 +80,6 @@ const IGNORED: &[&str] =
 const DEMANDS: &[(&str, &[&str])] = &[
     ("channel_binding", &["disable", "prefer"]),
     ("gssencmode", &["disable", "prefer"]),
-    ("requiressl", &["0", "false"]),
     ("ssl", &["0", "false"]),
     ("sslaccept", &["accept_invalid_certs"]),
     ("sslmode", &["disable", "allow", "prefer"]),

@@ -48,6 +48,7 @@ fn an_empty_or_repeated_parameter_undoes_no_demand() {
         ("requiressl=1", &[("PGSSLMODE", "prefer")], DEMANDED),
         ("requiressl=1 service=weak", &[], DEMANDED),
         ("", &[("PGREQUIRESSL", "1")], DEMANDED),
+        ("requiressl=''", &[("PGREQUIRESSL", "1")], Plain),
         ("", &[("PGREQUIRESSL", "1"), ("PGSSLMODE", "prefer")], Plain),
         ("channel_binding=''", &[("PGCHANNELBINDING", "require")], EMPTY),
         ("gssencmode=''", &[("PGGSSENCMODE", "require")], EMPTY),
