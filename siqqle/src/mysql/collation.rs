@@ -9,10 +9,20 @@ use mysql_async::{Conn, Error, Result};
 pub(super) const OF_HANDSHAKE: &str = "utf8mb4_general_ci";
 /// "Illegal mix of collations", for two operands and for three.
 const ILLEGAL_MIX: [u16; 2] = [1267, 1270];
+/// The same for more operands or a union, where the message names no collation.
+const UNNAMED_MIX: u16 = 1271;
 
 /// Whether it is a plain name, of a collation that holds every character.
 pub(super) fn is_usable(name: &str) -> bool {
     name.starts_with("utf8mb4_") && name.chars().all(is_of_name)
+}
+
+/// The session's collation in a database that has `default`.
+///
+/// A binary one wins over any other, so it causes no refusal. As the session's, it would make
+/// comparisons with every other column mind case.
+pub(super) fn for_database(default: &str) -> &str {
+    if is_usable(default) && !default.ends_with("_bin") { default } else { OF_HANDSHAKE }
 }
 
 fn is_of_name(character: char) -> bool {
@@ -31,11 +41,14 @@ pub(super) async fn yield_to_column(
     error: &Error,
 ) -> Result<Option<String>> {
     let Error::Server(error) = error else { return Ok(None) };
-    if !ILLEGAL_MIX.contains(&error.code) {
+    if !ILLEGAL_MIX.contains(&error.code) && error.code != UNNAMED_MIX {
         return Ok(None);
     }
     let own: Option<String> = connection.query_first("SELECT @@collation_connection").await?;
     let Some(own) = own.filter(|own| is_usable(own)) else { return Ok(None) };
+    if error.code == UNNAMED_MIX && own != OF_HANDSHAKE {
+        return set(connection, OF_HANDSHAKE).await.map(|()| Some(own));
+    }
     let named = || error.message.split(|it| !is_of_name(it)).filter(|word| is_usable(word));
     match named().find(|name| *name != own) {
         Some(other) if named().any(|name| name == own) => {

@@ -89,8 +89,8 @@ impl Handle {
         let identity = row.and_then(|row| mysql_async::from_row_opt(row).ok());
         let (number, server, default): (_, _, String) =
             identity.ok_or(DriverError::ConnectionClosed)?;
-        let wanted = self.options.collation.as_ref().unwrap_or(&default);
-        if collation::is_usable(wanted) && wanted != collation::OF_HANDSHAKE {
+        let wanted = self.options.collation.as_deref().unwrap_or(collation::for_database(&default));
+        if wanted != collation::OF_HANDSHAKE {
             collation::set(&mut connection, wanted).await?;
         }
         Ok((connection, Identity { number, server }))

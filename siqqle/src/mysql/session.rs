@@ -184,16 +184,22 @@ impl Session {
     }
 
     /// Runs a statement in a transaction, and says whether it ended that, even if it failed.
+    ///
+    /// Finding that out resets `ROW_COUNT()`, so a statement that reads it runs before.
     async fn run_watched(
         &mut self,
         bound: Bound<Sent>,
+        count_reader: Option<Bound<Sent>>,
         outbox: &mut Outbox,
     ) -> Result<(Result<u64>, Ending)> {
         let mark = match statement::runs_others(&bound.sql) {
             true => Some(Mark::set(&mut self.connection).await?),
             false => None,
         };
-        let outcome = self.run(bound, outbox).await;
+        let outcome = match (self.run(bound, outbox).await, count_reader) {
+            (Ok(affected), Some(reader)) => self.run(reader, outbox).await.map(|it| affected + it),
+            (outcome, _) => outcome,
+        };
         let ending = match mark {
             Some(mark) if !is_lost(&outcome) => mark.ending(&mut self.connection).await?,
             None if outcome.is_ok() && !self.is_in_transaction().await? => Ending::Committed,
@@ -214,7 +220,7 @@ impl Session {
         self.check_transaction().await?;
         let mut affected = 0;
         for bound in statements {
-            affected += match self.run_watched(bound, outbox).await? {
+            affected += match self.run_watched(bound, None, outbox).await? {
                 (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
                 (outcome, _) => return Err(relay::ended_by_statement(outcome.err())),
             };
@@ -249,14 +255,19 @@ impl Session {
         outbox: &mut Outbox,
     ) -> Result<u64> {
         let (mut affected, mut has_pending_writes) = (0, false);
-        for (index, bound) in statements.into_iter().enumerate() {
+        let mut statements = statements.into_iter().enumerate().peekable();
+        while let Some((index, bound)) = statements.next() {
             if statement::commits(&bound.sql) {
                 // Done here, since otherwise it depends on how far the statement gets.
                 self.execute(COMMIT).await?;
                 (*stored, has_pending_writes) = (index, false);
             }
             let may_write = statement::may_write(&bound.sql);
-            let (outcome, ending) = self.run_watched(bound, outbox).await?;
+            let count_reader = statements.next_if(|(_, next)| {
+                statement::runs_others(&bound.sql) && statement::reads_row_count(&next.sql)
+            });
+            let count_reader = count_reader.map(|(_, reader)| reader);
+            let (outcome, ending) = self.run_watched(bound, count_reader, outbox).await?;
             affected += match (outcome, ending) {
                 (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
                 (outcome, Ending::RolledBack | Ending::Either) if has_pending_writes => {

@@ -83,6 +83,12 @@ pub(super) fn may_write(sql: &str) -> bool {
     !words(sql).next().is_some_and(reads) || runs_others(sql) || mentions(sql, &["("])
 }
 
+/// Whether it is a `select` or a `set` that asks how many rows the statement before it changed.
+pub(super) fn reads_row_count(sql: &str) -> bool {
+    let reads = |first: Token<'_>| first.is("select") || first.is("set");
+    words(sql).next().is_some_and(reads) && !runs_others(sql) && mentions(sql, &["row_count"])
+}
+
 pub(super) fn count(sql: &str) -> Count {
     let mut words = words(sql);
     let is_offered = words.next().is_some_and(|first| {

@@ -55,3 +55,33 @@ async fn a_variable_has_the_collation_of_the_database_or_of_the_url() {
         assert_eq!(crate::kind(refused), ErrorKind::Config);
     }
 }
+
+#[tokio::test]
+async fn the_databases_collation_does_not_disturb_a_column_of_another() {
+    for default in ["utf8mb4_unicode_ci", "utf8mb4_bin"] {
+        let db = database(default).await;
+        let one = db.single().await;
+        one.execute("update codes set general = 'a'").await.unwrap();
+        for sql in [
+            "select general from codes union select cast('A' as char)",
+            "select general from codes where general in (cast('A' as char), 'b', 'c')",
+            "select general from codes where general = cast('A' as char)",
+            "select general from codes where cast(general as char) like 'A%'",
+        ] {
+            let found = one.query::<String>(sql).await.map_err(|error| error.to_string());
+            assert_eq!(found, Ok(vec!["a".to_owned()]), "{default}: {sql}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_literal_with_backslashes_is_not_null_where_an_empty_one_is() {
+    let db = database("utf8mb4_unicode_ci").await;
+    let one = db.single().await;
+    one.execute("set sql_mode = 'EMPTY_STRING_IS_NULL'").await.unwrap();
+    for text in ["\\", "\\\\é\\\0"] {
+        let q = select([lit(text)]).from("codes");
+        let q = q.filter(lit(text).ne("é").and(lit(text).ne(col("old"))));
+        assert_eq!(one.query_single::<String>(q).await.unwrap(), text);
+    }
+}

@@ -124,6 +124,18 @@ async fn a_batch_is_acknowledged_only_with_all_its_writes() {
 }
 
 #[tokio::test]
+async fn a_batch_can_ask_how_many_rows_a_call_changed() {
+    let db = database().await;
+    let add_two = "execute immediate 'insert into notes values (1), (2)'";
+    for ask in ["select row_count()", "set @n = row_count(); select @n"] {
+        assert_eq!(db.query::<i64>(format!("{add_two}; {ask}")).await.unwrap(), [2], "{ask}");
+        assert_eq!(take_notes(&db).await, 2);
+    }
+    let undone = db.execute(format!("{ADD}; call undoes(); select row_count()")).await;
+    assert_eq!(kind(undone), ErrorKind::OutcomeUnknown);
+}
+
+#[tokio::test]
 async fn a_closure_runs_again_only_if_nothing_of_it_was_stored() {
     let db = database().await;
     for (call, outcome) in [
