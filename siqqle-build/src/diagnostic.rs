@@ -5,6 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
+use siqqle::__private::build::Lookalike;
 use siqqle::__private::build::text_file::FileError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -70,6 +71,25 @@ impl Diagnostic {
     pub fn help(mut self, help: impl Into<String>) -> Self {
         self.helps.push(help.into());
         self
+    }
+
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.is_error
+    }
+
+    /// The places that it points to.
+    pub fn spans(&self) -> impl Iterator<Item = Span> {
+        self.labels.iter().map(|(span, _)| *span)
+    }
+
+    /// Points out a character at `span` that may be the cause, before any other advice.
+    pub fn with_lookalike(mut self, span: Span, lookalike: Lookalike) -> Self {
+        self.helps.insert(0, lookalike.fix());
+        self.at(span, format!("this is {lookalike}"))
     }
 
     /// Adds "did you mean" if one of `known` is close to `name`.

@@ -34,6 +34,15 @@ create table profiles (owner account_id, site text, settings jsonb not null, pri
 create table items (id int primary key, name text not null, kind phone_kind, words tsvector);
 create type shipment as (head orders, lines order_lines[]);
 create type shipment_head as enum ('a');
+create type stage as enum ('draft', 'in_review', 'live');
+create type price as (amount bigint, stage stage);
+create domain code as text;
+create table conversions (
+    own bigint not null, cents bigint not null, cloned bigint not null, made bigint not null,
+    grade text not null, stage stage not null, percent int not null, shouted text not null,
+    level smallint not null, letter text not null, tagged text not null, nick text not null,
+    status stage not null, plain bigint not null
+);
 
 insert into users values
     (1, 'ada', 'A', 'ada@example.test', 36, row('1 High St', null, 'home'), '{a,b}'),

@@ -167,6 +167,7 @@ impl Checker<'_> {
         let labelled = variants.iter().map(|(variant, label)| Label {
             variant: unraw(variant).to_owned(),
             renamed: Some(label.clone()),
+            ..Label::default()
         });
         out.items.mappings.push(Mapping {
             path: name.to_owned(),

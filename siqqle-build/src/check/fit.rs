@@ -112,8 +112,17 @@ impl Checker<'_> {
     /// The same as [`fit`](Self::fit), for a value that is known to be there.
     pub(super) fn fit_value(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         let is_document = matches!(shape.kind, Kind::Json { .. });
+        let is_text_document = matches!(ty.view(), View::Json(_)) && !is_document && !at.is_json();
+        if at.is_read() && (is_text_document || matches!(Value::of(shape), Value::Anything)) {
+            self.note_stored_types(ty);
+        }
         match ty.view() {
-            View::Option(inner) => self.fit_value(inner, shape, at),
+            View::Option(inner) => {
+                if !at.is_read() && matches!(inner.view(), View::Option(_)) {
+                    self.warn_of_two_options(at);
+                }
+                self.fit_value(inner, shape, at)
+            }
             View::Infer | View::Leaf(Leaf::Dynamic, _) => {}
             View::Json(inner) => {
                 self.want_serde(inner, Urgency::Required(at.written_at));

@@ -8,6 +8,7 @@ use super::fit_local::has_own_reader;
 use super::fit_object::Part;
 use super::position::Position;
 use super::{Checker, serde_rules};
+use crate::diagnostic::Diagnostic;
 use crate::naming::{nearest, pascal_case};
 use crate::scan::outline::{Style, Variant};
 use crate::scan::program::{ItemId, Leaf, Type, View};
@@ -24,9 +25,12 @@ impl Checker<'_> {
     ) {
         let container = &self.program[item].definition.attributes;
         let is_derived = at.is_json() && !self.program[item].traits.when("Deserialize").is_never();
+        let all = variants;
         let variants: Vec<_> =
-            variants.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
+            all.iter().filter(|variant| !variant.attributes.cfg().is_never()).collect();
         let has_data = variants.iter().any(|variant| variant.fields.style != Style::Unit);
+        let has_other =
+            !has_data && variants.iter().any(|variant| variant.attributes.has_serde(&["other"]));
         let takes = |variant: &Variant, label: &str| {
             let name = serde_rules::variant_name(variant, container)
                 .unwrap_or_else(|| variant.name.clone());
@@ -37,7 +41,11 @@ impl Checker<'_> {
                             || serde_rules::aliases(&variant.attributes)
                                 .any(|alias| alias == label))
                 }
-                false => same_name(&name, label) || same_name(&variant.name, label),
+                false => {
+                    same_name(&name, label)
+                        || same_name(&variant.name, label)
+                        || serde_rules::aliases(&variant.attributes).any(|alias| alias == label)
+                }
             }
         };
         let labels = match value {
@@ -49,12 +57,13 @@ impl Checker<'_> {
             {
                 return;
             }
+            Value::Labels(_) if at.is_read() && has_other => return,
             Value::Labels(labels) if at.is_read() => labels,
             // It may have more variants than there are labels, but with none alike it is another enum.
             Value::Labels(labels)
                 if labels.iter().any(|label| variants.iter().any(|it| takes(it, label))) =>
             {
-                return;
+                return self.warn_of_missing_labels(item, all, labels, &takes, at);
             }
             Value::Leaf(Leaf::Text) => return,
             Value::Fields([only]) if has_data => {
@@ -100,6 +109,40 @@ impl Checker<'_> {
                 Some(near) => error.help(format!("did you mean `{near}` to be `{}`?", pascal_case(label))),
                 None => error.help(format!("add the variant `{}`", pascal_case(label))),
             });
+        }
+    }
+
+    /// Warns of the variants that a parameter cannot take, but for those that are not meant to be written.
+    pub(super) fn warn_of_missing_labels(
+        &mut self,
+        item: ItemId,
+        variants: &[Variant],
+        labels: &[String],
+        takes: &dyn Fn(&Variant, &str) -> bool,
+        at: &Position<'_>,
+    ) {
+        let lacks_label = |variant: &&Variant| {
+            !variant.attributes.cfg().is_never()
+                && !variant.attributes.has_serde(&["other", "skip", "skip_serializing"])
+                && !labels.iter().any(|label| takes(variant, label))
+        };
+        let name = self.program[item].name();
+        let lacking: Vec<_> = variants
+            .iter()
+            .filter(lacks_label)
+            .map(|it| format!("`{name}::{}`", it.name))
+            .collect();
+        if !lacking.is_empty() {
+            let title = format!(
+                "the parameter `{}` has no label for {}, so binding that fails",
+                at.path(),
+                lacking.join(", ")
+            );
+            let fix = format!(
+                "rename the variant to one of {}, or add its label to the type",
+                labels.join(", ")
+            );
+            self.found.push(Diagnostic::warning(title).at(at.written_at, "").help(fix));
         }
     }
 

@@ -18,7 +18,7 @@ pub(super) const MAX_DEPTH: usize = 200;
 
 impl Checker<'_> {
     /// The field that the type is read and written as.
-    fn inner_field(&self, item: ItemId, is_json: bool) -> Option<&outline::Field> {
+    pub(super) fn inner_field(&self, item: ItemId, is_json: bool) -> Option<&outline::Field> {
         let definition = &self.program[item].definition;
         let Body::Struct(fields) = &definition.body else { return None };
         if is_json && definition.attributes.has_serde(&["transparent"]) {
@@ -33,7 +33,7 @@ impl Checker<'_> {
     /// Whether code that we cannot read does the conversion.
     pub(super) fn is_custom(&self, item: ItemId, at: &Position<'_>) -> bool {
         let item = &self.program[item];
-        let has = |names: [&str; 2]| names.iter().any(|name| !item.traits.when(name).is_never());
+        let has = |names: [&str; 2]| names.iter().any(|name| item.traits.may_have(name));
         match at.medium {
             Medium::Binary => {
                 has(if at.is_read() { ["Decode", "FromSql"] } else { ["Encode", "ToSql"] })
@@ -106,11 +106,36 @@ impl Checker<'_> {
             Medium::Serde => {}
         }
         let at = &if at.is_json() { at.through(Medium::Serde) } else { *at };
-        let value = Value::of(shape);
-        if self.is_custom(item, at) || at.depth > MAX_DEPTH {
+        if at.depth > MAX_DEPTH || (at.is_json() && self.note_leaf(item, shape, at)) {
             return;
-        } else if matches!(value, Value::Anything) && !self.converts_itself(item, at) {
-            return self.want_readable(ty, at.medium, urgency);
+        }
+        match (self.is_custom(item, at), at.is_json()) {
+            (true, true) => {}
+            (true, false) => self.fit_own(ty, item, shape, at),
+            (false, false) if self.converts_by_serde(item, at.is_read()) => {
+                self.fit_by_serde(ty, item, arguments, shape, at);
+            }
+            (false, _) => {
+                if !at.is_read() {
+                    self.warn_of_one_direction(item, at);
+                }
+                self.fit_plainly(ty, item, arguments, shape, at);
+            }
+        }
+    }
+
+    /// By the type's fields or variants.
+    pub(super) fn fit_plainly(
+        &mut self,
+        ty: &Type,
+        item: ItemId,
+        arguments: &[Type],
+        shape: &Shape,
+        at: &Position<'_>,
+    ) {
+        let (program, value) = (self.program, Value::of(shape));
+        if matches!(value, Value::Anything) && !self.converts_itself(item, at) {
+            return self.want_readable(ty, at.medium, Urgency::Required(at.written_at));
         }
         let typed = |field: &outline::Field| {
             (
@@ -160,6 +185,9 @@ impl Checker<'_> {
         at: &Position<'_>,
     ) {
         let program = self.program;
+        if at.is_read() {
+            self.warn_of_skipped_check(item);
+        }
         let (fields, conditional): (Vec<_>, Vec<_>) = program
             .all_fields(item)
             .into_iter()

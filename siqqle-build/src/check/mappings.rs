@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::assemble::Assembly;
-use super::model::{Access, Conversion, Form, Label, Mapping, Member, Members, RowSource};
+use super::model::{
+    Access, Conversion, Form, Implementation, Label, Mapping, Member, Members, RowSource,
+};
 use super::needs::{Need, Urgency};
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
@@ -214,26 +216,34 @@ impl Checker<'_> {
             }
             _ => (false, false),
         };
-        let has_parts = sees_inside && (is_record || is_scalar);
+        let has_parts = sees_inside && (is_record || is_scalar) && !need.is_serde_only;
+        // The plain conversion is kept for what these do not accept, if it means the same.
+        let is_replaced = |name| {
+            traits.has(name)
+                && !(has_parts && self.implementation(item, name) != Implementation::ByHand)
+        };
         let is_owned = !generics.has_lifetimes;
         let is_read = need.binary.or(need.document).is_some() && is_owned && lacks("Decode");
         let decode = is_read.then_some(match need.binary {
-            _ if traits.has("FromSql") => Conversion::Native,
+            _ if need.is_serde_only || is_replaced("FromSql") => Conversion::Own,
+            _ if traits.has("FromSql") && (is_record || !generics.types.is_empty()) => {
+                Conversion::Own
+            }
             Some(_) if has_parts => Conversion::Parts,
             _ => Conversion::Document,
         });
         let from_row = match is_record && (need.row.is_some() || decode == Some(Conversion::Parts))
         {
             _ if !lacks("FromRow") || !is_owned => None,
-            true => has_parts.then_some(RowSource::Fields),
+            true => sees_inside.then_some(RowSource::Fields),
             false => (need.binary.or(need.document).is_some()
-                && (!is_record || !lacks("Decode") || traits.has("FromSql")))
+                && (!is_record || !lacks("Decode") || decode == Some(Conversion::Own)))
             .then_some(RowSource::Scalar),
         };
         let encode = match need.encode.filter(|_| lacks("Encode")) {
-            Some(_) if traits.has("ToSql") && traits.has("Clone") && is_owned => {
-                Some(Conversion::Native)
-            }
+            // It could not be copied, and rustc's error is better than one at run time.
+            Some(_) if !sees_inside && lacks("Clone") && traits.is_derived("ToSql") => None,
+            Some(_) if need.is_serde_only || is_replaced("ToSql") => Some(Conversion::Own),
             Some(_) if has_parts => Some(Conversion::Parts),
             _ => None,
         };
@@ -264,6 +274,7 @@ impl Checker<'_> {
             is_speculative: need.row.max(need.binary).max(need.document)
                 == Some(Urgency::Speculative)
                 || !generics.types.is_empty(),
+            own: Some(self.own(item, need)),
             ..Mapping::default()
         }
     }
@@ -309,6 +320,10 @@ impl Checker<'_> {
                     let variants = variants.map(|variant| Label {
                         variant: variant.name.clone(),
                         renamed: renamed(variant),
+                        aliases: serde_rules::aliases(&variant.attributes)
+                            .map(str::to_owned)
+                            .collect(),
+                        is_other: variant.attributes.has_serde(&["other"]),
                     });
                     Form::Labels { variants: variants.collect(), is_exact: false }
                 }
@@ -343,6 +358,12 @@ impl Checker<'_> {
         need: &Need,
         exists: &dyn Fn(Cfg) -> bool,
     ) -> Members {
+        // The fields of a type that converts itself were not checked, and may have no conversion.
+        let traits = &self.program[item].traits;
+        let unless =
+            |is_own: bool, urgency| if is_own { Some(Urgency::Speculative) } else { urgency };
+        let read = unless(traits.may_have("FromSql"), need.binary).max(need.row);
+        let write = unless(traits.may_have("ToSql"), need.encode);
         let member = |(position, field): (usize, &Field)| {
             let ty = self.program.field_type(item, &[], field);
             Member {
@@ -353,8 +374,8 @@ impl Checker<'_> {
                 },
                 column: field.name.clone(),
                 key: serde_rules::field_key(field, container),
-                read: access(&ty, need.row.max(need.binary)),
-                write: access(&ty, need.encode),
+                read: access(&ty, read),
+                write: access(&ty, write),
                 is_empty_when_missing: serde_rules::is_default_when_missing(field, &ty),
             }
         };

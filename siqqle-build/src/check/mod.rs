@@ -4,6 +4,7 @@
 //! | --- | --- |
 //! | `query` | one query's parameters and result |
 //! | `fit`, `fit_local`, `fit_object`, `fit_enum`, `leaves` | whether a Rust type fits a value, to any depth |
+//! | `own`, `json_leaves` | the conversions that a user's type brings itself |
 //! | `inferred`, `database_types`, `mapped` | the Rust type of a value that has none written |
 //! | `needs`, `mappings`, `sites` | which traits users' types need, and where those can be put |
 //! | `assemble` | sorts it all into crates, modules and macro arms |
@@ -15,11 +16,13 @@ mod fit_enum;
 mod fit_local;
 mod fit_object;
 mod inferred;
+mod json_leaves;
 mod leaves;
 mod mapped;
 mod mappings;
 pub(crate) mod model;
 mod needs;
+mod own;
 mod position;
 mod query;
 mod serde_rules;
@@ -50,6 +53,7 @@ struct Checker<'a> {
     /// The libraries whose features the query being checked needs.
     libraries: BTreeSet<Library>,
     audits: Vec<StoredRead>,
+    json_leaves: json_leaves::JsonLeaves,
 }
 
 /// A stored column that is read as JSON.
@@ -72,13 +76,19 @@ pub(crate) fn check(build: &mut Build<'_>, scanned: &Scanned, described: &Descri
         used_mappings: BTreeSet::new(),
         libraries: BTreeSet::new(),
         audits: Vec::new(),
+        json_leaves: json_leaves::JsonLeaves::default(),
     };
     checker.check_config();
     checker.define_database_types(&described.types);
     let mut assembly = assemble::Assembly::new(program);
     for (query, known) in scanned.queries.iter().zip(&described.queries) {
         if let Some(known) = known.as_ref().filter(|_| !query.cfg.is_never()) {
+            let earlier = checker.found.len();
             checker.check_query(query, known, &mut assembly);
+            let found = checker.found.split_off(earlier).into_iter();
+            checker
+                .found
+                .extend(found.map(|found| query.sql.with_lookalike(found, checker.report)));
         }
     }
     checker.note_mentions();

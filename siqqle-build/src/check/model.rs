@@ -88,6 +88,8 @@ pub(crate) struct Function {
     pub arguments: Vec<Argument>,
     /// The slice of rows, and the arguments that come from each `row`.
     pub bulk: Option<(String, Vec<Argument>)>,
+    /// The types that are columns inside JSON, each with the type that holds the column's values.
+    pub leaves: Vec<(String, String)>,
     pub returns: Returns,
     pub result: String,
 }
@@ -157,6 +159,34 @@ pub(crate) struct Mapping {
     /// Nothing has asked for its rows yet, so it may turn out not to be `Send`.
     pub is_speculative: bool,
     pub guard: Option<Guard>,
+    /// `None` for a type that is generated.
+    pub own: Option<Own>,
+}
+
+/// What a user's type may bring itself.
+#[derive(Clone, Hash)]
+pub(crate) struct Own {
+    pub from_sql: Implementation,
+    pub to_sql: Implementation,
+    /// Seen in the source, and there in every build.
+    pub has_from_sql: bool,
+    pub has_to_sql: bool,
+    /// It has `ToSql` and `Clone`.
+    pub is_cloned: bool,
+    /// By `#[postgres(name)]`.
+    pub renames_fields: bool,
+    pub is_read_by_serde: bool,
+    pub is_written_by_serde: bool,
+    /// It may have a `Decode` or a `FromSql`.
+    pub reads_itself: bool,
+}
+
+/// Named as in the runtime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Implementation {
+    OfEnum,
+    Derived,
+    ByHand,
 }
 
 #[derive(Clone, Default, Hash)]
@@ -191,11 +221,14 @@ pub(crate) struct Member {
     pub is_empty_when_missing: bool,
 }
 
-#[derive(Clone, Hash)]
+#[derive(Clone, Default, Hash)]
 pub(crate) struct Label {
     pub variant: String,
     /// From serde's attributes or from the database.
     pub renamed: Option<String>,
+    pub aliases: Vec<String>,
+    /// It stands for every label that no other has.
+    pub is_other: bool,
 }
 
 /// How a field's conversion is found.
@@ -220,8 +253,8 @@ pub(crate) enum Conversion {
     Parts,
     /// Only as JSON.
     Document,
-    /// By the driver's `FromSql` or `ToSql`.
-    Native,
+    /// Only by what the type brings itself.
+    Own,
 }
 
 /// Confines a mapping to the one of the crates sharing a file that has the type's path.

@@ -28,6 +28,8 @@ pub(super) struct Need {
     pub document: Option<Urgency>,
     pub encode: Option<Urgency>,
     pub serde: Option<Urgency>,
+    /// Some column or parameter fits only its serde form, so it has no plain conversion.
+    pub is_serde_only: bool,
 }
 
 #[derive(Default)]
@@ -51,6 +53,10 @@ impl Needs {
         true
     }
 
+    pub fn convert_only_by_serde(&mut self, program: &Program, item: ItemId) {
+        program.twins(item).for_each(|twin| self.0.entry(twin).or_default().is_serde_only = true);
+    }
+
     pub fn read_row(&mut self, program: &Program, item: ItemId, urgency: Urgency) {
         self.raise(program, item, |need| &mut need.row, urgency);
     }
@@ -72,13 +78,14 @@ impl Need {
             document: self.document.max(other.document),
             encode: self.encode.max(other.encode),
             serde: self.serde.max(other.serde),
+            is_serde_only: self.is_serde_only || other.is_serde_only,
         };
     }
 }
 
 impl Checker<'_> {
     /// The types of the fields of `item` and its twins, with their own parameters left open.
-    fn field_types(&self, item: ItemId, only_serde: bool) -> Vec<Type> {
+    pub(super) fn field_types(&self, item: ItemId, only_serde: bool) -> Vec<Type> {
         let program = self.program;
         let of = |twin| program.all_fields(twin).into_iter().map(move |field| (twin, field));
         let fields = program
@@ -151,7 +158,25 @@ impl Checker<'_> {
         }
     }
 
-    fn want_fields_readable(&mut self, item: ItemId) {
+    /// What is inside a type that writes itself may have to be copied, or written in its place.
+    pub(super) fn want_fields_writable(&mut self, item: ItemId) {
+        let mut pending = self.field_types(item, false);
+        while let Some(ty) = pending.pop() {
+            pending.extend_from_slice(ty.parts());
+            if let Type::Local(inner, _) = ty
+                && self.needs.raise(
+                    self.program,
+                    inner,
+                    |need| &mut need.encode,
+                    Urgency::Speculative,
+                )
+            {
+                pending.extend(self.field_types(inner, false));
+            }
+        }
+    }
+
+    pub(super) fn want_fields_readable(&mut self, item: ItemId) {
         self.field_types(item, false)
             .iter()
             .for_each(|field| self.want_readable(field, Medium::Binary, Urgency::Speculative));

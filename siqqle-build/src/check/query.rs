@@ -1,11 +1,13 @@
 //! Checks one query's parameters and result, and shapes its function.
 
 use siqqle::__private::build::facts::{self, Facts, Field};
-use siqqle::__private::build::with_casts;
+use siqqle::__private::build::{same_name, with_casts};
 
 use super::Checker;
 use super::assemble::Assembly;
+use super::fit::Value;
 use super::inferred::{Inferred, Output, Role};
+use super::json_leaves::JsonLeaves;
 use super::model::{Argument, Function, Passing, Statement};
 use super::needs::Urgency;
 use super::position::Position;
@@ -44,6 +46,7 @@ impl Checker<'_> {
             return;
         };
         let at = Position::new(Some(query), scope);
+        self.json_leaves = JsonLeaves::default();
         let mut out = Output { names: assembly.take_names(&query.home), ..Output::default() };
 
         let mut names = Names::default();
@@ -79,12 +82,14 @@ impl Checker<'_> {
             statement: assembly.add_statement(statement, &query.cfg, scope, program),
             arguments: Vec::new(),
             bulk: None,
+            leaves: Vec::new(),
             returns: query.returns,
             result: query.row.as_ref().map_or_else(
                 || wrap_result(query.returns, ""),
                 |row| self.check_row(query, row, facts, &at, &mut out),
             ),
         };
+        function.leaves = self.take_leaves(&at);
         self.shape_signature(query, declaration, &params, &mut function, &at, &mut out);
         let is_free = |name: &&str| !function.params.iter().any(|(taken, _)| taken == name);
         function.executor =
@@ -145,6 +150,15 @@ impl Checker<'_> {
             }
         };
         Checked { param, name: name.clone(), inferred, is_optional }
+    }
+
+    pub(super) fn warn_of_two_options(&mut self, at: &Position<'_>) {
+        let title = format!(
+            "the parameter `{}` is an `Option<Option<_>>`, but `None` and `Some(None)` are both NULL",
+            at.path()
+        );
+        let fix = "to tell keeping a value from clearing it, add a flag, as in `case when :set then :value else column end`, or use the builder's `set_opt`";
+        self.found.push(Diagnostic::warning(title).at(at.written_at, "").help(fix));
     }
 
     fn shape_signature(
@@ -308,7 +322,8 @@ impl Checker<'_> {
             (View::Local(item, arguments), _)
                 if fields_of(item).is_some_and(|fields| {
                     fields.style == Style::Named || fields.list.len() > 1
-                }) && !program[item].traits.has("Decode") =>
+                }) && !program[item].traits.has("Decode")
+                    && !self.is_whole_column(item, columns) =>
             {
                 self.needs.read_row(program, item, Urgency::Required(Some(row.at)));
                 let part = |field: &outline::Field| {
@@ -334,6 +349,21 @@ impl Checker<'_> {
             _ => by_position(self, vec![(row.ty.clone(), *at)]),
         }
         self.source(row.at).to_owned()
+    }
+
+    /// Whether a struct converts the only column itself, which is none of its fields.
+    fn is_whole_column(&self, item: ItemId, columns: &[Field]) -> bool {
+        let [only] = columns else { return false };
+        let is_leaf = matches!(Value::of(&only.shape), Value::Leaf(_) | Value::Labels(_));
+        let is_field = |field: &&outline::Field| same_name(&field.name, &only.name);
+        let fields = self.program.all_fields(item);
+        let is_row = fields
+            .iter()
+            .filter(|field| field.attributes.cfg().is_always())
+            .all(|field| is_field(&field));
+        !is_row
+            && (self.program[item].traits.has("FromSql")
+                || (is_leaf && self.converts_by_serde(item, true)))
     }
 
     fn refuse_width(&mut self, ty: &Type, width: usize, columns: &[Field], at: &Position<'_>) {

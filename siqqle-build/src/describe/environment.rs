@@ -4,6 +4,7 @@ use std::path::Path;
 
 use siqqle::__private::build::text_file;
 
+use super::{lock, origin};
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::Build;
 
@@ -13,6 +14,8 @@ pub(super) enum Mode {
     Update,
     Frozen,
     Verify,
+    /// The package is a dependency and has a lock, so the environment is someone else's.
+    Dependency,
 }
 
 /// It holds a password, so it has no `Debug`.
@@ -24,6 +27,16 @@ pub(super) struct Url {
 
 impl Mode {
     pub fn read(build: &mut Build<'_>) -> Result<Self, Diagnostic> {
+        if !origin::is_fetched(build.package) {
+            return Self::requested(build);
+        } else if build.package.join(lock::FILE).exists() {
+            return Ok(Mode::Dependency);
+        }
+        // It has no lock to verify, and must not be given one.
+        Ok(if Self::requested(build)? == Mode::Frozen { Mode::Frozen } else { Mode::Normal })
+    }
+
+    fn requested(build: &mut Build<'_>) -> Result<Self, Diagnostic> {
         Ok(
             match build
                 .watch
@@ -46,7 +59,7 @@ impl Mode {
 
     /// The server of the user's to ask. `DATABASE_URL` counts only with no schema files.
     pub fn url(self, build: &mut Build<'_>, has_schema: bool) -> Result<Option<Url>, Diagnostic> {
-        if self == Mode::Frozen {
+        if matches!(self, Mode::Frozen | Mode::Dependency) {
             return Ok(None);
         }
         let names = &["SIQQLE_DATABASE_URL", "DATABASE_URL"][..if has_schema { 1 } else { 2 }];

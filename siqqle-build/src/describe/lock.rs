@@ -28,7 +28,7 @@ use crate::cache::{stable_fingerprint, write_if_changed};
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::Build;
 
-const FILE: &str = "siqqle.lock";
+pub(super) const FILE: &str = "siqqle.lock";
 const VERSION: u64 = 1;
 const PREAMBLE: &str = "# Written by `SIQQLE_LOCK=update cargo build`. Commit it; do not edit it.";
 

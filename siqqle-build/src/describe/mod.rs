@@ -5,6 +5,7 @@
 
 mod environment;
 pub(crate) mod lock;
+mod origin;
 mod server;
 
 use siqqle::__private::build::facts::Facts;
@@ -96,13 +97,15 @@ fn fill(
     };
 
     // With no schema files nothing says that stored facts still hold, so a server outranks them.
-    if mode == Mode::Frozen || (mode == Mode::Normal && (schema.is_some() || url.is_none())) {
+    if matches!(mode, Mode::Frozen | Mode::Dependency)
+        || (mode == Mode::Normal && (schema.is_some() || url.is_none()))
+    {
         for wanted in wanted.iter_mut().filter(|wanted| wanted.is_needed()) {
             let cached = || {
                 build
                     .cache
                     .get(cache_key(wanted))
-                    .filter(|_| mode == Mode::Normal)
+                    .filter(|_| mode != Mode::Frozen)
                     .map(str::to_owned)
             };
             let text = locked(wanted).map(str::to_owned).or_else(cached);
@@ -123,12 +126,20 @@ fn fill(
             .at(at, "")
             .help(UPDATE));
         }
-        let unreachable = |error: Diagnostic| {
-            if mode == Mode::Normal && url.is_none() {
-                error.at(at, "needs to be described").note(why)
-            } else {
-                error
+        // Its own schema files can still tell, which the database of its consumer cannot.
+        let stale_dependency =
+            Diagnostic::error(format!("{why}, and a dependency asks no server of yours"))
+                .at(at, "")
+                .help(format!("in the package's own repository, {UPDATE}"));
+        if mode == Mode::Dependency && schema.is_none() {
+            return Err(stale_dependency);
+        }
+        let unreachable = |error: Diagnostic| match mode {
+            Mode::Normal if url.is_none() => error.at(at, "needs to be described").note(why),
+            Mode::Dependency => {
+                stale_dependency.note(format!("its schema files were no help: {}", error.title()))
             }
+            _ => error,
         };
         server::ask(build, url.as_ref(), schema.as_ref(), &mut missing).map_err(unreachable)?;
         for (key, known) in missing
@@ -170,7 +181,7 @@ fn fill(
             };
             build.report.add(error.at(wanted.query.map(|query| query.name_at), "").help(UPDATE));
         }),
-        Mode::Normal if lock.is_some() && differing.next().is_some() => {
+        Mode::Normal | Mode::Dependency if lock.is_some() && differing.next().is_some() => {
             build.report.add(
                 Diagnostic::warning("siqqle.lock is out of date")
                     .help("run `SIQQLE_LOCK=update cargo build`"),

@@ -171,5 +171,6 @@ fn refused(
         _ => "correct the SQL, or the schema if that is what is behind",
     };
     let fix = hint.map_or_else(|| usual_fix.to_owned(), |hint| with_names(&hint));
-    Diagnostic::error(with_names(message)).at(at, format!("in `{}`", query.name)).help(fix)
+    let error = Diagnostic::error(with_names(message)).at(at, format!("in `{}`", query.name));
+    query.sql.with_lookalike(error.help(fix), report)
 }

@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::serde_impls;
 use super::tokens::{cfg, code, number};
+use super::{own, serde_impls};
 use crate::check::model::{
     Access, Conversion, Form, Guard, Label, Mapping, Member, Members, RowSource,
 };
@@ -33,7 +33,8 @@ fn implementations(mapping: &Mapping) -> TokenStream {
     let decode = mapping.decode.map(|conversion| decode(mapping, conversion));
     let encode = mapping.encode.map(|conversion| encode(mapping, conversion));
     let serde = serde_impls::both(mapping);
-    quote!(#variants #from_row #decode #encode #serde)
+    let duplicate = own::duplicate(mapping);
+    quote!(#variants #from_row #decode #encode #duplicate #serde)
 }
 
 /// The line that opens an `impl`. `bounds` ends in a comma.
@@ -65,12 +66,13 @@ fn reading_header(mapping: &Mapping, implemented: TokenStream, is_row: bool) -> 
         .then(|| quote!(for<'any> Self: Send + 'static,));
     let decoded = (is_row && mapping.from_row == Some(RowSource::Scalar) && send.is_some())
         .then(|| quote!(for<'any> Self: ::siqqle::Decode,));
+    let from_sql = own::bound(mapping, |own| own.has_from_sql, "FromSqlOwned").filter(|_| !is_row);
     header(
         mapping,
         &Cfg::ALWAYS,
         None,
         implemented,
-        quote!(#(#fields: ::siqqle::Decode,)* #(#parameters: serde::de::DeserializeOwned,)* #send #decoded),
+        quote!(#(#fields: ::siqqle::Decode,)* #(#parameters: serde::de::DeserializeOwned,)* #send #decoded #from_sql),
     )
 }
 
@@ -83,12 +85,12 @@ fn decoder(member: &Member) -> Option<TokenStream> {
     }
 }
 
-fn encoder(member: &Member) -> TokenStream {
+fn encoder(owner: &TokenStream, member: &Member) -> TokenStream {
     let field = code(&member.field);
     match member.write {
-        Access::Direct => quote!(&self.#field),
-        Access::Picked => quote!(&private::encoder!(&self.#field)),
-        Access::Lenient => quote!(&private::encoder!(&self.#field, EncodeRefused)),
+        Access::Direct => quote!(&#owner.#field),
+        Access::Picked => quote!(&private::encoder!(&#owner.#field)),
+        Access::Lenient => quote!(&private::encoder!(&#owner.#field, EncodeRefused)),
     }
 }
 
@@ -128,10 +130,15 @@ fn from_row(mapping: &Mapping, source: RowSource) -> TokenStream {
 fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
     let header = reading_header(mapping, quote!(::siqqle::Decode), false);
     let mut from_json = quote!(private::decode_json!(reader));
-    let body = match (conversion, &mapping.form) {
-        (Conversion::Native, _) => quote!(cell.decode().map(|::siqqle::Native(value)| value)),
+    let reads_itself = mapping.own.as_ref().is_some_and(|own| own.reads_itself);
+    let is_plain_in_json =
+        !(mapping.has_own_deserialize || (reads_itself && mapping.deserialize.is_some()));
+    let plain = match (conversion, &mapping.form) {
+        (Conversion::Own, _) => {
+            quote!(::core::result::Result::Err(private::own::unaccepted::<Self>(cell)))
+        }
         (Conversion::Parts, Form::Labels { .. }) => {
-            if !mapping.has_own_deserialize {
+            if is_plain_in_json {
                 from_json = quote!(json::read_enum(reader));
             }
             quote!(private::decode_enum(cell))
@@ -140,7 +147,7 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
             match decoder(&members.list[0]) {
                 Some(decoder) => quote!(#decoder(cell).map(Self)),
                 None => {
-                    if !mapping.has_own_deserialize {
+                    if is_plain_in_json {
                         from_json = quote!(::siqqle::Decode::decode_json(reader).map(Self));
                     }
                     quote!(cell.decode().map(Self))
@@ -150,6 +157,7 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
         (Conversion::Parts, _) => quote!(cell.decode_record()),
         (Conversion::Document, _) => quote!(cell.decode_document()),
     };
+    let body = own::decode(mapping, conversion, plain);
     quote! {
         #header {
             fn decode(cell: ::siqqle::Cell<'_>) -> ::siqqle::Result<Self, ::siqqle::BoxError> { #body }
@@ -161,28 +169,29 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
 
 fn encode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
     let fields = mapping.generic_fields.iter().map(|ty| code(ty));
+    let to_sql = own::bound(mapping, |own| own.has_to_sql, "ToSql");
     let header = header(
         mapping,
         &Cfg::ALWAYS,
         None,
         quote!(::siqqle::Encode),
-        quote!(#(#fields: ::siqqle::Encode,)*),
+        quote!(#(#fields: ::siqqle::Encode,)* #to_sql),
     );
-    let body = match (conversion, &mapping.form) {
-        (Conversion::Parts, Form::Labels { .. }) => quote!(private::encode_enum(self)),
+    let body = own::encode(mapping, |owner| match (conversion, &mapping.form) {
+        (Conversion::Parts, Form::Labels { .. }) => Some(quote!(private::encode_enum(#owner))),
         (Conversion::Parts, Form::Struct(members)) if members.is_newtype() => {
-            let value = encoder(&members.list[0]);
-            quote!(::siqqle::Encode::encode(#value))
+            let value = encoder(&owner, &members.list[0]);
+            Some(quote!(::siqqle::Encode::encode(#value)))
         }
         (Conversion::Parts, Form::Struct(members)) => {
             let names = members.list.iter().map(|member| {
                 if members.style == Style::Named { member.column.as_str() } else { "" }
             });
-            let values = members.list.iter().map(encoder);
-            quote!(private::record(&[#((#names, #values)),*]))
+            let values = members.list.iter().map(|member| encoder(&owner, member));
+            Some(quote!(private::record(&[#((#names, #values)),*])))
         }
-        _ => quote!(::siqqle::Encode::encode(&::siqqle::Native(ToOwned::to_owned(self)))),
-    };
+        _ => None,
+    });
     quote!(#header { fn encode(&self) -> ::siqqle::Result<::siqqle::Value, ::siqqle::BoxError> { #body } })
 }
 
@@ -190,16 +199,22 @@ fn variant_list(mapping: &Mapping, variants: &[Label], is_exact: bool) -> TokenS
     let header = header(mapping, &Cfg::ALWAYS, None, quote!(private::Enum), quote!());
     let name = &mapping.name;
     let idents: Vec<_> = variants.iter().map(|label| code(&escape(&label.variant))).collect();
-    let listed =
-        variants.iter().zip(&idents).map(|(Label { variant, renamed }, ident)| match renamed {
+    let listed = variants.iter().zip(&idents).map(|(label, ident)| {
+        let Label { variant, renamed, aliases, .. } = label;
+        let aliases = (!aliases.is_empty()).then(|| quote!(.or(&[#(#aliases),*])));
+        match renamed {
             Some(renamed) => {
-                quote!(::siqqle::Variant::renamed(#variant, #renamed, Self::#ident as i64))
+                quote!(::siqqle::Variant::renamed(#variant, #renamed, Self::#ident as i64) #aliases)
             }
             None => {
                 let text = snake_case(variant);
-                quote!(::siqqle::Variant::new(#variant, #text, Self::#ident as i64))
+                quote!(::siqqle::Variant::new(#variant, #text, Self::#ident as i64) #aliases)
             }
-        });
+        }
+    });
+    let other = variants.iter().position(|label| label.is_other).map(number);
+    let other =
+        other.map(|other| quote!(const OTHER: ::core::option::Option<usize> = Some(#other);));
     let positions: Vec<_> = (0..variants.len()).map(number).collect();
     let exact = is_exact.then(|| {
         quote!(
@@ -219,6 +234,7 @@ fn variant_list(mapping: &Mapping, variants: &[Label], is_exact: bool) -> TokenS
             const NAME: &'static str = #name;
             const VARIANTS: &'static [::siqqle::Variant] = &[#(#listed),*];
             #exact
+            #other
 
             fn from_index(#index: usize) -> Self { #from_index }
 

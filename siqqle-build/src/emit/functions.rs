@@ -73,13 +73,28 @@ pub(super) fn function(function: &Function) -> TokenStream {
         Returns::SingleEach => "single_each",
         Returns::AllEach => "all_each",
     });
+    let leaves = leaves(&function.leaves);
+    let with_leaves = leaves.as_ref().map(|_| quote!(.with_leaves::<Leaves>()));
     quote! {
         #attributes
         #many
         pub fn #name #generics(#db: &#borrowed impl ::siqqle::Executor, #(#params),*) -> ::siqqle::Command<#returned, #result> {
-            ::siqqle::__private::#call.#finish()
+            #leaves
+            ::siqqle::__private::#call #with_leaves.#finish()
         }
     }
+}
+
+/// Defines the type `Leaves`, if there are any.
+fn leaves(leaves: &[(String, String)]) -> Option<TokenStream> {
+    let (names, columns): (Vec<_>, Vec<_>) =
+        leaves.iter().map(|(name, column)| (name, code(column))).unzip();
+    (!leaves.is_empty()).then(|| quote! {
+        struct Leaves;
+        impl ::siqqle::__private::Leaves for Leaves {
+            const ALL: &'static [::siqqle::__private::Leaf] = &[#(::siqqle::__private::Leaf::of::<#columns>(#names)),*];
+        }
+    })
 }
 
 fn arguments(arguments: &[Argument]) -> TokenStream {

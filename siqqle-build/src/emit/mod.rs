@@ -7,6 +7,7 @@ mod conversions;
 mod definitions;
 mod functions;
 mod layout;
+mod own;
 mod serde_impls;
 mod tokens;
 mod writer;

@@ -25,7 +25,7 @@ fn parameter(mapping: &Mapping, name: &str) -> TokenStream {
 }
 
 /// A local for each field, named by position so that it can clash with nothing.
-fn locals(members: &Members) -> Vec<proc_macro2::Ident> {
+pub(super) fn locals(members: &Members) -> Vec<proc_macro2::Ident> {
     (0..members.list.len()).map(|index| format_ident!("field_{index}")).collect()
 }
 
@@ -61,6 +61,7 @@ fn deserialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
         }
         Form::Labels { .. } | Form::Closed => (quote!(json::read_enum(input)), quote!()),
     };
+    let body = super::own::deserialize(mapping, body);
     let header = header(quote!(serde::Deserialize<'de>));
     let input = parameter(mapping, "Input");
     quote! {

@@ -1,5 +1,6 @@
 //! Finds parameters and statement ends in SQL text. It knows quoting and comments, and no grammar.
 
+mod lookalikes;
 mod quoted;
 mod statements;
 #[cfg(test)]
@@ -7,6 +8,7 @@ mod tests;
 
 use std::fmt;
 
+pub use lookalikes::Lookalike;
 pub(crate) use statements::significant;
 pub use statements::{controls_transaction, split_statements};
 

@@ -4,7 +4,8 @@ pub use crate::analysis::{
     Describer, ParseFactsError, Question, Refusal, drift, facts, limits, with_casts,
 };
 pub use crate::lexer::{
-    LexError, Lexer, Syntax, Token, TokenKind, controls_transaction, split_statements, tokenize,
+    LexError, Lexer, Lookalike, Syntax, Token, TokenKind, controls_transaction, split_statements,
+    tokenize,
 };
 pub use crate::names::{Unmatched, match_fields, same_name, without_override};
 pub use crate::schema::Schema;

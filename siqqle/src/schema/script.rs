@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::lexer::{LexError, Lexer, Syntax, Token};
+use crate::lexer::{LexError, Lexer, Lookalike, Syntax, Token};
 
 /// Backslash commands that change nothing in the schema.
 const HARMLESS_COMMANDS: &[&str] = &[
@@ -44,7 +44,8 @@ pub fn read(text: &str, mut position: usize, steps: &mut Vec<Step>) -> Result<()
         let fault = |error: LexError| Fault {
             range: base + error.start..end_of_line(text, base + error.start),
             message: error.to_string(),
-            hint: None,
+            hint: Lookalike::near(rest, Syntax::Postgres, error.start)
+                .map(|it| it.in_text(text, base)),
         };
         let mut lexer = Lexer::new(rest, Syntax::Postgres);
         let is_filler = |token: &Token<'_>| token.is_blank() || token.is(";");

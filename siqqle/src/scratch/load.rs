@@ -12,7 +12,7 @@ use super::error::{MigrationError, Result, ScratchError};
 use super::session;
 use super::statement::{Remedy, Statement};
 use crate::error::Error;
-use crate::lexer::{Lexer, Syntax};
+use crate::lexer::{Lexer, Lookalike, Syntax};
 use crate::schema::{Fault, Schema, SchemaFile, Step};
 
 const DUMP_HEADER: &str = "-- PostgreSQL database dump";
@@ -164,8 +164,13 @@ impl Loader<'_> {
         };
         let range = token.map(|at| statement.start + at.start..statement.start + at.end);
         let hint = Statement::new(sql).advice(reported).or(reported.hint());
-        let notes: Vec<_> =
-            [reported.detail(), hint, reported.where_()].into_iter().flatten().collect();
+        let near = range.as_ref().map_or(0, |range| range.start - statement.start);
+        let lookalike = Lookalike::near(sql, Syntax::Postgres, near)
+            .map(|it| it.in_text(&self.file.text, statement.start));
+        let notes: Vec<_> = [lookalike.as_deref(), reported.detail(), hint, reported.where_()]
+            .into_iter()
+            .flatten()
+            .collect();
         self.error(Fault {
             range: range.unwrap_or(statement),
             message: reported.message().to_owned(),

@@ -7,8 +7,11 @@ mod encode;
 mod impls;
 mod libraries;
 mod native;
+mod own_serde;
+mod own_sql;
 pub(crate) mod path;
 mod portable;
+mod serde_probe;
 mod variant;
 
 pub use cell::Cell;
@@ -18,6 +21,11 @@ pub(crate) use decode::short_type_name;
 pub use encode::Encode;
 pub(crate) use libraries::respell_json;
 pub use native::{Native, NativeValue};
+pub use own_serde::{
+    SerdeReader, SerdeWriter, decode_by_serde, decode_enum_by_serde, encode_by_serde,
+    variants_by_serde,
+};
+pub use own_sql::{Binding, Implementation, Kept, decode_by_sql, encode_by_sql, unaccepted};
 pub use variant::{Enum, Variant, decode_enum, encode_enum};
 
 use crate::types::{

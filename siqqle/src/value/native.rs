@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use postgres_types::{FromSqlOwned, Kind, ToSql, Type};
 
-use super::{Cell, Decode, Encode, Source, Value, short_type_name};
+use super::{Cell, Decode, Encode, Source, Value, unaccepted};
 use crate::BoxError;
 
 /// Reads and writes `T` through its own `postgres_types::FromSql` and `ToSql`.
 ///
-/// Fields and declared parameters of such types need no wrapper. Use it for a scalar result, in
-/// a tuple, or in a statement built at run time.
+/// The types of your own package need no wrapper, nor do fields and declared parameters. Use it
+/// for another package's type as a scalar result, in a tuple, or in a statement built at run time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Native<T>(pub T);
 
@@ -19,20 +19,21 @@ pub struct Native<T>(pub T);
 #[derive(Clone)]
 pub struct NativeValue(pub(crate) Arc<dyn ToSql + Send + Sync>);
 
+/// `ty`, or else the first type beneath that domain, that `accepts` takes.
+pub(super) fn accepted(ty: &Type, accepts: fn(&Type) -> bool) -> Option<&Type> {
+    match ty.kind() {
+        _ if accepts(ty) => Some(ty),
+        Kind::Domain(base) => accepted(base, accepts),
+        _ => None,
+    }
+}
+
 impl<T: FromSqlOwned> Decode for Native<T> {
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
         match cell.0 {
             Source::Null => T::from_sql_null(&Type::UNKNOWN).map(Self),
             Source::Wire(wire, bytes) => {
-                let mut ty = &wire.driver;
-                while let (false, Kind::Domain(base)) = (T::accepts(ty), ty.kind()) {
-                    ty = base;
-                }
-                if !T::accepts(ty) {
-                    return Err(
-                        format!("`{}` does not accept `{ty}`", short_type_name::<T>()).into()
-                    );
-                }
+                let ty = accepted(&wire.driver, T::accepts).ok_or_else(|| unaccepted::<T>(cell))?;
                 T::from_sql(ty, bytes).map(Self)
             }
             _ => Err(cell.refuse::<T>()),

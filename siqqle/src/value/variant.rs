@@ -12,6 +12,7 @@ pub struct Variant {
     name: &'static str,
     text: &'static str,
     number: i64,
+    aliases: &'static [&'static str],
 }
 
 /// A field-less enum whose variants the build step has listed.
@@ -22,6 +23,8 @@ pub trait Enum: Sized + 'static {
     const VARIANTS: &'static [Variant];
     /// The variants were made from the database's labels, so no other spelling means them.
     const EXACT: bool = false;
+    /// The position of the variant that stands for every unknown label and number.
+    const OTHER: Option<usize> = None;
 
     /// The variant at a position in `VARIANTS`.
     fn from_index(index: usize) -> Self;
@@ -33,12 +36,29 @@ pub trait Enum: Sized + 'static {
 impl Variant {
     #[doc(hidden)]
     pub const fn new(name: &'static str, text: &'static str, number: i64) -> Self {
-        Self { identifier: name, name, text, number }
+        Self { identifier: name, name, text, number, aliases: &[] }
     }
 
     #[doc(hidden)]
     pub const fn renamed(identifier: &'static str, name: &'static str, number: i64) -> Self {
-        Self { identifier, name, text: name, number }
+        Self { identifier, name, text: name, number, aliases: &[] }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub const fn or(self, aliases: &'static [&'static str]) -> Self {
+        Self { aliases, ..self }
+    }
+
+    /// The same with the text or the number that it is serialised as.
+    pub(super) fn serialized_as(&self, value: Option<Value>) -> Self {
+        let number = value.as_ref().and_then(Value::as_integer).and_then(|it| it.try_into().ok());
+        let text = match value {
+            // That is what a derive gives, so it asks for nothing else.
+            Some(Value::Text(text)) if text != self.name => text.leak(),
+            _ => self.text,
+        };
+        Self { text, number: number.unwrap_or(self.number), ..*self }
     }
 
     fn is_like(&self, label: &str) -> bool {
@@ -66,14 +86,22 @@ impl Variant {
         let alike = || labels.iter().find(|label| self.is_like(label));
         exact(self.text)
             .or_else(|| exact(self.name))
+            .or_else(|| self.aliases.iter().find_map(|alias| exact(alias)))
             .or_else(alike)
             .map_or(self.text, |label| label)
     }
 
-    pub(crate) fn by_label<T: Enum>(label: &str) -> Result<T, BoxError> {
+    /// The position of the variant that has this name.
+    pub(super) fn named<T: Enum>(label: &str) -> Option<usize> {
         let find = |matches: &dyn Fn(&Self) -> bool| T::VARIANTS.iter().position(matches);
         find(&|variant| variant.text == label || variant.name == label)
+            .or_else(|| find(&|variant| variant.aliases.contains(&label)))
             .or_else(|| find(&|variant| !T::EXACT && variant.is_like(label)))
+    }
+
+    pub(crate) fn by_label<T: Enum>(label: &str) -> Result<T, BoxError> {
+        Self::named::<T>(label)
+            .or(T::OTHER)
             .map(T::from_index)
             .ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &format!("{label:?}")))
     }
@@ -81,6 +109,7 @@ impl Variant {
     pub(crate) fn by_number<T: Enum>(number: i128) -> Result<T, BoxError> {
         let index = T::VARIANTS.iter().position(|variant| i128::from(variant.number) == number);
         index
+            .or(T::OTHER)
             .map(T::from_index)
             .ok_or_else(|| no_variant(T::NAME, T::VARIANTS, &number.to_string()))
     }

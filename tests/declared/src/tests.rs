@@ -14,6 +14,7 @@ mod migrated;
 mod names;
 mod nested;
 mod own_client;
+mod precedence;
 mod round_trip;
 mod types;
 mod unusual;

@@ -39,6 +39,14 @@ impl Attributes {
             }
             // The `serde_with` crate's way to give a field a reader of its own.
             ("serde_as", Meta::List(_)) => vec![Attribute::Serde("as".to_owned(), None)],
+            ("postgres", Meta::List(list)) => {
+                let name = nested(list).into_iter().find(|meta| meta.path().is_ident("name"));
+                name.as_ref()
+                    .and_then(text_value)
+                    .map(Attribute::DatabaseName)
+                    .into_iter()
+                    .collect()
+            }
             ("path", _) => text_value(meta).map(Attribute::Path).into_iter().collect(),
             (_, Meta::List(list)) if speaks_of_serde(&list.tokens) => {
                 vec![Attribute::MentionsSerde]
@@ -80,6 +88,14 @@ impl Attributes {
     pub fn serde(&self) -> impl Iterator<Item = (&str, Option<&str>)> {
         self.possible().filter_map(|(_, attribute)| match attribute {
             Attribute::Serde(key, value) => Some((key.as_str(), value.as_deref())),
+            _ => None,
+        })
+    }
+
+    /// The name that a derived `ToSql` gives it, if that is not its own.
+    pub fn database_name(&self) -> Option<&str> {
+        self.possible().find_map(|(_, attribute)| match attribute {
+            Attribute::DatabaseName(name) => Some(name.as_str()),
             _ => None,
         })
     }

@@ -7,7 +7,6 @@ use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Ident, LitStr, Token, Type};
 
-use super::attributes::speaks_of_serde;
 use super::types::{Bindings, bytes};
 use super::{Attributes, Content, Declaration, Typed};
 
@@ -38,7 +37,7 @@ pub(super) fn content(name: &str, call: &syn::Macro) -> Content {
 }
 
 pub(super) fn rules(name: &Ident, body: &TokenStream) -> Content {
-    Content::Rules(name.to_string(), speaks_of_serde(body))
+    Content::Rules(name.to_string(), super::rules::read(body))
 }
 
 fn capitalised_words(tokens: TokenStream) -> Vec<String> {

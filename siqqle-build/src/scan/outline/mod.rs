@@ -4,6 +4,7 @@
 
 mod attributes;
 mod declarations;
+mod rules;
 mod stored;
 mod types;
 mod visit;
@@ -155,6 +156,8 @@ pub(crate) enum Attribute {
     Path(String),
     /// Some other macro is told of serde, so it may implement it.
     MentionsSerde,
+    /// `#[postgres(name = "..")]`.
+    DatabaseName(String),
 }
 
 /// A macro call in the place of an item or a statement.
@@ -177,10 +180,17 @@ pub(crate) enum Content {
         message: String,
     },
     IncludesGenerated,
-    /// A `macro_rules!` of this name, and whether it speaks of serde.
-    Rules(String, bool),
+    /// A `macro_rules!` of this name.
+    Rules(String, Rules),
     /// The capitalised words given to some other macro, which may implement traits for them.
     Words(Vec<String>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Rules {
+    pub speaks_of_serde: bool,
+    /// Those of `Decode`, `Encode`, `FromSql` and `ToSql` that it seems to implement.
+    pub conversions: Vec<String>,
 }
 
 #[derive(Clone)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::{
     Attribute, Attributes, Body, Child, Content, Declaration, Definition, Field, Fields, Generics,
-    Implementation, Import, Invocation, Mention, Scope, Style, Ty, Typed, Usage, Variant,
+    Implementation, Import, Invocation, Mention, Rules, Scope, Style, Ty, Typed, Usage, Variant,
     Visibility,
 };
 use crate::scan::cfg::Cfg;
@@ -194,6 +194,7 @@ structs! {
     Typed { name, at, ty, type_at }
     Mention { ty, usage, at, cfg }
     Implementation { of, target, cfg }
+    Rules { speaks_of_serde, conversions }
 }
 
 enums! {
@@ -215,13 +216,13 @@ enums! {
     }
     Body { 0 Struct(fields), 1 Enum(variants), 2 Alias(ty), 3 Other }
     Style { 0 Named, 1 Tuple, 2 Unit }
-    Attribute { 0 Cfg(cfg), 1 Derive(path), 2 Serde(key, value), 3 Path(path), 4 MentionsSerde }
+    Attribute { 0 Cfg(cfg), 1 Derive(path), 2 Serde(key, value), 3 Path(path), 4 MentionsSerde, 5 DatabaseName(name) }
     Content {
         0 Declarations(list),
         1 Types(list),
         2 Malformed { at, message },
         3 IncludesGenerated,
-        4 Rules(name, mentions_serde),
+        4 Rules(name, rules),
         5 Words(list),
     }
     Usage { 0 Written, 1 Row, 2 MaybeRead }

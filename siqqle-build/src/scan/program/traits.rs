@@ -1,8 +1,10 @@
 //! Which of the traits that matter a local type implements already.
 
+use std::collections::BTreeSet;
+
 use super::{ItemId, Program, Resolved, ScopeId};
 use crate::scan::cfg::Cfg;
-use crate::scan::outline::{Attribute, Content};
+use crate::scan::outline::{Attribute, Content, Rules};
 
 /// Crates whose traits share serde's names.
 const LOOK_ALIKES: &[&str] = &["rkyv", "miniserde", "borsh", "nanoserde", "diesel"];
@@ -11,6 +13,9 @@ const LOOK_ALIKES: &[&str] = &["rkyv", "miniserde", "borsh", "nanoserde", "diese
 pub(crate) struct Traits {
     /// Each trait's name, with when the type has it.
     known: Vec<(String, Cfg)>,
+    derived: Vec<String>,
+    /// Those that a macro call seems to give it.
+    suspected: Vec<String>,
     /// Not by serde's own derive, so its attributes do not tell what it reads.
     pub has_custom_deserialize: bool,
     pub has_custom_serialize: bool,
@@ -29,7 +34,16 @@ impl Traits {
         self.when(name).is_always()
     }
 
+    pub fn may_have(&self, name: &str) -> bool {
+        !self.when(name).is_never() || self.suspected.iter().any(|suspected| suspected == name)
+    }
+
+    pub fn is_derived(&self, name: &str) -> bool {
+        self.derived.iter().any(|derived| derived == name)
+    }
+
     fn add(&mut self, name: &str, when: Cfg, is_derived: bool) {
+        self.derived.extend(is_derived.then(|| name.to_owned()));
         let name = match name {
             _ if name.starts_with("Deserialize") => {
                 self.has_custom_deserialize |= !is_derived || name != "Deserialize";
@@ -74,14 +88,26 @@ impl Program {
             else {
                 continue;
             };
-            if self[call.scope].is_block || !self.may_implement_serde(name, words) {
+            if self[call.scope].is_block {
                 continue;
             }
-            for word in words {
-                if let Some(Resolved::Item(item)) =
-                    self.resolve(call.scope, std::slice::from_ref(word))
-                {
-                    traits[item.0].assume_serde();
+            let item_named = |word| match self.resolve(call.scope, std::slice::from_ref(word)) {
+                Some(Resolved::Item(item)) => Some(item),
+                _ => None,
+            };
+            let items: BTreeSet<_> = words.iter().filter_map(item_named).collect();
+            for item in &items {
+                let traits = &mut traits[item.0];
+                if self.may_implement_serde(name, words) {
+                    traits.assume_serde();
+                }
+                for conversion in self.conversions_of(name, words) {
+                    // Ours are then not generated, so it must be clear which type gets them.
+                    match conversion.ends_with("Sql") {
+                        true => traits.suspected.push(conversion),
+                        false if items.len() == 1 => traits.add(&conversion, Cfg::ALWAYS, false),
+                        false => {}
+                    }
                 }
             }
         }
@@ -118,11 +144,26 @@ impl Program {
         (!LOOK_ALIKES.contains(&krate.as_str()) && (!is_ours || krate == "siqqle")).then_some(name)
     }
 
-    fn may_implement_serde(&self, macro_name: &str, words: &[String]) -> bool {
-        let rules = self.other_calls.iter().find_map(|call| match &call.it.content {
-            Content::Rules(name, speaks_of_serde) if name == macro_name => Some(*speaks_of_serde),
+    fn rules(&self, macro_name: &str) -> Option<&Rules> {
+        self.other_calls.iter().find_map(|call| match &call.it.content {
+            Content::Rules(name, rules) if name == macro_name => Some(rules),
             _ => None,
-        });
+        })
+    }
+
+    /// Of another package's macro, only the call can be read.
+    fn conversions_of(&self, macro_name: &str, words: &[String]) -> Vec<String> {
+        let is_for_sql = ["sql", "postgres", "pg_", "_pg"].iter().any(|it| macro_name.contains(it))
+            || words.iter().any(|word| word.ends_with("Sql"));
+        match self.rules(macro_name) {
+            Some(rules) => rules.conversions.clone(),
+            None if is_for_sql => vec!["FromSql".to_owned(), "ToSql".to_owned()],
+            None => Vec::new(),
+        }
+    }
+
+    fn may_implement_serde(&self, macro_name: &str, words: &[String]) -> bool {
+        let rules = self.rules(macro_name).map(|rules| rules.speaks_of_serde);
         rules.unwrap_or_else(|| {
             macro_name.contains("serde")
                 || macro_name.contains("serialize")

@@ -32,7 +32,11 @@ pub(in crate::scan) fn declared(program: &Program, report: &mut Report) -> Vec<Q
                     match reader.query(Home::Declared { call: position, index }) {
                         Ok(query) => queries.push(query),
                         Err(_) if declaration.attributes.cfg().is_never() => {}
-                        Err(found) => errors.extend(found),
+                        Err(found) => errors.extend(
+                            found
+                                .into_iter()
+                                .map(|error| reader.sql().with_lookalike(error, report)),
+                        ),
                     }
                 }
             }
@@ -65,9 +69,17 @@ impl Reader<'_> {
         }
     }
 
+    fn sql(&self) -> SqlText {
+        SqlText::new(
+            self.declaration.sql.clone(),
+            self.call.file.span(&self.declaration.sql_at),
+            true,
+        )
+    }
+
     fn query(&self, home: Home) -> Result<Query, Vec<Diagnostic>> {
         let (declaration, file) = (self.declaration, self.call.file);
-        let mut sql = SqlText::new(declaration.sql.clone(), file.span(&declaration.sql_at), true);
+        let mut sql = self.sql();
         let statement = Statement::parse(&sql, self.report).map_err(|error| vec![error])?;
         let (bulk, candidates) = self.candidates(&statement);
 

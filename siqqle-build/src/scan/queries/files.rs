@@ -95,9 +95,9 @@ impl Reader<'_> {
             Ok(tokens) => tokens,
             Err(error) => {
                 let at = self.file.span(&(error.start..error.start + 1));
-                return vec![Err(Diagnostic::error(error.to_string())
-                    .at(at, "it opens here")
-                    .help("close it"))];
+                let error =
+                    Diagnostic::error(error.to_string()).at(at, "it opens here").help("close it");
+                return vec![Err(self.sql(0..text.len()).with_lookalike(error, self.report))];
             }
         };
         let headers: Vec<_> =
@@ -107,9 +107,10 @@ impl Reader<'_> {
             .find(|token| !token.is_blank() && !token.is(";"));
         let stray = stray.map(|token| {
             let at = self.file.span(&(token.start..token.end()));
-            Err(Diagnostic::error("this statement has no name")
+            let error = Diagnostic::error("this statement has no name")
                 .at(at, "")
-                .help("put a header above it, such as `-- name: list_users :many`"))
+                .help("put a header above it, such as `-- name: list_users :many`");
+            Err(self.sql(token.start..token.end()).with_lookalike(error, self.report))
         });
         let ends = headers.iter().skip(1).copied().chain([tokens.len()]);
         stray
@@ -121,6 +122,14 @@ impl Reader<'_> {
                     .map(|(at, end)| self.query(&tokens[..*at], &tokens[*at..end])),
             )
             .collect()
+    }
+
+    fn sql(&self, range: Range<usize>) -> SqlText {
+        SqlText::new(
+            self.report.text(self.file)[range.clone()].to_owned(),
+            self.file.span(&range),
+            false,
+        )
     }
 
     /// `own` starts with the header.
@@ -150,13 +159,10 @@ impl Reader<'_> {
         let docs =
             comments_above(before).iter().chain(&own[1..start]).flat_map(comment_lines).collect();
         let range: Range<usize> = header.end()..own.last().map_or(0, Token::end);
-        let mut sql = SqlText::new(
-            self.report.text(self.file)[range.clone()].to_owned(),
-            self.file.span(&range),
-            false,
-        );
-        let statement = Statement::parse(&sql, self.report)?;
-        let (params, numbers) = self.params(&statement, &sql)?;
+        let mut sql = self.sql(range);
+        let explained = |error| sql.with_lookalike(error, self.report);
+        let statement = Statement::parse(&sql, self.report).map_err(explained)?;
+        let (params, numbers) = self.params(&statement, &sql).map_err(explained)?;
         Ok(Query {
             name: unraw(&Names::default().field(name, "query")).to_owned(),
             name_at,

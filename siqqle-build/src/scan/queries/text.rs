@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use siqqle::__private::build::{Lexer, Syntax, TokenKind};
+use siqqle::__private::build::{Lexer, Lookalike, Syntax, TokenKind};
 
-use crate::diagnostic::{Report, Span};
+use crate::diagnostic::{Diagnostic, Report, Span};
 
 pub(crate) struct SqlText {
     pub text: String,
@@ -26,6 +26,20 @@ impl SqlText {
             self.at.start + if self.is_literal { offset_in_literal(source, offset) } else { offset }
         };
         self.at.file.span(&(place(range.start)..place(range.end)))
+    }
+
+    /// Adds to an error the character that passes for another, if the SQL has one.
+    pub fn with_lookalike(&self, found: Diagnostic, report: &Report) -> Diagnostic {
+        let is_inside = |span: &Span| {
+            span.file == self.at.file && (self.at.start..self.at.end).contains(&span.start)
+        };
+        let offset = found.spans().find(is_inside).map_or(0, |span| span.end - self.at.start);
+        match Lookalike::near(&self.text, Syntax::Postgres, offset).filter(|_| found.is_error()) {
+            Some(lookalike) => {
+                found.with_lookalike(self.span(lookalike.range(), report), lookalike)
+            }
+            None => found,
+        }
     }
 
     /// The first line that has anything on it.

@@ -2,9 +2,12 @@
 
 mod calls;
 mod features;
+mod leaves;
+pub mod own;
 pub mod pick;
 
 pub use calls::{Texts, bulk, call, record};
+pub use leaves::{Leaf, Leaves, read_enum_leaf, read_leaf};
 pub use serde;
 pub use serde_json;
 pub use std::option::Option::{None, Some};
@@ -14,6 +17,7 @@ pub use crate::checks::{StoredJson, audit_json, verify};
 pub use crate::command::{Binder, Declared};
 pub use crate::row::Layout;
 pub use crate::value::{Enum, decode_enum, encode_enum};
+pub use crate::{__copy as copy, __own as own};
 pub use crate::{__decode_json as decode_json, __decoder as decoder, __encoder as encoder};
 pub use features::*;
 

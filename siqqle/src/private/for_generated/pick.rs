@@ -47,10 +47,10 @@ macro_rules! __decode_json {
     }};
 }
 
-type Decoder<T> = fn(Cell<'_>) -> Result<T, BoxError>;
+pub(super) type Decoder<T> = fn(Cell<'_>) -> Result<T, BoxError>;
 
 /// Stands for a type to be read.
-pub struct Reading<T>(PhantomData<T>);
+pub struct Reading<T>(pub PhantomData<T>);
 
 impl<T> Reading<T> {
     /// The type of the field that `project` leads to.
@@ -189,7 +189,7 @@ impl<T: ?Sized> Encode for Unbindable<T> {
     }
 }
 
-fn unmapped<T: ?Sized>() -> BoxError {
+pub(super) fn unmapped<T: ?Sized>() -> BoxError {
     let name = short_type_name::<T>();
     format!("siqqle has no mapping for `{name}`; turn on the feature for its crate, or name it in `siqqle::mapped!`").into()
 }

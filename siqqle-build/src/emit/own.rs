@@ -1,0 +1,117 @@
+//! The calls that try a type's own conversions before the plain one.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use super::conversions::header;
+use super::serde_impls::locals;
+use super::tokens::code;
+use crate::check::model::{Conversion, Form, Implementation, Mapping, Own};
+use crate::scan::cfg::Cfg;
+
+fn known(implementation: Implementation) -> TokenStream {
+    code(&format!("private::own::Implementation::{implementation:?}"))
+}
+
+/// In a generic `impl`, rustc finds only the traits that its bounds name.
+pub(super) fn bound(mapping: &Mapping, has: fn(&Own) -> bool, name: &str) -> Option<TokenStream> {
+    let is_needed = !mapping.generics.types.is_empty() && mapping.own.as_ref().is_some_and(has);
+    is_needed.then(|| code(&format!("Self: private::own::{name},")))
+}
+
+/// The body of `decode`.
+pub(super) fn decode(mapping: &Mapping, conversion: Conversion, plain: TokenStream) -> TokenStream {
+    let Some(own) = &mapping.own else { return plain };
+    let (known, has_plain) = (known(own.from_sql), conversion != Conversion::Own);
+    let next = match (&mapping.form, conversion) {
+        _ if !own.is_read_by_serde => plain,
+        (Form::Labels { .. }, Conversion::Parts) => {
+            quote!(private::own::decode_enum_by_serde(cell, private::own!(reader())))
+        }
+        _ => quote! {
+            if let Some(read) = private::own::decode_by_serde(cell, private::own!(reader()), #has_plain) { return read; }
+            #plain
+        },
+    };
+    quote!(if let Some(read) = private::own!(by_from_sql(cell, #known)) { return read; } #next)
+}
+
+/// The body of `encode`. `plain` gives the plain conversion of the variable that it is handed.
+pub(super) fn encode(
+    mapping: &Mapping,
+    plain: impl Fn(TokenStream) -> Option<TokenStream>,
+) -> TokenStream {
+    let lacking = || quote!(private::own::unbindable::<Self>());
+    let Some(own) = &mapping.own else { return plain(quote!(self)).unwrap_or_else(lacking) };
+    let halves = quote!(private::own!(reader()), private::own!(writer()));
+    let next = match (&mapping.form, plain(quote!(it))) {
+        _ if !own.is_written_by_serde => plain(quote!(self)).unwrap_or_else(lacking),
+        (Form::Labels { .. }, Some(_)) => quote! {
+            static VARIANTS: ::std::sync::OnceLock<::std::vec::Vec<::siqqle::Variant>> = ::std::sync::OnceLock::new();
+            let variants = VARIANTS.get_or_init(|| private::own::variants_by_serde(#halves));
+            Ok(::siqqle::Value::Variant(&variants[private::Enum::index(self)]))
+        },
+        (_, Some(plain)) => {
+            quote!(private::own::encode_by_serde(self, #halves, Some(|it: &Self| #plain)))
+        }
+        (_, None) => quote!(private::own::encode_by_serde(self, #halves, None)),
+    };
+    // rustc picks without regard to lifetimes, and a copy must outlive the call.
+    let copy = match own.is_cloned || mapping.generics.applied.is_empty() {
+        true => quote!(private::own!(kept(self))),
+        false => quote!(None),
+    };
+    let (known, prefers_copy, is_plain) = (known(own.to_sql), own.is_cloned, !own.renames_fields);
+    quote! {
+        let next = || { #next };
+        let binding = private::own::Binding {
+            implementation: #known, prefers_copy: #prefers_copy, is_plain: #is_plain, copy: &|| #copy, next: &next,
+        };
+        private::own!(by_to_sql(self, &binding)).unwrap_or_else(next)
+    }
+}
+
+/// Lets a type that is not `Clone` be kept for its `ToSql`, or for that of a type around it.
+pub(super) fn duplicate(mapping: &Mapping) -> Option<TokenStream> {
+    mapping.own.as_ref().filter(|own| !own.is_cloned && mapping.generics.applied.is_empty())?;
+    let copy = match (&mapping.form, mapping.encode?) {
+        (Form::Labels { .. }, Conversion::Parts) => {
+            quote!(private::Enum::from_index(private::Enum::index(self)))
+        }
+        (Form::Struct(members), _) => {
+            let fields = members.list.iter().map(|member| code(&member.field));
+            let copies = fields.map(|field| quote!(#field: private::copy!(&self.#field)?));
+            quote!(Self { #(#copies),* })
+        }
+        (Form::Tagged(variants), _) => {
+            let arms = variants.iter().map(|(variant, _, members)| {
+                let (variant, locals) = (code(variant), locals(members));
+                let fields: Vec<_> = members.list.iter().map(|member| code(&member.field)).collect();
+                quote!(Self::#variant { #(#fields: #locals),* } => Self::#variant { #(#fields: private::copy!(#locals)?),* })
+            });
+            quote!(match self { #(#arms),* })
+        }
+        _ => return None,
+    };
+    let header = header(mapping, &Cfg::ALWAYS, None, quote!(private::own::Duplicate), quote!());
+    Some(quote! {
+        #header {
+            #[allow(clippy::init_numbered_fields)]
+            fn duplicate(&self) -> ::core::option::Option<Self> { Some(#copy) }
+        }
+    })
+}
+
+/// The body of a generated `deserialize`, of which `stored` reads the type's serde form.
+pub(super) fn deserialize(mapping: &Mapping, stored: TokenStream) -> TokenStream {
+    let name = &mapping.name;
+    match (&mapping.own, &mapping.form) {
+        (Some(Own { reads_itself: true, .. }), Form::Labels { .. }) => {
+            quote!(private::read_enum_leaf(#name, input, private::own!(column_reader())))
+        }
+        (Some(Own { reads_itself: true, .. }), _) => {
+            quote!(private::read_leaf(#name, input, private::own!(column_reader()), |input| { #stored }))
+        }
+        _ => stored,
+    }
+}

@@ -1,0 +1,155 @@
+//! Reads a column that the server put into JSON as the plain column would be read.
+//!
+//! A type with its own `Decode` or `FromSql` has two forms in JSON: the column's value, where the
+//! statement builds the document, and its serde form, where `Json<T>` stored it. Only the build
+//! knows which a statement gives. It tells the generated `Deserialize` through a thread-local,
+//! since nothing else reaches through a user's derived implementations.
+
+use std::cell::Cell as Slot;
+use std::fmt;
+use std::marker::PhantomData;
+
+use serde::de::{Deserialize, Deserializer, Error, Visitor};
+
+use super::calls::Bound;
+use super::pick::Decoder;
+use crate::row::Layout;
+use crate::types::EXACT_NUMBER;
+use crate::value::Enum;
+use crate::{BoxError, Cell, Command, Decode, Encode, FromRow, Result, RowView, Value, json};
+
+/// A type that a statement gives inside JSON as a column's value.
+pub struct Leaf {
+    name: &'static str,
+    column: fn(&str) -> Result<Value, BoxError>,
+}
+
+/// The leaves of one statement.
+pub trait Leaves: 'static {
+    /// All of them.
+    const ALL: &'static [Leaf];
+}
+
+thread_local! {
+    /// Those of the row that is being read.
+    static CURRENT: Slot<&'static [Leaf]> = const { Slot::new(&[]) };
+}
+
+impl Leaf {
+    /// The type `name`, from a column whose values a `Column` holds.
+    pub const fn of<Column: Decode + Encode>(name: &'static str) -> Self {
+        Self { name, column: |text| json::read_with(text, Column::decode_json)?.encode() }
+    }
+}
+
+/// Reads the type `name` as a column if the statement gives one, and otherwise by `stored`.
+pub fn read_leaf<'de, T, D: Deserializer<'de>>(
+    name: &str,
+    input: D,
+    decode: Option<Decoder<T>>,
+    stored: impl FnOnce(D) -> Result<T, D::Error>,
+) -> Result<T, D::Error> {
+    let mut leaves = CURRENT.get().iter().filter(|leaf| leaf.name == name);
+    let (Some(first), Some(decode)) = (leaves.next(), decode) else { return stored(input) };
+    let text = input.deserialize_newtype_struct(EXACT_NUMBER, Text)?;
+    let value = match text.as_str() {
+        "null" => Ok(Value::Null),
+        _ => leaves
+            .fold((first.column)(&text), |value, leaf| value.or_else(|_| (leaf.column)(&text))),
+    };
+    value.and_then(|value| decode(Cell::from(&value))).map_err(D::Error::custom)
+}
+
+/// The same for a field-less enum. It is stored as its name, so anything else is a column's value.
+pub fn read_enum_leaf<'de, T: Enum, D: Deserializer<'de>>(
+    name: &str,
+    input: D,
+    decode: Option<Decoder<T>>,
+) -> Result<T, D::Error> {
+    read_leaf(name, input, decode, |input| {
+        let leaf = serde_json::Value::deserialize(input)?;
+        let as_column = |value| decode?(Cell::from(&value)).ok();
+        if let Some(variant) = leaf.as_i64().map(Value::BigInt).and_then(as_column) {
+            return Ok(variant);
+        }
+        json::plain::read_enum(&leaf).or_else(|error| {
+            let text = leaf.as_str().map(|text| Value::Text(text.to_owned()));
+            text.and_then(as_column).ok_or_else(|| D::Error::custom(error))
+        })
+    })
+}
+
+/// Gives the next value as JSON text, a number with all its digits.
+struct Text;
+
+impl<'de> Visitor<'de> for Text {
+    type Value = String;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a column's value")
+    }
+
+    fn visit_str<E>(self, digits: &str) -> Result<String, E> {
+        Ok(digits.to_owned())
+    }
+
+    fn visit_newtype_struct<D: Deserializer<'de>>(self, input: D) -> Result<String, D::Error> {
+        serde_json::Value::deserialize(input).map(|value| value.to_string())
+    }
+}
+
+/// A row that is read with the leaves `L` in force.
+struct Row<R, L>(R, PhantomData<fn() -> L>);
+
+/// Puts the earlier leaves back, also after a panic.
+struct Restore(&'static [Leaf]);
+
+impl Drop for Restore {
+    fn drop(&mut self) {
+        CURRENT.set(self.0);
+    }
+}
+
+impl<R: FromRow, L: Leaves> FromRow for Row<R, L> {
+    fn from_row(row: RowView<'_>) -> Result<Self> {
+        let _restore = Restore(CURRENT.replace(L::ALL));
+        R::from_row(row).map(|row| Self(row, PhantomData))
+    }
+
+    const LAYOUT: Layout = R::LAYOUT;
+}
+
+/// A [`Bound`] whose rows have leaves.
+pub struct WithLeaves<'a, L>(Bound<'a>, PhantomData<L>);
+
+impl<'a> Bound<'a> {
+    /// The same statement, with these leaves.
+    pub fn with_leaves<L: Leaves>(self) -> WithLeaves<'a, L> {
+        WithLeaves(self, PhantomData)
+    }
+}
+
+#[allow(missing_docs, reason = "each is the method of that name on `Bound`")]
+impl<'a, L: Leaves> WithLeaves<'a, L> {
+    pub fn all<R: FromRow>(self) -> Command<'a, Vec<R>> {
+        self.0.all().map_rows(|row: Row<R, L>| row.0)
+    }
+
+    pub fn optional<R: FromRow>(self) -> Command<'a, Option<R>> {
+        self.0.optional::<Row<R, L>>().adapt(u64::MAX, |row| Ok(row.map(|row| row.0)))
+    }
+
+    pub fn single<R: FromRow>(self) -> Command<'a, R> {
+        self.0.single::<Row<R, L>>().adapt(u64::MAX, |row| Ok(row.0))
+    }
+
+    pub fn single_each<R: FromRow>(self) -> Command<'a, Vec<R>> {
+        self.0.single_each().map_rows(|row: Row<R, L>| row.0)
+    }
+
+    pub fn all_each<R: FromRow>(self) -> Command<'a, Vec<Vec<R>>> {
+        self.0
+            .all_each()
+            .map_rows(|rows: Vec<Row<R, L>>| rows.into_iter().map(|row| row.0).collect())
+    }
+}
