@@ -1,12 +1,13 @@
 //! Turns what each of the user's types needs into the traits to implement.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 use super::assemble::Assembly;
 use super::model::{
     Access, Conversion, Form, Implementation, Label, Mapping, Member, Members, RowSource,
 };
 use super::needs::{Need, Urgency};
+use super::serde_halves::{HALVES, Serde};
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
 use crate::naming::escape;
@@ -16,11 +17,6 @@ use crate::scan::program::{ItemId, Leaf, Type, View};
 
 /// A type with more undecided `cfg`s on its members than this gets no mapping for the later ones.
 const MOST_CONDITIONS: usize = 4;
-
-const HALVES: [&str; 2] = ["Deserialize", "Serialize"];
-
-/// For each type, whether each of [`HALVES`] will be there.
-type Serde = BTreeMap<ItemId, [bool; 2]>;
 
 impl Checker<'_> {
     pub(super) fn place_mappings(&mut self, assembly: &mut Assembly) {
@@ -96,110 +92,6 @@ impl Checker<'_> {
             item,
             diagnostic.at(found.span(), "defined here").at(used_at, "used here"),
         ));
-    }
-
-    /// A half can be generated only if every type inside has it, so this removes until all agree.
-    fn settle_serde(
-        &self,
-        needs: &BTreeMap<ItemId, Need>,
-        is_reachable: impl Fn(ItemId) -> bool,
-    ) -> Serde {
-        let program = self.program;
-        let has_own = |item: ItemId, half: usize| program[item].traits.has(HALVES[half]);
-        let wanted = needs.iter().filter_map(|(item, need)| Some((*item, need.serde?)));
-        let mut serde: Serde = wanted
-            .map(|(item, urgency)| {
-                (
-                    item,
-                    [0, 1].map(|half| {
-                        has_own(item, half)
-                            || (is_reachable(item) && self.can_generate(item, half, urgency))
-                    }),
-                )
-            })
-            .collect();
-        let inside: BTreeMap<_, _> =
-            serde.keys().map(|item| (*item, self.field_types_of(*item))).collect();
-        loop {
-            let lacks = |ty: &Type, half: usize| {
-                ty.any(&|part| matches!(part, Type::Local(inner, _) if !has_own(*inner, half) && !serde.get(inner).is_some_and(|has| has[half])))
-            };
-            let mut halves =
-                serde.iter().flat_map(|(item, has)| [0, 1].map(|half| (*item, half, has[half])));
-            let Some((item, half, _)) = halves.find(|(item, half, has)| {
-                *has && !has_own(*item, *half) && inside[item].iter().any(|ty| lacks(ty, *half))
-            }) else {
-                return serde;
-            };
-            serde.entry(item).or_default()[half] = false;
-        }
-    }
-
-    fn field_types_of(&self, item: ItemId) -> Vec<Type> {
-        self.program
-            .all_fields(item)
-            .into_iter()
-            .map(|field| self.program.field_type(item, &[], field))
-            .collect()
-    }
-
-    fn can_generate(&self, item: ItemId, half: usize, urgency: Urgency) -> bool {
-        let found = &self.program[item];
-        let variants =
-            if let Body::Enum(variants) = &found.definition.body { &variants[..] } else { &[] };
-        let attributes = self.program.all_fields(item).into_iter().map(|field| &field.attributes);
-        let mut attributes = attributes
-            .chain(variants.iter().map(|variant| &variant.attributes))
-            .chain([&found.definition.attributes]);
-        // Otherwise it would not read back what the user's own half writes.
-        let matches_other_half = !found.traits.has_custom_deserialize
-            && !found.traits.has_custom_serialize
-            && attributes.clone().all(serde_rules::are_symmetric);
-        let needs_derive = found.definition.attributes.has_serde(&["default"])
-            || attributes.any(serde_rules::need_derived_reader);
-        if half == 0 && needs_derive {
-            return false;
-        }
-        let is_obstacle = |part: &Type| {
-            let may_not_compile = is_uncertain(part) && !self.can_bound(part);
-            (half == 0 && matches!(part, Type::Reference(_)))
-                || (urgency == Urgency::Speculative && may_not_compile)
-        };
-        matches_other_half && !self.field_types_of(item).iter().any(|ty| ty.any(&is_obstacle))
-    }
-
-    /// A bound that names a local type could depend on itself.
-    fn can_bound(&self, ty: &Type) -> bool {
-        let is_closed = !ty.any(&|part| matches!(part, Type::Local(..) | Type::Parameter(_)));
-        is_closed && self.program.spell(ty, self.program.crates[0].root).is_some()
-    }
-
-    /// The types of other crates anywhere inside `item` that its serde implementations rely on.
-    fn serde_bounds(&self, item: ItemId) -> Vec<String> {
-        let program = self.program;
-        let (mut bounds, mut seen, mut pending) =
-            (BTreeSet::new(), BTreeSet::new(), vec![Type::Local(item, Vec::new())]);
-        while let Some(ty) = pending.pop() {
-            match &ty {
-                _ if is_uncertain(&ty) && self.can_bound(&ty) => {
-                    bounds.extend(program.spell(&ty, program[item].scope))
-                }
-                Type::Local(inner, arguments) => {
-                    pending.extend(arguments.iter().cloned());
-                    if !HALVES.iter().all(|half| program[*inner].traits.has(half))
-                        && seen.insert(*inner)
-                    {
-                        let certain = program
-                            .all_fields(*inner)
-                            .into_iter()
-                            .filter(|field| field.attributes.cfg().is_always());
-                        pending.extend(certain.map(|field| program.field_type(*inner, &[], field)));
-                    }
-                }
-                _ => pending.extend(ty.parts().iter().cloned()),
-            }
-        }
-        bounds.into_iter().collect()
     }
 
     fn mapping(&self, item: ItemId, need: &Need, serde: &Serde, sees_inside: bool) -> Mapping {
@@ -398,18 +290,6 @@ impl Mapping {
             || self.decode.or(self.encode).is_some()
             || self.deserialize.is_some()
             || self.serialize.is_some()
-    }
-}
-
-/// Whether only rustc can tell that this type, apart from what is inside it, has serde.
-fn is_uncertain(ty: &Type) -> bool {
-    match (ty, ty.view()) {
-        (Type::Parameter(_) | Type::Reference(_), _) => false,
-        (Type::External(path, _), _) if path.last().is_some_and(|name| name == "Arc") => true,
-        (Type::Array(_, length), _) => length.is_none_or(|length| length > 32),
-        (_, view) => {
-            matches!(view, View::Opaque | View::Leaf(_, Some(_)) | View::Leaf(Leaf::Dynamic, _))
-        }
     }
 }
 

@@ -2,11 +2,11 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `query` | one query's parameters and result |
+//! | `query`, `result` | one query's parameters and result |
 //! | `fit`, `fit_local`, `fit_object`, `fit_enum`, `leaves` | whether a Rust type fits a value, to any depth |
 //! | `own`, `json_leaves` | the conversions that a user's type brings itself |
 //! | `inferred`, `database_types`, `mapped` | the Rust type of a value that has none written |
-//! | `needs`, `mappings`, `sites` | which traits users' types need, and where those can be put |
+//! | `needs`, `mappings`, `serde_halves`, `sites` | which traits users' types need, and where those can be put |
 //! | `assemble` | sorts it all into crates, modules and macro arms |
 
 mod assemble;
@@ -25,6 +25,8 @@ mod needs;
 mod own;
 mod position;
 mod query;
+mod result;
+mod serde_halves;
 mod serde_rules;
 mod sites;
 

@@ -6,6 +6,8 @@ use serde::de::DeserializeOwned;
 use super::{Cell, Decode, Enum, Value, Variant, decode_enum, serde_probe, short_type_name};
 use crate::{BoxError, Json, json};
 
+type Plain<T> = fn(&T) -> Result<Value, BoxError>;
+
 /// A type's `Deserialize`.
 pub struct SerdeReader<T> {
     is_for: fn(&Value) -> bool,
@@ -120,7 +122,7 @@ pub fn encode_by_serde<T>(
     value: &T,
     reader: Option<SerdeReader<T>>,
     writer: Option<SerdeWriter<T>>,
-    plain: Option<fn(&T) -> Result<Value, BoxError>>,
+    plain: Option<Plain<T>>,
 ) -> Result<Value, BoxError> {
     let Some(plain) = plain else {
         let lacking = || format!("`{}` has no `Serialize`", short_type_name::<T>());
