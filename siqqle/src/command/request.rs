@@ -1,7 +1,7 @@
 //! What a command asks a connection to run.
 
 use super::Bounds;
-use crate::lexer::{Syntax, Token, controls_transaction, significant};
+use crate::lexer::{Lookalike, Syntax, Token, controls_transaction, significant};
 use crate::{Encode, Error, Result, Value};
 
 /// A declared statement, as the build step recorded it.
@@ -128,6 +128,24 @@ impl Request<'_> {
             Self::Batch(steps) => steps.first().map_or("", |step| step.sql.as_str()),
             Self::Bulk(bulk) => bulk.statement.sql,
         }
+    }
+
+    /// Adds the query's name, and any character of its text that only looks like what was meant.
+    #[cold]
+    pub fn explain(&self, error: Error, syntax: Syntax) -> Error {
+        let steps = match self {
+            Self::One(step) => std::slice::from_ref(step),
+            Self::Batch(steps) => steps,
+            Self::Bulk(_) => &[],
+        };
+        // The class of syntax errors and unknown names, or SQLite's one code for them.
+        let is_about_text = error.code().is_some_and(|code| code.starts_with("42") || code == "1");
+        let mut texts = steps.iter().map(|step| step.sql.as_str()).filter(|_| is_about_text);
+        match texts.find_map(|sql| Some(Lookalike::near(sql, syntax, 0)?.in_text(sql, 0))) {
+            Some(hint) => error.with_hint(&hint),
+            None => error,
+        }
+        .in_query(self.name())
     }
 
     pub fn is_single(&self) -> bool {

@@ -121,6 +121,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_hint(mut self, hint: &str) -> Self {
+        self.0.message = format!("{}; {hint}", self.0.message).into();
+        self
+    }
+
     /// A decode error without its column, for a row that turns out to be a record inside another.
     pub(crate) fn into_cause(mut self) -> BoxError {
         self.0.source.take().unwrap_or_else(|| self.0.message.into())

@@ -92,7 +92,7 @@ impl Target<'_> {
         })
         .await;
         span::record_outcome(&span, &result);
-        result.map_err(|error| error.in_query(request.name()))
+        result.map_err(|error| request.explain(error, self.syntax()))
     }
 }
 

@@ -75,7 +75,13 @@ async fn a_built_statement_takes_extra_parameters<D: TestedDriver>(db: Tested<D>
     assert_eq!(kind(db.query::<i32>(q).await), ErrorKind::Usage);
 }
 
+async fn a_character_that_only_looks_like_a_space_is_named<D: TestedDriver>(db: Tested<D>) {
+    let error = db.execute("select 'no\u{a0}harm', id\nfrom\u{a0}users").await.unwrap_err();
+    assert!(error.to_string().contains("line 2, column 5 has a no-break space"), "{error}");
+}
+
 on_every_driver!(
+    a_character_that_only_looks_like_a_space_is_named,
     names_are_found_only_where_they_are_parameters,
     lists_expand,
     a_parameter_may_be_tested_for_null,

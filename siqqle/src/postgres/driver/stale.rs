@@ -11,8 +11,7 @@ use crate::driver::Job;
 use crate::postgres::connect::STATEMENT_PREFIX;
 use crate::{Error, ErrorKind, Result};
 
-const POOLER_HINT: &str = "the session lacks a statement that it prepared; if the host is a \
-    transaction pooler such as PgBouncer, add `pgbouncer=true` to the connection string";
+const POOLER_HINT: &str = "if the host is a transaction pooler such as PgBouncer, add `pgbouncer=true` to the connection string";
 
 /// What a failure says of the preparation that met it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -38,8 +37,7 @@ pub(super) fn forget_if_stale(
         _ if is_statement_gone(&error) => {
             // The types stay. The driver could not look them up again, with its statements gone too.
             cache.clear();
-            let kind = error.kind();
-            error.reclassify(kind, POOLER_HINT).stale()
+            error.with_hint(POOLER_HINT).stale()
         }
         Some(Staleness::Certain) if was_cached || error.code() == Some("0A000") => {
             cache.clear();

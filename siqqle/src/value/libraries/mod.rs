@@ -30,6 +30,7 @@ pub(crate) use respell::respell_json;
 pub(crate) type Respell = fn(&str) -> Result<Option<String>, crate::BoxError>;
 
 #[cfg(not(any(feature = "chrono", feature = "jiff", feature = "time", feature = "rust_decimal")))]
+#[expect(clippy::extra_unused_type_parameters, reason = "it stands in for the one in `respell`")]
 pub(crate) fn respell_json<T>() -> Option<Respell> {
     None
 }
