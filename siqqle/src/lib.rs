@@ -59,13 +59,21 @@ pub mod checks;
 #[cfg(any(feature = "default", not(feature = "__build")))]
 mod command;
 #[cfg(any(feature = "default", not(feature = "__build")))]
+mod dialect;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 mod driver;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod executor;
 #[cfg(any(feature = "default", not(feature = "__build")))]
 mod json;
 #[cfg(any(feature = "default", not(feature = "__build")))]
 mod macros;
 #[cfg(any(feature = "default", not(feature = "__build")))]
+mod request;
+#[cfg(any(feature = "default", not(feature = "__build")))]
 mod row;
+#[cfg(any(feature = "default", not(feature = "__build")))]
+mod runtime;
 #[cfg(any(feature = "default", not(feature = "__build")))]
 mod session;
 #[cfg(any(feature = "default", not(feature = "__build")))]
@@ -90,10 +98,10 @@ pub use error::{BoxError, Error, ErrorKind, Result};
 #[cfg(any(feature = "default", not(feature = "__build")))]
 pub use {
     command::{BlockingRows, Command, ResultSets, RowStream},
-    driver::Driver,
+    driver::{Driver, Isolation, TransactionOptions},
+    executor::{Executor, Pool, Transaction},
     json::Json,
     row::{ColumnIndex, FromRow, Row, RowView},
-    session::{Executor, Isolation, Pool, Transaction, TransactionOptions},
     tokio_util::sync::CancellationToken,
     value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant},
 };

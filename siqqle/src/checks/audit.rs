@@ -4,9 +4,14 @@ use std::mem::take;
 
 use super::{Problem, Report};
 use crate::analysis::facts::quote_name;
+use crate::command::Call;
 use crate::command::gather::Gather;
-use crate::command::{Bounds, Call, Request, Rows, Step, Watch};
 use crate::postgres::Pool;
+use crate::request::Bounds;
+use crate::request::Deadline;
+use crate::request::Request;
+use crate::request::Rows;
+use crate::request::Step;
 use crate::{BoxError, Cell, Command, Decode, ErrorKind, Executor, Result, RowView, Value};
 
 const MAX_LISTED: usize = 10_000;
@@ -37,10 +42,10 @@ impl StoredJson {
 /// Behind `generated::audit_json`. A column that this crate does not compile in is `None`.
 pub fn audit_json<'a>(db: &'a Pool, columns: &[Option<StoredJson>]) -> Command<'a, Report> {
     let columns: Vec<_> = columns.iter().flatten().copied().collect();
-    Command::task(move |watch| async move {
+    Command::task(move |deadline| async move {
         let mut report = Report::default();
         for stored in columns {
-            match audit(db, stored, &watch).await {
+            match audit(db, stored, &deadline).await {
                 Ok(found) => {
                     report.problems.extend(found.problems);
                     report.omitted += found.omitted;
@@ -60,13 +65,13 @@ pub fn audit_json<'a>(db: &'a Pool, columns: &[Option<StoredJson>]) -> Command<'
     })
 }
 
-async fn audit(db: &Pool, stored: StoredJson, watch: &Watch) -> Result<Report> {
+async fn audit(db: &Pool, stored: StoredJson, deadline: &Deadline) -> Result<Report> {
     let [schema, table, column] = stored.column.map(quote_name);
-    let call = |sql, values| Call::new(db.target(), Ok(Request::One(Step::text(sql, values))));
+    let call = |sql, values| Call::new(db.erased(), Ok(Request::One(Step::text(sql, values))));
     let table = format!("{schema}.{table}");
     let keys = call(KEY_COLUMNS.to_owned(), vec![Value::Text(table.clone())]);
     let keys = Command::statement(keys, crate::command::gather::All::<String>(Vec::new()));
-    let mut keys = keys.bounded(Bounds::left_of(watch)).await?;
+    let mut keys = keys.bounded(Bounds::left_of(deadline)).await?;
     if keys.is_empty() {
         keys.push("ctid".to_owned());
     }
@@ -76,7 +81,7 @@ async fn audit(db: &Pool, stored: StoredJson, watch: &Watch) -> Result<Report> {
         Vec::new(),
     );
     let findings = Findings { stored, keys, report: Report::default() };
-    Command::statement(rows, findings).bounded(Bounds::left_of(watch)).await
+    Command::statement(rows, findings).bounded(Bounds::left_of(deadline)).await
 }
 
 struct Findings {

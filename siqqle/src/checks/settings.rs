@@ -3,8 +3,8 @@
 use super::Problem;
 use crate::Result;
 use crate::analysis::facts::{Document, Field, Kind, Shape};
-use crate::command::Declared;
 use crate::postgres::Pool;
+use crate::request::Declared;
 
 struct Setting {
     name: &'static str,

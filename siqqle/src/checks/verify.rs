@@ -5,19 +5,19 @@ use std::any::Any;
 use super::{Problem, Report, settings};
 use crate::analysis::facts::Facts;
 use crate::analysis::{Describer, Question, Refusal, drift};
-use crate::command::Declared;
 use crate::postgres::driver::PostgresConnector;
 use crate::postgres::{Pool, PoolOptions};
+use crate::request::Declared;
 use crate::{Command, Result};
 
 /// Behind `generated::verify`.
 pub fn verify<'a>(db: &'a Pool, statements: &'static [&'static Declared]) -> Command<'a, Report> {
-    Command::task(move |watch| async move {
+    Command::task(move |deadline| async move {
         let connector = (db.core.connector() as &dyn Any).downcast_ref::<PostgresConnector>();
         let options = connector.expect("a PostgreSQL pool has that connector").likeliest_options();
-        let mut report = watch.limit(compare(&options, statements)).await?;
+        let mut report = deadline.limit(compare(&options, statements)).await?;
         if options.is_pooled() {
-            report.problems.extend(watch.limit(settings::problems(db, statements)).await?);
+            report.problems.extend(deadline.limit(settings::problems(db, statements)).await?);
         }
         Ok(report)
     })

@@ -2,7 +2,7 @@
 
 use std::mem::take;
 
-use super::Rows;
+use crate::request::Rows;
 use crate::row::Layout;
 use crate::{Cell, Decode, Error, ErrorKind, FromRow, Result, RowView, Value};
 

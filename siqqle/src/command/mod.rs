@@ -1,11 +1,7 @@
 //! The value that every call returns, and what it can be turned into.
 
-mod blocking;
-mod bounds;
 pub(crate) mod gather;
-mod request;
 mod result_sets;
-mod sink;
 mod stream;
 
 use std::fmt;
@@ -14,16 +10,13 @@ use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 
-pub(crate) use blocking::{let_reactor_run, spawn};
-pub(crate) use bounds::{Bounds, Watch};
-pub use request::{Binder, Declared, Plan};
-pub(crate) use request::{Bulk, Request, Sql, Step};
 pub use result_sets::ResultSets;
-pub(crate) use sink::{Rows, Sink, Split};
 pub use stream::{BlockingRows, RowStream};
 
+use crate::request::{Bounds, Deadline, Request, Rows, Sink, Split};
 use crate::row::Layout;
-use crate::session::Target;
+use crate::runtime;
+use crate::session::AnyExecutor;
 use crate::{CancellationToken, FromRow, Result};
 use gather::{Adapted, Boxed, Gather};
 
@@ -51,18 +44,18 @@ enum Work<'a, T> {
     Task(Task<'a, T>),
 }
 
-type Task<'a, T> = Box<dyn FnOnce(Watch) -> BoxFuture<'a, Result<T>> + Send + 'a>;
+type Task<'a, T> = Box<dyn FnOnce(Deadline) -> BoxFuture<'a, Result<T>> + Send + 'a>;
 
 /// A request and where it goes. It is not generic, so that it is compiled once.
 pub(crate) struct Call<'a> {
-    target: Target<'a>,
+    executor: AnyExecutor<'a>,
     request: Result<Request<'a>>,
     split: Option<Split>,
 }
 
 impl<'a> Call<'a> {
-    pub fn new(target: Target<'a>, request: Result<Request<'a>>) -> Self {
-        Self { target, request, split: None }
+    pub fn new(executor: AnyExecutor<'a>, request: Result<Request<'a>>) -> Self {
+        Self { executor, request, split: None }
     }
 
     fn name(&self) -> Option<&'static str> {
@@ -72,7 +65,7 @@ impl<'a> Call<'a> {
     fn run<'r>(
         self,
         rows: &'r mut dyn Rows,
-        watch: Watch,
+        deadline: Deadline,
         streaming: bool,
     ) -> BoxFuture<'r, Result<u64>>
     where
@@ -80,7 +73,7 @@ impl<'a> Call<'a> {
     {
         Box::pin(async move {
             let mut sink = Sink::new(rows, self.split.as_ref());
-            self.target.run(&self.request?, &mut sink, &watch, streaming).await
+            self.executor.run(&self.request?, &mut sink, &deadline, streaming).await
         })
     }
 }
@@ -90,12 +83,12 @@ impl<'a, T: Send + 'a> Command<'a, T> {
         Self { work: Work::Statement(call, Box::new(gather)), bounds: Bounds::default() }
     }
 
-    pub(crate) fn task<F>(start: impl FnOnce(Watch) -> F + Send + 'a) -> Self
+    pub(crate) fn task<F>(start: impl FnOnce(Deadline) -> F + Send + 'a) -> Self
     where
         F: Future<Output = Result<T>> + Send + 'a,
     {
         Self {
-            work: Work::Task(Box::new(|watch| Box::pin(start(watch)))),
+            work: Work::Task(Box::new(|deadline| Box::pin(start(deadline)))),
             bounds: Bounds::default(),
         }
     }
@@ -134,7 +127,7 @@ impl<'a, T: Send + 'a> Command<'a, T> {
     /// Those of `.await`, and [`Usage`](crate::ErrorKind::Usage) on a thread that an async
     /// runtime needs in order to make progress.
     pub fn wait(self) -> Result<T> {
-        blocking::block_on(self.into_future())?
+        runtime::block_on(self.into_future())?
     }
 
     /// Reads at most `room` rows and converts the result.
@@ -148,7 +141,7 @@ impl<'a, T: Send + 'a> Command<'a, T> {
                 Command::statement(call, Adapted { inner, room, convert })
             }
             Work::Task(start) => {
-                Command::task(move |watch| async move { convert(start(watch).await?) })
+                Command::task(move |deadline| async move { convert(start(deadline).await?) })
             }
         }
         .bounded(self.bounds)
@@ -224,7 +217,7 @@ impl<R: FromRow> Command<'_, Vec<R>> {
 
 impl Call<'_> {
     fn is_read(&self) -> bool {
-        self.request.as_ref().is_ok_and(|request| !request.may_write(self.target.syntax()))
+        self.request.as_ref().is_ok_and(|request| !request.may_write(self.executor.syntax()))
     }
 }
 

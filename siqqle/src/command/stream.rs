@@ -9,8 +9,10 @@ use std::task::{Context, Poll};
 use futures_util::Stream;
 use futures_util::future::BoxFuture;
 
+use super::Call;
 use super::gather::Boxed;
-use super::{Bounds, Call, Rows, Watch, blocking};
+use crate::request::{Bounds, Deadline, Rows};
+use crate::runtime;
 use crate::{Error, Result, RowView};
 
 /// How many rows are decoded ahead of the reader.
@@ -49,7 +51,7 @@ struct Pending<'a, R> {
     gather: Boxed<'a, Vec<R>>,
     count: usize,
     name: Option<&'static str>,
-    watch: Watch,
+    deadline: Deadline,
     /// A row did not decode, so the rest need not be waited for.
     failure: Option<Error>,
     /// A bound has fired, so rows are dropped while the server is being stopped.
@@ -66,7 +68,7 @@ impl<R> Rows for Inbox<'_, R> {
     fn row(&mut self, row: RowView<'_>) -> Result<()> {
         let pending = &mut *self.lock();
         if pending.count == 0 && pending.stopped.is_none() {
-            pending.stopped = pending.watch.check().err();
+            pending.stopped = pending.deadline.check().err();
         }
         if pending.stopped.is_none() {
             pending.count += 1;
@@ -89,16 +91,16 @@ impl<'a, R: Send + 'a> RowStream<'a, R> {
             gather,
             count: 0,
             name,
-            watch: Watch::default(),
+            deadline: Deadline::default(),
             failure: None,
             stopped: None,
         };
         let shared = Arc::new(Mutex::new(pending));
         let mut inbox = Inbox(Arc::clone(&shared));
         let running = Box::pin(async move {
-            let watch = bounds.start();
-            inbox.lock().watch = watch.clone();
-            call.run(&mut inbox, watch, true).await?;
+            let deadline = bounds.start();
+            inbox.lock().deadline = deadline.clone();
+            call.run(&mut inbox, deadline, true).await?;
             inbox.lock().stopped.take().map_or(Ok(Vec::new()), |error| Err(error.in_query(name)))
         });
         Self { inbox: Some(Inbox(shared)), ..Self::buffered(running) }
@@ -165,7 +167,7 @@ impl<R> Iterator for BlockingRows<'_, R> {
         if self.0.ready.len() > 0 || self.0.running.is_none() {
             return self.0.ready.next().map(Ok).or_else(|| self.0.failure.take().map(Err));
         }
-        blocking::block_on(self.0.next()).unwrap_or_else(|error| {
+        runtime::block_on(self.0.next()).unwrap_or_else(|error| {
             self.0.running = None;
             Some(Err(error))
         })

@@ -9,8 +9,8 @@ use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, DriverError, OptsBuilder};
 use tokio::task::AbortHandle;
 
+use super::connection::MySqlConnection;
 use super::error::classify;
-use super::session::Session;
 use super::{PoolOptions, collation, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
 use crate::relay::{Backend, Relay, Signals};
@@ -124,7 +124,7 @@ impl Connector for PoolOptions {
                 was_killed: AtomicBool::new(false),
                 task: OnceLock::new(),
             });
-            let session = Session::open(Arc::clone(&handle)).await?;
+            let session = MySqlConnection::open(Arc::clone(&handle)).await?;
             let (relay, worker) = Relay::new(Arc::clone(&handle));
             handle.task.get_or_init(|| tokio::spawn(session.serve(worker)).abort_handle());
             Ok(Box::new(relay) as _)

@@ -1,12 +1,12 @@
 //! MySQL and MariaDB: connecting, pools and transactions.
 
 mod collation;
+mod connection;
 mod connector;
 mod endings;
 mod error;
 mod options;
 mod results;
-mod session;
 mod statement;
 mod tls;
 mod values;

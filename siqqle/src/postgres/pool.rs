@@ -2,24 +2,14 @@
 
 use super::PoolOptions;
 use super::driver::PostgresConnector;
-use crate::sql::Dialect;
-use crate::{Command, Driver};
-
-/// The PostgreSQL driver.
-#[derive(Clone, Copy, Debug)]
-pub enum Postgres {}
+use crate::Command;
+pub use crate::driver::Postgres;
 
 /// A pool of PostgreSQL connections.
 pub type Pool = crate::Pool<Postgres>;
 
 /// A PostgreSQL transaction.
 pub type Transaction = crate::Transaction<Postgres>;
-
-impl crate::driver::Sealed for Postgres {}
-
-impl Driver for Postgres {
-    const DIALECT: Dialect = Dialect::Postgres;
-}
 
 /// Opens a pool with the default limits, from a URL or a `key=value` string.
 ///

@@ -15,8 +15,10 @@ use tokio::sync::mpsc;
 
 pub(crate) use outbox::Outbox;
 
-use crate::command::{Request, Sink, Step};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
+use crate::request::Request;
+use crate::request::Sink;
+use crate::request::Step;
 use crate::row::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 

@@ -8,7 +8,7 @@ use tokio_postgres::Client;
 use super::error::{Context, Result};
 use crate::error::Error;
 use crate::postgres::PoolOptions;
-use crate::postgres::connect::{self, Link};
+use crate::postgres::connect::{self, OpenConnection};
 
 /// The URL spells out what a `PG*` variable meant for another server could otherwise change.
 pub fn url(host: &str, port: u16, database: &str) -> String {
@@ -36,7 +36,7 @@ pub fn with_client<T: Send>(
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
         runtime.context("start a runtime")?.block_on(async {
             let options = PoolOptions::parse_without_environment(url)?;
-            let Link { client, mut connection, .. } = connect::open(&options).await?;
+            let OpenConnection { client, mut connection, .. } = connect::open(&options).await?;
             let outcome = connect::drive(&mut connection, work(&client)).await?;
             drop(client);
             let _ = connection.await;

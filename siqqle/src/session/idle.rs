@@ -3,17 +3,19 @@
 use std::sync::Weak;
 use std::time::Duration;
 
-use super::slots::Slots;
+use super::connections::Connections;
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
 /// An idle connection is not read, so without this one that is too old, or that a server is
 /// waiting to write to, would stay open for as long as no caller needs it.
-pub(super) async fn close_unusable_while_open(slots: Weak<Slots>) {
+pub(super) async fn close_unusable_while_open(connections: Weak<Connections>) {
     loop {
         tokio::time::sleep(INTERVAL).await;
-        match slots.upgrade() {
-            Some(slots) if !slots.is_closed() => while slots.close_one_unusable() {},
+        match connections.upgrade() {
+            Some(connections) if !connections.is_closed() => {
+                while connections.close_one_unusable() {}
+            }
             _ => return,
         }
     }

@@ -1,20 +1,16 @@
-//! Where commands run: pools, transactions and the caller's own client.
+//! The workings of pools and transactions, alike for all drivers.
 
-mod executor;
-mod helpers;
+mod any_executor;
+mod cleanup;
+mod connections;
 mod idle;
-mod lease;
-mod line;
-mod options;
 mod pool;
-mod retry;
-mod slots;
 mod span;
-mod transaction;
+mod supervised;
 mod transaction_state;
 
-pub(crate) use executor::{Borrowed, Place};
-pub use executor::{Executor, Target};
-pub use options::{Isolation, TransactionOptions};
-pub use pool::Pool;
-pub use transaction::Transaction;
+pub use any_executor::AnyExecutor;
+pub(crate) use any_executor::{Borrowed, ExecutorKind};
+pub(crate) use cleanup::CleanupGuard;
+pub(crate) use pool::PoolCore;
+pub(crate) use transaction_state::{Level, TransactionState};

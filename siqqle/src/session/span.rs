@@ -4,8 +4,8 @@ use tracing::Span;
 use tracing::field::Empty;
 
 use crate::Result;
-use crate::command::Request;
 use crate::driver::Connection;
+use crate::request::Request;
 
 const NAME: &str = "query";
 

@@ -3,19 +3,21 @@
 use std::borrow::Cow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::lease::Lease;
-use crate::command::{Request, Sink, Watch};
+use super::cleanup::CleanupGuard;
 use crate::driver::Control;
+use crate::request::Deadline;
+use crate::request::Request;
+use crate::request::Sink;
 use crate::{Error, ErrorKind, Result};
 
-pub(crate) struct Shared {
+pub(crate) struct TransactionState {
     state: tokio::sync::Mutex<State>,
     /// What `Drop` must be able to change without waiting.
     marks: Mutex<Marks>,
 }
 
 struct State {
-    lease: Option<Lease>,
+    guard: Option<CleanupGuard>,
     /// Why the innermost level can only be rolled back.
     failure: Option<Cow<'static, str>>,
 }
@@ -40,10 +42,10 @@ pub(crate) struct Level {
 
 const INTERRUPTED: &str = "was dropped before it finished";
 
-impl Shared {
-    pub(super) fn new(lease: Lease) -> Self {
+impl TransactionState {
+    pub fn new(guard: CleanupGuard) -> Self {
         Self {
-            state: State { lease: Some(lease), failure: None }.into(),
+            state: State { guard: Some(guard), failure: None }.into(),
             marks: Marks { open: vec![0], ..Marks::default() }.into(),
         }
     }
@@ -60,15 +62,15 @@ impl Shared {
     async fn enter(
         &self,
         level: Level,
-        watch: &Watch,
+        deadline: &Deadline,
     ) -> Result<tokio::sync::MutexGuard<'_, State>> {
         if self.marks().is_streaming {
             return Err(usage(
                 "a stream is still open on this transaction; read it to its end or drop it first",
             ));
         }
-        let mut state = watch.limit(async { Ok(self.state.lock().await) }).await?;
-        self.rewind(&mut state, watch).await?;
+        let mut state = deadline.limit(async { Ok(self.state.lock().await) }).await?;
+        self.rewind(&mut state, deadline).await?;
         match self.marks().open.get(level.depth..) {
             Some([serial]) if *serial == level.serial => {}
             Some([serial, ..]) if *serial == level.serial => {
@@ -85,21 +87,21 @@ impl Shared {
             return Err(Error::new(ErrorKind::TransactionAborted, message));
         }
         // This is how a stream that was dropped ahead of its error is found out.
-        let settled = state.lease()?.line().settle_unless_idle(watch).await;
+        let settled = state.guard()?.supervised().settle_unless_idle(deadline).await;
         self.note(&mut state, settled)?;
         Ok(state)
     }
 
-    async fn rewind(&self, state: &mut State, watch: &Watch) -> Result<()> {
+    async fn rewind(&self, state: &mut State, deadline: &Deadline) -> Result<()> {
         let Some(depth) = self.marks().abandoned else { return Ok(()) };
         if depth == 0 {
-            let Some(mut lease) = state.lease.take() else { return Ok(()) };
-            return lease.line().roll_back(Control::Rollback, watch).await;
+            let Some(mut guard) = state.guard.take() else { return Ok(()) };
+            return guard.supervised().roll_back(Control::Rollback, deadline).await;
         }
         // Held here, so that an interrupted rollback ends the whole transaction.
-        let mut lease = state.lease.take().ok_or_else(ended)?;
-        lease.line().roll_back(Control::RollbackTo(depth), watch).await?;
-        *state = State { lease: Some(lease), failure: None };
+        let mut guard = state.guard.take().ok_or_else(ended)?;
+        guard.supervised().roll_back(Control::RollbackTo(depth), deadline).await?;
+        *state = State { guard: Some(guard), failure: None };
         self.marks().abandoned.take_if(|abandoned| *abandoned == depth);
         Ok(())
     }
@@ -119,20 +121,20 @@ impl Shared {
         level: Level,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
-        watch: &Watch,
+        deadline: &Deadline,
         streaming: bool,
     ) -> Result<u64> {
-        let mut state = self.enter(level, watch).await?;
-        watch.check()?;
+        let mut state = self.enter(level, deadline).await?;
+        deadline.check()?;
         let _open = streaming.then(|| OpenStream::new(self));
         // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
         state.failure = (!streaming).then(|| INTERRUPTED.into());
-        let mut result = state.lease()?.line().run(request, sink, watch).await;
+        let mut result = state.guard()?.supervised().run(request, sink, deadline).await;
         // Nothing was sent, and the parameter's type may be from before a migration.
         let is_unfit =
             |error: &Error| error.kind() == ErrorKind::Encode && error.is_worth_second_try();
         if request.is_single() && result.as_ref().is_err_and(is_unfit) {
-            result = state.lease()?.line().run(request, sink, watch).await;
+            result = state.guard()?.supervised().run(request, sink, deadline).await;
         }
         match result {
             Err(error)
@@ -149,16 +151,21 @@ impl Shared {
         }
     }
 
-    async fn control(&self, state: &mut State, control: Control, watch: &Watch) -> Result<()> {
+    async fn control(
+        &self,
+        state: &mut State,
+        control: Control,
+        deadline: &Deadline,
+    ) -> Result<()> {
         state.failure = Some(INTERRUPTED.into());
-        let result = state.lease()?.line().control(control, watch).await;
+        let result = state.guard()?.supervised().control(control, deadline).await;
         self.note(state, result)
     }
 
-    pub async fn savepoint(&self, parent: Level, watch: &Watch) -> Result<Level> {
-        let mut state = self.enter(parent, watch).await?;
+    pub async fn savepoint(&self, parent: Level, deadline: &Deadline) -> Result<Level> {
+        let mut state = self.enter(parent, deadline).await?;
         let depth = parent.depth + 1;
-        self.control(&mut state, Control::Savepoint(depth), watch).await?;
+        self.control(&mut state, Control::Savepoint(depth), deadline).await?;
         let mut marks = self.marks();
         marks.serials += 1;
         let serial = marks.serials;
@@ -166,26 +173,26 @@ impl Shared {
         Ok(Level { depth, serial })
     }
 
-    pub async fn commit(&self, level: Level, watch: &Watch) -> Result<()> {
-        let mut state = self.enter(level, watch).await?;
+    pub async fn commit(&self, level: Level, deadline: &Deadline) -> Result<()> {
+        let mut state = self.enter(level, deadline).await?;
         if level.depth == 0 {
-            let mut lease = state.lease.take().ok_or_else(ended)?;
-            lease.line().commit(watch).await?;
+            let mut guard = state.guard.take().ok_or_else(ended)?;
+            guard.supervised().commit(deadline).await?;
         } else {
-            self.control(&mut state, Control::Release(level.depth), watch).await?;
+            self.control(&mut state, Control::Release(level.depth), deadline).await?;
         }
         self.marks().open.truncate(level.depth);
         Ok(())
     }
 
-    pub async fn roll_back(&self, level: Level, watch: &Watch) -> Result<()> {
+    pub async fn roll_back(&self, level: Level, deadline: &Deadline) -> Result<()> {
         self.mark_abandoned(level);
         // A stream of a savepoint within holds the connection; its end will roll back.
         if self.marks().is_streaming {
             return Ok(());
         }
-        let mut state = watch.limit(async { Ok(self.state.lock().await) }).await?;
-        self.rewind(&mut state, watch).await
+        let mut state = deadline.limit(async { Ok(self.state.lock().await) }).await?;
+        self.rewind(&mut state, deadline).await
     }
 
     /// Rolls `level` back without waiting: a savepoint before the next statement, and the
@@ -193,7 +200,7 @@ impl Shared {
     pub fn abandon(&self, level: Level) {
         self.mark_abandoned(level);
         if let (0, Ok(mut state)) = (level.depth, self.state.try_lock()) {
-            state.lease = None;
+            state.guard = None;
         }
     }
 
@@ -207,18 +214,18 @@ impl Shared {
 }
 
 impl State {
-    fn lease(&mut self) -> Result<&mut Lease> {
-        self.lease.as_mut().ok_or_else(ended)
+    fn guard(&mut self) -> Result<&mut CleanupGuard> {
+        self.guard.as_mut().ok_or_else(ended)
     }
 }
 
 /// While it lives, other statements fail: waiting for the stream's reader could be waiting forever.
-struct OpenStream<'a>(&'a Shared);
+struct OpenStream<'a>(&'a TransactionState);
 
 impl<'a> OpenStream<'a> {
-    fn new(shared: &'a Shared) -> Self {
-        shared.marks().is_streaming = true;
-        Self(shared)
+    fn new(state: &'a TransactionState) -> Self {
+        state.marks().is_streaming = true;
+        Self(state)
     }
 }
 

@@ -1,16 +1,16 @@
 use super::expr::narrow;
-use super::update::Target;
+use super::update::WrittenRows;
 use super::{Expr, IntoColumn, Name};
 
 /// A DELETE. It needs a filter, or else [`all_rows`](Self::all_rows).
 #[derive(Clone)]
 #[must_use]
-pub struct Delete(pub(super) Target);
+pub struct Delete(pub(super) WrittenRows);
 
 /// Starts a DELETE.
 #[doc = example!(delete_from("Users").filter(col("Id").eq(param("UserId", 1))) => "DELETE FROM [Users] WHERE [Id] = @UserId")]
 pub fn delete_from(table: impl Into<Name>) -> Delete {
-    Delete(Target::new(table.into()))
+    Delete(WrittenRows::new(table.into()))
 }
 
 impl Delete {

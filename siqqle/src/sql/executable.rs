@@ -1,7 +1,7 @@
 use super::render::{self, Root};
 use super::{Call, Delete, Dialect, Insert, Select, Statement, Update};
 use crate::Result;
-use crate::command::Plan;
+use crate::request::Plan;
 
 /// What the helpers of a pool or a transaction can run: SQL text, a built statement, a
 /// [`Statement`], or a reference to one of them.

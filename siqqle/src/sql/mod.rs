@@ -34,7 +34,6 @@ macro_rules! example {
 mod call;
 mod db_type;
 mod delete;
-mod dialect;
 mod executable;
 mod expr;
 mod insert;
@@ -47,10 +46,10 @@ mod statement;
 mod table;
 mod update;
 
+pub use crate::dialect::Dialect;
 pub use call::{Call, call};
 pub use db_type::DbType;
 pub use delete::{Delete, delete_from};
-pub use dialect::Dialect;
 pub use executable::Executable;
 pub use expr::Expr;
 pub use expr::case::{Case, when};

@@ -3,7 +3,7 @@ use std::time::Duration;
 use super::expr::Node;
 use super::{Call, Delete, Dialect, Expr, Insert, Name, Select, Update, call, placeholder};
 use crate::CancellationToken;
-use crate::command::Bounds;
+use crate::request::Bounds;
 
 /// A command that can be run again and again: SQL text or built statements, with values for
 /// parameters, and limits.

@@ -5,20 +5,20 @@ use super::{Expr, IntoColumn, Name};
 #[derive(Clone)]
 #[must_use]
 pub struct Update {
-    pub(super) target: Target,
+    pub(super) target: WrittenRows,
     pub(super) assignments: Vec<(Name, Expr)>,
 }
 
 /// The rows that an UPDATE or a DELETE is about.
 #[derive(Clone)]
-pub(super) struct Target {
+pub(super) struct WrittenRows {
     pub table: Name,
     pub filter: Option<Expr>,
     pub may_be_all_rows: bool,
     pub returning: Vec<Expr>,
 }
 
-impl Target {
+impl WrittenRows {
     pub fn new(table: Name) -> Self {
         Self { table, filter: None, may_be_all_rows: false, returning: Vec::new() }
     }
@@ -28,7 +28,7 @@ impl Target {
 #[doc = example!(update("Users").set("Email", param("NewEmail", "a@example.com")).filter(col("Id").eq(param("UserId", 1)))
     => "UPDATE [Users] SET [Email] = @NewEmail WHERE [Id] = @UserId")]
 pub fn update(table: impl Into<Name>) -> Update {
-    Update { target: Target::new(table.into()), assignments: Vec::new() }
+    Update { target: WrittenRows::new(table.into()), assignments: Vec::new() }
 }
 
 impl Update {

@@ -11,8 +11,8 @@ use rusqlite::config::DbConfig;
 use rusqlite::{InterruptHandle, OpenFlags};
 use tokio::sync::oneshot;
 
+use super::connection::SqliteConnection;
 use super::options::Mode;
-use super::session::Session;
 use super::{PoolOptions, error, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
 use crate::pool_limits::PoolLimits;
@@ -24,7 +24,7 @@ const STACK_BYTES: usize = 8 << 20;
 const LONGEST_NAP_MILLIS: u64 = 10;
 
 #[derive(Clone)]
-pub(super) struct Opener {
+pub(super) struct SqliteConnector {
     options: PoolOptions,
     /// What SQLite is asked to open.
     name: PathBuf,
@@ -49,7 +49,7 @@ struct Handle {
     database: Option<String>,
 }
 
-impl Opener {
+impl SqliteConnector {
     pub fn with_limits(options: PoolOptions) -> (Self, PoolLimits) {
         static MEMORIES: AtomicU64 = AtomicU64::new(0);
         let name = match &options.path {
@@ -118,7 +118,7 @@ fn wait_for_lock(signals: Arc<Signals>, limit: Duration) -> impl FnMut(i32) -> b
     }
 }
 
-impl Connector for Opener {
+impl Connector for SqliteConnector {
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
             let database = self.options.path.as_ref().map(|path| path.display().to_string());
@@ -130,7 +130,7 @@ impl Connector for Opener {
             let work = move || match opener.open(&handle) {
                 Ok(connection) => {
                     let _ = report.send(Ok(()));
-                    Session::new(connection, Arc::clone(&handle.signals)).serve(worker);
+                    SqliteConnection::new(connection, Arc::clone(&handle.signals)).serve(worker);
                 }
                 Err(error) => _ = report.send(Err(error::classify(error))),
             };

@@ -2,17 +2,17 @@
 //!
 //! Each connection has a thread of its own, so no async thread ever waits for the disk.
 
+mod connection;
 mod connector;
 mod error;
 mod options;
-mod session;
 mod values;
 
 pub use options::PoolOptions;
 
 use crate::sql::Dialect;
 use crate::{Command, Driver};
-use connector::Opener;
+use connector::SqliteConnector;
 
 /// The SQLite driver.
 #[derive(Clone, Copy, Debug)]
@@ -38,12 +38,12 @@ impl Driver for Sqlite {
 /// # Ok::<(), siqqle::Error>(())
 /// ```
 pub fn connect(connection_string: &str) -> Command<'static, Pool> {
-    Pool::open(PoolOptions::parse(connection_string).map(Opener::with_limits))
+    Pool::open(PoolOptions::parse(connection_string).map(SqliteConnector::with_limits))
 }
 
 impl PoolOptions {
     /// Opens a pool with these options.
     pub fn connect(self) -> Command<'static, Pool> {
-        Pool::open(Ok(Opener::with_limits(self)))
+        Pool::open(Ok(SqliteConnector::with_limits(self)))
     }
 }

@@ -32,7 +32,7 @@ use stream::{AlreadySecured, Stream};
 pub(crate) type Connection = tokio_postgres::Connection<Stream, Stream>;
 
 /// An open connection.
-pub(crate) struct Link {
+pub(crate) struct OpenConnection {
     pub client: Client,
     pub connection: Connection,
     pub channel: Channel,
@@ -44,7 +44,7 @@ pub(crate) struct Link {
 }
 
 /// Connects to the first host that answers and is the kind of server asked for.
-pub(crate) async fn open(options: &PoolOptions) -> Result<Link> {
+pub(crate) async fn open(options: &PoolOptions) -> Result<OpenConnection> {
     let history = &HostHistory::default();
     HostSearch { options, history, purpose: Purpose::Serve, setup: None }.open().await
 }
@@ -71,7 +71,7 @@ pub(crate) async fn drive<T>(
 }
 
 /// Logs in with or without TLS, in the order that `sslmode` gives.
-async fn negotiate(options: &PoolOptions, config: &Config, route: Route) -> Result<Link> {
+async fn negotiate(options: &PoolOptions, config: &Config, route: Route) -> Result<OpenConnection> {
     let (first, second) = match options.tls.mode {
         _ if !route.can_encrypt() => (Encryption::Off, None),
         SslMode::Disable => (Encryption::Off, None),
@@ -84,7 +84,7 @@ async fn negotiate(options: &PoolOptions, config: &Config, route: Route) -> Resu
         Ok(stream) => {
             let declined = first == Encryption::IfOffered && !stream.is_encrypted();
             match start_session(options, config, &route, stream).await {
-                Ok(link) => return Ok(link),
+                Ok(opened) => return Ok(opened),
                 Err(error) => (error, second.filter(|_| !declined)),
             }
         }
@@ -109,7 +109,7 @@ async fn start_session(
     config: &Config,
     route: &Route,
     stream: Stream,
-) -> Result<Link> {
+) -> Result<OpenConnection> {
     let encryption = if stream.is_encrypted() { Encryption::Required } else { Encryption::Off };
     let (stream, channel) = stream.through_channel(options.is_pooled());
     let (client, connection) =
@@ -120,7 +120,7 @@ async fn start_session(
         .unwrap_or_default()
         .to_owned();
     let Host { name: host, port, .. } = route.host().clone();
-    Ok(Link { client, connection, channel, canceller, host, port, database })
+    Ok(OpenConnection { client, connection, channel, canceller, host, port, database })
 }
 
 /// What the startup message says. It has no parameter that PgBouncer refuses, unless asked to.

@@ -6,9 +6,9 @@ use tokio_postgres::SimpleQueryMessage;
 
 use super::history::{HostHistory, Purpose};
 use super::route::{self, Route};
-use super::{Link, drive, failure, login, negotiate};
+use super::{OpenConnection, drive, failure, login, negotiate};
 use crate::error::{Error, ErrorKind, Result};
-use crate::postgres::options::{Host, PoolOptions, Target};
+use crate::postgres::options::{Host, PoolOptions, ServerKind};
 
 pub(crate) struct HostSearch<'a> {
     pub options: &'a PoolOptions,
@@ -19,11 +19,11 @@ pub(crate) struct HostSearch<'a> {
 }
 
 impl HostSearch<'_> {
-    pub async fn open(&self) -> Result<Link> {
+    pub async fn open(&self) -> Result<OpenConnection> {
         let options = self.options;
         let mut hosts: Vec<Host> = options.hosts.iter().map(route::or_local_default).collect();
         self.sort(&mut hosts, Host::to_string);
-        let Target::PreferStandby = options.target else {
+        let ServerKind::PreferStandby = options.target else {
             return self.open_first(&hosts, options.target).await;
         };
         // A mere preference is not worth another wait for a silent host.
@@ -31,12 +31,12 @@ impl HostSearch<'_> {
             self.purpose == Purpose::Review || !self.history.is_silent(&host.to_string())
         };
         let responsive: Vec<_> = hosts.iter().filter(is_worth_waiting).cloned().collect();
-        if let Ok(link) = self.open_first(&responsive, Target::Standby).await {
-            return Ok(link);
+        if let Ok(opened) = self.open_first(&responsive, ServerKind::Standby).await {
+            return Ok(opened);
         }
         let (silent, others): (Vec<_>, Vec<_>) =
             hosts.into_iter().partition(|host| self.history.is_silent(&host.to_string()));
-        self.open_first(&[others, silent].concat(), Target::Any).await
+        self.open_first(&[others, silent].concat(), ServerKind::Any).await
     }
 
     fn sort<T>(&self, items: &mut [T], name: impl Fn(&T) -> String) {
@@ -46,11 +46,11 @@ impl HostSearch<'_> {
         self.history.sort(items, name, self.purpose, self.options.shuffle_hosts);
     }
 
-    async fn open_first(&self, hosts: &[Host], target: Target) -> Result<Link> {
+    async fn open_first(&self, hosts: &[Host], target: ServerKind) -> Result<OpenConnection> {
         let mut failures = Vec::new();
         for host in hosts {
             match self.open_host(host, target).await {
-                Ok(link) => return Ok(link),
+                Ok(opened) => return Ok(opened),
                 Err(error) if error.kind() == ErrorKind::Config => return Err(error),
                 Err(error) => {
                     self.history.note_failure(host.to_string(), is_silence(&error));
@@ -68,7 +68,7 @@ impl HostSearch<'_> {
     }
 
     /// Tries each address of a host, each with the whole time limit.
-    async fn open_host(&self, host: &Host, target: Target) -> Result<Link> {
+    async fn open_host(&self, host: &Host, target: ServerKind) -> Result<OpenConnection> {
         let config = login(self.options, host)?;
         if self.purpose == Purpose::Serve {
             self.history.note_attempt(host.to_string());
@@ -79,14 +79,14 @@ impl HostSearch<'_> {
         for route in routes {
             let address = route.address();
             let attempt = async {
-                let mut link = negotiate(self.options, &config, route).await?;
-                check_target(&mut link, target).await?;
-                self.set_up(&mut link).await.map(|()| link)
+                let mut opened = negotiate(self.options, &config, route).await?;
+                check_target(&mut opened, target).await?;
+                self.set_up(&mut opened).await.map(|()| opened)
             };
             let error = match self.within_limit(attempt).await {
-                Ok(link) => {
+                Ok(opened) => {
                     self.history.note_success([host.to_string(), address]);
-                    return Ok(link);
+                    return Ok(opened);
                 }
                 Err(error) => error,
             };
@@ -99,9 +99,9 @@ impl HostSearch<'_> {
         Err(worst)
     }
 
-    async fn set_up(&self, link: &mut Link) -> Result<()> {
+    async fn set_up(&self, opened: &mut OpenConnection) -> Result<()> {
         let Some(sql) = self.setup else { return Ok(()) };
-        let answer = drive(&mut link.connection, link.client.batch_execute(sql)).await?;
+        let answer = drive(&mut opened.connection, opened.client.batch_execute(sql)).await?;
         match answer.map_err(Error::postgres) {
             Err(error) if error.kind() == ErrorKind::Connection => Err(error),
             _ => Ok(()),
@@ -121,17 +121,17 @@ fn is_silence(error: &Error) -> bool {
 }
 
 /// Asks the server, because a pooler repeats the startup parameters of some earlier session.
-async fn check_target(link: &mut Link, target: Target) -> Result<()> {
+async fn check_target(opened: &mut OpenConnection, target: ServerKind) -> Result<()> {
     const READ_ONLY: &str = "select pg_catalog.current_setting('transaction_read_only')::bool";
     const STANDBY: &str = "select pg_catalog.pg_is_in_recovery()";
     let (question, wanted, otherwise) = match target {
-        Target::Any | Target::PreferStandby => return Ok(()),
-        Target::ReadWrite => (READ_ONLY, "f", "is read-only"),
-        Target::ReadOnly => (READ_ONLY, "t", "is not read-only"),
-        Target::Primary => (STANDBY, "f", "is a standby"),
-        Target::Standby => (STANDBY, "t", "is not a standby"),
+        ServerKind::Any | ServerKind::PreferStandby => return Ok(()),
+        ServerKind::ReadWrite => (READ_ONLY, "f", "is read-only"),
+        ServerKind::ReadOnly => (READ_ONLY, "t", "is not read-only"),
+        ServerKind::Primary => (STANDBY, "f", "is a standby"),
+        ServerKind::Standby => (STANDBY, "t", "is not a standby"),
     };
-    let answer = drive(&mut link.connection, link.client.simple_query(question)).await?;
+    let answer = drive(&mut opened.connection, opened.client.simple_query(question)).await?;
     let fits = answer.map_err(Error::postgres)?.iter().any(|message| {
         matches!(message, SimpleQueryMessage::Row(row) if row.try_get(0).ok() == Some(Some(wanted)))
     });

@@ -10,28 +10,28 @@ use tokio_postgres::{CancelToken, Client, NoTls, Transaction};
 
 use super::cache::Cache;
 use super::control;
-use super::run::Session;
+use super::run::Runner;
 use super::stale::forget_if_stale;
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::session::{Borrowed, Place, Target};
+use crate::session::{AnyExecutor, Borrowed, ExecutorKind};
 use crate::sql::Dialect;
 use crate::{Error, Executor, Result};
 
 impl Executor for Client {
-    fn target(&self) -> Target<'_> {
-        Target { place: Place::Borrowed(self), dialect: Dialect::Postgres }
+    fn erased(&self) -> AnyExecutor<'_> {
+        AnyExecutor { kind: ExecutorKind::Borrowed(self), dialect: Dialect::Postgres }
     }
 }
 
 impl Executor for Transaction<'_> {
-    fn target(&self) -> Target<'_> {
-        self.client().target()
+    fn erased(&self) -> AnyExecutor<'_> {
+        self.client().erased()
     }
 }
 
 impl Borrowed for Client {
     fn connection(&self) -> Box<dyn Connection + '_> {
-        Box::new(Guest { client: self, undo: None })
+        Box::new(BorrowedConnection { client: self, undo: None })
     }
 
     fn is_in_transaction(&self) -> BoxFuture<'_, Result<bool>> {
@@ -43,7 +43,7 @@ impl Borrowed for Client {
     }
 }
 
-struct Guest<'a> {
+struct BorrowedConnection<'a> {
     client: &'a Client,
     /// What takes back our half-done work, should we be dropped.
     undo: Option<Control>,
@@ -52,7 +52,7 @@ struct Guest<'a> {
 /// Deeper than any savepoint of ours, and named apart from the caller's.
 const GUARD: usize = usize::MAX;
 
-impl Connection for Guest<'_> {
+impl Connection for BorrowedConnection<'_> {
     fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             // The caller's transaction does not know of our failures, and could commit half a batch.
@@ -61,7 +61,7 @@ impl Connection for Guest<'_> {
                 self.undo = Some(Control::RollbackTo(GUARD));
                 control::send(self.client, Control::Savepoint(GUARD)).await?;
             }
-            let mut session = Session {
+            let mut runner = Runner {
                 client: self.client,
                 cache: &mut Cache::new(0),
                 health: &mut Health::Good,
@@ -69,8 +69,8 @@ impl Connection for Guest<'_> {
                 may_use_savepoints: job.in_transaction,
                 channel: None,
             };
-            let result = session.run(&mut job).await;
-            let affected = forget_if_stale(result, &job, self.client, session.cache)?;
+            let result = runner.run(&mut job).await;
+            let affected = forget_if_stale(result, &job, self.client, runner.cache)?;
             if is_guarded {
                 job.sink.take_failure()?;
                 self.undo = None;
@@ -114,7 +114,7 @@ impl Connection for Guest<'_> {
     }
 }
 
-impl Drop for Guest<'_> {
+impl Drop for BorrowedConnection<'_> {
     fn drop(&mut self) {
         // The first poll queues the statement ahead of whatever the caller sends next.
         if let Some(undo) = self.undo {

@@ -10,11 +10,13 @@ use futures_util::future::join;
 use tokio_postgres::Client;
 
 use super::prepare::Prepared;
-use super::run::Session;
+use super::run::Runner;
 use crate::analysis::facts::quote_name;
-use crate::command::{Bulk, Sink, Step};
 use crate::driver::{Health, Stop};
 use crate::lexer::{Syntax, significant};
+use crate::request::Bulk;
+use crate::request::Sink;
+use crate::request::Step;
 use crate::wire::{self, WireType};
 use crate::{Error, ErrorKind, Result};
 
@@ -28,7 +30,7 @@ const TAKES_COPY: &str = "
     select from pg_catalog.pg_class where oid = pg_catalog.to_regclass($1)
     and relkind in ('r', 'p') and not relhasrules and not relrowsecurity";
 
-impl Session<'_> {
+impl Runner<'_> {
     pub async fn run_bulk(
         &mut self,
         bulk: &Bulk<'_>,

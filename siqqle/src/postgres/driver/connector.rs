@@ -8,10 +8,10 @@ use futures_util::future::BoxFuture;
 use super::own::OwnConnection;
 use super::settings;
 use crate::Result;
-use crate::command::spawn;
 use crate::driver::{Connection, Connector};
 use crate::postgres::PoolOptions;
-use crate::postgres::connect::{HostHistory, HostSearch, Link, Purpose};
+use crate::postgres::connect::{HostHistory, HostSearch, OpenConnection, Purpose};
+use crate::runtime::spawn;
 
 #[derive(Clone)]
 pub(crate) struct PostgresConnector(Arc<Shared>);
@@ -50,7 +50,7 @@ impl PostgresConnector {
         self.0.migrations_seen.fetch_add(1, Ordering::Relaxed);
     }
 
-    async fn open(&self, purpose: Purpose) -> Result<Link> {
+    async fn open(&self, purpose: Purpose) -> Result<OpenConnection> {
         let Shared { options, history, .. } = &*self.0;
         let setup = (!options.is_pooled()).then(settings::at_start);
         HostSearch { options, history, purpose, setup: setup.as_deref() }.open().await
@@ -60,12 +60,12 @@ impl PostgresConnector {
 impl Connector for PostgresConnector {
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
-            let link = self.open(Purpose::Serve).await?;
+            let opened = self.open(Purpose::Serve).await?;
             if self.options().hosts.len() > 1 && self.history().take_review() {
                 let connector = self.clone();
                 spawn(async move { _ = connector.open(Purpose::Review).await });
             }
-            Ok(Box::new(OwnConnection::new(link, self.clone())) as _)
+            Ok(Box::new(OwnConnection::new(opened, self.clone())) as _)
         })
     }
 

@@ -16,8 +16,9 @@ use postgres_types::{Format, Type};
 
 use super::bind;
 use super::prepare::{Prepared, ResultLayout};
-use crate::command::{Sink, Step};
 use crate::postgres::connect::Channel;
+use crate::request::Sink;
+use crate::request::Step;
 use crate::row::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
 

@@ -9,13 +9,14 @@ use tokio_postgres::Client;
 
 use super::cache::Cache;
 use super::connector::PostgresConnector;
-use super::pump::Pump;
-use super::run::Session;
+use super::poller::Poller;
+use super::run::Runner;
 use super::stale::{forget_if_stale, is_statement_gone};
 use super::{control, direct};
-use crate::command::{Request, Step};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::postgres::connect::{Canceller, Events, Link};
+use crate::postgres::connect::{Canceller, Events, OpenConnection};
+use crate::request::Request;
+use crate::request::Step;
 use crate::{Error, ErrorKind, Result};
 
 /// A migration can change the type that a parameter would get without the server's telling. This
@@ -25,7 +26,7 @@ const LONGEST_PREPARED: Duration = Duration::from_secs(5 * 60);
 pub(super) struct OwnConnection {
     connector: PostgresConnector,
     client: Client,
-    pump: Pump,
+    poller: Poller,
     cache: Cache,
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
@@ -43,17 +44,17 @@ impl Cancel for Canceller {
 }
 
 impl OwnConnection {
-    pub fn new(link: Link, connector: PostgresConnector) -> Self {
+    pub fn new(opened: OpenConnection, connector: PostgresConnector) -> Self {
         Self {
-            client: link.client,
-            pump: Pump::new(link.connection, link.channel),
+            client: opened.client,
+            poller: Poller::new(opened.connection, opened.channel),
             cache: Cache::new(connector.options().pool.statement_cache),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
-            canceller: Arc::new(link.canceller),
+            canceller: Arc::new(opened.canceller),
             health: Health::Good,
-            host: link.host,
-            port: link.port,
-            database: link.database,
+            host: opened.host,
+            port: opened.port,
+            database: opened.database,
             connector,
         }
     }
@@ -62,16 +63,16 @@ impl OwnConnection {
         self.connector.options().is_pooled()
     }
 
-    fn session(&mut self, in_transaction: bool) -> (Session<'_>, &mut Pump) {
-        let session = Session {
+    fn runner(&mut self, in_transaction: bool) -> (Runner<'_>, &mut Poller) {
+        let runner = Runner {
             is_pooled: self.is_pooled(),
             client: &self.client,
             cache: &mut self.cache,
             health: &mut self.health,
             may_use_savepoints: in_transaction,
-            channel: self.pump.channel().cloned(),
+            channel: self.poller.channel().cloned(),
         };
-        (session, &mut self.pump)
+        (runner, &mut self.poller)
     }
 
     fn expire_cache(&mut self) {
@@ -88,22 +89,22 @@ impl OwnConnection {
         let prepared = match self.cache.get(step) {
             Some(prepared) => prepared,
             None => {
-                let (mut session, pump) = self.session(job.in_transaction);
-                pump.drive(Box::pin(session.prepared(step)).as_mut()).await?
+                let (mut runner, poller) = self.runner(job.in_transaction);
+                poller.drive(Box::pin(runner.prepared(step)).as_mut()).await?
             }
         };
         if let (Some(name), None) = (&prepared.name, &prepared.restoring) {
-            if prepared.needs_more_than_binding(step) && self.pump.idle_channel().is_none() {
-                self.pump.drive(Box::pin(control::settle(&self.client)).as_mut()).await?;
+            if prepared.needs_more_than_binding(step) && self.poller.idle_channel().is_none() {
+                self.poller.drive(Box::pin(control::settle(&self.client)).as_mut()).await?;
             }
             job.stop.check()?;
-            if let Some(channel) = self.pump.idle_channel() {
+            if let Some(channel) = self.poller.idle_channel() {
                 return direct::run(channel, name, &prepared, step, job.sink).await;
             }
         }
         job.stop.check()?;
-        let (mut session, pump) = self.session(job.in_transaction);
-        pump.drive(Box::pin(session.execute(&prepared, step, job.sink)).as_mut()).await
+        let (mut runner, poller) = self.runner(job.in_transaction);
+        poller.drive(Box::pin(runner.execute(&prepared, step, job.sink)).as_mut()).await
     }
 
     async fn run_job(&mut self, job: &mut Job<'_, '_>) -> Result<u64> {
@@ -111,11 +112,11 @@ impl OwnConnection {
         let result = if let Request::One(step) = job.request {
             self.run_step(step, job).await
         } else {
-            let (mut session, pump) = self.session(job.in_transaction);
-            pump.drive(Box::pin(session.run(job)).as_mut()).await
+            let (mut runner, poller) = self.runner(job.in_transaction);
+            poller.drive(Box::pin(runner.run(job)).as_mut()).await
         };
         let result = forget_if_stale(result, job, &self.client, &mut self.cache);
-        let Some(channel) = self.pump.channel() else { return result };
+        let Some(channel) = self.poller.channel() else { return result };
         let (events, in_transaction) = channel.take_events();
         if events == Events::default() && in_transaction == job.in_transaction {
             return result;
@@ -153,7 +154,7 @@ impl OwnConnection {
             Err(_) => {}
         }
         // Notifications that were on their way meanwhile mean nothing.
-        self.pump.channel().map(|channel| channel.take_events());
+        self.poller.channel().map(|channel| channel.take_events());
         Ok(affected)
     }
 
@@ -164,13 +165,13 @@ impl OwnConnection {
 
     async fn execute(&mut self, sql: &str) -> Result<()> {
         let work = async { self.client.batch_execute(sql).await.map_err(Error::postgres) };
-        self.pump.drive(pin!(work)).await
+        self.poller.drive(pin!(work)).await
     }
 
     /// Takes the events that no statement is there to deal with. It gives whether a commit missed
     /// its standby, and whether a transaction is open.
     fn take_stray_events(&mut self) -> (bool, bool) {
-        let taken = self.pump.channel().map(|channel| channel.take_events());
+        let taken = self.poller.channel().map(|channel| channel.take_events());
         let (events, in_transaction) = taken.unwrap_or_default();
         if self.listens(events) {
             self.retire();
@@ -199,7 +200,7 @@ impl OwnConnection {
             Err(error) if error.kind() == ErrorKind::Connection => {
                 self.health = Health::Lost;
                 // The server may still be in the middle of a statement, and hold its locks.
-                self.pump.hang_up();
+                self.poller.hang_up();
             }
             // The server may have become a standby. A new connection looks for the primary again.
             Err(error) if error.code() == Some("25006") => {
@@ -236,14 +237,14 @@ impl Connection for OwnConnection {
 
     fn settle(&mut self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
-            let result = self.pump.drive(pin!(control::settle(&self.client))).await;
+            let result = self.poller.drive(pin!(control::settle(&self.client))).await;
             self.take_stray_events();
             self.observe(result)
         })
     }
 
     fn confirm_commit(&mut self) -> BoxFuture<'_, Result<()>> {
-        Box::pin(async { self.pump.drive(pin!(control::confirm_commit(&self.client))).await })
+        Box::pin(async { self.poller.drive(pin!(control::confirm_commit(&self.client))).await })
     }
 
     fn canceller(&self) -> Arc<dyn Cancel> {
@@ -251,7 +252,7 @@ impl Connection for OwnConnection {
     }
 
     fn health(&mut self) -> Health {
-        if !self.pump.is_open() {
+        if !self.poller.is_open() {
             return Health::Lost;
         }
         match (self.take_stray_events(), self.health) {
@@ -270,7 +271,7 @@ impl Connection for OwnConnection {
     }
 
     fn close(self: Box<Self>) -> BoxFuture<'static, ()> {
-        let Self { pump, .. } = *self;
-        Box::pin(pump.finish())
+        let Self { poller, .. } = *self;
+        Box::pin(poller.finish())
     }
 }

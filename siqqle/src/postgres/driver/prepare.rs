@@ -8,10 +8,12 @@ use tokio_postgres::{Client, Column, Statement};
 
 use super::composites::{self, Composites};
 use super::plans::needs_plan_for_each_call;
-use super::run::Session;
+use super::run::Runner;
 use super::{records, settings};
 use crate::analysis::facts::{CopyTarget, Facts, Field};
-use crate::command::{Declared, Sql, Step};
+use crate::request::Declared;
+use crate::request::Sql;
+use crate::request::Step;
 use crate::row::{Columns, embed};
 use crate::wire::{self, Class, WireType};
 use crate::{Error, ErrorKind, Result};
@@ -45,7 +47,7 @@ pub(super) struct ResultLayout {
     pub types: Arc<[WireType]>,
 }
 
-impl Session<'_> {
+impl Runner<'_> {
     /// `hints` is empty for a declared statement, whose text has the casts it needs.
     pub async fn prepare(&mut self, sql: &Sql, hints: &[Type]) -> Result<Prepared> {
         let (client, may_use_savepoints) = (self.client, self.may_use_savepoints);

@@ -17,10 +17,12 @@ use super::plans::has_borrowed_columns;
 use super::prepare::{Prepared, ResultLayout};
 use super::stale::is_statement_gone;
 use crate::analysis::facts::quote_name;
-use crate::command::{Request, Sink, Step};
 use crate::driver::{Health, Job, Stop};
 use crate::lexer::{Syntax, significant};
 use crate::postgres::connect::Channel;
+use crate::request::Request;
+use crate::request::Sink;
+use crate::request::Step;
 use crate::row::{CellList, Cells};
 use crate::value::Source;
 use crate::{BoxError, Cell, Error, ErrorKind, Result};
@@ -28,7 +30,7 @@ use crate::{BoxError, Cell, Error, ErrorKind, Result};
 /// How many statements of a batch are sent ahead of the answers.
 const PIPELINE: usize = 512;
 
-pub(super) struct Session<'a> {
+pub(super) struct Runner<'a> {
     pub client: &'a Client,
     pub cache: &'a mut Cache,
     pub health: &'a mut Health,
@@ -39,7 +41,7 @@ pub(super) struct Session<'a> {
     pub channel: Option<Channel>,
 }
 
-impl Session<'_> {
+impl Runner<'_> {
     pub async fn run(&mut self, job: &mut Job<'_, '_>) -> Result<u64> {
         match job.request {
             Request::One(step) => {

@@ -6,9 +6,9 @@ use tokio_postgres::Client;
 use tokio_postgres::error::DbError;
 
 use super::cache::Cache;
-use crate::command::Request;
 use crate::driver::Job;
 use crate::postgres::connect::STATEMENT_PREFIX;
+use crate::request::Request;
 use crate::{Error, ErrorKind, Result};
 
 const POOLER_HINT: &str = "if the host is a transaction pooler such as PgBouncer, add `pgbouncer=true` to the connection string";

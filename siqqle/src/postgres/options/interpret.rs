@@ -6,7 +6,9 @@ use std::time::Duration;
 use tokio_postgres::config::ChannelBinding;
 
 use super::parameters::{Environment, Parameters};
-use super::{Host, Password, PoolOptions, Roots, SslMode, Target, TcpOptions, TlsOptions, files};
+use super::{
+    Host, Password, PoolOptions, Roots, ServerKind, SslMode, TcpOptions, TlsOptions, files,
+};
 use crate::pool_limits::PoolLimits;
 
 /// Stands for "no limit" where a deadline is still computed.
@@ -21,13 +23,13 @@ const CHANNEL_BINDINGS: &[(&str, ChannelBinding)] = &[
     ("require", ChannelBinding::Require),
 ];
 
-const TARGETS: &[(&str, Target)] = &[
-    ("any", Target::Any),
-    ("read-write", Target::ReadWrite),
-    ("read-only", Target::ReadOnly),
-    ("primary", Target::Primary),
-    ("standby", Target::Standby),
-    ("prefer-standby", Target::PreferStandby),
+const TARGETS: &[(&str, ServerKind)] = &[
+    ("any", ServerKind::Any),
+    ("read-write", ServerKind::ReadWrite),
+    ("read-only", ServerKind::ReadOnly),
+    ("primary", ServerKind::Primary),
+    ("standby", ServerKind::Standby),
+    ("prefer-standby", ServerKind::PreferStandby),
 ];
 
 const SSL_MODES: &[(&str, SslMode)] = &[
@@ -61,7 +63,7 @@ pub fn options(given: &Parameters, environment: Environment<'_>) -> Result<PoolO
         channel_binding: given
             .choice("channel_binding", CHANNEL_BINDINGS)?
             .unwrap_or(ChannelBinding::Prefer),
-        target: given.choice("target_session_attrs", TARGETS)?.unwrap_or(Target::Any),
+        target: given.choice("target_session_attrs", TARGETS)?.unwrap_or(ServerKind::Any),
         shuffle_hosts: given.choice("load_balance_hosts", &balancing)?.unwrap_or(false),
         tcp: tcp(given)?,
         connect_timeout: time_limit(given, "connect_timeout")?.unwrap_or(Duration::from_secs(10)),

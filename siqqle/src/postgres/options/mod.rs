@@ -42,7 +42,7 @@ pub struct PoolOptions {
     pub(super) schema: Option<String>,
     pub(super) tls: TlsOptions,
     pub(super) channel_binding: ChannelBinding,
-    pub(super) target: Target,
+    pub(super) target: ServerKind,
     pub(super) shuffle_hosts: bool,
     pub(super) tcp: TcpOptions,
     pub(crate) connect_timeout: Duration,
@@ -97,7 +97,7 @@ pub(super) enum Roots {
 
 /// libpq's `target_session_attrs`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Target {
+pub(super) enum ServerKind {
     Any,
     ReadWrite,
     ReadOnly,

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use tokio_postgres::config::ChannelBinding;
 
-use super::{PoolOptions, Roots, SslMode, Target};
+use super::{PoolOptions, Roots, ServerKind, SslMode};
 use crate::{ErrorKind, Result};
 
 fn parse_with(text: &str, variables: &[(&str, &str)]) -> Result<PoolOptions> {
@@ -84,7 +84,7 @@ fn variables_fill_only_the_gaps() {
     ];
     let all = parse_with("", &variables).unwrap();
     assert_eq!(summary(&all), "eu|ep|eh:7|ed");
-    assert_eq!((all.tls.mode, all.target), (SslMode::Require, Target::Standby));
+    assert_eq!((all.tls.mode, all.target), (SslMode::Require, ServerKind::Standby));
     assert!(all.hosts[0].address.is_some());
 
     let some = parse_with("postgres://u@h?sslmode=disable&dbname=", &variables).unwrap();

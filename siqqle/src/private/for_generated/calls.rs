@@ -1,8 +1,14 @@
 //! Turns a call of a declared function into a command.
 
+use crate::command::Call;
 use crate::command::gather::{Affected, All, EachSet, Optional, Single};
-use crate::command::{Binder, Bulk, Call, Declared, Request, Sql, Step};
-use crate::session::Target;
+use crate::request::Binder;
+use crate::request::Bulk;
+use crate::request::Declared;
+use crate::request::Request;
+use crate::request::Sql;
+use crate::request::Step;
+use crate::session::AnyExecutor;
 use crate::value::path;
 use crate::{BoxError, Command, Encode, Executor, FromRow, Result, Value};
 
@@ -15,13 +21,17 @@ pub fn call<'a>(
     statement: &'static Declared,
     values: &[&dyn Encode],
 ) -> Bound<'a> {
-    bind(db.target(), statement, values)
+    bind(db.erased(), statement, values)
 }
 
-fn bind<'a>(target: Target<'a>, statement: &'static Declared, given: &[&dyn Encode]) -> Bound<'a> {
+fn bind<'a>(
+    executor: AnyExecutor<'a>,
+    statement: &'static Declared,
+    given: &[&dyn Encode],
+) -> Bound<'a> {
     let step = |values| Step { sql: Sql::Declared(statement), values, names: Vec::new() };
     let request = statement.encode(0, given).map(|values| Request::One(step(values)));
-    Bound(Call::new(target, request))
+    Bound(Call::new(executor, request))
 }
 
 /// One run for each row. `shared` holds the last parameters, which are the same for all.
@@ -37,7 +47,7 @@ pub fn bulk<'a, R: Sync + 'a>(
     let request = statement
         .encode(statement.params.len() - shared.len(), shared)
         .map(|shared| Request::Bulk(Bulk { statement, count, fields_of, shared }));
-    Bound(Call::new(db.target(), request))
+    Bound(Call::new(db.erased(), request))
 }
 
 impl<'a> Bound<'a> {

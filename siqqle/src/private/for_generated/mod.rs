@@ -14,7 +14,8 @@ pub use std::option::Option::{None, Some};
 pub use std::result::Result::Ok;
 
 pub use crate::checks::{StoredJson, audit_json, verify};
-pub use crate::command::{Binder, Declared};
+pub use crate::request::Binder;
+pub use crate::request::Declared;
 pub use crate::row::Layout;
 pub use crate::value::{Enum, decode_enum, encode_enum};
 pub use crate::{__copy as copy, __own as own};

@@ -24,7 +24,9 @@ use std::mem::take;
 
 use super::statement::Part;
 use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
-use crate::command::{Bounds, Plan, Step};
+use crate::request::Bounds;
+use crate::request::Plan;
+use crate::request::Step;
 use crate::{Error, ErrorKind, Result};
 use keys::Keys;
 use names::is_word;

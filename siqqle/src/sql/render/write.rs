@@ -4,7 +4,7 @@ use super::select::Place;
 use super::{Scope, Writer};
 use crate::lexer::{Syntax, TokenKind, tokenize};
 use crate::sql::expr::Node;
-use crate::sql::update::Target;
+use crate::sql::update::WrittenRows;
 use crate::sql::{Delete, Dialect, Expr, Insert, Name, Update};
 
 const SQL_SERVER_ROWS: usize = 1000;
@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
         self.target_rows("DELETED", &delete.0);
     }
 
-    fn target_rows(&mut self, row: &'static str, target: &'a Target) {
+    fn target_rows(&mut self, row: &'static str, target: &'a WrittenRows) {
         if !target.may_be_all_rows && target.filter.as_ref().is_none_or(Expr::is_vacuous) {
             let table = String::from_utf8_lossy(target.table.last());
             self.misuse(format!(

@@ -17,9 +17,9 @@ async fn connect() -> (Database, Client) {
                   create table t (n int primary key, p pair)";
     let database = Database::with_sql(schema).unwrap();
     let options = PoolOptions::parse(database.url()).unwrap().transaction_pooler(true);
-    let link = open(&options).await.unwrap();
-    tokio::spawn(link.connection);
-    (database, link.client)
+    let opened = open(&options).await.unwrap();
+    tokio::spawn(opened.connection);
+    (database, opened.client)
 }
 
 #[tokio::test]
@@ -76,15 +76,15 @@ async fn a_type_that_was_never_described_is_not_looked_up_behind_the_rows() {
 #[tokio::test]
 async fn a_prepared_statement_has_its_name_found_and_leaves_the_channel_idle() {
     let database = Database::with_sql("create type mood as enum ('ok')").unwrap();
-    let link = open(&PoolOptions::parse(database.url()).unwrap()).await.unwrap();
-    tokio::spawn(link.connection);
-    assert!(link.channel.is_idle());
+    let opened = open(&PoolOptions::parse(database.url()).unwrap()).await.unwrap();
+    tokio::spawn(opened.connection);
+    assert!(opened.channel.is_idle());
 
     // The driver prepares statements of its own to look the type up.
     let sql = "select 'ok'::mood";
-    let (_statement, name) = link.channel.naming(sql, link.client.prepare(sql)).await;
+    let (_statement, name) = opened.channel.naming(sql, opened.client.prepare(sql)).await;
     let listing = "select name from pg_prepared_statements where statement = $1";
-    let rows = link.client.query_typed(listing, &[(&sql, Type::TEXT)]).await.unwrap();
+    let rows = opened.client.query_typed(listing, &[(&sql, Type::TEXT)]).await.unwrap();
     assert_eq!(name.as_deref(), Some(rows[0].get(0)));
-    assert!(link.channel.is_idle());
+    assert!(opened.channel.is_idle());
 }

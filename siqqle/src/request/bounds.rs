@@ -18,41 +18,41 @@ pub(crate) struct Bounds {
 
 /// Bounds whose clock is running.
 #[derive(Clone, Default)]
-pub(crate) struct Watch {
+pub(crate) struct Deadline {
     bounds: Bounds,
-    deadline: Option<Instant>,
+    instant: Option<Instant>,
 }
 
 impl Bounds {
     /// What is left of running bounds, for a command that is part of another.
-    pub fn left_of(watch: &Watch) -> Self {
+    pub fn left_of(deadline: &Deadline) -> Self {
         let timeout =
-            watch.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-        Self { timeout, tokens: watch.bounds.tokens.clone() }
+            deadline.instant.map(|instant| instant.saturating_duration_since(Instant::now()));
+        Self { timeout, tokens: deadline.bounds.tokens.clone() }
     }
 
-    pub fn start(self) -> Watch {
-        Watch {
-            deadline: self.timeout.and_then(|limit| Instant::now().checked_add(limit)),
+    pub fn start(self) -> Deadline {
+        Deadline {
+            instant: self.timeout.and_then(|limit| Instant::now().checked_add(limit)),
             bounds: self,
         }
     }
 }
 
-impl Watch {
+impl Deadline {
     pub fn after(limit: Duration) -> Self {
         Bounds { timeout: Some(limit), tokens: Vec::new() }.start()
     }
 
     pub fn is_unbounded(&self) -> bool {
-        self.deadline.is_none() && self.bounds.tokens.is_empty()
+        self.instant.is_none() && self.bounds.tokens.is_empty()
     }
 
     /// Fails if a bound has fired.
     pub fn check(&self) -> Result<()> {
         if self.bounds.tokens.iter().any(CancellationToken::is_cancelled) {
             Err(cancelled())
-        } else if self.deadline.is_some_and(|deadline| deadline <= Instant::now()) {
+        } else if self.instant.is_some_and(|instant| instant <= Instant::now()) {
             Err(self.timed_out())
         } else {
             Ok(())
@@ -68,8 +68,8 @@ impl Watch {
             if fired { Poll::Ready(()) } else { Poll::Pending }
         });
         let clock = async {
-            match self.deadline {
-                Some(deadline) => tokio::time::sleep_until(deadline).await,
+            match self.instant {
+                Some(instant) => tokio::time::sleep_until(instant).await,
                 None => pending().await,
             }
         };

@@ -2,8 +2,8 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::lease::Lease;
-use super::transaction_state::{Level, Shared};
+use crate::dialect::Dialect;
+use crate::session::{CleanupGuard, Level, TransactionState};
 use crate::{Command, Driver, Error, ErrorKind};
 
 /// A transaction, or a savepoint within one. It rolls back when dropped.
@@ -22,7 +22,7 @@ use crate::{Command, Driver, Error, ErrorKind};
 /// ```
 #[must_use = "a transaction rolls back unless `commit` is called"]
 pub struct Transaction<D> {
-    pub(super) shared: Arc<Shared>,
+    pub(super) state: Arc<TransactionState>,
     pub(super) level: Level,
     /// False for the handle given to a closure, whose caller commits or rolls back.
     is_owner: bool,
@@ -30,16 +30,16 @@ pub struct Transaction<D> {
 }
 
 impl<D: Driver> Transaction<D> {
-    pub(super) fn new(lease: Lease) -> Self {
-        Self::at(Arc::new(Shared::new(lease)), Level::default(), true)
+    pub(super) fn new(guard: CleanupGuard) -> Self {
+        Self::at(Arc::new(TransactionState::new(guard)), Level::default(), true)
     }
 
-    fn at(shared: Arc<Shared>, level: Level, is_owner: bool) -> Self {
-        Self { shared, level, is_owner, driver: PhantomData }
+    fn at(state: Arc<TransactionState>, level: Level, is_owner: bool) -> Self {
+        Self { state, level, is_owner, driver: PhantomData }
     }
 
     pub(super) fn lend(&self) -> Self {
-        Self::at(Arc::clone(&self.shared), self.level, false)
+        Self::at(Arc::clone(&self.state), self.level, false)
     }
 
     /// Stores the transaction, or keeps a savepoint's work in the transaction around it.
@@ -47,17 +47,17 @@ impl<D: Driver> Transaction<D> {
     /// `Ok` means that it is stored. [`OutcomeUnknown`](ErrorKind::OutcomeUnknown) means that the
     /// connection was lost before the answer came; any other error, that nothing was stored.
     pub fn commit(self) -> Command<'static, ()> {
-        Command::task(|watch| async move {
+        Command::task(|deadline| async move {
             self.check_owner()?;
-            self.shared.commit(self.level, &watch).await
+            self.state.commit(self.level, &deadline).await
         })
     }
 
     /// Undoes it, and waits until that is done.
     pub fn rollback(self) -> Command<'static, ()> {
-        Command::task(|watch| async move {
+        Command::task(|deadline| async move {
             self.check_owner()?;
-            self.shared.roll_back(self.level, &watch).await
+            self.state.roll_back(self.level, &deadline).await
         })
     }
 
@@ -74,10 +74,15 @@ impl<D: Driver> Transaction<D> {
     /// # Ok(()) }
     /// ```
     pub fn savepoint(&self) -> Command<'_, Self> {
-        Command::task(move |watch| async move {
-            let level = self.shared.savepoint(self.level, &watch).await?;
-            Ok(Self::at(Arc::clone(&self.shared), level, true))
+        Command::task(move |deadline| async move {
+            let level = self.state.savepoint(self.level, &deadline).await?;
+            Ok(Self::at(Arc::clone(&self.state), level, true))
         })
+    }
+
+    /// The dialect that its statements are rendered in.
+    pub fn dialect(&self) -> Dialect {
+        D::DIALECT
     }
 
     fn check_owner(&self) -> crate::Result<()> {
@@ -89,7 +94,7 @@ impl<D: Driver> Transaction<D> {
 impl<D> Drop for Transaction<D> {
     fn drop(&mut self) {
         if self.is_owner {
-            self.shared.abandon(self.level);
+            self.state.abandon(self.level);
         }
     }
 }

@@ -3,10 +3,12 @@
 //! They are methods of [`Executor`] for generic code, and of the pool and the transaction
 //! themselves so that calling one needs no import.
 
-use super::{Executor, Pool, Target, Transaction};
+use super::{Executor, Pool, Transaction};
 use crate::Driver;
+use crate::command::Call;
 use crate::command::gather::{Affected, All, EachSet, Gather, Optional, Scalar, Single};
-use crate::command::{Bounds, Call};
+use crate::request::Bounds;
+use crate::session::AnyExecutor;
 use crate::sql::Executable;
 use crate::{Command, Decode, FromRow, ResultSets};
 
@@ -14,42 +16,42 @@ macro_rules! helpers {
     ($($visibility:ident)?) => {
         /// All rows. Add [`.stream()`](crate::Command::stream) to read them in constant memory.
         $($visibility)? fn query<R: $crate::FromRow>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, Vec<R>> {
-            Executor::<D>::target(self).all(&statement)
+            Executor::<D>::erased(self).all(&statement)
         }
 
         /// The first row; none is an error.
         $($visibility)? fn query_first<R: $crate::FromRow>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, R> {
-            Executor::<D>::target(self).all(&statement).first()
+            Executor::<D>::erased(self).all(&statement).first()
         }
 
         /// The first row, if there is one.
         $($visibility)? fn query_first_opt<R: $crate::FromRow>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, Option<R>> {
-            Executor::<D>::target(self).all(&statement).first_opt()
+            Executor::<D>::erased(self).all(&statement).first_opt()
         }
 
         /// The only row; none, or more than one, is an error.
         $($visibility)? fn query_single<R: $crate::FromRow>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, R> {
-            Executor::<D>::target(self).single(&statement)
+            Executor::<D>::erased(self).single(&statement)
         }
 
         /// The only row, if there is one; more is an error.
         $($visibility)? fn query_single_opt<R: $crate::FromRow>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, Option<R>> {
-            Executor::<D>::target(self).optional(&statement)
+            Executor::<D>::erased(self).optional(&statement)
         }
 
         /// Every result set of a batch or a procedure. It runs in one transaction.
         $($visibility)? fn query_multiple(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, $crate::ResultSets> {
-            Executor::<D>::target(self).multiple(&statement)
+            Executor::<D>::erased(self).multiple(&statement)
         }
 
         /// The number of rows affected. A batch runs in one transaction, and gives their sum.
         $($visibility)? fn execute(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, u64> {
-            Executor::<D>::target(self).affected(&statement)
+            Executor::<D>::erased(self).affected(&statement)
         }
 
         /// The first column of the first row. No row is an error, unless `T` is an `Option`.
         $($visibility)? fn execute_scalar<T: $crate::Decode + Send + 'static>(&self, statement: impl $crate::sql::Executable) -> $crate::Command<'_, T> {
-            Executor::<D>::target(self).scalar(&statement)
+            Executor::<D>::erased(self).scalar(&statement)
         }
     };
 }
@@ -63,7 +65,7 @@ impl<D: Driver> Transaction<D> {
     helpers!(pub);
 }
 
-impl<'a> Target<'a> {
+impl<'a> AnyExecutor<'a> {
     fn call(self, statement: &dyn Executable, as_batch: bool) -> (Call<'a>, Bounds) {
         let mut plan = statement.plan(self.dialect);
         let bounds = plan.as_mut().map(|plan| std::mem::take(&mut plan.bounds)).unwrap_or_default();

@@ -17,45 +17,45 @@ use crate::{Error, ErrorKind, Result};
 /// How often the client and the connection may wake each other before other tasks get a turn.
 const ROUNDS: usize = 16;
 
-// The bits of `Relay::state`. The first two say who has been woken since it was last polled.
+// The bits of `Wakeups::state`. The first two say who has been woken since it was last polled.
 const CONNECTION: u8 = 1;
 const WORK: u8 = 2;
 const TASK_SLEEPS: u8 = 4;
 
-pub(super) struct Pump {
+pub(super) struct Poller {
     /// `None` once it has ended. Dropping it fails every request that waits on it.
     connection: Option<(Connection, Channel)>,
-    last_words: Option<Error>,
-    relay: Arc<Relay>,
+    closing_error: Option<Error>,
+    wakeups: Arc<Wakeups>,
     connection_waker: Waker,
     work_waker: Waker,
 }
 
 /// Notes wake-ups, and passes on to the task those that come while it sleeps.
-struct Relay {
+struct Wakeups {
     state: AtomicU8,
     task: AtomicWaker,
 }
 
 /// The waker of one side.
-struct Bell {
-    relay: Arc<Relay>,
+struct SideWaker {
+    wakeups: Arc<Wakeups>,
     side: u8,
 }
 
-impl Wake for Bell {
+impl Wake for SideWaker {
     fn wake(self: Arc<Self>) {
         self.wake_by_ref();
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        if self.relay.state.fetch_or(self.side, Ordering::AcqRel) == TASK_SLEEPS {
-            self.relay.task.wake();
+        if self.wakeups.state.fetch_or(self.side, Ordering::AcqRel) == TASK_SLEEPS {
+            self.wakeups.task.wake();
         }
     }
 }
 
-impl Relay {
+impl Wakeups {
     /// Whether `side` has been woken. From here on it has not, and the task is awake.
     fn take(&self, side: u8) -> bool {
         self.state.fetch_and(!(side | TASK_SLEEPS), Ordering::AcqRel) & side != 0
@@ -67,16 +67,16 @@ impl Relay {
     }
 }
 
-impl Pump {
+impl Poller {
     pub fn new(connection: Connection, channel: Channel) -> Self {
-        let relay = Arc::new(Relay { state: CONNECTION.into(), task: AtomicWaker::new() });
-        let waker = |side| Arc::new(Bell { relay: Arc::clone(&relay), side }).into();
+        let wakeups = Arc::new(Wakeups { state: CONNECTION.into(), task: AtomicWaker::new() });
+        let waker = |side| Arc::new(SideWaker { wakeups: Arc::clone(&wakeups), side }).into();
         Self {
             connection: Some((connection, channel)),
-            last_words: None,
+            closing_error: None,
             connection_waker: waker(CONNECTION),
             work_waker: waker(WORK),
-            relay,
+            wakeups,
         }
     }
 
@@ -102,12 +102,12 @@ impl Pump {
 
     /// Polls the connection, if anything has happened to it.
     fn turn(&mut self) {
-        if self.relay.take(CONNECTION)
+        if self.wakeups.take(CONNECTION)
             && let Some((connection, _)) = &mut self.connection
             && let Poll::Ready(end) =
                 Pin::new(connection).poll(&mut Context::from_waker(&self.connection_waker))
         {
-            self.last_words = end.err().map(Error::postgres);
+            self.closing_error = end.err().map(Error::postgres);
             self.connection = None;
         }
     }
@@ -118,19 +118,19 @@ impl Pump {
     ) -> Result<T> {
         let result = poll_fn(|task| {
             // A wake-up that tokio has put off is lost if its `block_on` returns first.
-            self.relay.state.fetch_or(CONNECTION, Ordering::AcqRel);
+            self.wakeups.state.fetch_or(CONNECTION, Ordering::AcqRel);
             for round in 0..ROUNDS {
                 self.turn();
                 // Work that has not begun, or waits for room in its sink, has no waker.
-                if (self.relay.take(WORK) || round == 0)
+                if (self.wakeups.take(WORK) || round == 0)
                     && let Poll::Ready(result) =
                         work.as_mut().poll(&mut Context::from_waker(&self.work_waker))
                 {
                     return Poll::Ready(result);
                 }
-                if self.relay.state.load(Ordering::Acquire) == 0 {
-                    self.relay.task.register(task.waker());
-                    if self.relay.fall_asleep() {
+                if self.wakeups.state.load(Ordering::Acquire) == 0 {
+                    self.wakeups.task.register(task.waker());
+                    if self.wakeups.fall_asleep() {
                         return Poll::Pending;
                     }
                 }
@@ -140,7 +140,7 @@ impl Pump {
         })
         .await;
         // The client knows only that the connection closed; the connection knows why.
-        result.map_err(|error| match self.last_words.take() {
+        result.map_err(|error| match self.closing_error.take() {
             Some(why) if error.kind() == ErrorKind::Connection && error.code().is_none() => {
                 if error.is_worth_second_try() { why.worth_second_try() } else { why }
             }

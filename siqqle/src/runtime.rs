@@ -1,4 +1,4 @@
-//! Runs futures for callers that have no runtime.
+//! Runs futures for callers that have no runtime, and work that outlives its caller.
 
 use std::cell::Cell;
 use std::pin::pin;
@@ -41,7 +41,7 @@ impl Wake for Unpark {
     }
 }
 
-pub(super) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
+pub(crate) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
     let background = background()?;
     refuse_to_starve(background)?;
     let _inside = background.enter();

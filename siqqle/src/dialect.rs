@@ -2,7 +2,6 @@ use std::fmt;
 use std::sync::{PoisonError, RwLock};
 
 use crate::lexer::Syntax;
-use crate::{Driver, Pool, Transaction};
 
 static DEFAULT: RwLock<Dialect> = RwLock::new(Dialect::SqlServer);
 
@@ -58,19 +57,5 @@ impl fmt::Display for Dialect {
             Self::MySql => "MySQL",
             Self::Sqlite => "SQLite",
         })
-    }
-}
-
-impl<D: Driver> Pool<D> {
-    /// The dialect that its statements are rendered in.
-    pub fn dialect(&self) -> Dialect {
-        D::DIALECT
-    }
-}
-
-impl<D: Driver> Transaction<D> {
-    /// The dialect that its statements are rendered in.
-    pub fn dialect(&self) -> Dialect {
-        D::DIALECT
     }
 }

@@ -1,6 +1,11 @@
-//! What a command asks a connection to run.
+//! What a command asks a connection to run, within which bounds, and where its rows go.
 
-use super::Bounds;
+mod bounds;
+mod sink;
+
+pub(crate) use bounds::{Bounds, Deadline};
+pub(crate) use sink::{Rows, Sink, Split};
+
 use crate::lexer::{Lookalike, Syntax, Token, controls_transaction, significant};
 use crate::{Encode, Error, Result, Value};
 

@@ -3,7 +3,8 @@
 use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
-use super::{Pool, Transaction, TransactionOptions};
+use super::{Pool, Transaction};
+use crate::TransactionOptions;
 use crate::{Command, Driver, ErrorKind, Result};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(4);
@@ -48,12 +49,12 @@ impl<D: Driver> Pool<D> {
         T: Send + 'a,
         F: Future<Output = Result<T>> + Send + 'a,
     {
-        Command::task(move |watch| async move {
+        Command::task(move |deadline| async move {
             let mut attempt = 1;
             loop {
-                let tx = Transaction::<D>::new(self.core.begin(options, &watch).await?);
-                let error = match watch.limit(work(tx.lend())).await {
-                    Ok(value) => match tx.shared.commit(tx.level, &watch).await {
+                let tx = Transaction::<D>::new(self.core.begin(options, &deadline).await?);
+                let error = match deadline.limit(work(tx.lend())).await {
+                    Ok(value) => match tx.state.commit(tx.level, &deadline).await {
                         Ok(()) => return Ok(value),
                         Err(error) => error,
                     },
@@ -61,13 +62,13 @@ impl<D: Driver> Pool<D> {
                 };
                 // The closure may have swallowed the conflict, and met only its consequence.
                 let hides_conflict =
-                    error.kind() == ErrorKind::TransactionAborted && tx.shared.has_conflicted();
+                    error.kind() == ErrorKind::TransactionAborted && tx.state.has_conflicted();
                 // Dropping it rolls back too, so a failure here changes nothing.
-                let _ = tx.shared.roll_back(tx.level, &watch).await;
+                let _ = tx.state.roll_back(tx.level, &deadline).await;
                 if !(error.is_retryable() || hides_conflict) || attempt >= options.max_attempts {
                     return Err(error);
                 }
-                watch.limit(pause(attempt)).await?;
+                deadline.limit(pause(attempt)).await?;
                 attempt += 1;
             }
         })

@@ -6,8 +6,10 @@ use std::time::Duration;
 use futures_util::future::{BoxFuture, Either, select};
 
 use super::span;
-use crate::command::{Request, Sink, Watch};
 use crate::driver::{Cancel, Connection, Control, Health, Job, Stop};
+use crate::request::Deadline;
+use crate::request::Request;
+use crate::request::Sink;
 use crate::{Error, ErrorKind, Result, TransactionOptions};
 
 /// A cancel that arrives between two statements is lost, so it is sent again at this interval.
@@ -27,40 +29,43 @@ pub(super) struct Status {
     pub cancel_unconfirmed: bool,
 }
 
-pub(super) struct Line<'a> {
+pub(super) struct Supervised<'a> {
     pub connection: &'a mut (dyn Connection + 'a),
     pub status: &'a mut Status,
 }
 
-impl Line<'_> {
+impl Supervised<'_> {
     /// Runs a request. Outside a transaction, one of several statements gets its own.
     pub async fn run(
         &mut self,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
-        watch: &Watch,
+        deadline: &Deadline,
     ) -> Result<u64> {
         span::record_endpoint(&*self.connection);
         if request.is_single() || self.status.in_transaction {
-            return self.send(request, sink, watch).await;
+            return self.send(request, sink, deadline).await;
         }
-        Box::pin(self.run_atomically(request, sink, watch)).await
+        Box::pin(self.run_atomically(request, sink, deadline)).await
     }
 
     async fn run_atomically(
         &mut self,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
-        watch: &Watch,
+        deadline: &Deadline,
     ) -> Result<u64> {
-        self.begin(TransactionOptions { is_for_batch: true, ..TransactionOptions::new() }, watch)
-            .await?;
-        let sent = self.send(request, sink, watch).await;
+        self.begin(
+            TransactionOptions { is_for_batch: true, ..TransactionOptions::new() },
+            deadline,
+        )
+        .await?;
+        let sent = self.send(request, sink, deadline).await;
         match sent.and_then(|affected| sink.take_failure().map(|()| affected)) {
-            Ok(affected) => self.commit(watch).await.map(|()| affected),
+            Ok(affected) => self.commit(deadline).await.map(|()| affected),
             Err(error) => {
                 // If this fails too, the status keeps the connection out of the pool.
-                let _ = self.roll_back(Control::Rollback, &Watch::after(STOP_LIMIT)).await;
+                let _ = self.roll_back(Control::Rollback, &Deadline::after(STOP_LIMIT)).await;
                 Err(error)
             }
         }
@@ -70,12 +75,12 @@ impl Line<'_> {
         &mut self,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
-        watch: &Watch,
+        deadline: &Deadline,
     ) -> Result<u64> {
         let (stop, in_transaction) = (Stop::default(), self.status.in_transaction);
-        let canceller = self.prepare(watch)?;
+        let canceller = self.prepare(deadline)?;
         let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
-        let affected = supervise(work, canceller, watch, &stop, self.status).await?;
+        let affected = supervise(work, canceller, deadline, &stop, self.status).await?;
         if self.status.busy && !in_transaction {
             Box::pin(self.confirm_commit()).await?;
         }
@@ -90,32 +95,38 @@ impl Line<'_> {
         }
     }
 
-    pub async fn control(&mut self, control: Control, watch: &Watch) -> Result<()> {
-        self.settle_unless_idle(watch).await?;
-        let canceller = self.prepare(watch)?;
-        supervise(self.connection.control(control), canceller, watch, &Stop::default(), self.status)
-            .await
+    pub async fn control(&mut self, control: Control, deadline: &Deadline) -> Result<()> {
+        self.settle_unless_idle(deadline).await?;
+        let canceller = self.prepare(deadline)?;
+        supervise(
+            self.connection.control(control),
+            canceller,
+            deadline,
+            &Stop::default(),
+            self.status,
+        )
+        .await
     }
 
-    pub async fn begin(&mut self, options: TransactionOptions, watch: &Watch) -> Result<()> {
+    pub async fn begin(&mut self, options: TransactionOptions, deadline: &Deadline) -> Result<()> {
         self.status.in_transaction = true;
-        self.control(Control::Begin(options), watch).await.map_err(|error| match error.kind() {
+        self.control(Control::Begin(options), deadline).await.map_err(|error| match error.kind() {
             ErrorKind::Connection => error.worth_second_try(),
             _ => error,
         })
     }
 
-    pub async fn commit(&mut self, watch: &Watch) -> Result<()> {
-        self.settle_unless_idle(watch).await?;
+    pub async fn commit(&mut self, deadline: &Deadline) -> Result<()> {
+        self.settle_unless_idle(deadline).await?;
         if self.connection.health() == Health::Lost {
             return Err(Error::new(
                 ErrorKind::Connection,
                 "the connection was lost before COMMIT; nothing was stored",
             ));
         }
-        let canceller = self.prepare(watch)?;
+        let canceller = self.prepare(deadline)?;
         let work = self.connection.control(Control::Commit);
-        match supervise(work, canceller, watch, &Stop::default(), self.status).await {
+        match supervise(work, canceller, deadline, &Stop::default(), self.status).await {
             Ok(()) => {
                 self.status.in_transaction = false;
                 if self.status.busy { self.confirm_commit().await } else { Ok(()) }
@@ -137,9 +148,9 @@ impl Line<'_> {
     }
 
     /// Stops whatever was abandoned, then rolls back.
-    pub async fn roll_back(&mut self, control: Control, watch: &Watch) -> Result<()> {
+    pub async fn roll_back(&mut self, control: Control, deadline: &Deadline) -> Result<()> {
         self.stop_abandoned().await?;
-        self.control(control, watch).await?;
+        self.control(control, deadline).await?;
         self.status.in_transaction &= !matches!(control, Control::Rollback);
         Ok(())
     }
@@ -148,42 +159,43 @@ impl Line<'_> {
         // How the abandoned work ended does not matter, only that it has. The second round takes
         // up a cancel that the first may have sent.
         for limit in [NEARLY_DONE, STOP_LIMIT] {
-            let _ = self.settle_unless_idle(&Watch::after(limit)).await;
+            let _ = self.settle_unless_idle(&Deadline::after(limit)).await;
         }
         if self.status.busy { Err(given_up()) } else { Ok(()) }
     }
 
-    pub async fn settle_unless_idle(&mut self, watch: &Watch) -> Result<()> {
+    pub async fn settle_unless_idle(&mut self, deadline: &Deadline) -> Result<()> {
         if !self.status.busy {
             return Ok(());
         }
-        let canceller = self.prepare(watch)?;
-        supervise(self.connection.settle(), canceller, watch, &Stop::default(), self.status).await
+        let canceller = self.prepare(deadline)?;
+        supervise(self.connection.settle(), canceller, deadline, &Stop::default(), self.status)
+            .await
     }
 
     /// Checks that work may start, and gives the means to stop it if it has bounds.
-    fn prepare(&mut self, watch: &Watch) -> Result<Option<Arc<dyn Cancel>>> {
+    fn prepare(&mut self, deadline: &Deadline) -> Result<Option<Arc<dyn Cancel>>> {
         if self.status.cancel_unconfirmed {
             return Err(given_up());
         }
-        if watch.is_unbounded() {
+        if deadline.is_unbounded() {
             return Ok(None);
         }
-        watch.check().map(|()| Some(self.connection.canceller()))
+        deadline.check().map(|()| Some(self.connection.canceller()))
     }
 }
 
 async fn supervise<T>(
     mut work: BoxFuture<'_, Result<T>>,
     canceller: Option<Arc<dyn Cancel>>,
-    watch: &Watch,
+    deadline: &Deadline,
     stop: &Stop,
     status: &mut Status,
 ) -> Result<T> {
     status.busy = true;
     let result = match canceller {
         None => work.await,
-        Some(canceller) => match select(&mut work, Box::pin(watch.fired())).await {
+        Some(canceller) => match select(&mut work, Box::pin(deadline.fired())).await {
             Either::Left((result, _)) => result,
             Either::Right((reason, _)) => {
                 stop.set();

@@ -7,29 +7,31 @@ use std::time::{Duration, Instant};
 use futures_util::future::{Either, select};
 use tokio::sync::{Semaphore, oneshot};
 
-use super::line::{Line, Status};
-use crate::command::{let_reactor_run, spawn};
+use super::supervised::Status;
+use super::supervised::Supervised;
 use crate::driver::{Connection, Connector, Health};
 use crate::pool_limits::PoolLimits;
+use crate::runtime::let_reactor_run;
+use crate::runtime::spawn;
 use crate::{CancellationToken, Error, ErrorKind, Result};
 
 /// After this long without use, a connection's socket is looked at before it is trusted.
 const RECENT: Duration = Duration::from_millis(5);
 
-pub(super) struct Slots {
+pub(super) struct Connections {
     pub connector: Box<dyn Connector>,
     pub size: usize,
     max_lifetime: Option<Duration>,
     /// A connection is taken or opened only under a permit, so there are at most `size`.
     permits: Semaphore,
     /// The one used last is at the end. It has the warmest statement cache.
-    idle: Mutex<Vec<Slot>>,
+    idle: Mutex<Vec<PooledConnection>>,
     /// Each connection that is still being opened holds a clone.
     opening: Arc<()>,
     closed: CancellationToken,
 }
 
-pub(super) struct Slot {
+pub(super) struct PooledConnection {
     pub connection: Box<dyn Connection>,
     pub status: Status,
     taken: Instant,
@@ -37,14 +39,14 @@ pub(super) struct Slot {
 }
 
 /// The right to one connection. Dropping it gives both back, and closes one that is not clean.
-pub(super) struct Loan {
-    slots: Arc<Slots>,
-    pub slot: Option<Slot>,
+pub(super) struct Checkout {
+    connections: Arc<Connections>,
+    pub pooled: Option<PooledConnection>,
 }
 
-impl Slot {
-    pub fn line(&mut self) -> Line<'_> {
-        Line { connection: &mut *self.connection, status: &mut self.status }
+impl PooledConnection {
+    pub fn supervised(&mut self) -> Supervised<'_> {
+        Supervised { connection: &mut *self.connection, status: &mut self.status }
     }
 
     pub fn is_clean(&self) -> bool {
@@ -57,7 +59,7 @@ impl Slot {
     }
 }
 
-impl Slots {
+impl Connections {
     pub fn new(connector: Box<dyn Connector>, limits: PoolLimits) -> Self {
         Self {
             connector,
@@ -70,7 +72,7 @@ impl Slots {
         }
     }
 
-    fn idle(&self) -> MutexGuard<'_, Vec<Slot>> {
+    fn idle(&self) -> MutexGuard<'_, Vec<PooledConnection>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -91,39 +93,39 @@ impl Slots {
     }
 
     /// A connection that is free and was in use a moment ago. It never passes a waiting caller.
-    pub fn lend_at_once(self: &Arc<Self>) -> Option<Loan> {
+    pub fn lend_at_once(self: &Arc<Self>) -> Option<Checkout> {
         let permit = self.permits.try_acquire().ok()?;
         let now = Instant::now();
-        let mut slot = self.idle().pop_if(|slot| now < slot.taken + RECENT)?;
-        slot.taken = now;
-        if !slot.is_reusable() {
+        let mut pooled = self.idle().pop_if(|pooled| now < pooled.taken + RECENT)?;
+        pooled.taken = now;
+        if !pooled.is_reusable() {
             return None;
         }
         permit.forget();
-        Some(Loan { slots: Arc::clone(self), slot: Some(slot) })
+        Some(Checkout { connections: Arc::clone(self), pooled: Some(pooled) })
     }
 
     /// Waits its turn, then takes the first idle connection that still works, or opens one.
-    pub async fn lend(self: &Arc<Self>) -> Result<Loan> {
+    pub async fn lend(self: &Arc<Self>) -> Result<Checkout> {
         let closed = |_| Error::new(ErrorKind::PoolClosed, "the pool is closed");
         self.permits.acquire().await.map_err(closed)?.forget();
-        let mut loan = Loan { slots: Arc::clone(self), slot: None };
+        let mut checkout = Checkout { connections: Arc::clone(self), pooled: None };
         loop {
             // The one before is closed here, which must not happen under the lock.
             let next = self.idle().pop();
-            loan.slot = next;
-            let Some(slot) = &mut loan.slot else { break };
+            checkout.pooled = next;
+            let Some(pooled) = &mut checkout.pooled else { break };
             let now = Instant::now();
-            if now >= slot.taken + RECENT {
+            if now >= pooled.taken + RECENT {
                 let_reactor_run().await;
             }
-            if slot.is_reusable() {
-                slot.taken = now;
-                return Ok(loan);
+            if pooled.is_reusable() {
+                pooled.taken = now;
+                return Ok(checkout);
             }
         }
         let (caller, opened) = oneshot::channel();
-        spawn(Arc::clone(self).open(loan, caller));
+        spawn(Arc::clone(self).open(checkout, caller));
         opened.await.unwrap_or_else(|_| {
             let message = "the runtime that was opening the connection has shut down";
             Err(Error::new(ErrorKind::Connection, message))
@@ -132,7 +134,11 @@ impl Slots {
 
     /// It goes on if the caller gives up, and leaves its connection for the next. Otherwise callers
     /// with short limits would never get past a host that takes longer to fail.
-    async fn open(self: Arc<Self>, mut loan: Loan, mut caller: oneshot::Sender<Result<Loan>>) {
+    async fn open(
+        self: Arc<Self>,
+        mut checkout: Checkout,
+        mut caller: oneshot::Sender<Result<Checkout>>,
+    ) {
         let opening = Arc::clone(&self.opening);
         let unwanted = async {
             caller.closed().await;
@@ -147,36 +153,37 @@ impl Slots {
         let _ = caller.send(connection.map(|connection| {
             let taken = Instant::now();
             let expiry = self.max_lifetime.and_then(|age| taken.checked_add(age));
-            loan.slot = Some(Slot { connection, status: Status::default(), taken, expiry });
-            loan
+            checkout.pooled =
+                Some(PooledConnection { connection, status: Status::default(), taken, expiry });
+            checkout
         }));
     }
 
     /// Closes an idle connection that could not be lent, and says whether there was one.
     pub fn close_one_unusable(&self) -> bool {
         let Ok(_permit) = self.permits.try_acquire() else { return false };
-        let unusable = self.idle().extract_if(.., |slot| !slot.is_reusable()).next();
+        let unusable = self.idle().extract_if(.., |pooled| !pooled.is_reusable()).next();
         unusable.is_some()
     }
 
     /// Refuses those who wait and all who come later, and gives up the idle connections.
-    pub fn close(&self) -> Vec<Slot> {
+    pub fn close(&self) -> Vec<PooledConnection> {
         self.permits.close();
         self.closed.cancel();
         std::mem::take(&mut self.idle())
     }
 }
 
-impl Drop for Loan {
+impl Drop for Checkout {
     fn drop(&mut self) {
-        let mut idle = self.slots.idle();
+        let mut idle = self.connections.idle();
         // Asked under the lock, so that `close` misses no connection.
-        if !self.slots.permits.is_closed() {
-            idle.extend(self.slot.take_if(|slot| slot.is_clean()));
+        if !self.connections.permits.is_closed() {
+            idle.extend(self.pooled.take_if(|pooled| pooled.is_clean()));
         }
         drop(idle);
         // One that is not kept must be gone before another may be opened in its place.
-        self.slot = None;
-        self.slots.permits.add_permits(1);
+        self.pooled = None;
+        self.connections.permits.add_permits(1);
     }
 }

@@ -1,14 +1,19 @@
 //! What a driver provides. Pooling, transactions, time limits and row mapping are built on this
 //! once, for all drivers.
 
+mod transaction_options;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::BoxFuture;
 
-use crate::command::{Request, Sink};
-use crate::sql::Dialect;
-use crate::{Error, ErrorKind, Result, TransactionOptions};
+pub use transaction_options::{Isolation, TransactionOptions};
+
+use crate::dialect::Dialect;
+use crate::request::Request;
+use crate::request::Sink;
+use crate::{Error, ErrorKind, Result};
 
 /// A kind of database that statements can run on, such as [`Postgres`](crate::postgres::Postgres).
 ///
@@ -19,6 +24,17 @@ pub trait Driver: Sealed + Send + Sync + 'static {
 }
 
 pub trait Sealed {}
+
+/// The PostgreSQL driver.
+// It stands here because it is the default of `Executor`, which the driver itself builds on.
+#[derive(Clone, Copy, Debug)]
+pub enum Postgres {}
+
+impl Sealed for Postgres {}
+
+impl Driver for Postgres {
+    const DIALECT: Dialect = Dialect::Postgres;
+}
 
 /// Opens the connections of a pool.
 pub(crate) trait Connector: std::any::Any + Send + Sync {

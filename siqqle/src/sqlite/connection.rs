@@ -15,7 +15,7 @@ use crate::{Error, ErrorKind, Result};
 
 const MAX_PARAMETERS: usize = 32_766;
 
-pub(super) struct Session {
+pub(super) struct SqliteConnection {
     connection: Connection,
     signals: Arc<Signals>,
     /// The transaction around a batch starts with the batch, which shows whether it will write.
@@ -23,7 +23,7 @@ pub(super) struct Session {
     is_query_only: bool,
 }
 
-impl Session {
+impl SqliteConnection {
     pub fn new(connection: Connection, signals: Arc<Signals>) -> Self {
         Self { connection, signals, is_begin_due: false, is_query_only: false }
     }

@@ -23,7 +23,7 @@ const RECENT: Duration = Duration::from_millis(250);
 const COMMIT: &str = "COMMIT AND NO CHAIN NO RELEASE";
 const ROLLBACK: &str = "ROLLBACK AND NO CHAIN NO RELEASE";
 
-pub(super) struct Session {
+pub(super) struct MySqlConnection {
     connection: Conn,
     identity: Arc<Identity>,
     handle: Arc<Handle>,
@@ -34,7 +34,7 @@ pub(super) struct Session {
     has_run: bool,
 }
 
-impl Session {
+impl MySqlConnection {
     pub async fn open(handle: Arc<Handle>) -> Result<Self> {
         let (connection, identity) = handle.open().await?;
         let identity = Arc::new(identity);

@@ -1,0 +1,65 @@
+//! What a program runs its statements on: pools, transactions, and the trait that covers both.
+
+mod helpers;
+mod pool;
+mod retry;
+mod transaction;
+
+use std::sync::Arc;
+
+use helpers::helpers;
+pub use pool::Pool;
+pub use transaction::Transaction;
+
+use crate::driver::{Driver, Postgres};
+use crate::session::{AnyExecutor, ExecutorKind};
+
+/// Something that statements run on: a [`Pool`], a [`Transaction`], or a `tokio_postgres` client
+/// or transaction of your own.
+///
+/// Take `&impl Executor` to write a function that works on any of them.
+///
+/// ```no_run
+/// async fn user_count(db: &impl siqqle::Executor) -> siqqle::Result<i64> {
+///     db.execute_scalar("select count(*) from users").await
+/// }
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "statements for `{D}` cannot run on `{Self}`",
+    note = "pass a reference to a siqqle pool or transaction, or to a `tokio_postgres` client or transaction",
+    note = "if this is a `Command`, an `.await?` is missing after `connect` or `begin`",
+    note = "for a pool inside a wrapper, such as axum's `State`, dereference it: `&*state`",
+    note = "for a client inside another pool's guard, dereference the guard: `&**guard`"
+)]
+pub trait Executor<D: Driver = Postgres>: Sync {
+    #[doc(hidden)]
+    fn erased(&self) -> AnyExecutor<'_>;
+
+    helpers!();
+}
+
+impl<D: Driver> Executor<D> for Pool<D> {
+    fn erased(&self) -> AnyExecutor<'_> {
+        AnyExecutor { kind: ExecutorKind::Pool(&self.core), dialect: D::DIALECT }
+    }
+}
+
+impl<D: Driver> Executor<D> for Transaction<D> {
+    fn erased(&self) -> AnyExecutor<'_> {
+        AnyExecutor {
+            kind: ExecutorKind::Transaction(&self.state, self.level),
+            dialect: D::DIALECT,
+        }
+    }
+}
+
+macro_rules! through_pointer {
+    ($($pointer:ty $(: $bound:ident)?),*) => {$(
+        impl<D: Driver, E: Executor<D> $(+ $bound)?> Executor<D> for $pointer {
+            fn erased(&self) -> AnyExecutor<'_> {
+                E::erased(self)
+            }
+        }
+    )*};
+}
+through_pointer!(&E, &mut E, Box<E>, Arc<E>: Send);
