@@ -14,6 +14,8 @@ pub struct Evaluated {
     rows: Rows,
     /// Its claims are in use, and two references can be at different rows.
     taken: bool,
+    /// Holds where it is defined. What holds at a reference may be about the rows of another.
+    outside: Claim,
 }
 
 impl<'a> Inference<'a> {
@@ -21,7 +23,8 @@ impl<'a> Inference<'a> {
     pub fn define_ctes(&mut self) {
         for cte in &self.scope().query.ctes {
             let rows = if cte.recursive { self.fixed_point(cte) } else { self.query(&cte.query) };
-            self.scope().ctes.push(Evaluated { rows, taken: false });
+            let outside = self.known();
+            self.scope().ctes.push(Evaluated { rows, taken: false, outside });
         }
     }
 
@@ -30,19 +33,18 @@ impl<'a> Inference<'a> {
         let index = scope.query.ctes.iter().position(|cte| cte.name == name)?;
         let cte = &scope.query.ctes[index];
         let evaluated = scope.ctes.get_mut(index)?;
-        let rows = evaluated.rows.clone();
+        let (rows, outside) = (evaluated.rows.clone(), evaluated.outside);
         Some(if !std::mem::replace(&mut evaluated.taken, true) {
             rows
         } else if !cte.recursive && self.steps < MAX_STEPS_FOR_REPEATS {
             self.query(&cte.query)
         } else {
-            self.summary(&rows)
+            self.summary(&rows, outside)
         })
     }
 
     /// What is true of all of `rows`, with no claim shared.
-    fn summary(&mut self, rows: &Rows) -> Rows {
-        let outside = self.known();
+    fn summary(&mut self, rows: &Rows, outside: Claim) -> Rows {
         let known = self.logic.and(outside, rows.holds);
         Rows {
             columns: rows.columns.iter().map(|column| self.detach(column, known)).collect(),
@@ -53,15 +55,16 @@ impl<'a> Inference<'a> {
 
     /// Starts from no rows, and feeds the query what it can give until that stops growing.
     fn fixed_point(&mut self, cte: &'a Cte) -> Rows {
+        let outside = self.known();
         let mut so_far = Rows { holds: Claim::FALSE, ..Rows::unknown() };
         for round in 0.. {
             let input = Rows { nonempty: Claim::FALSE, ..so_far.clone() };
-            self.scope().ctes.push(Evaluated { rows: input, taken: true });
+            self.scope().ctes.push(Evaluated { rows: input, taken: true, outside });
             let rows = self.query(&cte.query);
             self.scope().ctes.pop();
 
             let grown = if round == 0 { rows.clone() } else { self.union(so_far.clone(), &rows) };
-            let mut grown = self.summary(&grown);
+            let mut grown = self.summary(&grown, outside);
             let mut is_stable = round > 0 && grown.holds == so_far.holds;
             for (new, old) in grown.columns.iter_mut().zip(&so_far.columns) {
                 if outline(new) != outline(old) {
