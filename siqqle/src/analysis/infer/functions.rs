@@ -92,7 +92,8 @@ const EXTENSIONS: [(&str, &str); 10] = [
     ("vector", "cosine_distance inner_product l2_distance vector vector_dims <-> <#> <=> <+>"),
 ];
 
-fn has(list: &str, name: &str) -> bool {
+/// Whether `name` is one of the words in `list`.
+pub fn has(list: &str, name: &str) -> bool {
     let is_whole_word = |(at, _): (usize, &str)| {
         let (before, after) = (&list[..at], &list[at + name.len()..]);
         (before.is_empty() || before.ends_with(' ')) && (after.is_empty() || after.starts_with(' '))

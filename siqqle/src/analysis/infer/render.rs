@@ -1,6 +1,7 @@
 //! Turns values into shapes, by asking of each part whether it can be NULL.
 
 use super::Inference;
+use super::functions::has;
 use super::json_merge::{last_of_each_name, repeats_a_name};
 use super::logic::Claim;
 use super::params::{Parameter, Usage};
@@ -115,18 +116,22 @@ impl Renderer<'_, '_> {
         self.parts += 1;
         let logic = &mut self.inference.logic;
         let known = logic.all([place.known, !value.null, value.given, !value.json_null()]);
-        let kind = self.kind(value, Place { known, depth: place.depth + 1, ..place });
+        let mut kind = self.kind(value, Place { known, depth: place.depth + 1, ..place });
 
         // A document of unknown shape can hold `null` itself.
         let logic = &mut self.inference.logic;
-        let null = match kind {
-            Kind::Json { document: Document::Unknown, .. } => value.null,
-            _ => {
-                let json_null = logic.and(value.given, value.json_null());
-                logic.or(value.null, json_null)
-            }
+        let json_null = match kind {
+            Kind::Json { document: Document::Unknown, .. } => Claim::FALSE,
+            _ => logic.and(value.given, value.json_null()),
         };
+        let null = logic.or(value.null, json_null);
         let nullable = logic.possible(place.known, null);
+        if let (Kind::Json { document, .. }, None) = (&mut kind, place.in_binary_json) {
+            let is_set = logic.and(place.known, !value.null);
+            if nullable && logic.possible(is_set, json_null) {
+                allow_json_null(document);
+            }
+        }
         let aggregate =
             matches!((&kind, &value.form), (Kind::Array(_), Form::Array(array)) if array.aggregate);
         let domains = self.domains(value.ty);
@@ -155,6 +160,7 @@ impl Renderer<'_, '_> {
         // The cast of `hstore` is known: it gives the map that its binary form is.
         let is_opaque =
             catalog.types.get(&ty).is_none_or(|ty| ty.casts_to_json && ty.name.name != "hstore")
+                || !catalog.is_concrete(ty)
                 || matches!(ty, types::INT2_VECTOR | types::OID_VECTOR);
         let known = match catalog.class(ty) {
             _ if types::is_json(ty) => {
@@ -230,5 +236,22 @@ impl Renderer<'_, '_> {
             }
             _ => Document::Unknown,
         }
+    }
+}
+
+/// The scalars that are read from JSON as something other than a `String`.
+const TYPED_IN_JSON: &str = "bool int2 int4 int8 oid xid cid float4 float8 numeric money bytea uuid \
+    date time timetz timestamp timestamptz interval inet cidr macaddr macaddr8 bit varbit void hstore";
+
+/// Marks a whole document as one that can be JSON's `null`, which is not read as SQL NULL is.
+fn allow_json_null(document: &mut Document) {
+    match document {
+        Document::List { aggregate, .. } | Document::Map { aggregate, .. } => *aggregate = false,
+        Document::Converted(value) => {
+            value.aggregate = false;
+            value.nullable =
+                matches!(&value.kind, Kind::Scalar(name) if !has(TYPED_IN_JSON, &name.name));
+        }
+        _ => {}
     }
 }
