@@ -74,7 +74,9 @@ impl Drift {
             (Kind::Enum(was, old), Kind::Enum(now, new)) if was == now => {
                 self.labels(place, old, new);
             }
+            // Dimensions are no part of the type, and a lock need not have counted them.
             (Kind::Array(was), Kind::Array(now)) => {
+                let (was, now) = (was.under_dimensions(), now.under_dimensions());
                 self.shape(&format!("{place}[]"), was, now, in_json);
             }
             (Kind::Record(_, old), Kind::Record(_, new)) if in_json => {
@@ -177,6 +179,7 @@ mod tests {
             ("column a: json agg[int4]", "column a: json agg[int4]?"),
             ("column a: json<(x: int4)>", "column a: json<(y: int4, x: int4)>"),
             ("column a: (x: int4)", "column a: (x: int4, y: text)"),
+            ("column a: [int4]?", "column a: agg[[int4]]?"),
             ("param int4 required", "param int4?"),
             ("param enum public.e(a)", "param enum public.e(a, b)"),
         ] {
@@ -194,6 +197,7 @@ mod tests {
                 "column a: json[{x: int4?}]",
                 "column a[].x can now be NULL",
             ),
+            ("column a: [[int4]]", "column a: [[int4?]]", "column a[] can now be NULL"),
             ("column a: (x: int4)", "column a: (y: int4, x: int4)", "column a.x has moved"),
             ("column a: enum s.e(x)", "column a: enum s.e(x, y)", "column a has a new label 'y'"),
             ("param enum s.e(x, y)", "param enum s.e(x)", "parameter $1 has lost the label 'y'"),

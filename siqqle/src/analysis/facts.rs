@@ -65,7 +65,7 @@ pub enum Kind {
     Scalar(Name),
     /// An enum with its labels in order.
     Enum(Name, Vec<String>),
-    /// An array with its element.
+    /// An array with its element. An element that is an array and no domain is a further dimension.
     Array(Box<Shape>),
     /// A composite type or a table's row type; with no name, an anonymous record.
     /// An anonymous record whose fields are unknown is `Scalar(record)`.
@@ -136,6 +136,14 @@ impl Shape {
     /// A value that is no domain and no copy of a stored column.
     pub fn new(kind: Kind, nullable: bool) -> Self {
         Self { kind, nullable, aggregate: false, domains: Vec::new(), origin: None }
+    }
+
+    /// For the element of an array: what lies under any further dimensions.
+    pub fn under_dimensions(&self) -> &Self {
+        match &self.kind {
+            Kind::Array(inner) if self.domains.is_empty() => inner.under_dimensions(),
+            _ => self,
+        }
     }
 
     /// Whether an aggregate builds it, so that NULL only means that there were no rows.

@@ -83,7 +83,7 @@ impl WireType {
     pub fn new(driver: &Type, built: Option<&Shape>) -> Self {
         let inner = |ty: &Type| {
             let built = built.and_then(|shape| match &shape.kind {
-                Kind::Array(inner) => Some(&**inner),
+                Kind::Array(inner) => Some(inner.under_dimensions()),
                 _ => None,
             });
             Box::new(Self::new(ty, built))
@@ -124,7 +124,7 @@ impl WireType {
             Kind::Enum(name, labels) => {
                 (Class::Enum(labels.clone()), named(name, DriverKind::Enum(labels.clone())))
             }
-            Kind::Array(element) => (Class::Array(boxed(element)), Type::ANYARRAY),
+            Kind::Array(element) => (Class::Array(boxed(element.under_dimensions())), Type::ANYARRAY),
             Kind::Record(_, fields) => (built_record(fields), Type::RECORD),
             Kind::Range(name, bound) => {
                 (Class::Range(boxed(bound)), named(name, DriverKind::Simple))

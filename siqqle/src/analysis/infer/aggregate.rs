@@ -238,8 +238,7 @@ impl<'a> Inference<'a> {
             }
             "array_agg" if arg.ty == 0 => Form::Unknown,
             "array_agg" if self.catalog.base(arg.ty) == ty => {
-                let inner = self.array(&part);
-                Form::array(Array { nested: true, ..Array::of(inner.element) })
+                Form::array(Array { aggregate: true, ..Array::of_arrays(self.array(&part)) })
             }
             "array_agg" => {
                 Form::array(Array { filled: Claim::TRUE, aggregate: true, ..Array::of(part) })

@@ -16,9 +16,12 @@ impl<'a> Inference<'a> {
         self.text_lists.extend(texts.collect::<Option<_>>().map(|texts| (id, texts)));
         let element_type = self.catalog.element(ty).unwrap_or(0);
         let array = if nested {
-            let elements: Vec<_> = items.iter().map(|item| self.array(item).element).collect();
-            Array { nested, ..Array::of(self.one_of(element_type, &elements)) }
+            let inner: Vec<_> = items.iter().map(|item| self.array(item)).collect();
+            let dimensions = inner.iter().map(|array| array.dimensions).max().unwrap_or(1);
+            let elements: Vec<_> = inner.into_iter().map(|array| array.element).collect();
+            Array::with_dimensions(self.one_of(element_type, &elements), dimensions + 1)
         } else {
+            self.lengths.insert(id, items.len());
             let element = self.one_of(element_type, items);
             Array {
                 filled: (!items.is_empty()).into(),
@@ -33,7 +36,7 @@ impl<'a> Inference<'a> {
     pub fn array_of_rows(&mut self, column: Value, nonempty: Claim) -> Option<Value> {
         let own = self.catalog.types.get(&column.ty)?.array;
         let (ty, array) = if own == 0 {
-            (column.ty, Array { nested: true, ..Array::of(self.array(&column).element) })
+            (column.ty, Array::of_arrays(self.array(&column)))
         } else {
             (own, Array { filled: nonempty, ..Array::of(column) })
         };
@@ -45,13 +48,18 @@ impl<'a> Inference<'a> {
         let content = self.array(&value);
         let is_nothing = content.element.is_nothing() && content.element.null == Claim::FALSE;
         let outer = self.subject.replace(content.element);
+        let calls = self.volatile_calls;
         let mut element = self.expr(conversion);
         self.subject = outer;
         if is_nothing {
             element = self.one_of(element.ty, &[]);
         }
-        let converted =
-            Value::new(ty, derive("elements", [value.id, conversion.print]), value.null);
+        let id = match self.volatile_calls == calls {
+            true => derive("elements", [value.id, conversion.print]),
+            false => self.fresh(ty, Claim::FALSE).id,
+        };
+        self.lengths.extend(self.lengths.get(&value.id).map(|length| (id, *length)));
+        let converted = Value::new(ty, id, value.null);
         Value { params: value.params, ..converted }
             .with_form(Form::array(Array { element, ..content }))
     }
@@ -120,7 +128,10 @@ impl<'a> Inference<'a> {
             ("array_sample" | "trim_array", [array, _]) => {
                 Array { filled: Claim::FALSE, ..self.array(array) }
             }
-            ("array_fill", [item, ..]) => Array { nested: true, ..Array::of(item.clone()) },
+            ("array_fill", [item, lengths, ..]) => {
+                let dimensions = self.lengths.get(&lengths.id).copied().unwrap_or(1);
+                Array { nested: true, ..Array::with_dimensions(item.clone(), dimensions) }
+            }
             ("string_to_array", [_, _])
             | ("regexp_split_to_array" | "parse_ident" | "tsvector_to_array", _)
             | ("array_positions" | "enum_range" | "current_schemas" | "xpath", _) => {

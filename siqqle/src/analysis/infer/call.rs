@@ -111,7 +111,12 @@ impl<'a> Inference<'a> {
             _ => unknown(self),
         };
         let from_arguments = if function.strict { any_null } else { Claim::FALSE };
-        Value::new(ty, id, self.logic.or(from_arguments, null))
+        let value = Value::new(ty, id, self.logic.or(from_arguments, null));
+        if function.is_from("hstore") && function.name == "hstore_to_matrix" {
+            let pairs = Array::with_dimensions(self.unknown(types::TEXT), 2);
+            return value.with_form(Form::array(pairs));
+        }
+        value
     }
 
     fn is_infinite(&mut self, time: &Value) -> Claim {

@@ -129,7 +129,8 @@ impl<'a> Inference<'a> {
             _ if layout.has_nulls => self.unknown(element_type),
             _ => self.fresh(element_type, Claim::FALSE),
         };
-        value.with_form(Form::array(Array { nested: layout.dimensions > 1, ..Array::of(element) }))
+        self.lengths.insert(id, layout.length as usize);
+        value.with_form(Form::array(Array::with_dimensions(element, layout.dimensions as usize)))
     }
 
     fn cast(&mut self, kind: CastKind, ty: Oid, value: &Value) -> Value {

@@ -86,6 +86,7 @@ impl Inference<'_> {
             filled: self.logic.choose(first, a.filled, b.filled),
             length: a.length.min(b.length),
             nested: a.nested || b.nested,
+            dimensions: a.dimensions.max(b.dimensions),
             aggregate: a.aggregate && b.aggregate,
         }
     }
@@ -174,7 +175,7 @@ pub fn outline(value: &Value) -> u64 {
         Form::Nothing => 2,
         Form::Array(it) => derive(
             "array",
-            [may(it.filled), it.length as u64, it.nested.into(), it.aggregate.into()],
+            [may(it.filled), it.length as u64, it.nested.into(), it.dimensions as u64, it.aggregate.into()],
         ),
         Form::Record(it) => derive("record", [members(&it.fields), it.has_fixed_names.into()]),
         Form::Json(json) => {

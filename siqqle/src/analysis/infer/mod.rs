@@ -139,6 +139,7 @@ struct Inference<'a> {
     integers: HashMap<Id, i32>,
     texts: HashMap<Id, String>,
     text_lists: HashMap<Id, Vec<String>>,
+    lengths: HashMap<Id, usize>,
     finite: HashSet<Id>,
     /// For a number that is never negative, the claims that it is at least one and at least two.
     counts: HashMap<Id, [Claim; 2]>,
@@ -169,6 +170,7 @@ impl<'a> Inference<'a> {
             integers: HashMap::new(),
             texts: HashMap::new(),
             text_lists: HashMap::new(),
+            lengths: HashMap::new(),
             finite: HashSet::new(),
             counts: HashMap::new(),
             volatile_calls: 0,

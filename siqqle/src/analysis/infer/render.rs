@@ -183,8 +183,8 @@ impl Renderer<'_, '_> {
             Class::Array(element_type) => {
                 let array = self.inference.array(value);
                 let element = Value { ty: *element_type, ..array.element };
-                let is_flat = !array.nested || any_json.is_none();
-                is_flat.then(|| Kind::Array(Box::new(self.shape(&element, inside))))
+                let is_known = !array.nested || any_json.is_none();
+                is_known.then(|| self.array(&element, array.dimensions, inside))
             }
             Class::Range(bound) => Some(Kind::Range(self.name(ty), self.bound(*bound, inside))),
             Class::Multirange(bound) => {
@@ -193,6 +193,16 @@ impl Renderer<'_, '_> {
             _ => has_room.then(|| self.record(value, inside)).flatten(),
         };
         known.or(any_json).unwrap_or_else(|| Kind::Scalar(self.name(ty)))
+    }
+
+    fn array(&mut self, element: &Value, dimensions: usize, inside: Place) -> Kind {
+        Kind::Array(Box::new(match dimensions {
+            2.. if inside.depth < MAX_SHAPE_DEPTH => {
+                let deeper = Place { depth: inside.depth + 1, ..inside };
+                Shape::new(self.array(element, dimensions - 1, deeper), false)
+            }
+            _ => self.shape(element, inside),
+        }))
     }
 
     fn bound(&mut self, ty: Oid, inside: Place) -> Box<Shape> {

@@ -8,6 +8,9 @@ use crate::analysis::catalog::{Oid, types};
 use crate::analysis::limits::MAX_SHAPE_DEPTH;
 use crate::analysis::tree::mix;
 
+/// The server's own limit.
+const MAX_DIMENSIONS: usize = 6;
+
 /// Values with the same id are equal whenever neither is NULL.
 pub type Id = u64;
 
@@ -53,6 +56,8 @@ pub struct Array {
     pub length: usize,
     /// It may have more than one dimension.
     pub nested: bool,
+    /// How many it has unless it is empty. Of arrays that differ in this, the most.
+    pub dimensions: usize,
     pub aggregate: bool,
 }
 
@@ -124,7 +129,18 @@ impl Member {
 
 impl Array {
     pub fn of(element: Value) -> Self {
-        Self { element, filled: Claim::FALSE, length: 1, nested: false, aggregate: false }
+        Self::with_dimensions(element, 1)
+    }
+
+    pub fn with_dimensions(element: Value, dimensions: usize) -> Self {
+        let dimensions = dimensions.clamp(1, MAX_DIMENSIONS);
+        let nested = dimensions > 1;
+        Self { element, filled: Claim::FALSE, length: 1, nested, dimensions, aggregate: false }
+    }
+
+    /// An array that has one more dimension than `inner`.
+    pub fn of_arrays(inner: Self) -> Self {
+        Self::with_dimensions(inner.element, inner.dimensions + 1)
     }
 }
 

@@ -13,6 +13,8 @@ pub struct Constant {
 pub struct ArrayLayout {
     pub dimensions: u32,
     pub has_nulls: bool,
+    /// That of the first dimension.
+    pub length: u32,
 }
 
 impl Constant {
@@ -80,7 +82,11 @@ impl Constant {
 
     pub fn array(&self) -> Option<ArrayLayout> {
         let payload = self.payload()?;
-        Some(ArrayLayout { dimensions: word(payload, 0)?, has_nulls: word(payload, 4)? != 0 })
+        Some(ArrayLayout {
+            dimensions: word(payload, 0)?,
+            has_nulls: word(payload, 4)? != 0,
+            length: word(payload, 12).unwrap_or(0),
+        })
     }
 
     /// The elements of a `text[]` of one dimension with no NULL.
