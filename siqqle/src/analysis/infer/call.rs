@@ -3,19 +3,22 @@
 use super::Inference;
 use super::functions::{self, Nulls};
 use super::logic::Claim;
-use super::value::{Array, Form, Member, Rows, Value, derive, identities};
+use super::value::{Array, Form, Id, Member, Rows, Value, derive, identities};
 use crate::analysis::catalog::{Author, Function, Oid, Volatility, types};
-use crate::analysis::tree::Call;
+use crate::analysis::tree::{Call, Expr};
 
 impl<'a> Inference<'a> {
-    pub fn call(&mut self, call: Call, ty: Oid, args: &[Value]) -> Option<Value> {
+    pub fn call(&mut self, call: Call, expr: &Expr, args: &[Value]) -> Option<Value> {
+        let ty = expr.ty;
         let function = self.function(call.function)?;
         let nulls = match functions::of_function(function) {
             // The array that holds the arguments can be NULL itself.
             Nulls::Never | Nulls::FromFirst(_) if call.variadic => Nulls::FromArguments,
             nulls => nulls,
         };
-        let mut value = self.apply_function(call.function, function, nulls, ty, args);
+        let manner = [call.variadic.into(), call.positions];
+        let callee = callee(call.function, expr.collation, manner);
+        let mut value = self.apply_function(callee, function, nulls, ty, args);
         if let (true, [arg, ..]) = (function.is_cast && nulls == Nulls::FromArguments, args) {
             value.params.clone_from(&arg.params);
             // A wider integer is the same number, and a narrower one is that or an error.
@@ -29,18 +32,19 @@ impl<'a> Inference<'a> {
         })
     }
 
-    pub fn operator(&mut self, oid: Oid, ty: Oid, args: &[Value]) -> Value {
+    pub fn operator(&mut self, oid: Oid, collation: Oid, ty: Oid, args: &[Value]) -> Value {
         let operator = self.catalog.operators.get(&oid);
         let function = self.function(operator.map_or(0, |operator| operator.function));
         let Some((operator, function)) = operator.zip(function) else { return self.unknown(ty) };
         let nulls = functions::of_operator(operator, function, ty == types::BOOL);
-        let value = self.apply_function(operator.function, function, nulls, ty, args);
+        let callee = callee(operator.function, collation, [0; 2]);
+        let value = self.apply_function(callee, function, nulls, ty, args);
         if let ([a, b], types::BOOL) = (args, ty) {
             self.note_comparison(a, b);
             self.note_comparison(b, a);
             if function.author == Author::Builtin
                 && operator.orders
-                && let Some(truth) = self.compare(&operator.name, a, b)
+                && let Some(truth) = self.compare(&operator.name, collation, a, b)
             {
                 return self.boolean(value.null, truth);
             }
@@ -61,16 +65,16 @@ impl<'a> Inference<'a> {
 
     fn apply_function(
         &mut self,
-        oid: Oid,
+        callee: Id,
         function: &Function,
         nulls: Nulls,
         ty: Oid,
         args: &[Value],
     ) -> Value {
-        let call = [oid.into(), ty.into()];
+        let call = [callee, ty.into()];
         let id = match function.volatility {
             Volatility::Volatile => self.fresh(ty, Claim::FALSE).id,
-            _ if function.strict => derive("call", args.iter().map(|arg| arg.id).chain(call)),
+            _ if function.strict => derive("call", args.iter().flat_map(|arg| [arg.id, arg.ty.into()]).chain(call)),
             _ => derive("call", identities(args).chain(call)),
         };
         let any_null = self.any_null(args);
@@ -218,4 +222,9 @@ impl<'a> Inference<'a> {
         let found = self.fresh(ty, Claim::FALSE);
         self.extracted(&part, found)
     }
+}
+
+/// All that decides the result of a call, besides its arguments.
+fn callee(function: Oid, collation: Oid, manner: [u64; 2]) -> Id {
+    derive("callee", manner.into_iter().chain([function.into(), collation.into()]))
 }

@@ -9,8 +9,9 @@ use crate::analysis::catalog::{Oid, types};
 use crate::analysis::tree::{Expr, Op};
 
 impl<'a> Inference<'a> {
-    pub fn condition(&mut self, op: &Op, ty: Oid, args: &[Value]) -> Option<Value> {
-        Some(match (op, args) {
+    pub fn condition(&mut self, expr: &Expr, args: &[Value]) -> Option<Value> {
+        let Expr { ty, collation, .. } = *expr;
+        Some(match (&expr.op, args) {
             (Op::And, _) => self.connect(args, false),
             (Op::Or, _) => self.connect(args, true),
             (Op::Not, [value]) => {
@@ -29,9 +30,9 @@ impl<'a> Inference<'a> {
                 };
                 self.boolean(Claim::FALSE, if negated { !is } else { is })
             }
-            (Op::IsDistinct(operator), [a, b]) => self.is_distinct(*operator, a, b),
+            (Op::IsDistinct(operator), [a, b]) => self.is_distinct(*operator, collation, a, b),
             (Op::NullIf(operator), [value, _]) => {
-                let equal = self.operator(*operator, types::BOOL, args);
+                let equal = self.operator(*operator, collation, types::BOOL, args);
                 // The operator is not called on NULL, even if it is not strict.
                 let (equal, any_null) = (self.is_true(&equal), self.any_null(args));
                 let erased = self.logic.and(equal, !any_null);
@@ -72,14 +73,14 @@ impl<'a> Inference<'a> {
         self.boolean(Claim::FALSE, if negated { !null } else { null })
     }
 
-    fn is_distinct(&mut self, operator: Oid, a: &Value, b: &Value) -> Value {
+    fn is_distinct(&mut self, operator: Oid, collation: Oid, a: &Value, b: &Value) -> Value {
         let known = self.known();
         for (value, other) in [(a, b), (b, a)] {
             if self.logic.possible(known, other.null) {
                 self.note_null_test(value);
             }
         }
-        let equal = self.operator(operator, types::BOOL, &[a.clone(), b.clone()]);
+        let equal = self.operator(operator, collation, types::BOOL, &[a.clone(), b.clone()]);
         let (both_set, differs) = (self.logic.and(!a.null, !b.null), !self.truth(&equal));
         let one_null = !self.logic.same(a.null, b.null);
         let (null, truth) =
@@ -92,7 +93,8 @@ impl<'a> Inference<'a> {
         let (left, right) = args.split_at_checked(operators.len())?;
         let (mut null, mut reached) = (Claim::FALSE, Claim::TRUE);
         for ((operator, a), b) in operators.iter().zip(left).zip(right) {
-            let pair = self.operator(*operator, types::BOOL, &[a.clone(), b.clone()]);
+            // Only whether it is NULL is used, which no collation changes.
+            let pair = self.operator(*operator, 0, types::BOOL, &[a.clone(), b.clone()]);
             let stops_here = self.logic.and(reached, pair.null);
             null = self.logic.or(null, stops_here);
             reached = self.logic.at_most(reached);
@@ -103,6 +105,7 @@ impl<'a> Inference<'a> {
     pub fn quantified(
         &mut self,
         operator: Oid,
+        collation: Oid,
         any: bool,
         left: &'a Expr,
         array: &'a Expr,
@@ -111,7 +114,7 @@ impl<'a> Inference<'a> {
         let is_list = matches!(array.op, Op::Array { nested: false }) && !array.args.is_empty();
         if is_list && self.grouped_expr(array).is_none() {
             let items = self.exprs(&array.args);
-            let compare = |item| self.operator(operator, types::BOOL, &[left.clone(), item]);
+            let compare = |item| self.operator(operator, collation, types::BOOL, &[left.clone(), item]);
             let tests: Vec<_> = items.into_iter().map(compare).collect();
             return self.connect(&tests, any);
         }
@@ -123,7 +126,7 @@ impl<'a> Inference<'a> {
         let element = self.detach(&content.element, known);
         let is_empty = matches!(element.form, Form::Nothing) && element.null == Claim::FALSE;
         let found = if is_empty { Claim::FALSE } else { self.logic.at_least(content.filled) };
-        let test = self.operator(operator, types::BOOL, &[left, element]);
+        let test = self.operator(operator, collation, types::BOOL, &[left, element]);
         let (undecided, truth) = (self.logic.and(found, test.null), self.truth(&test));
         let truth =
             if any { self.logic.and(found, truth) } else { self.logic.implies(found, truth) };
@@ -132,7 +135,7 @@ impl<'a> Inference<'a> {
     }
 
     /// The truth of a built-in comparison by a total order, so that `a <= b` excludes `a > b`.
-    pub fn compare(&mut self, name: &str, a: &Value, b: &Value) -> Option<Claim> {
+    pub fn compare(&mut self, name: &str, collation: Oid, a: &Value, b: &Value) -> Option<Claim> {
         let wanted: &[Ordering] = match name {
             "<" => &[Ordering::Less],
             "<=" => &[Ordering::Less, Ordering::Equal],
@@ -142,7 +145,7 @@ impl<'a> Inference<'a> {
             "<>" => &[Ordering::Less, Ordering::Greater],
             _ => return None,
         };
-        let (less, greater) = self.order(a, b);
+        let (less, greater) = self.order(collation, a, b);
         let equal = self.logic.and(!less, !greater);
         Some(self.logic.any(wanted.iter().map(|ordering| match ordering {
             Ordering::Less => less,
@@ -152,7 +155,7 @@ impl<'a> Inference<'a> {
     }
 
     /// The claims that `a < b` and that `a > b`.
-    fn order(&mut self, a: &Value, b: &Value) -> (Claim, Claim) {
+    fn order(&mut self, collation: Oid, a: &Value, b: &Value) -> (Claim, Claim) {
         if self.catalog.base(a.ty) == types::BOOL {
             let (a, b) = (self.truth(a), self.truth(b));
             return (self.logic.and(!a, b), self.logic.and(a, !b));
@@ -161,17 +164,17 @@ impl<'a> Inference<'a> {
         match (integer(a), integer(b)) {
             (Some(a), Some(b)) => ((a < b).into(), (a > b).into()),
             (None, Some(bound)) if self.counts.contains_key(&a.id) => self.order_count(a, bound),
-            (Some(_), None) => swap(self.order(b, a)),
-            (None, None) if a.id > b.id => swap(self.order(b, a)),
-            _ => self.unknown_order(a.id, b.id),
+            (Some(_), None) => swap(self.order(collation, b, a)),
+            (None, None) if a.id > b.id => swap(self.order(collation, b, a)),
+            _ => self.unknown_order(collation, a.id, b.id),
         }
     }
 
-    fn unknown_order(&mut self, a: u64, b: u64) -> (Claim, Claim) {
+    fn unknown_order(&mut self, collation: Oid, a: u64, b: u64) -> (Claim, Claim) {
         if a == b {
             return (Claim::FALSE, Claim::FALSE);
         }
-        let pair = derive("order", [a, b]);
+        let pair = derive("order", [a, b, collation.into()]);
         let (less, unequal) = (self.property("less", pair), self.property("unequal", pair));
         (self.logic.and(unequal, less), self.logic.and(unequal, !less))
     }

@@ -31,7 +31,7 @@ impl<'a> Inference<'a> {
             (Op::Subquery(kind, query), test) => self.subquery(*kind, query, test.first()),
             (Op::Case { has_subject }, args) => self.case(expr.ty, *has_subject, args),
             (Op::Quantified { operator, any }, [left, array]) => {
-                Some(self.quantified(*operator, *any, left, array))
+                Some(self.quantified(*operator, expr.collation, *any, left, array))
             }
             (Op::Cast { kind: CastKind::Elements, .. }, [array, conversion]) => {
                 Some(self.convert_elements(expr.ty, array, conversion))
@@ -59,8 +59,8 @@ impl<'a> Inference<'a> {
                 let padded = self.padding(is_volatile);
                 self.null_when(padded, value)
             }
-            (Op::Call(call), _) => self.call(*call, ty, args)?,
-            (Op::Operator { oid, returns_set: false }, _) => self.operator(*oid, ty, args),
+            (Op::Call(call), _) => self.call(*call, expr, args)?,
+            (Op::Operator { oid, returns_set: false }, _) => self.operator(*oid, expr.collation, ty, args),
             (Op::Grouping { keys, is_outer }, _) => self.grouping(keys, *is_outer),
             (Op::Coalesce, _) => self.coalesce(ty, args)?,
             (Op::Extreme, _) => {
@@ -94,7 +94,7 @@ impl<'a> Inference<'a> {
             }
             (Op::NeverNull, _) => self.fresh(ty, Claim::FALSE),
             (Op::FollowsFirst, [first, ..]) => self.fresh(ty, first.null),
-            _ => self.condition(&expr.op, ty, args)?,
+            _ => self.condition(expr, args)?,
         })
     }
 
@@ -134,7 +134,7 @@ impl<'a> Inference<'a> {
     }
 
     fn cast(&mut self, kind: CastKind, ty: Oid, value: &Value) -> Value {
-        let id = derive("cast", [value.id, ty.into(), kind as u64]);
+        let id = derive("cast", [value.id, value.ty.into(), ty.into(), kind as u64]);
         let (from, to) = (self.catalog.base(value.ty), self.catalog.base(ty));
         let text = self.texts.get(&value.id).cloned();
         let mut cast = Value { ty, id, ..value.clone() };

@@ -11,7 +11,7 @@ use crate::analysis::tree::mix;
 /// The server's own limit.
 const MAX_DIMENSIONS: usize = 6;
 
-/// Values with the same id are equal whenever neither is NULL.
+/// Values with the same id are equal whenever neither is NULL. Their types and collations can differ.
 pub type Id = u64;
 
 #[derive(Clone)]
@@ -230,7 +230,7 @@ pub fn derive(operation: &str, operands: impl IntoIterator<Item = u64>) -> Id {
 
 /// What identifies the arguments of an operation that can tell NULL from other values.
 pub fn identities(args: &[Value]) -> impl Iterator<Item = u64> {
-    args.iter().flat_map(|arg| [arg.id, arg.null.key()])
+    args.iter().flat_map(|arg| [arg.id, arg.ty.into(), arg.null.key()])
 }
 
 impl Inference<'_> {
@@ -331,7 +331,8 @@ impl Inference<'_> {
 
     /// A row of `ty`. A named type has its own field names, whatever aliases the query gives.
     pub fn record(&mut self, ty: Oid, names: &[String], values: Vec<Value>) -> Value {
-        let record = Value::new(ty, derive("row", identities(&values)), Claim::FALSE);
+        let labels = names.iter().map(|name| derive(name, [])).chain([ty.into()]);
+        let record = Value::new(ty, derive("row", identities(&values).chain(labels)), Claim::FALSE);
         self.steps += values.len();
         let fields: Vec<Member> = match self.catalog.composite(ty) {
             Some(table) if table.columns.len() == values.len() => {

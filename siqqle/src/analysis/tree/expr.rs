@@ -1,6 +1,6 @@
 //! Builds typed expressions from nodes. Numbers in `match` arms are the server's enum values.
 
-use super::nodes::Node;
+use super::nodes::{Node, mix};
 use super::query::Builder;
 use super::{
     Aggregate, Call, CastKind, ColumnRef, Constant, Expr, JsonConstructor, Op, SetCall,
@@ -50,7 +50,7 @@ impl Builder {
             Op::Collate(_) | Op::OfVersion { .. } => args.first()?.ty,
             _ => result_type(node),
         };
-        Some(Expr { op, args, ty, print })
+        Some(Expr { op, args, ty, print, collation: node.number("inputcollid").unwrap_or(0) })
     }
 
     /// The expressions in these fields, each of which holds one, a list or none.
@@ -138,6 +138,7 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
             function: node.number("funcid")?,
             returns_set: node.flag("funcretset")?,
             variadic: node.flag("funcvariadic")?,
+            positions: positions(node),
             implicit: node.word("funcformat")? == "2",
         }),
         "OPEXPR" => Op::Operator { oid: node.number("opno")?, returns_set: node.flag("opretset")? },
@@ -206,6 +207,15 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
         _ => return None,
     };
     Some((op, &["arg", "args"]))
+}
+
+fn positions(call: Node<'_>) -> u64 {
+    let args = call.list("args");
+    let position = |(at, arg): (usize, &Node<'_>)| arg.number("argnumber").unwrap_or(at as u64);
+    let mut positions: Vec<u64> = args.iter().enumerate().map(position).collect();
+    positions.sort_unstable();
+    let has_gap = positions.last().is_some_and(|last| *last >= args.len() as u64);
+    if has_gap { positions.into_iter().fold(1, mix) } else { 0 }
 }
 
 /// Whether this is `JSON_EXISTS` with a constant path, and without `UNKNOWN ON ERROR`.

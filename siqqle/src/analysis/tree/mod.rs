@@ -192,6 +192,8 @@ pub struct Expr {
     pub ty: Oid,
     /// Equal for expressions that the server takes for equal.
     pub print: u64,
+    /// The collation that it compares its arguments by, or zero.
+    pub collation: Oid,
 }
 
 pub enum Op {
@@ -299,6 +301,8 @@ pub struct Call {
     pub returns_set: bool,
     /// The last argument is an array of arguments.
     pub variadic: bool,
+    /// Tells which parameters get the arguments, when named ones skip a default. Otherwise zero.
+    pub positions: u64,
     /// A cast that the server added.
     pub implicit: bool,
 }

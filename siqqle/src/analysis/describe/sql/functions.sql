@@ -1,4 +1,9 @@
-select p.oid, p.proname::text as name, p.proisstrict as strict, p.provolatile::text as volatility,
+select p.oid, p.proname::text as name, p.proisstrict as strict,
+       -- A default is evaluated at each call, and is not in the statement's tree.
+       case when exists (
+           select from regexp_matches(p.proargdefaults::text, 'funcid ([0-9]+)', 'g') called (id)
+           where (select provolatile from pg_proc where oid = called.id[1]::oid) = 'v'
+       ) then 'v' else p.provolatile::text end as volatility,
        p.oid < 16384 and p.pronamespace = 'pg_catalog'::regnamespace as builtin,
        (select e.extname::text
         from pg_depend d
