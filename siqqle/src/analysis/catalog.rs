@@ -74,7 +74,9 @@ pub struct Type {
     pub array: Oid,
     /// `to_json` calls a cast function for it, so its JSON form can be anything.
     pub casts_to_json: bool,
-    /// A function that is not built in converts it implicitly to another type.
+    /// A cast that is not built in calls a function to make it `text`.
+    pub casts_to_text: bool,
+    /// The same for an implicit cast to any type.
     pub has_custom_cast: bool,
 }
 
@@ -143,6 +145,7 @@ pub struct Function {
     pub author: Author,
     pub strict: bool,
     pub volatility: Volatility,
+    /// A user's cast over a built-in function does not count.
     pub is_cast: bool,
     pub arguments: Vec<Oid>,
     /// The types of its OUT parameters.
@@ -165,7 +168,8 @@ pub enum Volatility {
 }
 
 pub struct Operator {
-    pub name: String,
+    /// What the author of the function calls it as an operator, if anything.
+    pub name: Option<String>,
     pub function: Oid,
     /// It or its negator belongs to a B-tree family, so it compares by a total order.
     pub orders: bool,
@@ -213,6 +217,15 @@ impl Catalog {
     pub fn is_concrete(&self, ty: Oid) -> bool {
         let is_polymorphic = |name: &Name| name.is_builtin() && name.name.starts_with("any");
         self.types.get(&ty).is_some_and(|ty| !is_polymorphic(&ty.name))
+    }
+
+    /// Whether a user's cast writes it in JSON, so that it can be anything there. The server uses no
+    /// cast for an array or a record, and that of `hstore` is known.
+    pub fn has_own_json(&self, ty: Oid) -> bool {
+        self.types.get(&self.base(ty)).is_none_or(|ty| {
+            let has_parts = matches!(ty.class, Class::Array(_) | Class::Composite(_));
+            ty.casts_to_json && !has_parts && ty.name.name != "hstore"
+        })
     }
 
     pub fn is_builtin(&self, function: Oid) -> bool {

@@ -121,6 +121,7 @@ fn read_type(row: &Row, wanted: &mut Mentions) -> Result<Type> {
         class,
         array: get(row, "array")?,
         casts_to_json: get(row, "casts_to_json")?,
+        casts_to_text: get(row, "casts_to_text")?,
         has_custom_cast: get(row, "has_custom_cast")?,
     })
 }

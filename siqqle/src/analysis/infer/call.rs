@@ -44,7 +44,8 @@ impl<'a> Inference<'a> {
             self.note_comparison(b, a);
             if function.author == Author::Builtin
                 && operator.orders
-                && let Some(truth) = self.compare(&operator.name, collation, a, b)
+                && let Some(name) = &operator.name
+                && let Some(truth) = self.compare(name, collation, a, b)
             {
                 return self.boolean(value.null, truth);
             }
@@ -71,6 +72,12 @@ impl<'a> Inference<'a> {
         ty: Oid,
         args: &[Value],
     ) -> Value {
+        if functions::casts_to_text(function) && args.iter().any(|arg| self.has_own_text(arg)) {
+            self.volatile_calls += 1;
+            self.mutable_calls += 1;
+            let (any_null, result) = (self.any_null(args), self.unknown(ty));
+            return self.null_when(any_null, result);
+        }
         let call = [callee, ty.into()];
         let id = match function.volatility {
             Volatility::Volatile => self.fresh(ty, Claim::FALSE).id,
@@ -121,6 +128,10 @@ impl<'a> Inference<'a> {
             return value.with_form(Form::array(pairs));
         }
         value
+    }
+
+    fn has_own_text(&self, value: &Value) -> bool {
+        self.catalog.types.get(&self.catalog.base(value.ty)).is_some_and(|ty| ty.casts_to_text)
     }
 
     fn is_infinite(&mut self, time: &Value) -> Claim {

@@ -141,7 +141,8 @@ pub fn of_function(function: &Function) -> Nulls {
 }
 
 pub fn of_operator(operator: &Operator, function: &Function, is_boolean: bool) -> Nulls {
-    match (&function.author, operator.name.as_str(), &function.arguments[..]) {
+    let Some(name) = &operator.name else { return of_function(function) };
+    match (&function.author, name.as_str(), &function.arguments[..]) {
         (Author::User, ..) => Nulls::Unknown,
         // An index would break on an ordering that can be NULL.
         _ if operator.orders => Nulls::FromArguments,
@@ -154,6 +155,11 @@ pub fn of_operator(operator: &Operator, function: &Function, is_boolean: bool) -
         }
         _ => Nulls::FromArguments,
     }
+}
+
+/// Whether a built-in function is written in SQL, and casts an argument of any type to `text`.
+pub fn casts_to_text(function: &Function) -> bool {
+    function.author == Author::Builtin && has("textanycat anytextcat quote_literal", &function.name)
 }
 
 /// Whether `extract` gives an infinity, and not NULL, for this field of an infinite value.

@@ -77,6 +77,7 @@ impl Inference<'_> {
                 let element = self.array(value).element;
                 Form::json(Content::List { element, aggregate: true })
             }
+            _ if self.catalog.has_own_json(value.ty) => Form::Unknown,
             _ => Form::json(Content::Converted(self.assuming(!value.null, value.clone()))),
         }
     }

@@ -10,7 +10,8 @@ select p.oid, p.proname::text as name, p.proisstrict as strict,
         join pg_extension e on e.oid = d.refobjid
         where d.classid = 'pg_proc'::regclass and d.objid = p.oid and d.deptype = 'e'
           and l.lanname in ('c', 'internal')) as extension,
-       exists (select from pg_cast where castfunc = p.oid) as is_cast,
+       exists (select from pg_cast c where castfunc = p.oid and (c.oid < 16384 or p.oid >= 16384))
+           as is_cast,
        array(select unnest(p.proargtypes)) as arguments,
        array(select type from unnest(p.proallargtypes, p.proargmodes) as argument (type, mode)
              where mode in ('o', 'b', 't')) as output_types

@@ -15,8 +15,13 @@ select t.oid, n.nspname::text as schema, t.typname::text as name, t.typtype::tex
            where castsource = t.oid and casttarget = 'json'::regtype and castmethod = 'f'
        ) as casts_to_json,
        exists (
-           select from pg_cast
-           where castsource = t.oid and castcontext = 'i' and castfunc >= 16384
+           select from pg_cast c
+           where castsource = t.oid and casttarget = 'text'::regtype and castmethod = 'f'
+             and c.oid >= 16384
+       ) as casts_to_text,
+       exists (
+           select from pg_cast c
+           where castsource = t.oid and castcontext = 'i' and castmethod = 'f' and c.oid >= 16384
        ) as has_custom_cast
 from pg_type t
 join pg_namespace n on n.oid = t.typnamespace
