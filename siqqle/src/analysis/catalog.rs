@@ -102,6 +102,10 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// The validated CHECK constraints that the whole family has.
     pub checks: Vec<Nodes>,
+    /// The query of a view, or of a materialized view that has an array or a record.
+    pub definition: Option<Nodes>,
+    /// It is a view that is not materialized.
+    pub is_view: bool,
     pub has_children: bool,
     pub has_foreign_child: bool,
     pub has_rules: bool,

@@ -128,6 +128,7 @@ fn read_type(row: &Row, wanted: &mut Mentions) -> Result<Type> {
 
 fn read_table(row: &Row, wanted: &mut Mentions) -> Result<Table> {
     let checks = get::<Vec<String>>(row, "checks")?.into_iter();
+    let definition: Option<String> = get(row, "definition")?;
     Ok(Table {
         name: read_name(row)?,
         kind: match get(row, "kind")? {
@@ -137,6 +138,8 @@ fn read_table(row: &Row, wanted: &mut Mentions) -> Result<Table> {
         },
         columns: Vec::new(),
         checks: checks.filter_map(|check| read_expression(check, wanted)).collect(),
+        definition: definition.and_then(|text| read_expression(text, wanted)),
+        is_view: get::<&str>(row, "kind")? == "v",
         has_children: get(row, "has_children")?,
         has_foreign_child: get(row, "has_foreign_child")?,
         has_rules: get(row, "has_rules")?,

@@ -63,6 +63,8 @@ impl<'a> Inference<'a> {
         self.note_null_test(value);
         let inside = match of_row.then(|| self.fields(value)) {
             None => Claim::FALSE,
+            // A named type can have gained or lost fields since the row was checked.
+            Some(_) if value.ty != types::RECORD && self.is_in_constraint() => self.logic.unknown(),
             Some(None) => self.logic.unknown(),
             Some(Some(fields)) => {
                 let nulls = fields.iter().filter(|it| it.value.ty != 0).map(|it| it.value.null);

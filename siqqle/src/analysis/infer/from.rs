@@ -88,7 +88,11 @@ impl<'a> Inference<'a> {
     pub fn open(&mut self, index: usize) -> Rows {
         let Some(source) = self.scope().query.sources.get(index) else { return Rows::unknown() };
         let mut rows = match &source.kind {
-            SourceKind::Table { oid, with_children } => self.stored_rows(*oid, *with_children),
+            // The server expands the views of a statement, but not those of a stored definition.
+            SourceKind::Table { oid, with_children } => match self.view(*oid) {
+                Some(query) => self.query(query),
+                None => self.stored_rows(*oid, *with_children),
+            },
             SourceKind::Subquery(query) => self.query(query),
             SourceKind::Functions { calls, ordinality } => self.functions(calls, *ordinality),
             SourceKind::Values(lists) => self.values(lists),

@@ -28,6 +28,7 @@ mod render;
 mod scope;
 mod search;
 mod select;
+mod stored;
 mod table;
 mod value;
 mod write;

@@ -34,7 +34,12 @@ select c.oid, n.nspname::text as schema, c.relname::text as name, c.relkind::tex
            where conrelid = c.oid and contype = 'c' and convalidated
              and not (connoinherit and m.has_children)
            order by conname
-       ) as checks
+       ) as checks,
+       (select ev_action::text from pg_rewrite
+        where ev_class = c.oid and ev_type = '1' and (c.relkind = 'v' or exists (
+            select from pg_attribute a join pg_type t on t.oid = a.atttypid
+            where a.attrelid = c.oid and t.typcategory in ('A', 'C')
+        ))) as definition
 from members m
 join pg_class c on c.oid = m.root
 join pg_namespace n on n.oid = c.relnamespace
