@@ -33,14 +33,17 @@ impl<'a> Inference<'a> {
         }
         let calls = self.volatile_calls;
         let scope = self.scope();
-        let here = std::mem::replace(&mut scope.known, scope.known_of_all_rows);
+        let group = scope.group.as_ref().filter(|_| aggregate.window.is_none());
+        let of_unlike_rows = group.and_then(|group| group.known_of_unlike_rows);
+        let here =
+            std::mem::replace(&mut scope.known, of_unlike_rows.unwrap_or(scope.known_of_all_rows));
         let direct = self.exprs(&aggregate.direct);
         let windows = &self.scope().query.windows;
         let input = match aggregate.window {
             Some(reference) => {
                 let window = windows.iter().find(|window| window.reference == reference);
                 Input::Frame {
-                    has_current_row: window.is_some_and(|window| window.has_current_row),
+                    has_current_row: window.is_some_and(|window| self.has_current_row(window)),
                 }
             }
             None if aggregate.is_outer => Input::Outer,
@@ -221,9 +224,11 @@ impl<'a> Inference<'a> {
     fn collect(&mut self, name: &str, ty: Oid, reading: &Reading<'_>) -> Option<Value> {
         let arg = reading.args.last()?;
         let kept = if name.ends_with("_strict") { !arg.null } else { Claim::TRUE };
+        let group = self.scope().group.as_ref();
+        let are_alike = group.is_none_or(|group| group.known_of_unlike_rows.is_none());
         let part = match reading.input {
             // The row that represents the group also stands for any element.
-            Input::Group => {
+            Input::Group if are_alike => {
                 let has_rows = self.some_row(Claim::TRUE);
                 let is_element = self.logic.all([has_rows, reading.passes, kept]);
                 self.assuming(is_element, arg.clone())

@@ -19,12 +19,11 @@ impl<'a> Inference<'a> {
     }
 
     pub fn expr(&mut self, expr: &'a Expr) -> Value {
-        let evaluate = |this: &mut Self| this.grouped_expr(expr).or_else(|| this.evaluate(expr));
-        self.deeper(evaluate).flatten().unwrap_or_else(|| self.unknown(expr.ty))
+        self.deeper(|this| this.evaluate_in_group(expr)).flatten().unwrap_or_else(|| self.unknown(expr.ty))
     }
 
     /// The operations that decide when their arguments are evaluated. `None` is for the unknown.
-    fn evaluate(&mut self, expr: &'a Expr) -> Option<Value> {
+    pub fn evaluate(&mut self, expr: &'a Expr) -> Option<Value> {
         match (&expr.op, &expr.args[..]) {
             (Op::Column(column), _) => Some(self.column(*column, expr.ty)),
             (Op::Aggregate(aggregate), _) => Some(self.aggregate(aggregate, expr)),

@@ -1,37 +1,34 @@
 //! GROUP BY and grouping sets.
 //!
 //! A group is represented by any one of its rows, so what WHERE proves of that row is still known.
+//! What is learnt of its keys holds for every row, but only if equal keys are identical.
 
 use std::collections::HashMap;
 
 use super::Inference;
+use super::keys::{Key, without_alias};
 use super::logic::Claim;
 use super::value::{Id, Rows, Value, derive};
-use crate::analysis::catalog::types;
-use crate::analysis::tree::{ColumnRef, Expr, GroupingSet, Op, Query, SourceKind};
+use crate::analysis::catalog::{Class, types};
+use crate::analysis::tree::{Expr, GroupingSet};
 
 /// Past this many conditions in one query, new ones are not compared with the earlier ones.
 const COMPARED_CONDITIONS: usize = 16;
 
-pub struct Group {
+pub struct Group<'a> {
     pub id: Id,
     /// Listed only under grouping sets, which can leave a key out.
-    keys: Vec<Key>,
+    pub keys: Vec<Key<'a>>,
     /// The group has a row. One of the empty grouping set may have none.
     pub has_rows: Claim,
     /// Conditions on one row, each with the claim that some row of the group meets it.
     conditions: Vec<(Claim, Claim)>,
     /// The argument of an aggregate is being evaluated, which sees rows and not groups.
     pub in_aggregate: bool,
-}
-
-struct Key {
-    reference: usize,
-    print: u64,
-    column: Option<ColumnRef>,
-    /// It is in the grouping set of this group.
-    included: Claim,
-    value: Value,
+    /// A key is being computed anew from its columns.
+    pub in_key: bool,
+    /// Set if its rows can differ in a key, as `1.0` and `1.00` do: what holds for each of them.
+    pub known_of_unlike_rows: Option<Claim>,
 }
 
 impl<'a> Inference<'a> {
@@ -48,14 +45,7 @@ impl<'a> Inference<'a> {
                 let value = self.knowing(input.holds, |this| this.expr(expr));
                 let included = self.settle(included);
                 let value = self.null_when(!included, value);
-                let column = if let Op::Column(column) = expr.op { Some(column) } else { None };
-                keys.push(Key {
-                    reference: target.reference,
-                    print: expr.print,
-                    column,
-                    included,
-                    value,
-                });
+                keys.push(Key { reference: target.reference, expr, included, value });
             }
         }
         let has_total = match query.grouping_sets.is_empty() {
@@ -66,13 +56,31 @@ impl<'a> Inference<'a> {
         let certain = self.logic.any([(!has_total).into(), has_key, input.nonempty]);
         let has_rows = self.logic.at_least(certain);
         let id = self.fresh(0, Claim::FALSE).id;
-        self.scope().group =
-            Some(Group { id, keys, has_rows, conditions: Vec::new(), in_aggregate: false });
+        let (known, holds) = (self.known(), self.logic.implies(has_rows, input.holds));
+        let has_unlike_rows = query.targets.iter().any(|target| {
+            query.group_keys.contains(&target.reference)
+                && !self.is_identical_when_equal(without_alias(query, &target.expr))
+        });
+        self.scope().group = Some(Group {
+            id,
+            keys,
+            has_rows,
+            conditions: Vec::new(),
+            in_aggregate: false,
+            in_key: false,
+            known_of_unlike_rows: has_unlike_rows.then(|| self.logic.and(known, holds)),
+        });
         Rows {
             columns: Vec::new(),
-            holds: self.logic.implies(has_rows, input.holds),
+            holds,
             nonempty: self.logic.or(has_total.into(), input.nonempty),
         }
+    }
+
+    fn is_identical_when_equal(&self, key: &Expr) -> bool {
+        let ty = self.catalog.base(key.ty);
+        let is_enum = matches!(self.catalog.class(ty), Class::Enum(_));
+        (is_enum || types::is_identical_when_equal(ty)) && !key.has_own_collation
     }
 
     fn settle(&mut self, claim: Claim) -> Claim {
@@ -113,41 +121,6 @@ impl<'a> Inference<'a> {
                     chosen = self.logic.and(chosen, !this);
                 }
             }
-        }
-    }
-
-    fn keys(&self) -> &[Key] {
-        let group = self.scopes.last().and_then(|scope| scope.group.as_ref());
-        group.filter(|group| !group.in_aggregate).map_or(&[], |group| &group.keys)
-    }
-
-    /// The value of the key that `expr` repeats, if it does.
-    pub fn grouped_expr(&mut self, expr: &Expr) -> Option<Value> {
-        self.grouped(&|key| key.print == expr.print)
-    }
-
-    pub fn grouped_column(&mut self, column: ColumnRef) -> Option<Value> {
-        let place = |it: ColumnRef| (it.source, it.number, it.levels_up);
-        self.grouped(&|key| key.column.map(place) == Some((column.source, column.number, 0)))
-    }
-
-    /// Keys that are spelled differently can be one expression, and either can be meant.
-    fn grouped(&mut self, matches: &dyn Fn(&Key) -> bool) -> Option<Value> {
-        let found: Vec<_> =
-            self.keys().iter().filter(|key| matches(key)).map(|key| key.value.clone()).collect();
-        let ty = found.first()?.ty;
-        Some(self.one_of(ty, &found))
-    }
-
-    /// The claim that a column that is no key is NULL in a group. It is allowed to appear because
-    /// it depends on its table's primary key, which then is in every set.
-    pub fn ungrouped(&mut self, column: ColumnRef) -> Claim {
-        let fixes_row = |key: &Key| {
-            key.included == Claim::TRUE && key.column.is_some_and(|key| key.source == column.source)
-        };
-        match self.keys().is_empty() || self.keys().iter().any(fixes_row) {
-            true => Claim::FALSE,
-            false => self.logic.unknown(),
         }
     }
 
@@ -206,22 +179,4 @@ fn can_be_empty(set: &GroupingSet) -> bool {
         GroupingSet::Rollup(_) | GroupingSet::Cube(_) => true,
         GroupingSet::OneOf(sets) => sets.iter().any(can_be_empty),
     }
-}
-
-/// The expression that a column of a join or of the grouping stands for.
-fn without_alias<'a>(query: &'a Query, mut expr: &'a Expr) -> &'a Expr {
-    let aliased = |expr: &Expr| {
-        let Op::Column(ColumnRef { source, number, levels_up: 0, .. }) = expr.op else {
-            return None;
-        };
-        let SourceKind::Aliases(aliases) = &query.sources.get(source)?.kind else { return None };
-        aliases.get(usize::try_from(number).ok()?.checked_sub(1)?)?.as_ref()
-    };
-    for _ in &query.sources {
-        match aliased(expr) {
-            Some(inner) => expr = inner,
-            None => break,
-        }
-    }
-    expr
 }

@@ -20,7 +20,7 @@ pub struct Scope<'a> {
     /// Holds for every row that aggregates read, unlike the conditions of a `CASE` around them.
     pub known_of_all_rows: Claim,
     pub ctes: Vec<Evaluated>,
-    pub group: Option<Group>,
+    pub group: Option<Group<'a>>,
     /// The aggregates and window functions so far, by their prints.
     pub aggregates: HashMap<u64, Value>,
     /// The subqueries of `set (a, b) = (select ...)`.

@@ -54,7 +54,7 @@ impl<'a> Inference<'a> {
     pub fn outputs(&mut self, targets: &'a [Target]) -> Vec<Value> {
         let mut outputs = Vec::new();
         for target in targets {
-            let value = self.expr(&target.expr);
+            let value = self.grouped_target(target).unwrap_or_else(|| self.expr(&target.expr));
             if !target.hidden {
                 outputs.push(value);
             }

@@ -54,6 +54,13 @@ impl Constant {
         }
     }
 
+    /// Whether no part of an interval is negative, or none is positive.
+    pub fn is_interval_of_one_sign(&self) -> bool {
+        let part = |at| word(self.bytes.as_ref()?, at).map(|part| i64::from(part.cast_signed()));
+        let parts = [self.datum(), part(8), part(12)];
+        [1, -1].iter().any(|sign| parts.iter().all(|part| part.is_some_and(|it| it.signum() != *sign)))
+    }
+
     /// What follows the length word of a value of variable length.
     fn payload(&self) -> Option<&[u8]> {
         let bytes = self.bytes.as_ref()?;

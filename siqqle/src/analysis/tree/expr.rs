@@ -6,7 +6,7 @@ use super::{
     Aggregate, Call, CastKind, ColumnRef, Constant, Expr, JsonConstructor, Op, SetCall,
     SubqueryKind, Version,
 };
-use crate::analysis::catalog::{Oid, types};
+use crate::analysis::catalog::{FIRST_USER_OID, Oid, types};
 
 type Parts = Option<(Op, Vec<Expr>)>;
 
@@ -50,7 +50,8 @@ impl Builder {
             Op::Collate(_) | Op::OfVersion { .. } => args.first()?.ty,
             _ => result_type(node),
         };
-        Some(Expr { op, args, ty, print, collation: node.number("inputcollid").unwrap_or(0) })
+        let collation = node.number("inputcollid").unwrap_or(0);
+        Some(Expr { op, args, ty, print, collation, has_own_collation: has_own_collation(node) })
     }
 
     /// The expressions in these fields, each of which holds one, a list or none.
@@ -207,6 +208,13 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
         _ => return None,
     };
     Some((op, &["arg", "args"]))
+}
+
+fn has_own_collation(node: Node<'_>) -> bool {
+    let is_collation = |label: &str| label.ends_with("collid") || matches!(label, "collOid" | "collation");
+    node.children()
+        .filter(|field| is_collation(field.label()))
+        .any(|field| field.text().parse().is_ok_and(|oid: Oid| oid >= FIRST_USER_OID))
 }
 
 fn positions(call: Node<'_>) -> u64 {

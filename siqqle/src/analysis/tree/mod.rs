@@ -127,6 +127,7 @@ pub enum GroupingSet {
 
 pub struct Window {
     pub reference: usize,
+    /// The frame holds the current row, provided that its offsets lead away from that row.
     pub has_current_row: bool,
     pub offsets: Vec<Expr>,
 }
@@ -194,6 +195,8 @@ pub struct Expr {
     pub print: u64,
     /// The collation that it compares its arguments by, or zero.
     pub collation: Oid,
+    /// Its result has a collation that is not built in, under which unlike strings may be equal.
+    pub has_own_collation: bool,
 }
 
 pub enum Op {

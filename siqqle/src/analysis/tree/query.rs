@@ -6,6 +6,7 @@ use super::{
     SetCall, SetOperation, SetOperator, Source, SourceKind, Statement, TableCall, Target, Window,
     Write,
 };
+use crate::analysis::catalog::{FIRST_USER_OID, Oid};
 use crate::analysis::limits::MAX_SQL_DEPTH;
 
 /// Bits of a window's `frameOptions`: a start after the current row, an end before it, and
@@ -231,9 +232,12 @@ impl Builder {
 
     fn window(&mut self, node: Node<'_>) -> Option<Window> {
         let offsets = [self.optional(node, "startOffset")?, self.optional(node, "endOffset")?];
+        let is_users = |field| node.number(field).is_some_and(|oid: Oid| oid >= FIRST_USER_OID);
+        let has_own_distance = is_users("startInRangeFunc") || is_users("endInRangeFunc");
+        let may_miss = node.number::<u32>("frameOptions")? & FRAME_MAY_MISS_CURRENT_ROW != 0;
         Some(Window {
             reference: node.number("winref")?,
-            has_current_row: node.number::<u32>("frameOptions")? & FRAME_MAY_MISS_CURRENT_ROW == 0,
+            has_current_row: !may_miss && !has_own_distance,
             offsets: offsets.into_iter().flatten().collect(),
         })
     }
