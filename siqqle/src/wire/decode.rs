@@ -5,7 +5,7 @@ use std::ops::Bound;
 
 use super::containers::{Elements, split_anonymous, split_array, split_record};
 use super::input::{Input, malformed};
-use super::{Class, WireType, numeric, text_search};
+use super::{Class, WireType, numeric, one_byte, text_search};
 use crate::row::CellList;
 use crate::types::{
     Bits, Date, Inet, Interval, MacAddr, Money, Range, Raw, Time, TimeTz, Timestamp, TimestampTz,
@@ -124,6 +124,7 @@ fn scalar(class: &Class, input: &mut Input<'_>) -> Result<Value, BoxError> {
         Class::Float8 => Value::Double(f64::from_be_bytes(input.array()?)),
         Class::Numeric => Value::Numeric(numeric::decode(input)?),
         Class::Text | Class::Enum(_) => Value::Text(text(input.rest())?),
+        Class::OneByte => Value::Text(one_byte::decode(input.u8()?)),
         Class::VersionedText => Value::Text(text(without_version(input.rest())?)?),
         Class::TsVector => Value::Text(text_search::decode_vector(input)?),
         Class::Bytea => Value::Bytes(input.rest().to_vec()),

@@ -9,7 +9,7 @@ use bytes::{BufMut, BytesMut};
 use postgres_types::{IsNull, Kind};
 
 use super::decode::range_flag;
-use super::{Class, RecordLayout, WireType, numeric};
+use super::{Class, RecordLayout, WireType, numeric, one_byte};
 use crate::names::match_fields;
 use crate::types::Range;
 use crate::value::path;
@@ -17,11 +17,11 @@ use crate::{BoxError, Encode, Value};
 
 /// Whether a string meets a type whose syntax only the server knows.
 pub(crate) fn needs_text(value: &Value, ty: &WireType) -> bool {
-    use Class::{Bytea, Enum, Json, Jsonb, Text, VersionedText};
+    use Class::{Bytea, Enum, Json, Jsonb, OneByte, Text, VersionedText};
 
     match (value, &ty.class) {
         (Value::Text(_), class) => {
-            !matches!(class, Text | VersionedText | Enum(_) | Json | Jsonb | Bytea)
+            !matches!(class, Text | OneByte | VersionedText | Enum(_) | Json | Jsonb | Bytea)
         }
         (Value::Array(elements), Class::Array(element)) => {
             elements.iter().any(|value| match value {
@@ -150,10 +150,11 @@ pub(crate) fn encode(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result
             out.put_slice(variant.label_among(labels).as_bytes())
         }
         (Value::Bytes(bytes), Class::Bytea) => out.put_slice(bytes),
-        (Value::Bytes(_) | Value::Array(_) | Value::Record(_) | Value::Map(_), Class::Text) => {
+        (Value::Bytes(_) | Value::Array(_) | Value::Record(_) | Value::Map(_), Class::Text | Class::OneByte) => {
             return Err(mismatch(value, ty));
         }
         (_, Class::Text) => out.put_slice(value.to_string().as_bytes()),
+        (_, Class::OneByte) => out.put_u8(one_byte::encode(&value.to_string())?),
         (Value::Text(text), Class::VersionedText) => put_document(text, ty, out),
         (Value::Json(text) | Value::Text(text), Class::Json | Class::Jsonb) => {
             put_document(text, ty, out)

@@ -5,6 +5,7 @@ mod decode;
 mod encode;
 mod input;
 mod numeric;
+mod one_byte;
 mod text_search;
 mod wire_type;
 

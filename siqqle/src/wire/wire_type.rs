@@ -30,6 +30,8 @@ pub(crate) enum Class {
     Float8,
     Numeric,
     Text,
+    /// `"char"`.
+    OneByte,
     /// Text after a version byte, as `ltree` and `jsonpath` are.
     VersionedText,
     Bytea,
@@ -190,8 +192,9 @@ fn scalar(name: &str) -> Class {
         "float4" => Class::Float4,
         "float8" => Class::Float8,
         "numeric" => Class::Numeric,
-        "text" | "varchar" | "bpchar" | "name" | "char" | "citext" | "xml" | "refcursor"
+        "text" | "varchar" | "bpchar" | "name" | "citext" | "xml" | "refcursor"
         | "unknown" | "cstring" => Class::Text,
+        "char" => Class::OneByte,
         "ltree" | "lquery" | "ltxtquery" | "jsonpath" => Class::VersionedText,
         "bytea" => Class::Bytea,
         "json" => Class::Json,
