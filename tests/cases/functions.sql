@@ -77,3 +77,18 @@ select nick as "nick!", id as "id?" from (select stable_nick(1) as nick, 1 as id
 
 -- expect: a b
 select $1::int as a, coalesce(age, $1) as b from users;
+
+-- expect: a? b? c
+select settings ~> 'z' as a, attributes operator(shadow.?) 'z' as b, login operator(shadow.+) 'x' as c from users, things;
+
+-- expect: a?
+select case when id operator(shadow.<) 1 and id > 1 then null else 1 end as a from users;
+
+-- expect: a? b?
+select to_regtype(login) as a, login::regtype as b from users;
+
+-- expect: a? b? c? d e
+select 'x' || v as a, v || 'x'::text as b, quote_literal(v) as c, quote_nullable(v) as d, 'x' || 1 as e from (values ('a'::blank)) s(v);
+
+-- expect: a? b?
+select json_build_object('k', to_json(v)) ->> 'k' as a, jsonb_array_elements_text(jsonb_build_array(to_jsonb(v))) as b from (values ('a'::blank)) s(v);

@@ -103,3 +103,58 @@ create table things (
 );
 alter table things drop gone;
 insert into things values ('N', 'a => 1', 'infinity', 1, null);
+
+create function fee(weight int default null, volume int default null) returns int
+    immutable language sql as 'select weight';
+create sequence tosses;
+create function toss(side bigint default nextval('tosses')) returns bigint
+    immutable language sql as 'select nullif(side % 2, 0)';
+create collation any_case (provider = icu, locale = '@colStrength=secondary', deterministic = false);
+create domain loose_text as text collate any_case;
+
+create operator ~> (leftarg = jsonb, rightarg = text, function = jsonb_object_field_text);
+create operator shadow.? (leftarg = hstore, rightarg = text, function = fetchval);
+create operator shadow.< (leftarg = int, rightarg = int, function = int4gt);
+create operator shadow.+ (leftarg = text, rightarg = text, function = textcat);
+create cast (text as regtype) with function to_regtype(text);
+create type blank as enum ('a');
+create function blank_text(blank) returns text immutable language sql as 'select null::text';
+create function blank_json(blank) returns json immutable language sql as $$ select 'null'::json $$;
+create cast (blank as text) with function blank_text;
+create cast (blank as json) with function blank_json;
+
+-- A field and a column are added after the rows were checked.
+create type place as (street text);
+create table deliveries (
+    target place check (target is not null),
+    a int,
+    b int,
+    check ((a, b) is not null),
+    check (deliveries is not null)
+);
+insert into deliveries values (row('High St'), 1, 2);
+alter type place add attribute postcode text;
+alter table deliveries add later int;
+
+create table prices (amount numeric not null, label loose_text not null, note text);
+insert into prices values (1.00, 'A', null), (1.0, 'a', 'n');
+
+create table colours as select 'red'::text as name from generate_series(1, 5);
+analyze colours;
+
+create domain tag_list as text[];
+create type labelled as (labels text[]);
+create table callers (
+    phone text,
+    phones text[] generated always as (array[phone]) stored,
+    known text[] generated always as (array_remove(array[phone], null)) stored,
+    grid int[] generated always as (array[[1], [2]]) stored,
+    extra labelled
+);
+insert into callers values (null), ('p');
+create view ages as select id, age from users;
+create materialized view gathered as
+    select array_agg(age) as ages, array_agg(id) as ids, array_agg(array[id]) as grid,
+           row(array['a', null])::labelled as extra
+    from ages;
+create materialized view gathered_again as select ages, ids from gathered;

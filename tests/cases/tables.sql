@@ -32,3 +32,27 @@ select doubled, shouted from contacts;
 
 -- expect: relname reloptions?
 select relname, reloptions from pg_class;
+
+-- expect: target postcode? a b later?
+select target, (target).postcode, a, b, later from deliveries;
+
+-- expect: phones: [String?], known: [String]
+select phones, known from callers;
+
+-- expect: phones: [String]
+select phones from callers where phone is not null;
+
+-- expect: phones: [String?]
+insert into callers values (null) returning phones;
+
+-- expect: v: [String?]?
+-- unwitnessed: the field of a stored composite promises nothing
+insert into callers (extra) values (row(array[null])) returning (extra).labels as v;
+
+-- expect: ages: [i32?]?, ids: [i32]?, extra: {labels: [String?]?}?
+-- unwitnessed: a materialized view promises nothing
+select ages, ids, extra from gathered;
+
+-- expect: ages: [i32?]?, ids: [i32]?
+-- unwitnessed: a materialized view promises nothing
+select ages, ids from gathered_again;

@@ -1,4 +1,5 @@
-//! Random statements run on random rows: nothing may be NULL, or of another shape, than inferred.
+//! Random statements run on random rows: nothing may be NULL, or of another shape, than inferred,
+//! and siqqle's decoders must read every row.
 //!
 //! `SIQQLE_TEST_QUERIES` sets how many there are, shared among the servers, and `SIQQLE_TEST_SEED`
 //! picks other ones.
@@ -6,8 +7,10 @@
 use std::path::PathBuf;
 
 use siqqle::__private::build::facts::Facts;
+use siqqle::postgres::PoolOptions;
 
 use crate::bench::{Bench, versions};
+use crate::decoding::read_rows;
 use crate::generator::{Generator, SCHEMA};
 use crate::observe::Observer;
 
@@ -33,6 +36,8 @@ async fn compare(
     queries: u64,
     misread: &dyn Fn(&str) -> String,
 ) -> Result<Tally, String> {
+    let pool =
+        PoolOptions::parse(&bench.server.url()).unwrap().max_size(1).connect().await.unwrap();
     let mut generator = Generator::new(seed);
     let mut tally = Tally::default();
     let mut data = String::new();
@@ -51,7 +56,11 @@ async fn compare(
             tally.refused += 1;
             continue;
         };
-        if let Err(cause) = Observer::default().rows(&rows, &facts.columns) {
+        let mut checked = Observer::default().rows(&rows, &facts.columns);
+        if checked.is_ok() && !rows.is_empty() {
+            checked = read_rows(&pool, &sql, &facts).await.map_err(|error| error.to_string());
+        }
+        if let Err(cause) = checked {
             return Err(format!("on {}: {cause}\n{data}\n{sql};\n{facts}", bench.version));
         }
         tally.ran += 1;
@@ -94,6 +103,8 @@ async fn a_broken_rule_is_caught() {
         ("rollup (", "("),
         (" or ", " and "),
         ("jsonb_build_object('k'", "jsonb_build_object('j'"),
+        ("volume =>", "weight =>"),
+        ("array_agg(array[k, 1])", "array_agg(k + null)"),
     ] {
         let outcome = compare(&mut bench, 1, 3_000, &|sql| sql.replace(construct, taken_for)).await;
         assert!(outcome.is_err(), "taking `{construct}` for `{taken_for}` went unnoticed");

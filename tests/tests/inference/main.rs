@@ -4,6 +4,7 @@
 mod bench;
 mod builtins;
 mod cases;
+mod decoding;
 mod differential;
 mod generator;
 mod limits;

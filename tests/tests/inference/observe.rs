@@ -43,6 +43,8 @@ impl Observer {
                 fields.iter().map(|field| &field.shape).collect()
             }
             Kind::Json { document: Document::Tuple(items), .. } => items.iter().collect(),
+            // Its own `nullable` only repeats that of the document.
+            Kind::Json { document: Document::Converted(part), .. } if part.nullable => Vec::new(),
             Kind::Json { document: Document::Converted(part), .. }
             | Kind::Json { document: Document::List { element: part, .. }, .. }
             | Kind::Json { document: Document::Map { value: part, .. }, .. } => vec![part],
@@ -63,6 +65,8 @@ impl Observer {
             Kind::Array(element) => {
                 let (dimensions, _, ty) = (word(&mut bytes), word(&mut bytes), word(&mut bytes));
                 bytes = &bytes[8 * dimensions as usize..];
+                let (inferred, element) = innermost(element);
+                require([0, inferred].contains(&dimensions), "has other dimensions")?;
                 while !bytes.is_empty() {
                     within("[]", self.binary(sized(&mut bytes), ty, element))?;
                 }
@@ -142,6 +146,17 @@ impl Observer {
         require(object.keys().all(is_known), "has other keys")?;
         keys.iter()
             .try_for_each(|key| within(&key.name, self.json(object.get(&key.name), &key.shape)))
+    }
+}
+
+/// The dimensions of an array of `element`, and what the last of them holds.
+fn innermost(element: &Shape) -> (u32, &Shape) {
+    match &element.kind {
+        Kind::Array(inner) if element.domains.is_empty() => {
+            let (dimensions, last) = innermost(inner);
+            (dimensions + 1, last)
+        }
+        _ => (1, element),
     }
 }
 

@@ -1,7 +1,8 @@
 //! The pieces that random statements are made of.
 //!
 //! In a pattern, `I`, `T` and `B` stand for expressions of those types, `X` for one of the type
-//! asked for, `J` for JSON, `A` for an array of integers and `Q` for a subquery of one integer.
+//! asked for, `J` for JSON, `A` for an array of integers, `G` for one of two dimensions and `Q`
+//! for a subquery of one integer. Each `S` of one pattern is the same integer.
 
 use crate::generator::Type::{self, Bool, Int, Text};
 
@@ -25,9 +26,20 @@ pub const INTEGERS: &[&str] = &[
     "array_length(A, 1)",
     "(select * from (Q) q limit 1)",
     "(select max(u) from unnest(A) u)",
+    "(G)[1][2]",
+    "fee(weight => I)",
+    "case when fee(weight => S) is null then 0 else fee(volume => S) end",
+    "case when fee(S, 1) is null then 0 else fee(volume => 1, weight => S) end",
 ];
-pub const TEXTS: &[&str] =
-    &["(T || T)", "upper(T)", "concat(T, I)", "(I)::text", "substring(T from 'a')", "(J ->> 'k')"];
+pub const TEXTS: &[&str] = &[
+    "(T || T)",
+    "upper(T)",
+    "concat(T, I)",
+    "(I)::text",
+    "substring(T from 'a')",
+    "(J ->> 'k')",
+    "(jsonb_build_object('k', J) ->> 'k')",
+];
 pub const BOOLEANS: &[&str] = &[
     "(I = I)",
     "(I < I)",
@@ -70,6 +82,19 @@ pub const ARRAYS: &[&str] = &[
     "case when B then A end",
     "coalesce(A, A)",
 ];
+pub const GRIDS: &[&str] = &[
+    "array[[I, I], [I, I]]",
+    "(select array_agg(array[k, 1]) from (Q) q)",
+    "array(select array[1, k] from (Q) q)",
+    "'{{1, 2}}'::int[]",
+    "array_fill(I, array[1, 2])",
+    "(array[[I, I]] || array[I, I])",
+    "(G || G)",
+    "(G)[1:1]",
+    "array_replace(G, I, I)",
+    "coalesce(G, '{}')",
+    "case when B then G else G end",
+];
 pub const DOCUMENTS: &[&str] = &[
     "jsonb_build_object('k', I, 'l', T)",
     "jsonb_build_object('k', J)",
@@ -88,9 +113,33 @@ pub const DOCUMENTS: &[&str] = &[
     "'{}'::jsonb",
     "'null'::jsonb",
     "(select jsonb_agg(q) from (Q) q)",
+    "(select jsonb_object_agg(1, k) from (Q) q)",
+    "to_jsonb(T)",
+    "to_jsonb(G)",
+    "(jsonb_build_object('k', J) -> 'k')",
+    "(select to_jsonb(d) -> 'k' from (select array_agg(k) as k from (Q) q) d)",
 ];
-pub const OUTPUTS: &[&str] = &["I", "I", "T", "B", "J", "A", "row(I, T)", "array[row(I, A)]"];
-pub const SET_OUTPUTS: &[&str] = &["generate_series(1, I % 3)", "unnest(A)"];
+pub const OUTPUTS: &[&str] = &[
+    "I",
+    "I",
+    "I",
+    "T",
+    "B",
+    "J",
+    "J",
+    "A",
+    "G",
+    "row(I, T)",
+    "array[row(I, A)]",
+    "array[[row(I, G)]]",
+    "(jsonb_build_object('k', J) -> 'k')",
+];
+pub const SET_OUTPUTS: &[&str] = &[
+    "generate_series(1, I % 3)",
+    "unnest(A)",
+    "unnest(G)",
+    "jsonb_array_elements(jsonb_build_array(J))",
+];
 pub const AGGREGATES: [(Type, &[&str]); 3] = [
     (
         Int,
@@ -99,8 +148,13 @@ pub const AGGREGATES: [(Type, &[&str]); 3] = [
     (Text, &["max(T)", "string_agg(T, ',')"]),
     (Bool, &["bool_and(B)", "bool_or(B)"]),
 ];
-pub const COLLECTORS: &[&str] =
-    &["array_agg(I)", "jsonb_agg(J)", "json_agg(T)", "jsonb_object_agg(1, I)"];
+pub const COLLECTORS: &[&str] = &[
+    "array_agg(I)",
+    "array_agg(array[I])",
+    "jsonb_agg(J)",
+    "json_agg(T)",
+    "jsonb_object_agg(1, I)",
+];
 pub const WINDOWS: &[&str] = &[
     "lag(I)",
     "lead(I, 1, I)",

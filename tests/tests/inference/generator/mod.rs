@@ -1,10 +1,11 @@
 //! Random statements over three small tables.
 
+mod expressions;
+
 use fastrand::Rng;
 
 use crate::patterns::{
-    AGGREGATES, ANY_TYPE, ARRAYS, BOOLEANS, COLLECTORS, DOCUMENTS, FRAMES, GROUPINGS, INTEGERS,
-    NATURAL_JOINS, OUTPUTS, SET_OUTPUTS, TEXTS, WINDOWS,
+    AGGREGATES, COLLECTORS, FRAMES, GROUPINGS, NATURAL_JOINS, OUTPUTS, SET_OUTPUTS, WINDOWS,
 };
 
 pub const SCHEMA: &str = "
@@ -13,7 +14,9 @@ pub const SCHEMA: &str = "
     create table c (like a including all);
     create view v as
         select a.id, b.n, coalesce(a.m, b.m) as m, a.s, b.t, b.id is null as f
-        from a left join b on b.id = a.m;";
+        from a left join b on b.id = a.m;
+    create function fee(weight int default null, volume int default null) returns int
+        language sql immutable as 'select weight';";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Type {
@@ -65,25 +68,35 @@ impl Generator {
     pub fn statement(&mut self) -> String {
         (self.aliases, self.ctes) = (0, Vec::new());
         let mut definitions = Vec::new();
-        while self.chance(25) {
+        while self.chance(30) {
             let (name, mut body) = (self.alias(), self.table_query(&Scope::default(), 1));
-            if self.chance(30) {
-                let step = self.columns(&row("r"), 1);
-                body = format!(
-                    "with recursive r as (select *, 0 as round from ({body}) q union all \
-                     select {step}, round + 1 from r where round < 3) \
-                     select id, n, m, s, t, f from r"
-                );
+            if self.chance(50) {
+                body = self.recursion(&name, &body);
             }
             definitions.push(format!("{name} as ({body})"));
             self.ctes.push(name);
         }
-        let with = if definitions.is_empty() { "" } else { "with " };
+        let with = if definitions.is_empty() { "" } else { "with recursive " };
         let body = match self.chance(10) {
             true => self.write(),
             false => self.select(&Scope::default(), 2, Self::outputs),
         };
         format!("{with}{} {body}", definitions.join(", "))
+    }
+
+    /// The body of the CTE `name`, which adds at most one row for each of the round before.
+    fn recursion(&mut self, name: &str, start: &str) -> String {
+        let (mut from, mut scope) = (format!("{name} r"), row("r"));
+        if self.chance(50) {
+            let kind = self.pick(&["join", "left join"]);
+            from += &format!(" {kind} a u on u.id = {}", self.column(Int, &scope));
+            scope.extend(row("u"));
+        }
+        let step = self.columns(&scope, 1);
+        format!(
+            "(select *, 0 as round from ({start}) q limit 3) \
+             union all select {step}, round + 1 from {from} where round < 2"
+        )
     }
 
     fn write(&mut self) -> String {
@@ -157,9 +170,11 @@ impl Generator {
         if self.chance(70) {
             let mut grouping = self.pick(GROUPINGS).to_owned();
             for slot in ["{0}", "{1}"] {
-                let (mut key, ty) = own.values[self.rng.usize(..own.values.len())].clone();
+                let (mut key, mut ty) = own.values[self.rng.usize(..own.values.len())].clone();
                 if ty == Int && self.chance(20) {
                     key = format!("coalesce({key}, 0)");
+                } else if ty == Int && self.chance(20) {
+                    (key, ty) = (format!("({key} > 0)"), Bool);
                 }
                 if grouping.contains(slot) {
                     grouping = grouping.replace(slot, &key);
@@ -218,10 +233,22 @@ impl Generator {
             0..=2 if depth > 0 => format!("lateral ({})", self.table_query(outer, depth - 1)),
             3..=5 if !self.ctes.is_empty() => self.ctes[self.rng.usize(..self.ctes.len())].clone(),
             6 => self.pick(NATURAL_JOINS).to_owned(),
+            7 if !self.ctes.is_empty() => return self.self_join(),
             _ => self.pick(&["a", "b", "c", "v"]).to_owned(),
         };
         let alias = self.alias();
         (format!("{source} {alias}"), row(&alias))
+    }
+
+    /// Two references to one CTE, with a condition on the first that says nothing of the second.
+    fn self_join(&mut self) -> (String, Scope) {
+        let cte = self.rng.choice(&self.ctes).unwrap().clone();
+        let (first, second) = (self.alias(), self.alias());
+        let mut scope = row(&first);
+        let condition = self.expr(Bool, &scope, 1);
+        scope.extend(row(&second));
+        let first = format!("(select * from {cte} {first} where {condition}) {first}");
+        (format!("({first} cross join {cte} {second})"), scope)
     }
 
     fn table_query(&mut self, outer: &Scope, depth: u32) -> String {
@@ -260,64 +287,6 @@ impl Generator {
             outputs.push(self.fill(pattern, scope, depth));
         }
         outputs.join(", ")
-    }
-
-    fn expr(&mut self, ty: Type, scope: &Scope, depth: u32) -> String {
-        if depth == 0 || ty != Bool && self.chance(35) {
-            return self.leaf(ty, scope);
-        }
-        let (patterns, letter) = match ty {
-            Int => (INTEGERS, "I"),
-            Text => (TEXTS, "T"),
-            Bool => (BOOLEANS, "B"),
-        };
-        let is_generic = self.chance(if ty == Bool { 10 } else { 50 });
-        let pattern = self.pick(if is_generic { ANY_TYPE } else { patterns });
-        self.fill(&pattern.replace('X', letter), scope, depth - 1)
-    }
-
-    fn fill(&mut self, pattern: &str, scope: &Scope, depth: u32) -> String {
-        let expand = |letter| match letter {
-            'I' => self.expr(Int, scope, depth),
-            'T' => self.expr(Text, scope, depth),
-            'B' => self.expr(Bool, scope, depth),
-            'A' | 'J' => {
-                let patterns = if letter == 'A' { ARRAYS } else { DOCUMENTS };
-                let pattern = if depth == 0 { patterns[0] } else { self.pick(patterns) };
-                let depth = depth.saturating_sub(self.rng.u32(0..3).min(1));
-                self.fill(pattern, scope, depth)
-            }
-            'Q' => {
-                // Aggregates of the outer query cannot be used in the WHERE of a subquery.
-                let mut outer = scope.clone();
-                outer.values.retain(|(value, _)| !value.contains('('));
-                outer.rows.clear();
-                self.select(&outer, 0, |this, scope, _| this.expr(Int, scope, 1) + " as k")
-            }
-            _ => letter.to_string(),
-        };
-        pattern.chars().map(expand).collect()
-    }
-
-    fn leaf(&mut self, ty: Type, scope: &Scope) -> String {
-        if self.chance(85) { self.column(ty, scope) } else { self.constant(ty) }
-    }
-
-    fn column(&mut self, ty: Type, scope: &Scope) -> String {
-        let candidates: Vec<_> = scope.values.iter().filter(|value| value.1 == ty).collect();
-        self.rng
-            .choice(candidates)
-            .map(|value| value.0.clone())
-            .unwrap_or_else(|| self.constant(ty))
-    }
-
-    fn constant(&mut self, ty: Type) -> String {
-        let constants: &[&str] = match ty {
-            Int => &["0", "1", "1", "2", "null::int"],
-            Text => &["'a'::text", "'b'::text", "null::text"],
-            Bool => &["true", "false", "null::bool"],
-        };
-        self.pick(constants).to_owned()
     }
 
     fn alias(&mut self) -> String {
