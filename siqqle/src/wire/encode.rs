@@ -150,7 +150,10 @@ pub(crate) fn encode(value: &Value, ty: &WireType, out: &mut BytesMut) -> Result
             out.put_slice(variant.label_among(labels).as_bytes())
         }
         (Value::Bytes(bytes), Class::Bytea) => out.put_slice(bytes),
-        (Value::Bytes(_) | Value::Array(_) | Value::Record(_) | Value::Map(_), Class::Text | Class::OneByte) => {
+        (
+            Value::Bytes(_) | Value::Array(_) | Value::Record(_) | Value::Map(_),
+            Class::Text | Class::OneByte,
+        ) => {
             return Err(mismatch(value, ty));
         }
         (_, Class::Text) => out.put_slice(value.to_string().as_bytes()),

@@ -126,7 +126,9 @@ impl WireType {
             Kind::Enum(name, labels) => {
                 (Class::Enum(labels.clone()), named(name, DriverKind::Enum(labels.clone())))
             }
-            Kind::Array(element) => (Class::Array(boxed(element.under_dimensions())), Type::ANYARRAY),
+            Kind::Array(element) => {
+                (Class::Array(boxed(element.under_dimensions())), Type::ANYARRAY)
+            }
             Kind::Record(_, fields) => (built_record(fields), Type::RECORD),
             Kind::Range(name, bound) => {
                 (Class::Range(boxed(bound)), named(name, DriverKind::Simple))
@@ -192,8 +194,8 @@ fn scalar(name: &str) -> Class {
         "float4" => Class::Float4,
         "float8" => Class::Float8,
         "numeric" => Class::Numeric,
-        "text" | "varchar" | "bpchar" | "name" | "citext" | "xml" | "refcursor"
-        | "unknown" | "cstring" => Class::Text,
+        "text" | "varchar" | "bpchar" | "name" | "citext" | "xml" | "refcursor" | "unknown"
+        | "cstring" => Class::Text,
         "char" => Class::OneByte,
         "ltree" | "lquery" | "ltxtquery" | "jsonpath" => Class::VersionedText,
         "bytea" => Class::Bytea,

@@ -81,7 +81,9 @@ impl<'a> Inference<'a> {
         let call = [callee, ty.into()];
         let id = match function.volatility {
             Volatility::Volatile => self.fresh(ty, Claim::FALSE).id,
-            _ if function.strict => derive("call", args.iter().flat_map(|arg| [arg.id, arg.ty.into()]).chain(call)),
+            _ if function.strict => {
+                derive("call", args.iter().flat_map(|arg| [arg.id, arg.ty.into()]).chain(call))
+            }
             _ => derive("call", identities(args).chain(call)),
         };
         let any_null = self.any_null(args);

@@ -116,7 +116,8 @@ impl<'a> Inference<'a> {
         let is_list = matches!(array.op, Op::Array { nested: false }) && !array.args.is_empty();
         if is_list && self.grouped_expr(array).is_none() {
             let items = self.exprs(&array.args);
-            let compare = |item| self.operator(operator, collation, types::BOOL, &[left.clone(), item]);
+            let compare =
+                |item| self.operator(operator, collation, types::BOOL, &[left.clone(), item]);
             let tests: Vec<_> = items.into_iter().map(compare).collect();
             return self.connect(&tests, any);
         }

@@ -19,7 +19,9 @@ impl<'a> Inference<'a> {
     }
 
     pub fn expr(&mut self, expr: &'a Expr) -> Value {
-        self.deeper(|this| this.evaluate_in_group(expr)).flatten().unwrap_or_else(|| self.unknown(expr.ty))
+        self.deeper(|this| this.evaluate_in_group(expr))
+            .flatten()
+            .unwrap_or_else(|| self.unknown(expr.ty))
     }
 
     /// The operations that decide when their arguments are evaluated. `None` is for the unknown.
@@ -59,7 +61,9 @@ impl<'a> Inference<'a> {
                 self.null_when(padded, value)
             }
             (Op::Call(call), _) => self.call(*call, expr, args)?,
-            (Op::Operator { oid, returns_set: false }, _) => self.operator(*oid, expr.collation, ty, args),
+            (Op::Operator { oid, returns_set: false }, _) => {
+                self.operator(*oid, expr.collation, ty, args)
+            }
             (Op::Grouping { keys, is_outer }, _) => self.grouping(keys, *is_outer),
             (Op::Coalesce, _) => self.coalesce(ty, args)?,
             (Op::Extreme, _) => {

@@ -8,7 +8,8 @@ impl Inference<'_> {
     /// The server refuses a negative offset, but `1 month -29 days` is positive and can still lead
     /// from a date in the wrong direction.
     pub fn has_current_row(&self, window: &Window) -> bool {
-        let is_safe = |offset: &Expr| !matches!(offset.ty, types::INTERVAL | 0) || self.has_one_sign(offset);
+        let is_safe =
+            |offset: &Expr| !matches!(offset.ty, types::INTERVAL | 0) || self.has_one_sign(offset);
         window.has_current_row && window.offsets.iter().all(is_safe)
     }
 

@@ -160,7 +160,9 @@ fn columns(query: &Query, expr: &Expr, skip: &dyn Fn(&Expr) -> bool) -> Vec<(usi
         let part = without_alias(query, part);
         match part.op {
             _ if skip(part) => {}
-            Op::Column(ColumnRef { source, number, levels_up: 0, .. }) => found.push((source, number)),
+            Op::Column(ColumnRef { source, number, levels_up: 0, .. }) => {
+                found.push((source, number))
+            }
             Op::Aggregate(_) => {}
             _ => pending.extend(&part.args),
         }

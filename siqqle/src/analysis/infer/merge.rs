@@ -175,7 +175,13 @@ pub fn outline(value: &Value) -> u64 {
         Form::Nothing => 2,
         Form::Array(it) => derive(
             "array",
-            [may(it.filled), it.length as u64, it.nested.into(), it.dimensions as u64, it.aggregate.into()],
+            [
+                may(it.filled),
+                it.length as u64,
+                it.nested.into(),
+                it.dimensions as u64,
+                it.aggregate.into(),
+            ],
         ),
         Form::Record(it) => derive("record", [members(&it.fields), it.has_fixed_names.into()]),
         Form::Json(json) => {

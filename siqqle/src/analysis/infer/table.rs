@@ -100,7 +100,9 @@ impl<'a> Inference<'a> {
         for (index, column) in table.columns.iter().enumerate() {
             let mut value = match given.get(index).filter(|_| !column.is_generated) {
                 Some(Some(value)) => self.as_stored(value, column.ty),
-                _ => self.unknown(column.ty).with_form(forms.get(index).cloned().unwrap_or(Form::Stored)),
+                _ => self
+                    .unknown(column.ty)
+                    .with_form(forms.get(index).cloned().unwrap_or(Form::Stored)),
             };
             let promise = if with_children { column.family } else { column.own };
             let is_new = !given.is_empty() && promise == NotNull::NewRows;

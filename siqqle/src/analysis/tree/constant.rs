@@ -58,7 +58,9 @@ impl Constant {
     pub fn is_interval_of_one_sign(&self) -> bool {
         let part = |at| word(self.bytes.as_ref()?, at).map(|part| i64::from(part.cast_signed()));
         let parts = [self.datum(), part(8), part(12)];
-        [1, -1].iter().any(|sign| parts.iter().all(|part| part.is_some_and(|it| it.signum() != *sign)))
+        [1, -1]
+            .iter()
+            .any(|sign| parts.iter().all(|part| part.is_some_and(|it| it.signum() != *sign)))
     }
 
     /// What follows the length word of a value of variable length.

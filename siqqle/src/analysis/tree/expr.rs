@@ -211,7 +211,8 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
 }
 
 fn has_own_collation(node: Node<'_>) -> bool {
-    let is_collation = |label: &str| label.ends_with("collid") || matches!(label, "collOid" | "collation");
+    let is_collation =
+        |label: &str| label.ends_with("collid") || matches!(label, "collOid" | "collation");
     node.children()
         .filter(|field| is_collation(field.label()))
         .any(|field| field.text().parse().is_ok_and(|oid: Oid| oid >= FIRST_USER_OID))
