@@ -7,6 +7,7 @@ mod bulk;
 mod checks;
 mod documents;
 mod files;
+mod inferred;
 #[cfg(feature = "libraries")]
 mod libraries;
 mod mapped;
