@@ -233,7 +233,7 @@ impl Generator {
             0..=2 if depth > 0 => format!("lateral ({})", self.table_query(outer, depth - 1)),
             3..=5 if !self.ctes.is_empty() => self.ctes[self.rng.usize(..self.ctes.len())].clone(),
             6 => self.pick(NATURAL_JOINS).to_owned(),
-            7 if !self.ctes.is_empty() => return self.self_join(),
+            7 | 8 if !self.ctes.is_empty() => return self.self_join(),
             _ => self.pick(&["a", "b", "c", "v"]).to_owned(),
         };
         let alias = self.alias();
@@ -245,7 +245,8 @@ impl Generator {
         let cte = self.rng.choice(&self.ctes).unwrap().clone();
         let (first, second) = (self.alias(), self.alias());
         let mut scope = row(&first);
-        let condition = self.expr(Bool, &scope, 1);
+        let pattern = self.pick(&["B", "I is not null", "(I, T, B) is not null"]);
+        let condition = self.fill(pattern, &scope, u32::from(pattern == "B"));
         scope.extend(row(&second));
         let first = format!("(select * from {cte} {first} where {condition}) {first}");
         (format!("({first} cross join {cte} {second})"), scope)
