@@ -158,3 +158,6 @@ create materialized view gathered as
            row(array['a', null])::labelled as extra
     from ages;
 create materialized view gathered_again as select ages, ids from gathered;
+create view earlier as select 1 as id;
+create materialized view growing as select array_agg(id) as ids from earlier;
+create or replace view earlier as select unnest(ids) as id from growing;

@@ -56,3 +56,7 @@ select ages, ids, extra from gathered;
 -- expect: ages: [i32?]?, ids: [i32]?
 -- unwitnessed: a materialized view promises nothing
 select ages, ids from gathered_again;
+
+-- expect: ids: [i32]?, one: i32
+-- unwitnessed: a materialized view promises nothing
+select ids, 1 as one from growing;

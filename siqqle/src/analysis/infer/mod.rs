@@ -132,6 +132,8 @@ struct Inference<'a> {
     logic: Logic,
     /// The query being evaluated, after those around it.
     scopes: Vec<Scope<'a>>,
+    /// The materialized views whose queries are being evaluated.
+    open_definitions: HashSet<Oid>,
     params: Vec<Value>,
     usages: Vec<Usage>,
     /// What [`Op::Subject`](super::tree::Op::Subject) stands for.
@@ -166,6 +168,7 @@ impl<'a> Inference<'a> {
             constraints,
             logic: Logic::new(),
             scopes: Vec::new(),
+            open_definitions: HashSet::new(),
             params: Vec::new(),
             usages: vec![Usage::default(); params.len()],
             subject: None,

@@ -37,6 +37,10 @@ impl Inference<'_> {
     /// The form of each column of a materialized view. Of any other table, nothing.
     pub fn materialized_forms(&mut self, oid: Oid) -> Vec<Form> {
         let Some(query) = self.constraints.definition(oid) else { return Vec::new() };
+        // A view that it reads can be replaced by one that reads it in turn.
+        if !self.open_definitions.insert(oid) {
+            return Vec::new();
+        }
         let calls = (self.volatile_calls, self.mutable_calls);
         // No condition of the statement held when the view was filled.
         let scopes = std::mem::take(&mut self.scopes);
@@ -47,6 +51,7 @@ impl Inference<'_> {
         };
         let forms = rows.columns.iter().map(form).collect();
         self.scopes = scopes;
+        self.open_definitions.remove(&oid);
         (self.volatile_calls, self.mutable_calls) = calls;
         forms
     }
