@@ -2,7 +2,7 @@
 
 use std::net::{Ipv4Addr, TcpListener};
 
-use siqqle::__private::build::Server as Scratch;
+use siqqle_postgres::scratch::Server as Scratch;
 
 use crate::Result;
 

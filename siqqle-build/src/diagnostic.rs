@@ -5,8 +5,8 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use siqqle::__private::build::Lookalike;
-use siqqle::__private::build::text_file::FileError;
+use siqqle_core::lexer::Lookalike;
+use siqqle_core::text_file::FileError;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct FileId(usize);

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use siqqle::__private::build::without_override;
+use siqqle_core::names::without_override;
 
 const KEYWORDS: &[&str] = &[
     "abstract", "as", "async", "await", "become", "box", "break", "const", "continue", "do", "dyn",

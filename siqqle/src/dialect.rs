@@ -1,7 +1,7 @@
 use std::fmt;
 use std::sync::{PoisonError, RwLock};
 
-use crate::lexer::Syntax;
+use siqqle_core::lexer::Syntax;
 
 static DEFAULT: RwLock<Dialect> = RwLock::new(Dialect::SqlServer);
 

@@ -37,52 +37,24 @@
 //! | `mysql`, `sqlite` | those drivers, for statements built at run time |
 //! | `chrono`, `time`, `jiff`, `uuid`, `rust_decimal` | those crates' types |
 //! | `embedded` | [`scratch`] databases where PostgreSQL is not installed |
-//!
-//! Leave the default features on. They bring no dependency, and without them a build that shares
-//! features with `siqqle-build` gets only the part of this crate that a build script runs.
 
-// The build script's copy stops after the first group of modules, and so leaves parts of it unused.
-#![cfg_attr(all(feature = "__build", not(feature = "default")), allow(dead_code, unused_imports))]
-
-mod analysis;
-mod error;
-mod lexer;
-mod names;
-mod pool_limits;
-pub mod postgres;
-mod schema;
-pub mod scratch;
-mod text_file;
-
-#[cfg(any(feature = "default", not(feature = "__build")))]
 pub mod checks;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod command;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod dialect;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod driver;
-#[cfg(any(feature = "default", not(feature = "__build")))]
+mod error;
 mod executor;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod json;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod macros;
-#[cfg(any(feature = "default", not(feature = "__build")))]
+pub mod postgres;
 mod request;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod row;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod runtime;
-#[cfg(any(feature = "default", not(feature = "__build")))]
+pub mod scratch;
 mod session;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 pub mod sql;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 pub mod types;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod value;
-#[cfg(any(feature = "default", not(feature = "__build")))]
 mod wire;
 
 #[cfg(feature = "mysql")]
@@ -91,20 +63,15 @@ pub mod mysql;
 mod relay;
 #[cfg(feature = "sqlite")]
 pub mod sqlite;
-#[cfg(any(feature = "mysql", feature = "sqlite"))]
-mod url;
 
+pub use command::{BlockingRows, Command, ResultSets, RowStream};
+pub use driver::{Driver, Isolation, TransactionOptions};
 pub use error::{BoxError, Error, ErrorKind, Result};
-#[cfg(any(feature = "default", not(feature = "__build")))]
-pub use {
-    command::{BlockingRows, Command, ResultSets, RowStream},
-    driver::{Driver, Isolation, TransactionOptions},
-    executor::{Executor, Pool, Transaction},
-    json::Json,
-    row::{ColumnIndex, FromRow, Row, RowView},
-    tokio_util::sync::CancellationToken,
-    value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant},
-};
+pub use executor::{Executor, Pool, Transaction};
+pub use json::Json;
+pub use row::{ColumnIndex, FromRow, Row, RowView};
+pub use tokio_util::sync::CancellationToken;
+pub use value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant};
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

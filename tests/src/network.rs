@@ -3,7 +3,7 @@
 use std::net::{Ipv4Addr, TcpListener};
 use std::ops::{Deref, DerefMut};
 
-use siqqle::__private::build::Server;
+use siqqle_postgres::scratch::Server;
 
 use crate::ask;
 

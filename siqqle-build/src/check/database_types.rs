@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use siqqle::__private::build::facts::{Facts, Kind, Name, Shape};
+use siqqle_core::facts::{Facts, Kind, Name, Shape};
 
 use super::Checker;
 use super::inferred::{Inferred, Output, Role};

@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use siqqle::__private::build::facts::{Document, Field, Kind, Name, Shape};
-use siqqle::__private::build::without_override;
+use siqqle_core::facts::{Document, Field, Kind, Name, Shape};
+use siqqle_core::names::without_override;
 
 use super::needs::Urgency;
 use super::position::{Medium, Position, describe};

@@ -1,7 +1,7 @@
 //! Whether one of the user's own enums fits a value.
 
-use siqqle::__private::build::facts::Shape;
-use siqqle::__private::build::{same_name, without_override};
+use siqqle_core::facts::Shape;
+use siqqle_core::names::{same_name, without_override};
 
 use super::fit::Value;
 use super::fit_local::has_own_reader;

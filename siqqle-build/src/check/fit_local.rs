@@ -1,7 +1,7 @@
 //! Whether one of the user's own structs or enums fits a value.
 
-use siqqle::__private::build::facts::{Field, Shape};
-use siqqle::__private::build::{Unmatched, match_fields, same_name, without_override};
+use siqqle_core::facts::{Field, Shape};
+use siqqle_core::names::{Unmatched, match_fields, same_name, without_override};
 
 use super::fit::Value;
 use super::fit_object::Part;

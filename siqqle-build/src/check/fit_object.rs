@@ -1,7 +1,7 @@
 //! Whether named fields fit the keys of a JSON object.
 
-use siqqle::__private::build::facts::Field;
-use siqqle::__private::build::{same_name, without_override};
+use siqqle_core::facts::Field;
+use siqqle_core::names::{same_name, without_override};
 
 use super::fit_local::{MAX_DEPTH, has_own_reader};
 use super::position::Position;

@@ -1,7 +1,7 @@
 //! The Rust type of a value for which the user wrote none, and the structs that it takes.
 
-use siqqle::__private::build::facts::{Document, Field, Kind, Shape};
-use siqqle::__private::build::without_override;
+use siqqle_core::facts::{Document, Field, Kind, Shape};
+use siqqle_core::names::without_override;
 
 use super::fit::Value;
 use super::model::{

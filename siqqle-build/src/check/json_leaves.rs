@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use siqqle::__private::build::facts::Shape;
+use siqqle_core::facts::Shape;
 
 use super::fit::Value;
 use super::needs::Urgency;

@@ -1,6 +1,6 @@
 //! The SQL types with no parts, and which Rust types can stand for each.
 
-use siqqle::__private::build::facts::Name;
+use siqqle_core::facts::Name;
 
 use super::position::Position;
 use crate::Library;

@@ -1,6 +1,6 @@
 //! The types that `Config` gives to columns and to database types.
 
-use siqqle::__private::build::facts::{Kind, Origin, Shape};
+use siqqle_core::facts::{Kind, Origin, Shape};
 
 use super::Checker;
 use super::position::names_type;

@@ -32,7 +32,8 @@ mod sites;
 
 use std::collections::BTreeSet;
 
-use siqqle::__private::build::facts::Origin;
+use model::Package;
+use siqqle_core::facts::Origin;
 
 use crate::describe::Described;
 use crate::diagnostic::{Diagnostic, Report};
@@ -41,7 +42,6 @@ use crate::scan::Scanned;
 use crate::scan::cfg::Cfg;
 use crate::scan::program::{Program, ScopeId, Type};
 use crate::{Config, Library};
-use model::Package;
 
 struct Checker<'a> {
     program: &'a Program,

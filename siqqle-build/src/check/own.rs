@@ -3,8 +3,8 @@
 //! rustc finds `FromSql` and `ToSql` wherever they are. What the scanner knows of them only decides
 //! what is checked.
 
-use siqqle::__private::build::facts::{Kind, Shape};
-use siqqle::__private::build::same_name;
+use siqqle_core::facts::{Kind, Shape};
+use siqqle_core::names::same_name;
 
 use super::Checker;
 use super::fit::Value;

@@ -1,7 +1,7 @@
 //! Where in a query's values a check stands, and the errors that point there.
 
-use siqqle::__private::build::facts::{Document, Kind, Name, Shape};
-use siqqle::__private::build::without_override;
+use siqqle_core::facts::{Document, Kind, Name, Shape};
+use siqqle_core::names::without_override;
 
 use super::Checker;
 use crate::diagnostic::{Diagnostic, Span};

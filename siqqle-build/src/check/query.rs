@@ -1,7 +1,7 @@
 //! Checks one query's parameters, and shapes its function.
 
-use siqqle::__private::build::facts;
-use siqqle::__private::build::with_casts;
+use siqqle_core::facts;
+use siqqle_postgres::describe::with_casts;
 
 use super::Checker;
 use super::assemble::Assembly;

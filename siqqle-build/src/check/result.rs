@@ -1,7 +1,7 @@
 //! Checks one query's result.
 
-use siqqle::__private::build::facts::{Facts, Field};
-use siqqle::__private::build::same_name;
+use siqqle_core::facts::{Facts, Field};
+use siqqle_core::names::same_name;
 
 use super::Checker;
 use super::fit::Value;

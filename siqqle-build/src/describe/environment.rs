@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use siqqle::__private::build::text_file;
+use siqqle_core::text_file;
 
 use super::{lock, origin};
 use crate::diagnostic::Diagnostic;

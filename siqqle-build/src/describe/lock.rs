@@ -21,8 +21,8 @@ use std::collections::HashMap;
 use std::fmt::Write;
 use std::ops::Range;
 
-use siqqle::__private::build::facts::Facts;
-use siqqle::__private::build::{Question, text_file};
+use siqqle_core::facts::{Facts, Question};
+use siqqle_core::text_file;
 
 use crate::cache::{stable_fingerprint, write_if_changed};
 use crate::diagnostic::Diagnostic;

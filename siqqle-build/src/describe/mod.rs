@@ -8,16 +8,16 @@ pub(crate) mod lock;
 mod origin;
 mod server;
 
-use siqqle::__private::build::facts::Facts;
-use siqqle::__private::build::{Question, Schema};
+use environment::Mode;
+use lock::{Entry, Lock};
+use siqqle_core::facts::{Facts, Question};
+use siqqle_core::schema::Schema;
 
 use crate::cache::fingerprint;
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::Build;
 use crate::scan::Scanned;
 use crate::scan::queries::Query;
-use environment::Mode;
-use lock::{Entry, Lock};
 
 const UPDATE: &str =
     "run `SIQQLE_LOCK=update cargo build` where PostgreSQL is available, and commit siqqle.lock";

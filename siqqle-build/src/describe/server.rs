@@ -1,8 +1,10 @@
 //! Asks a server: the user's, or a scratch one loaded from the schema files.
 
-use siqqle::__private::build::facts::Facts;
-use siqqle::__private::build::{BuildServer, Describer, Question, Refusal, Schema, ScratchError};
-use siqqle::postgres::PoolOptions;
+use siqqle_core::facts::{Facts, Question};
+use siqqle_core::schema::Schema;
+use siqqle_postgres::ConnectOptions;
+use siqqle_postgres::describe::{Describer, Refusal};
+use siqqle_postgres::scratch::{BuildServer, ScratchError};
 
 use super::environment::Url;
 use super::{Known, Wanted};
@@ -66,7 +68,7 @@ pub(super) fn ask(
             .help("check that the server is running and that the address is right")
             .help("to build from siqqle.lock alone, set SIQQLE_LOCK=frozen")
     };
-    let options = PoolOptions::parse(address).map_err(|error| failed(&error))?;
+    let options = ConnectOptions::parse(address).map_err(|error| failed(&error))?;
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build()
@@ -77,10 +79,10 @@ pub(super) fn ask(
 }
 
 async fn describe_all(
-    options: &PoolOptions,
+    options: &ConnectOptions,
     wanted: &mut [&mut Wanted<'_>],
     report: &mut Report,
-) -> siqqle::Result<()> {
+) -> siqqle_postgres::Result<()> {
     let mut describer = Describer::connect(options).await?;
     for wanted in wanted {
         let facts = match wanted.query {
@@ -108,7 +110,7 @@ async fn describe_all(
     Ok(())
 }
 
-async fn describe_types(describer: &mut Describer) -> siqqle::Result<Facts> {
+async fn describe_types(describer: &mut Describer) -> siqqle_postgres::Result<Facts> {
     let mut all = Facts::default();
     for names in describer.user_types().await?.chunks(TYPES_AT_ONCE) {
         // A parameter keeps its domain, which a result column does not.

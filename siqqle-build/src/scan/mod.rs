@@ -13,9 +13,10 @@ pub(crate) mod outline;
 pub(crate) mod program;
 pub(crate) mod queries;
 
-use crate::pipeline::Build;
 use program::Program;
 use queries::Query;
+
+use crate::pipeline::Build;
 
 pub(crate) struct Scanned {
     pub program: Program,

@@ -2,16 +2,13 @@
 
 use std::mem::take;
 
+use siqqle_core::facts::quote_name;
+
 use super::{Problem, Report};
-use crate::analysis::facts::quote_name;
 use crate::command::Call;
 use crate::command::gather::Gather;
 use crate::postgres::Pool;
-use crate::request::Bounds;
-use crate::request::Deadline;
-use crate::request::Request;
-use crate::request::Rows;
-use crate::request::Step;
+use crate::request::{Bounds, Deadline, Request, Rows, Step};
 use crate::{BoxError, Cell, Command, Decode, ErrorKind, Executor, Result, RowView, Value};
 
 const MAX_LISTED: usize = 10_000;

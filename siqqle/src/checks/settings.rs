@@ -1,8 +1,9 @@
 //! Finds the server settings that spoil values inside JSON, where siqqle cannot set them itself.
 
+use siqqle_core::facts::{Document, Field, Kind, Shape};
+
 use super::Problem;
 use crate::Result;
-use crate::analysis::facts::{Document, Field, Kind, Shape};
 use crate::postgres::Pool;
 use crate::request::Declared;
 

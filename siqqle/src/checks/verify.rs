@@ -1,40 +1,31 @@
 //! Describes each statement again and compares the answer with the build's.
 
-use std::any::Any;
+use siqqle_core::facts::{Facts, Question, drift};
 
 use super::{Problem, Report, settings};
-use crate::analysis::facts::Facts;
-use crate::analysis::{Describer, Question, Refusal, drift};
-use crate::postgres::driver::PostgresConnector;
-use crate::postgres::{Pool, PoolOptions};
+use crate::postgres::Pool;
 use crate::request::Declared;
 use crate::{Command, Result};
 
 /// Behind `generated::verify`.
 pub fn verify<'a>(db: &'a Pool, statements: &'static [&'static Declared]) -> Command<'a, Report> {
-    Command::task(move |deadline| async move {
-        let connector = (db.core.connector() as &dyn Any).downcast_ref::<PostgresConnector>();
-        let options = connector.expect("a PostgreSQL pool has that connector").likeliest_options();
-        let mut report = deadline.limit(compare(&options, statements)).await?;
-        if options.is_pooled() {
-            report.problems.extend(deadline.limit(settings::problems(db, statements)).await?);
-        }
-        Ok(report)
-    })
+    Command::task(move |deadline| async move { deadline.limit(compare(db, statements)).await })
 }
 
-/// The analysed tree comes as a notice, so this needs a connection of its own.
-async fn compare(options: &PoolOptions, statements: &[&Declared]) -> Result<Report> {
-    let mut describer = Describer::connect(options).await?;
+async fn compare(db: &Pool, statements: &[&Declared]) -> Result<Report> {
+    let connector = db.core.connector();
+    let questions: Vec<_> = statements.iter().copied().map(question).collect();
     let mut report = Report::default();
-    for statement in statements {
-        let reasons = match describer.facts(&question(statement)).await {
+    for (statement, description) in statements.iter().zip(connector.describe(&questions).await?) {
+        let reasons = match description {
             Ok(live) => drift(&as_built(statement)?, &live),
-            Err(Refusal::Statement { message, .. }) => vec![message],
-            Err(Refusal::Connection(error)) => return Err(error),
+            Err(refusal) => vec![refusal],
         };
         let problem = |message| Problem { subject: statement.name.to_owned(), key: None, message };
         report.problems.extend(reasons.into_iter().map(problem));
+    }
+    if connector.is_behind_pooler() {
+        report.problems.extend(settings::problems(db, statements).await?);
     }
     Ok(report)
 }

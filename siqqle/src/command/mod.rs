@@ -9,16 +9,14 @@ use std::pin::Pin;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
-
+use gather::{Adapted, Boxed, Gather};
 pub use result_sets::ResultSets;
 pub use stream::{BlockingRows, RowStream};
 
 use crate::request::{Bounds, Deadline, Request, Rows, Sink, Split};
 use crate::row::Layout;
-use crate::runtime;
 use crate::session::AnyExecutor;
-use crate::{CancellationToken, FromRow, Result};
-use gather::{Adapted, Boxed, Gather};
+use crate::{CancellationToken, FromRow, Result, runtime};
 
 /// Work for the database that has not started. `.await` or [`wait`](Self::wait) runs it.
 ///

@@ -12,8 +12,7 @@ use futures_util::future::BoxFuture;
 use super::Call;
 use super::gather::Boxed;
 use crate::request::{Bounds, Deadline, Rows};
-use crate::runtime;
-use crate::{Error, Result, RowView};
+use crate::{Error, Result, RowView, runtime};
 
 /// How many rows are decoded ahead of the reader.
 const ROWS_AHEAD: usize = 128;

@@ -1,18 +1,20 @@
 //! What a driver provides. Pooling, transactions, time limits and row mapping are built on this
 //! once, for all drivers.
 
+mod pool_setters;
 mod transaction_options;
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use futures_util::future::BoxFuture;
-
+pub(crate) use pool_setters::pool_setters;
+use siqqle_core::facts::{Facts, Question};
+use siqqle_core::pool_limits::PoolLimits;
 pub use transaction_options::{Isolation, TransactionOptions};
 
 use crate::dialect::Dialect;
-use crate::request::Request;
-use crate::request::Sink;
+use crate::request::{Request, Sink};
 use crate::{Error, ErrorKind, Result};
 
 /// A kind of database that statements can run on, such as [`Postgres`](crate::postgres::Postgres).
@@ -37,14 +39,30 @@ impl Driver for Postgres {
 }
 
 /// Opens the connections of a pool.
-pub(crate) trait Connector: std::any::Any + Send + Sync {
+pub(crate) trait Connector: Send + Sync {
+    fn limits(&self) -> PoolLimits;
+
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>>;
 
     /// The host that a slow `connect` is waiting for, to name in an error.
     fn attempted_host(&self) -> Option<String> {
         None
     }
+
+    /// Whether sessions are shared with others, so that no setting of ours lasts.
+    fn is_behind_pooler(&self) -> bool {
+        false
+    }
+
+    /// Asks about each statement without running it, on a connection outside the pool.
+    fn describe<'a>(&'a self, _: &'a [Question]) -> BoxFuture<'a, Result<Vec<Description>>> {
+        let message = "this driver cannot describe statements";
+        Box::pin(std::future::ready(Err(Error::new(ErrorKind::Unsupported, message))))
+    }
 }
+
+/// The facts about a statement, or why the server refuses it.
+pub(crate) type Description = Result<Facts, String>;
 
 /// One connection. Any of its futures may be dropped; `settle` is then called before anything else.
 pub(crate) trait Connection: Send {

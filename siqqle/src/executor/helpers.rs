@@ -4,13 +4,12 @@
 //! themselves so that calling one needs no import.
 
 use super::{Executor, Pool, Transaction};
-use crate::Driver;
 use crate::command::Call;
 use crate::command::gather::{Affected, All, EachSet, Gather, Optional, Scalar, Single};
 use crate::request::Bounds;
 use crate::session::AnyExecutor;
 use crate::sql::Executable;
-use crate::{Command, Decode, FromRow, ResultSets};
+use crate::{Command, Decode, Driver, FromRow, ResultSets};
 
 macro_rules! helpers {
     ($($visibility:ident)?) => {

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use super::Transaction;
 use crate::dialect::Dialect;
 use crate::driver::Connector;
-use crate::pool_limits::PoolLimits;
 use crate::session::PoolCore;
 use crate::{Command, Driver, Result, TransactionOptions};
 
@@ -19,12 +18,9 @@ pub struct Pool<D> {
 
 impl<D: Driver> Pool<D> {
     /// Opens one connection at once, so that a wrong address fails here and not in a query.
-    pub(crate) fn open(
-        setup: Result<(impl Connector + 'static, PoolLimits)>,
-    ) -> Command<'static, Self> {
+    pub(crate) fn open(connector: Result<impl Connector + 'static>) -> Command<'static, Self> {
         Command::task(|deadline| async move {
-            let (connector, limits) = setup?;
-            let core = PoolCore::open(Box::new(connector), limits, &deadline).await?;
+            let core = PoolCore::open(Box::new(connector?), &deadline).await?;
             Ok(Self { core: Arc::new(core), driver: PhantomData })
         })
     }

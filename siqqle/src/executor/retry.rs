@@ -4,8 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::time::Duration;
 
 use super::{Pool, Transaction};
-use crate::TransactionOptions;
-use crate::{Command, Driver, ErrorKind, Result};
+use crate::{Command, Driver, ErrorKind, Result, TransactionOptions};
 
 const FIRST_PAUSE: Duration = Duration::from_millis(4);
 const LONGEST_PAUSE: Duration = Duration::from_millis(500);

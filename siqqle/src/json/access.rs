@@ -7,9 +7,9 @@ use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess,
     VariantAccess, Visitor,
 };
+use siqqle_core::names::without_override;
 
 use super::{JsonError, Reader};
-use crate::names::without_override;
 
 type Result<T> = std::result::Result<T, JsonError>;
 

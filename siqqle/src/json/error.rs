@@ -13,7 +13,7 @@ impl JsonError {
     }
 
     pub(super) fn in_field(self, key: &str) -> Self {
-        Self(path::in_field(crate::names::without_override(key), self.0))
+        Self(path::in_field(siqqle_core::names::without_override(key), self.0))
     }
 
     pub(super) fn in_element(self, index: usize) -> Self {

@@ -11,10 +11,9 @@ mod writer;
 
 pub use error::{JsonError, unreadable};
 pub use reader::Reader;
+use serde::de::DeserializeOwned;
 pub use wrapper::Json;
 pub(crate) use writer::write;
-
-use serde::de::DeserializeOwned;
 
 use crate::BoxError;
 

@@ -8,9 +8,9 @@ use serde::de::{
     VariantAccess, Visitor,
 };
 use serde::ser::Serializer;
+use siqqle_core::names::same_name;
 
 use super::nothing::Nothing;
-use crate::names::same_name;
 use crate::value::{Enum, Variant};
 
 /// A struct, or with `VARIANT` one variant of an enum, that is read from a JSON object.

@@ -7,6 +7,7 @@ use std::time::Duration;
 use futures_util::future::BoxFuture;
 use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, DriverError, OptsBuilder};
+use siqqle_core::pool_limits::PoolLimits;
 use tokio::task::AbortHandle;
 
 use super::connection::MySqlConnection;
@@ -115,6 +116,10 @@ impl Handle {
 }
 
 impl Connector for PoolOptions {
+    fn limits(&self) -> PoolLimits {
+        self.pool
+    }
+
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
             let handle = Arc::new(Handle {

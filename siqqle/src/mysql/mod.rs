@@ -40,17 +40,12 @@ impl Driver for MySql {
 /// # Ok(()) }
 /// ```
 pub fn connect(connection_string: &str) -> Command<'static, Pool> {
-    Pool::open(PoolOptions::parse(connection_string).map(PoolOptions::with_limits))
+    Pool::open(PoolOptions::parse(connection_string))
 }
 
 impl PoolOptions {
     /// Opens a pool with these options.
     pub fn connect(self) -> Command<'static, Pool> {
-        Pool::open(Ok(self.with_limits()))
-    }
-
-    fn with_limits(self) -> (Self, crate::pool_limits::PoolLimits) {
-        let limits = self.pool;
-        (self, limits)
+        Pool::open(Ok(self))
     }
 }

@@ -3,11 +3,12 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use mysql_async::{Opts, OptsBuilder};
+use siqqle_core::pool_limits::PoolLimits;
+use siqqle_core::url::percent_decode;
 
 use super::collation;
 use super::tls::{Tls, TlsMode};
-use crate::pool_limits::PoolLimits;
-use crate::url::percent_decode;
+use crate::driver::pool_setters;
 use crate::{Error, ErrorKind, Result};
 
 /// Where to connect, and the limits of the pool. `Debug` output holds no password.
@@ -102,23 +103,7 @@ impl PoolOptions {
         Ok(())
     }
 
-    /// Sets the most connections open at once: 10 by default, and at least 1.
-    pub fn max_size(mut self, connections: usize) -> Self {
-        self.pool.max_size = connections;
-        self
-    }
-
-    /// Sets how long a call waits for a connection: 30 seconds by default.
-    pub fn acquire_timeout(mut self, limit: Duration) -> Self {
-        self.pool.acquire_timeout = limit;
-        self
-    }
-
-    /// Sets the most prepared statements that one connection keeps: 256 by default.
-    pub fn statement_cache(mut self, statements: usize) -> Self {
-        self.pool.statement_cache = statements;
-        self
-    }
+    pool_setters!();
 
     /// Sets how long the server has to complete the whole handshake: 10 seconds by default.
     pub fn connect_timeout(mut self, limit: Duration) -> Self {

@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::lexer::{Lexer, Syntax, Token, TokenKind, significant};
+use siqqle_core::lexer::{Lexer, Syntax, Token, TokenKind, significant};
+
 use crate::sql::KEEPS_ROW;
 
 /// The first words of the statements that commit the transaction they are in.

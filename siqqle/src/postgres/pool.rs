@@ -19,17 +19,12 @@ pub type Transaction = crate::Transaction<Postgres>;
 /// # Ok(()) }
 /// ```
 pub fn connect(connection_string: &str) -> Command<'static, Pool> {
-    Pool::open(PoolOptions::parse(connection_string).map(PoolOptions::with_limits))
+    Pool::open(PoolOptions::parse(connection_string).map(PostgresConnector::new))
 }
 
 impl PoolOptions {
     /// Opens a pool with these options.
     pub fn connect(self) -> Command<'static, Pool> {
-        Pool::open(Ok(self.with_limits()))
-    }
-
-    fn with_limits(self) -> (PostgresConnector, crate::pool_limits::PoolLimits) {
-        let limits = self.pool;
-        (PostgresConnector::new(self), limits)
+        Pool::open(Ok(PostgresConnector::new(self)))
     }
 }

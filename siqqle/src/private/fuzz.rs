@@ -5,10 +5,10 @@
 use std::collections::HashMap;
 
 use postgres_types::Type;
+use siqqle_core::facts::Facts;
+use siqqle_core::lexer::{Syntax, split_statements, tokenize};
+pub use siqqle_postgres::fuzz_tree as tree;
 
-use crate::analysis::facts::Facts;
-pub use crate::analysis::fuzz_tree as tree;
-use crate::lexer::{Syntax, split_statements, tokenize};
 use crate::row::CellList;
 use crate::types::{Inet, Interval, Numeric, Range, TimeTz, TimestampTz};
 use crate::value::Source;

@@ -11,14 +11,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::Poll;
 
 use futures_util::future::BoxFuture;
+pub(crate) use outbox::Outbox;
 use tokio::sync::mpsc;
 
-pub(crate) use outbox::Outbox;
-
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::request::Request;
-use crate::request::Sink;
-use crate::request::Step;
+use crate::request::{Request, Sink, Step};
 use crate::row::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 

@@ -5,8 +5,8 @@ mod sink;
 
 pub(crate) use bounds::{Bounds, Deadline};
 pub(crate) use sink::{Rows, Sink, Split};
+use siqqle_core::lexer::{Lookalike, Syntax, Token, controls_transaction, significant};
 
-use crate::lexer::{Lookalike, Syntax, Token, controls_transaction, significant};
 use crate::{Encode, Error, Result, Value};
 
 /// A declared statement, as the build step recorded it.

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
-use crate::names::{Unmatched, match_fields};
+use siqqle_core::names::{Unmatched, match_fields};
+
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug, Default)]
@@ -124,7 +125,7 @@ impl Columns {
         }
         let starts: Vec<_> = starts.iter().map(String::as_str).cycle().take(parts - 1).collect();
         let later: Vec<_> = self.names().skip(1).collect();
-        let same = |wanted: &str, at: usize| crate::names::same_name(wanted, later[at]);
+        let same = |wanted: &str, at: usize| siqqle_core::names::same_name(wanted, later[at]);
         let (earliest, latest) = embed(&starts, later.len(), |wanted, at| same(wanted, at))
             .ok_or_else(|| refuse("no such column follows the first"))?;
         if earliest != latest {

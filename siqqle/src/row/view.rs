@@ -1,9 +1,10 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use siqqle_core::names::without_override;
+
 use super::columns::{Columns, Place, Spot};
 use super::{FromRow, Layout};
-use crate::names::without_override;
 use crate::value::{Source, path, short_type_name};
 use crate::wire::WireType;
 use crate::{BoxError, Cell, Decode, Error, ErrorKind, Result, Value};

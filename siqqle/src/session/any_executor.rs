@@ -4,6 +4,7 @@ use std::future::poll_fn;
 use std::pin::pin;
 
 use futures_util::future::BoxFuture;
+use siqqle_core::lexer::Syntax;
 
 use super::pool::PoolCore;
 use super::span;
@@ -12,10 +13,7 @@ use super::transaction_state::{Level, TransactionState};
 use crate::Result;
 use crate::dialect::Dialect;
 use crate::driver::Connection;
-use crate::lexer::Syntax;
-use crate::request::Deadline;
-use crate::request::Request;
-use crate::request::Sink;
+use crate::request::{Deadline, Request, Sink};
 
 /// An executor with its type forgotten.
 #[derive(Clone, Copy)]

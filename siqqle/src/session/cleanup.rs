@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use super::connections::Checkout;
-use super::connections::PooledConnection;
+use super::connections::{Checkout, PooledConnection};
 use super::supervised::Supervised;
 use crate::driver::Control;
 use crate::request::Deadline;

@@ -5,14 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use futures_util::future::{Either, select};
+use siqqle_core::pool_limits::PoolLimits;
 use tokio::sync::{Semaphore, oneshot};
 
-use super::supervised::Status;
-use super::supervised::Supervised;
+use super::supervised::{Status, Supervised};
 use crate::driver::{Connection, Connector, Health};
-use crate::pool_limits::PoolLimits;
-use crate::runtime::let_reactor_run;
-use crate::runtime::spawn;
+use crate::runtime::{let_reactor_run, spawn};
 use crate::{CancellationToken, Error, ErrorKind, Result};
 
 /// After this long without use, a connection's socket is looked at before it is trusted.

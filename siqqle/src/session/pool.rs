@@ -7,14 +7,10 @@ use std::time::Duration;
 use futures_util::future::select;
 
 use super::cleanup::CleanupGuard;
-use super::connections::Checkout;
-use super::connections::Connections;
+use super::connections::{Checkout, Connections};
 use super::idle::close_unusable_while_open;
 use crate::driver::Connector;
-use crate::pool_limits::PoolLimits;
-use crate::request::Deadline;
-use crate::request::Request;
-use crate::request::Sink;
+use crate::request::{Deadline, Request, Sink};
 use crate::runtime::spawn;
 use crate::{Error, ErrorKind, Result, TransactionOptions};
 
@@ -24,11 +20,8 @@ pub(crate) struct PoolCore {
 }
 
 impl PoolCore {
-    pub async fn open(
-        connector: Box<dyn Connector>,
-        limits: PoolLimits,
-        deadline: &Deadline,
-    ) -> Result<Self> {
+    pub async fn open(connector: Box<dyn Connector>, deadline: &Deadline) -> Result<Self> {
+        let limits = connector.limits();
         if !(1..=usize::from(u16::MAX)).contains(&limits.max_size) {
             let message = format!("a pool's `max_size` must be from 1 to {}", u16::MAX);
             return Err(Error::new(ErrorKind::Config, message));

@@ -7,9 +7,7 @@ use futures_util::future::{BoxFuture, Either, select};
 
 use super::span;
 use crate::driver::{Cancel, Connection, Control, Health, Job, Stop};
-use crate::request::Deadline;
-use crate::request::Request;
-use crate::request::Sink;
+use crate::request::{Deadline, Request, Sink};
 use crate::{Error, ErrorKind, Result, TransactionOptions};
 
 /// A cancel that arrives between two statements is lost, so it is sent again at this interval.

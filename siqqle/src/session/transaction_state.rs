@@ -5,9 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::cleanup::CleanupGuard;
 use crate::driver::Control;
-use crate::request::Deadline;
-use crate::request::Request;
-use crate::request::Sink;
+use crate::request::{Deadline, Request, Sink};
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) struct TransactionState {

@@ -46,7 +46,6 @@ mod statement;
 mod table;
 mod update;
 
-pub use crate::dialect::Dialect;
 pub use call::{Call, call};
 pub use db_type::DbType;
 pub use delete::{Delete, delete_from};
@@ -71,3 +70,5 @@ pub use select::{Select, select};
 pub use statement::{Statement, batch};
 pub use table::{Table, table};
 pub use update::{Update, update};
+
+pub use crate::dialect::Dialect;

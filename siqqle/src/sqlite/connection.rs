@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use rusqlite::types::Value as Stored;
 use rusqlite::{Connection, Statement};
+use siqqle_core::lexer::{Syntax, significant};
 
 use super::error::classify;
 use super::values::decode;
 use crate::driver::Control;
-use crate::lexer::{Syntax, significant};
 use crate::relay::{self, Bound, Outbox, Signals, Task, Worker};
 use crate::row::Columns;
 use crate::{Error, ErrorKind, Result};

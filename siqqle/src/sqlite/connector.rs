@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 use futures_util::future::BoxFuture;
 use rusqlite::config::DbConfig;
 use rusqlite::{InterruptHandle, OpenFlags};
+use siqqle_core::pool_limits::PoolLimits;
 use tokio::sync::oneshot;
 
 use super::connection::SqliteConnection;
 use super::options::Mode;
 use super::{PoolOptions, error, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
-use crate::pool_limits::PoolLimits;
 use crate::relay::{Backend, Relay, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
@@ -50,7 +50,7 @@ struct Handle {
 }
 
 impl SqliteConnector {
-    pub fn with_limits(options: PoolOptions) -> (Self, PoolLimits) {
+    pub fn new(options: PoolOptions) -> Self {
         static MEMORIES: AtomicU64 = AtomicU64::new(0);
         let name = match &options.path {
             // Later connections must find the same file, and SQLite must not take it for a URL.
@@ -58,8 +58,7 @@ impl SqliteConnector {
             None => format!("file:/siqqle-{}?vfs=memdb", MEMORIES.fetch_add(1, Ordering::Relaxed))
                 .into(),
         };
-        let limits = options.pool;
-        (Self { options, name, first: Arc::default() }, limits)
+        Self { options, name, first: Arc::default() }
     }
 
     fn open(self, handle: &Handle) -> rusqlite::Result<rusqlite::Connection> {
@@ -119,6 +118,10 @@ fn wait_for_lock(signals: Arc<Signals>, limit: Duration) -> impl FnMut(i32) -> b
 }
 
 impl Connector for SqliteConnector {
+    fn limits(&self) -> PoolLimits {
+        self.options.pool
+    }
+
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
             let database = self.options.path.as_ref().map(|path| path.display().to_string());

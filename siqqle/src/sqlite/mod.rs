@@ -8,11 +8,11 @@ mod error;
 mod options;
 mod values;
 
+use connector::SqliteConnector;
 pub use options::PoolOptions;
 
 use crate::sql::Dialect;
 use crate::{Command, Driver};
-use connector::SqliteConnector;
 
 /// The SQLite driver.
 #[derive(Clone, Copy, Debug)]
@@ -38,12 +38,12 @@ impl Driver for Sqlite {
 /// # Ok::<(), siqqle::Error>(())
 /// ```
 pub fn connect(connection_string: &str) -> Command<'static, Pool> {
-    Pool::open(PoolOptions::parse(connection_string).map(SqliteConnector::with_limits))
+    Pool::open(PoolOptions::parse(connection_string).map(SqliteConnector::new))
 }
 
 impl PoolOptions {
     /// Opens a pool with these options.
     pub fn connect(self) -> Command<'static, Pool> {
-        Pool::open(Ok(SqliteConnector::with_limits(self)))
+        Pool::open(Ok(SqliteConnector::new(self)))
     }
 }

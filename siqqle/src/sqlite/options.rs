@@ -2,7 +2,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-use crate::pool_limits::PoolLimits;
+use siqqle_core::pool_limits::PoolLimits;
+
+use crate::driver::pool_setters;
 use crate::{Error, ErrorKind, Result};
 
 /// Which database to open, and the limits of its pool.
@@ -44,7 +46,9 @@ impl PoolOptions {
         let schemes = ["sqlite://", "sqlite:", "file://", "file:"];
         let url = schemes.iter().find_map(|scheme| connection_string.strip_prefix(scheme));
         let (path, query) = match url.map(|url| url.split_once('?').unwrap_or((url, ""))) {
-            Some((path, query)) => (crate::url::percent_decode(path).ok_or_else(malformed)?, query),
+            Some((path, query)) => {
+                (siqqle_core::url::percent_decode(path).ok_or_else(malformed)?, query)
+            }
             None if connection_string.contains("://") => return Err(malformed()),
             None => (connection_string.to_owned(), ""),
         };
@@ -79,23 +83,7 @@ impl PoolOptions {
         }
     }
 
-    /// Sets the most connections open at once: 10 by default, and at least 1.
-    pub fn max_size(mut self, connections: usize) -> Self {
-        self.pool.max_size = connections;
-        self
-    }
-
-    /// Sets how long a call waits for a connection: 30 seconds by default.
-    pub fn acquire_timeout(mut self, limit: Duration) -> Self {
-        self.pool.acquire_timeout = limit;
-        self
-    }
-
-    /// Sets the most prepared statements that one connection keeps: 256 by default.
-    pub fn statement_cache(mut self, statements: usize) -> Self {
-        self.pool.statement_cache = statements;
-        self
-    }
+    pool_setters!();
 
     /// Sets how long a statement waits for another connection's lock: 10 seconds by default.
     pub fn busy_timeout(mut self, limit: Duration) -> Self {

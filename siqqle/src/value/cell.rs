@@ -2,10 +2,9 @@ use std::borrow::Cow;
 use std::fmt;
 
 use super::{Decode, Value, short_type_name};
-use crate::BoxError;
-use crate::json;
 use crate::row::{CellList, Cells, Columns, FromRow, RowView};
 use crate::wire::{self, Class, WireType};
+use crate::{BoxError, json};
 
 /// One value of a result, not yet converted.
 #[derive(Clone, Copy)]

@@ -1,8 +1,9 @@
 //! Field-less Rust enums as database enums, text and integers.
 
+use siqqle_core::names::same_name;
+
 use super::{Cell, Decode, Source, Value};
 use crate::BoxError;
-use crate::names::same_name;
 use crate::wire::{Class, WireType};
 
 /// A variant of a field-less Rust enum.

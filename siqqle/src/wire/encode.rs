@@ -7,10 +7,10 @@ use std::ops::Bound;
 
 use bytes::{BufMut, BytesMut};
 use postgres_types::{IsNull, Kind};
+use siqqle_core::names::match_fields;
 
 use super::decode::range_flag;
 use super::{Class, RecordLayout, WireType, numeric, one_byte};
-use crate::names::match_fields;
 use crate::types::Range;
 use crate::value::path;
 use crate::{BoxError, Encode, Value};

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use postgres_types::{Kind as DriverKind, Oid, Type};
+use siqqle_core::facts::{Field, Kind, Name, Shape};
 
-use crate::analysis::facts::{Field, Kind, Name, Shape};
 use crate::row::Columns;
 
 #[derive(Clone, Debug)]

@@ -7,9 +7,10 @@
 use std::path::Path;
 use std::process::{ExitCode, exit};
 
-use siqqle::__private::build::{BuildServer, Schema};
 use siqqle::BoxError;
 use siqqle::scratch::Database;
+use siqqle_core::schema::Schema;
+use siqqle_postgres::scratch::BuildServer;
 use siqqle_tests::TABLES;
 
 fn main() -> ExitCode {

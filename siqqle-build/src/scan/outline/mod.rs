@@ -11,8 +11,9 @@ mod visit;
 
 use std::ops::Range;
 
-use super::cfg::Cfg;
 pub(crate) use types::parse_type;
+
+use super::cfg::Cfg;
 
 /// The outline of a file, or `None` if it does not parse.
 pub(crate) fn of(text: &str) -> Option<Scope> {

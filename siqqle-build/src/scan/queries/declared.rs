@@ -1,6 +1,6 @@
 //! The declarations of `queries!`.
 
-use siqqle::__private::build::same_name;
+use siqqle_core::names::same_name;
 
 use super::placeholders::{Form, Key, Placeholder, Statement};
 use super::question::question;

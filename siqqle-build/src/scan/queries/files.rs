@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::path::Path;
 
-use siqqle::__private::build::{Syntax, Token, TokenKind, text_file, tokenize};
+use siqqle_core::lexer::{Syntax, Token, TokenKind, tokenize};
+use siqqle_core::text_file;
 
 use super::placeholders::{Form, Key, Statement};
 use super::question::question;

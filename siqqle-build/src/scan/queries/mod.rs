@@ -7,10 +7,9 @@ mod question;
 mod text;
 mod unused;
 
-use siqqle::__private::build::Question;
-
 pub(super) use declared::declared;
 pub(super) use files::from_files;
+use siqqle_core::facts::Question;
 pub(crate) use text::SqlText;
 
 use super::cfg::Cfg;

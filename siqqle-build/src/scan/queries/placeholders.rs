@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use siqqle::__private::build::{
+use siqqle_core::lexer::{
     Syntax, Token, TokenKind, controls_transaction, split_statements, tokenize,
 };
 
@@ -57,7 +57,7 @@ impl Statement {
         let fail = |range: Range<usize>, title: &str, help: &str| {
             Diagnostic::error(title).at(sql.span(range, report), "").help(help)
         };
-        let unclosed = |error: siqqle::__private::build::LexError| {
+        let unclosed = |error: siqqle_core::lexer::LexError| {
             fail(error.start..error.start + 1, &error.to_string(), "close it")
         };
         if let Some(at) = sql.text.find('\0') {
@@ -190,7 +190,7 @@ impl Statement {
         let embeds = self.embeds.iter().map(|(range, table)| {
             let name = table.rsplit('.').next().unwrap_or(table);
             let has_alias =
-                siqqle::__private::build::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
+                siqqle_core::lexer::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
                     .flatten()
                     .find(|token| !token.is_blank())
                     .is_some_and(|token| token.is("as"));

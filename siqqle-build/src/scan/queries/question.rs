@@ -1,6 +1,6 @@
 //! What the Rust types of a query's parameters tell the server.
 
-use siqqle::__private::build::Question;
+use siqqle_core::facts::Question;
 
 use super::Param;
 use crate::scan::outline::{Body, Style};

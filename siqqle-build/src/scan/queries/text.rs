@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use siqqle::__private::build::{Lexer, Lookalike, Syntax, TokenKind};
+use siqqle_core::lexer::{Lexer, Lookalike, Syntax, TokenKind};
 
 use crate::diagnostic::{Diagnostic, Report, Span};
 

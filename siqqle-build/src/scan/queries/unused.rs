@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use siqqle::__private::build::{Syntax, TokenKind, tokenize};
+use siqqle_core::lexer::{Syntax, TokenKind, tokenize};
 
 use super::{SqlText, Written};
 use crate::diagnostic::{Diagnostic, Report};

@@ -7,8 +7,7 @@ use bytes::BytesMut;
 use postgres_types::{Format, IsNull, ToSql, Type};
 
 use super::prepare::Prepared;
-use crate::request::Sql;
-use crate::request::Step;
+use crate::request::{Sql, Step};
 use crate::wire::{self, WireType};
 use crate::{BoxError, Error, ErrorKind, Value};
 

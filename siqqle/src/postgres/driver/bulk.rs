@@ -7,16 +7,14 @@ use std::time::Duration;
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
 use futures_util::future::join;
+use siqqle_core::facts::quote_name;
+use siqqle_core::lexer::{Syntax, significant};
 use tokio_postgres::Client;
 
 use super::prepare::Prepared;
 use super::run::Runner;
-use crate::analysis::facts::quote_name;
 use crate::driver::{Health, Stop};
-use crate::lexer::{Syntax, significant};
-use crate::request::Bulk;
-use crate::request::Sink;
-use crate::request::Step;
+use crate::request::{Bulk, Sink, Step};
 use crate::wire::{self, WireType};
 use crate::{Error, ErrorKind, Result};
 

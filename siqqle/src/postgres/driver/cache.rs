@@ -8,9 +8,7 @@ use tokio_postgres::Client;
 
 use super::bind;
 use super::prepare::Prepared;
-use crate::request::Declared;
-use crate::request::Sql;
-use crate::request::Step;
+use crate::request::{Declared, Sql, Step};
 
 pub(super) struct Cache {
     /// By address. A program has only so many, so these are never dropped for room.

@@ -5,9 +5,9 @@
 //! neighbour. So each run is made to depend on a statement that parses only while they are in place.
 
 use postgres_types::{Field, Kind, Oid, Type};
+use siqqle_core::facts::quote_name;
 use tokio_postgres::{Client, Statement};
 
-use crate::analysis::facts::quote_name;
 use crate::{Error, Result};
 
 /// Whether every role that the session can take may name what is in the schema `n`.

@@ -4,20 +4,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use futures_util::future::BoxFuture;
+use siqqle_core::facts::Question;
+use siqqle_core::pool_limits::PoolLimits;
+use siqqle_postgres::ConnectOptions;
+use siqqle_postgres::connect::{HostHistory, HostSearch, OpenConnection, Purpose};
+use siqqle_postgres::describe::{Describer, Refusal};
 
 use super::own::OwnConnection;
 use super::settings;
-use crate::Result;
-use crate::driver::{Connection, Connector};
+use crate::driver::{Connection, Connector, Description};
 use crate::postgres::PoolOptions;
-use crate::postgres::connect::{HostHistory, HostSearch, OpenConnection, Purpose};
 use crate::runtime::spawn;
+use crate::{Error, Result};
 
 #[derive(Clone)]
 pub(crate) struct PostgresConnector(Arc<Shared>);
 
 struct Shared {
-    options: PoolOptions,
+    options: ConnectOptions,
     history: HostHistory,
     /// How often a connection has found that the schema changed under its statements.
     migrations_seen: AtomicU64,
@@ -25,17 +29,15 @@ struct Shared {
 
 impl PostgresConnector {
     pub fn new(options: PoolOptions) -> Self {
-        let (history, migrations_seen) = Default::default();
-        Self(Arc::new(Shared { options, history, migrations_seen }))
+        let PoolOptions { server: mut options, pool } = options;
+        // Unlike the other drivers, this one takes a size of 0 for 1.
+        options.pool = PoolLimits { max_size: pool.max_size.max(1), ..pool };
+        let history = HostHistory::default();
+        Self(Arc::new(Shared { options, history, migrations_seen: AtomicU64::new(0) }))
     }
 
-    pub fn options(&self) -> &PoolOptions {
+    pub(super) fn options(&self) -> &ConnectOptions {
         &self.0.options
-    }
-
-    /// The options for a connection outside the pool, with the likeliest host first.
-    pub fn likeliest_options(&self) -> PoolOptions {
-        self.history().reorder(self.options().clone())
     }
 
     pub(super) fn history(&self) -> &HostHistory {
@@ -53,15 +55,22 @@ impl PostgresConnector {
     async fn open(&self, purpose: Purpose) -> Result<OpenConnection> {
         let Shared { options, history, .. } = &*self.0;
         let setup = (!options.is_pooled()).then(settings::at_start);
-        HostSearch { options, history, purpose, setup: setup.as_deref() }.open().await
+        HostSearch { options, history, purpose, setup: setup.as_deref() }
+            .open()
+            .await
+            .map_err(Error::from_postgres)
     }
 }
 
 impl Connector for PostgresConnector {
+    fn limits(&self) -> PoolLimits {
+        self.options().pool
+    }
+
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
             let opened = self.open(Purpose::Serve).await?;
-            if self.options().hosts.len() > 1 && self.history().take_review() {
+            if self.options().has_several_hosts() && self.history().take_review() {
                 let connector = self.clone();
                 spawn(async move { _ = connector.open(Purpose::Review).await });
             }
@@ -71,5 +80,29 @@ impl Connector for PostgresConnector {
 
     fn attempted_host(&self) -> Option<String> {
         self.history().attempted()
+    }
+
+    fn is_behind_pooler(&self) -> bool {
+        self.options().is_pooled()
+    }
+
+    /// The analysed tree comes as a notice, which a connection of the pool would drop.
+    fn describe<'a>(
+        &'a self,
+        questions: &'a [Question],
+    ) -> BoxFuture<'a, Result<Vec<Description>>> {
+        Box::pin(async move {
+            let options = self.history().reorder(self.options().clone());
+            let mut describer = Describer::connect(&options).await.map_err(Error::from_postgres)?;
+            let mut descriptions = Vec::with_capacity(questions.len());
+            for question in questions {
+                descriptions.push(match describer.facts(question).await {
+                    Ok(facts) => Ok(facts),
+                    Err(Refusal::Statement { message, .. }) => Err(message),
+                    Err(Refusal::Connection(error)) => return Err(Error::from_postgres(error)),
+                });
+            }
+            Ok(descriptions)
+        })
     }
 }

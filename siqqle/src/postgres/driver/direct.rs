@@ -13,12 +13,11 @@ use postgres_protocol::message::backend::{
 };
 use postgres_protocol::message::frontend::{self, BindError};
 use postgres_types::{Format, Type};
+use siqqle_postgres::connect::Channel;
 
 use super::bind;
 use super::prepare::{Prepared, ResultLayout};
-use crate::postgres::connect::Channel;
-use crate::request::Sink;
-use crate::request::Step;
+use crate::request::{Sink, Step};
 use crate::row::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
 
@@ -60,7 +59,7 @@ pub(super) async fn run(
         Ok(End::Refused(body)) => Ok(body),
         Err(lost) => Err(lost),
     };
-    Err(Box::pin(Channel::driver_error(refusal)).await)
+    Err(Error::from_postgres(Box::pin(Channel::driver_error(refusal)).await))
 }
 
 fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use futures_util::future::BoxFuture;
+use siqqle_postgres::connect::{Canceller, Events, OpenConnection};
 use tokio_postgres::Client;
 
 use super::cache::Cache;
@@ -14,9 +15,7 @@ use super::run::Runner;
 use super::stale::{forget_if_stale, is_statement_gone};
 use super::{control, direct};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::postgres::connect::{Canceller, Events, OpenConnection};
-use crate::request::Request;
-use crate::request::Step;
+use crate::request::{Request, Step};
 use crate::{Error, ErrorKind, Result};
 
 /// A migration can change the type that a parameter would get without the server's telling. This
@@ -39,7 +38,7 @@ pub(super) struct OwnConnection {
 
 impl Cancel for Canceller {
     fn cancel(&self) -> BoxFuture<'_, Result<()>> {
-        Box::pin(Self::cancel(self))
+        Box::pin(async { Self::cancel(self).await.map_err(Error::from_postgres) })
     }
 }
 

@@ -1,6 +1,6 @@
 //! Statements that a kept preparation would serve badly, as their text shows.
 
-use crate::lexer::{Syntax, Token, TokenKind, significant};
+use siqqle_core::lexer::{Syntax, Token, TokenKind, significant};
 
 /// Words that end one condition or operand and start another.
 const SEPARATORS: &[&str] = &[

@@ -10,8 +10,8 @@ use std::sync::atomic::{AtomicU8, Ordering};
 use std::task::{Context, Poll, Wake, Waker};
 
 use futures_util::task::AtomicWaker;
+use siqqle_postgres::connect::{Channel, Connection};
 
-use crate::postgres::connect::{Channel, Connection};
 use crate::{Error, ErrorKind, Result};
 
 /// How often the client and the connection may wake each other before other tasks get a turn.

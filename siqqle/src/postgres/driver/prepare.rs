@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use postgres_types::Type;
+use siqqle_core::facts::{CopyTarget, Facts, Field};
 use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Column, Statement};
 
@@ -10,10 +11,7 @@ use super::composites::{self, Composites};
 use super::plans::needs_plan_for_each_call;
 use super::run::Runner;
 use super::{records, settings};
-use crate::analysis::facts::{CopyTarget, Facts, Field};
-use crate::request::Declared;
-use crate::request::Sql;
-use crate::request::Step;
+use crate::request::{Declared, Sql, Step};
 use crate::row::{Columns, embed};
 use crate::wire::{self, Class, WireType};
 use crate::{Error, ErrorKind, Result};

@@ -5,11 +5,11 @@
 //! dropped the statement is still valid, and each later field would be taken for its neighbour.
 
 use postgres_types::Type;
+use siqqle_core::facts::{Field, Kind, Name, Shape};
+use siqqle_core::lexer::{Syntax, significant};
 use tokio_postgres::Client;
 
 use super::composites::{MAY_NAME, fields_in_place};
-use crate::analysis::facts::{Field, Kind, Name, Shape};
-use crate::lexer::{Syntax, significant};
 use crate::{Error, ErrorKind, Result};
 
 /// Columns of one table that stand next to each other in a record.

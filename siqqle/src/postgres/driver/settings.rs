@@ -2,7 +2,7 @@
 //!
 //! They are not in the startup message, which a pooler in session mode would refuse.
 
-use crate::lexer::{Syntax, significant};
+use siqqle_core::lexer::{Syntax, significant};
 
 /// These decide how the server writes floats, bytes and ranges of dates inside JSON. `iso` alone
 /// keeps the order of day and month for input.

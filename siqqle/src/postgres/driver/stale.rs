@@ -2,12 +2,12 @@
 
 use std::error::Error as _;
 
+use siqqle_postgres::connect::STATEMENT_PREFIX;
 use tokio_postgres::Client;
 use tokio_postgres::error::DbError;
 
 use super::cache::Cache;
 use crate::driver::Job;
-use crate::postgres::connect::STATEMENT_PREFIX;
 use crate::request::Request;
 use crate::{Error, ErrorKind, Result};
 

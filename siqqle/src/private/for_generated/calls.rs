@@ -2,12 +2,7 @@
 
 use crate::command::Call;
 use crate::command::gather::{Affected, All, EachSet, Optional, Single};
-use crate::request::Binder;
-use crate::request::Bulk;
-use crate::request::Declared;
-use crate::request::Request;
-use crate::request::Sql;
-use crate::request::Step;
+use crate::request::{Binder, Bulk, Declared, Request, Sql, Step};
 use crate::session::AnyExecutor;
 use crate::value::path;
 use crate::{BoxError, Command, Encode, Executor, FromRow, Result, Value};

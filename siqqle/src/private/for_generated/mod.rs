@@ -6,21 +6,23 @@ mod leaves;
 pub mod own;
 pub mod pick;
 
-pub use calls::{Texts, bulk, call, record};
-pub use leaves::{Leaf, Leaves, read_enum_leaf, read_leaf};
-pub use serde;
-pub use serde_json;
 pub use std::option::Option::{None, Some};
 pub use std::result::Result::Ok;
 
+pub use calls::{Texts, bulk, call, record};
+pub use features::*;
+pub use leaves::{Leaf, Leaves, read_enum_leaf, read_leaf};
+pub use serde;
+pub use serde_json;
+
 pub use crate::checks::{StoredJson, audit_json, verify};
-pub use crate::request::Binder;
-pub use crate::request::Declared;
+pub use crate::request::{Binder, Declared};
 pub use crate::row::Layout;
 pub use crate::value::{Enum, decode_enum, encode_enum};
-pub use crate::{__copy as copy, __own as own};
-pub use crate::{__decode_json as decode_json, __decoder as decoder, __encoder as encoder};
-pub use features::*;
+pub use crate::{
+    __copy as copy, __decode_json as decode_json, __decoder as decoder, __encoder as encoder,
+    __own as own,
+};
 
 /// The logic behind generated serde implementations.
 pub mod json {

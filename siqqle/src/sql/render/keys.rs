@@ -9,9 +9,10 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use siqqle_core::lexer::{Syntax, TokenKind, significant};
+
 use super::Writer;
 use super::paging::unaliased;
-use crate::lexer::{Syntax, TokenKind, significant};
 use crate::sql::expr::{Node, Operator};
 use crate::sql::select::Clauses;
 use crate::sql::{Dialect, Expr};

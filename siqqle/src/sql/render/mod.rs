@@ -22,15 +22,14 @@ mod write;
 use std::borrow::Cow;
 use std::mem::take;
 
-use super::statement::Part;
-use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
-use crate::request::Bounds;
-use crate::request::Plan;
-use crate::request::Step;
-use crate::{Error, ErrorKind, Result};
 use keys::Keys;
 use names::is_word;
 use params::Params;
+
+use super::statement::Part;
+use super::{Call, Delete, Dialect, Expr, Insert, Name, Rendered, Select, Statement, Update};
+use crate::request::{Bounds, Plan, Step};
+use crate::{Error, ErrorKind, Result};
 
 /// Enough for most statements.
 const CAPACITY: usize = 512;

@@ -1,8 +1,9 @@
 //! SQL that the user wrote: whole statements, and fragments within built ones.
 
+use siqqle_core::lexer::{LexError, Token, TokenKind, split_statements, tokenize};
+
 use super::Writer;
 use crate::Value;
-use crate::lexer::{LexError, Token, TokenKind, split_statements, tokenize};
 use crate::sql::expr::Node;
 use crate::sql::{Dialect, Expr};
 

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use siqqle_core::lexer::{Syntax, TokenKind, tokenize};
+
 use super::Writer;
-use crate::lexer::{Syntax, TokenKind, tokenize};
 use crate::sql::{DbType, Dialect, Expr};
 
 /// The type's name for PostgreSQL, SQL Server, MySQL's CAST and SQLite's; empty where there is none.

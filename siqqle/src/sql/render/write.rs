@@ -1,8 +1,9 @@
 //! INSERT, UPDATE and DELETE.
 
+use siqqle_core::lexer::{Syntax, TokenKind, tokenize};
+
 use super::select::Place;
 use super::{Scope, Writer};
-use crate::lexer::{Syntax, TokenKind, tokenize};
 use crate::sql::expr::Node;
 use crate::sql::update::WrittenRows;
 use crate::sql::{Delete, Dialect, Expr, Insert, Name, Update};

@@ -5,9 +5,8 @@ mod with_diesel;
 mod with_siqqle;
 mod with_sqlx;
 
-use siqqle_benches::Result;
-
 pub use by_hand::ByHand;
+use siqqle_benches::Result;
 pub use with_diesel::Diesel;
 pub use with_siqqle::Siqqle;
 pub use with_sqlx::Sqlx;

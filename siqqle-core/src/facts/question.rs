@@ -1,0 +1,16 @@
+//! What there are facts about.
+
+/// A statement to describe. Each list has an entry for each parameter; one that is missing counts
+/// as `None` or `false`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Question {
+    /// The text, with `$1`, `$2`, ... for its parameters.
+    pub sql: String,
+    /// A type in `pg_catalog`, such as `int4` or `_int4`. It is used only where the server finds
+    /// no type, or falls back to `text` for lack of context.
+    pub hints: Vec<Option<String>>,
+    /// Whether the caller can pass NULL. With `None`, it can if the parameter proves `nullable`.
+    pub optional: Vec<Option<bool>>,
+    /// Whether the caller can pass an array with a NULL in it.
+    pub optional_elements: Vec<bool>,
+}

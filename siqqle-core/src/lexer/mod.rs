@@ -1,0 +1,260 @@
+//! Finds parameters and statement ends in SQL text. It knows quoting and comments, and no grammar.
+
+mod lookalikes;
+mod quoted;
+mod statements;
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub use lookalikes::Lookalike;
+pub use statements::{controls_transaction, significant, split_statements};
+
+/// Whose rules of quoting and commenting apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Syntax {
+    /// Nested comments, dollar quotes, `E''` strings and array slices.
+    Postgres,
+    /// Backticks, backslash escapes and `#` comments.
+    MySql,
+    /// Backticks and brackets around names.
+    Sqlite,
+}
+
+/// A piece of SQL text. The pieces of a text, in order, are that text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token<'a> {
+    /// What it is.
+    pub kind: TokenKind,
+    /// Its text.
+    pub text: &'a str,
+    /// Its byte offset.
+    pub start: usize,
+}
+
+/// The kinds of [`Token`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TokenKind {
+    /// White space.
+    Space,
+    /// A line or block comment.
+    Comment,
+    /// A keyword or an unquoted name.
+    Word,
+    /// A quoted name.
+    QuotedName,
+    /// A string in any kind of quotes.
+    Text,
+    /// A number.
+    Number,
+    /// `:name` or `@name`; on MySQL also `?name`.
+    Named,
+    /// The `:name` of `a[:name]`: a parameter if one has that name, and otherwise a slice.
+    NamedOrSlice,
+    /// `$1`; on MySQL and SQLite, `?`.
+    Positional,
+    /// `::`, or any other single character.
+    Symbol,
+}
+
+/// A quote or a comment that never ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct LexError {
+    /// The byte offset where it opens.
+    pub start: usize,
+    /// What is open, such as "string".
+    pub what: &'static str,
+}
+
+/// The tokens of a text, read on demand. It ends after its first error.
+#[derive(Clone, Debug)]
+pub struct Lexer<'a> {
+    sql: &'a str,
+    syntax: Syntax,
+    position: usize,
+    /// The last token that was neither space nor comment.
+    previous: Option<Token<'a>>,
+    /// For each open bracket or parenthesis, whether it is an array subscript.
+    open: Vec<bool>,
+}
+
+/// Words after which an operand starts, so that a colon there opens a parameter.
+const BEFORE_OPERAND: &[&str] = &[
+    "all",
+    "and",
+    "any",
+    "array",
+    "between",
+    "by",
+    "case",
+    "distinct",
+    "else",
+    "escape",
+    "for",
+    "from",
+    "having",
+    "ilike",
+    "in",
+    "like",
+    "limit",
+    "not",
+    "offset",
+    "on",
+    "or",
+    "returning",
+    "select",
+    "then",
+    "when",
+    "where",
+    "zone",
+];
+
+/// All tokens of `sql`.
+pub fn tokenize(sql: &str, syntax: Syntax) -> Result<Vec<Token<'_>>, LexError> {
+    Lexer::new(sql, syntax).collect()
+}
+
+impl Token<'_> {
+    /// The byte offset just past it.
+    pub fn end(&self) -> usize {
+        self.start + self.text.len()
+    }
+
+    /// Whether it is space or a comment.
+    pub fn is_blank(&self) -> bool {
+        matches!(self.kind, TokenKind::Space | TokenKind::Comment)
+    }
+
+    /// Whether it is this keyword, in any case, or this symbol.
+    pub fn is(&self, text: &str) -> bool {
+        matches!(self.kind, TokenKind::Word | TokenKind::Symbol)
+            && self.text.eq_ignore_ascii_case(text)
+    }
+
+    fn ends_operand(&self) -> bool {
+        match self.kind {
+            TokenKind::Word => !BEFORE_OPERAND.iter().any(|word| self.is(word)),
+            TokenKind::Symbol => self.is(")") || self.is("]"),
+            _ => true,
+        }
+    }
+}
+
+impl<'a> Lexer<'a> {
+    /// Starts at the beginning of `sql`.
+    pub fn new(sql: &'a str, syntax: Syntax) -> Self {
+        Self { sql, syntax, position: 0, previous: None, open: Vec::new() }
+    }
+
+    /// The kind and length of the token that starts `rest`.
+    fn classify(&self, rest: &str) -> Result<(TokenKind, usize), &'static str> {
+        if let Some(found) = quoted::scan(rest, self.syntax) {
+            return found;
+        }
+        let postgres = self.syntax == Syntax::Postgres;
+        let bytes = rest.as_bytes();
+        let run = |from: usize, keep: fn(&u8) -> bool| {
+            from + bytes[from..].iter().take_while(|b| keep(b)).count()
+        };
+        Ok(match bytes {
+            [first, ..] if is_space(first) => (TokenKind::Space, run(0, is_space)),
+            [first, ..] if starts_name(first) => {
+                (TokenKind::Word, run(0, |b| continues_name(b) || *b == b'$'))
+            }
+            [b'0'..=b'9', ..] => {
+                (TokenKind::Number, run(0, |b| b.is_ascii_alphanumeric() || b"._".contains(b)))
+            }
+            [b':', b':', ..] => (TokenKind::Symbol, 2),
+            [b'$', b'0'..=b'9', ..] if self.syntax != Syntax::MySql => {
+                (TokenKind::Positional, run(1, u8::is_ascii_digit))
+            }
+            [sigil @ (b':' | b'@' | b'?'), next, ..] if starts_name(next) => {
+                match self.parameter_kind(*sigil) {
+                    Some(kind) => (kind, run(1, continues_name)),
+                    None => (TokenKind::Symbol, 1),
+                }
+            }
+            [b'?', ..] if !postgres => (TokenKind::Positional, run(1, u8::is_ascii_digit)),
+            _ => (TokenKind::Symbol, 1),
+        })
+    }
+
+    /// Whether a sigil followed by a name is a parameter here.
+    fn parameter_kind(&self, sigil: u8) -> Option<TokenKind> {
+        let Some(previous) = self.previous else {
+            return Some(TokenKind::Named);
+        };
+        let adjacent = previous.end() == self.position;
+        let after_operand = previous.ends_operand();
+        let in_subscript = self.open.last() == Some(&true);
+        let is_parameter = match sigil {
+            b'?' => self.syntax == Syntax::MySql,
+            // The operators `<@`, `@@` and `^@`, and MySQL's `user@host`.
+            b'@' => {
+                let operators: &[&str] =
+                    if self.syntax == Syntax::Postgres { &["<", "@", "^"] } else { &["@"] };
+                !(adjacent && (after_operand || operators.iter().any(|symbol| previous.is(symbol))))
+            }
+            _ if in_subscript && previous.is("[") => return Some(TokenKind::NamedOrSlice),
+            // `a[lo:hi]` and `json_object('key':value)`.
+            _ => !(after_operand && (adjacent || in_subscript || previous.kind == TokenKind::Text)),
+        };
+        is_parameter.then_some(TokenKind::Named)
+    }
+
+    fn remember(&mut self, token: Token<'a>) {
+        if token.is("(") {
+            self.open.push(false);
+        } else if token.is("[") {
+            self.open.push(self.previous.is_some_and(|before| before.ends_operand()));
+        } else if token.is(")") || token.is("]") {
+            self.open.pop();
+        }
+        if !token.is_blank() {
+            self.previous = Some(token);
+        }
+    }
+}
+
+impl<'a> Iterator for Lexer<'a> {
+    type Item = Result<Token<'a>, LexError>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let start = self.position;
+        let rest = self.sql.get(start..).filter(|rest| !rest.is_empty())?;
+        match self.classify(rest) {
+            Ok((kind, length)) => {
+                let token = Token { kind, text: &rest[..length], start };
+                self.position += length;
+                self.remember(token);
+                Some(Ok(token))
+            }
+            Err(what) => {
+                self.position = self.sql.len();
+                Some(Err(LexError { start, what }))
+            }
+        }
+    }
+}
+
+impl fmt::Display for LexError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "this {} is never closed", self.what)
+    }
+}
+
+impl std::error::Error for LexError {}
+
+fn is_space(byte: &u8) -> bool {
+    byte.is_ascii_whitespace() || *byte == 0x0b
+}
+
+/// Servers take every byte of a non-ASCII character for a letter.
+fn starts_name(byte: &u8) -> bool {
+    byte.is_ascii_alphabetic() || *byte == b'_' || !byte.is_ascii()
+}
+
+fn continues_name(byte: &u8) -> bool {
+    starts_name(byte) || byte.is_ascii_digit()
+}

@@ -1,0 +1,242 @@
+//! One connection, used so that nothing outlives a transaction and every wait ends.
+
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::Poll;
+use std::time::Duration;
+
+use postgres_types::Type;
+use tokio_postgres::error::{DbError, Severity};
+use tokio_postgres::{AsyncMessage, Client, Row};
+
+use crate::catalog::Oid;
+use crate::connect;
+use crate::connect::Connection;
+use crate::error::{Error, ErrorKind, Result};
+use crate::options::ConnectOptions;
+use crate::tree::Nodes;
+
+/// With these, the server reports each statement's tree in a notice.
+const SEND_TREES: &str = "set local client_min_messages = log; \
+    set local debug_pretty_print = off; set local debug_print_rewritten = on";
+
+/// A tree is a message of the level LOG, which the server's own log ranks above ERROR.
+const SPARE_LOG: &str = "set local log_min_messages = fatal";
+
+/// Keeps users' objects out of catalog queries, and compilation from slowing them.
+const READ_CATALOG: &str = "set local search_path = pg_catalog, pg_temp; set local jit = off";
+
+pub struct DescribeConnection {
+    client: Client,
+    reader: Reader,
+    begin_prepare: String,
+    begin_lookup: String,
+    /// An exchange was abandoned halfway, so its transaction may still be open.
+    interrupted: bool,
+}
+
+struct Reader {
+    connection: Connection,
+    server: String,
+    patience: Duration,
+    /// The first tree that came during the last wait.
+    tree: Option<String>,
+}
+
+pub struct Prepared {
+    pub params: Vec<Type>,
+    pub columns: Vec<(String, Oid)>,
+    pub tree: Option<Nodes>,
+}
+
+/// What the server made of a statement.
+pub type Verdict = std::result::Result<Prepared, Box<DbError>>;
+
+impl DescribeConnection {
+    pub async fn open(options: &ConnectOptions) -> Result<Self> {
+        // Unnamed statements leave nothing behind, whether or not there is a pooler.
+        let link = connect::open(&options.clone().transaction_pooler(true)).await?;
+        let limit = options.connect_timeout.min(Duration::from_secs(3600));
+        let spare_log = match link.connection.parameter("is_superuser") {
+            Some("on") => SPARE_LOG.to_owned(),
+            // Only a try shows whether a hosted server allows it. A caught refusal is not logged.
+            _ => format!(
+                "do 'begin {SPARE_LOG}; exception when insufficient_privilege then null; end'"
+            ),
+        };
+        let mut session = Self {
+            client: link.client,
+            reader: Reader {
+                connection: link.connection,
+                server: format!("{}:{}", link.host, link.port),
+                patience: limit * 3,
+                tree: None,
+            },
+            begin_prepare: String::new(),
+            begin_lookup: String::new(),
+            interrupted: false,
+        };
+        let milliseconds = limit.as_millis().max(1);
+        let timeouts = format!(
+            "set local lock_timeout = {milliseconds}; set local statement_timeout = {}",
+            milliseconds * 2
+        );
+        let begin = session.extend("begin read only", &timeouts).await?;
+        let begin_unlogged = session.extend(&begin, &spare_log).await?;
+        session.begin_prepare = session.extend(&begin_unlogged, SEND_TREES).await?;
+        session.begin_lookup = session.extend(&begin, READ_CATALOG).await?;
+        Ok(session)
+    }
+
+    /// `begin` followed by `settings`, if the server accepts those.
+    async fn extend(&mut self, begin: &str, settings: &str) -> Result<String> {
+        let extended = format!("{begin}; {settings}");
+        let accepted = self.reader.wait(self.client.batch_execute(&extended)).await?.is_ok();
+        self.end().await?;
+        Ok(if accepted { extended } else { begin.to_owned() })
+    }
+
+    pub async fn prepare(&mut self, sql: &str) -> Result<Verdict> {
+        self.start().await?;
+        self.reader.run(self.client.batch_execute(&self.begin_prepare)).await?;
+        let answer = self.reader.wait(self.client.prepare(sql)).await?;
+        let tree = self.reader.tree.take();
+        let verdict = match answer {
+            Ok(statement) => {
+                let columns = statement.columns().iter();
+                Ok(Ok(Prepared {
+                    params: statement.params().to_vec(),
+                    columns: columns.map(|it| (it.name().to_owned(), it.type_().oid())).collect(),
+                    tree: tree.as_deref().and_then(Nodes::from_notice),
+                }))
+            }
+            Err(error) => self.blame(error).map(Err),
+        };
+        let ended = self.end().await;
+        verdict.and_then(|verdict| ended.map(|()| verdict))
+    }
+
+    /// The error as the fault of the statement, unless it is the server's.
+    fn blame(&self, error: tokio_postgres::Error) -> Result<Box<DbError>> {
+        let is_fault = |report: &&DbError| {
+            let is_fatal =
+                matches!(report.parsed_severity(), Some(Severity::Fatal | Severity::Panic));
+            // The connection, a deadlock, resources, an operator, the system; then a lock timeout.
+            let classes = ["08", "40", "53", "57", "58", "55P03"];
+            !is_fatal && !classes.iter().any(|class| report.code().code().starts_with(class))
+        };
+        if let Some(report) = error.as_db_error().filter(is_fault) {
+            return Ok(Box::new(report.clone()));
+        }
+        let error = Error::postgres(error);
+        let server = &self.reader.server;
+        Err(match error.code() {
+            Some("55P03") => error.reclassify(
+                ErrorKind::Timeout,
+                &format!(
+                    "a table on {server} stays locked; try again when its migration has ended"
+                ),
+            ),
+            _ => self.reader.failed(error),
+        })
+    }
+
+    /// Runs queries on the catalog, each with a list of OIDs for `$1`. An empty list finds no rows.
+    pub async fn look_up<const N: usize>(
+        &mut self,
+        queries: [(&str, &[Oid]); N],
+    ) -> Result<[Vec<Row>; N]> {
+        self.start().await?;
+        self.reader.run(self.client.batch_execute(&self.begin_lookup)).await?;
+        let mut answers = [const { Vec::new() }; N];
+        for ((sql, oids), answer) in queries.into_iter().zip(&mut answers) {
+            if !oids.is_empty() {
+                let rows = self
+                    .reader
+                    .run(self.client.query_typed(sql, &[(&oids, Type::OID_ARRAY)]))
+                    .await;
+                match rows {
+                    Ok(rows) => *answer = rows,
+                    Err(error) if error.code().is_some() => {
+                        return self.end().await.and(Err(error));
+                    }
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        self.end().await?;
+        Ok(answers)
+    }
+
+    /// Runs one query on the catalog that takes no parameter.
+    pub async fn list(&mut self, sql: &str) -> Result<Vec<Row>> {
+        self.start().await?;
+        self.reader.run(self.client.batch_execute(&self.begin_lookup)).await?;
+        let rows = self.reader.run(self.client.query_typed(sql, &[])).await?;
+        self.end().await.map(|()| rows)
+    }
+
+    async fn start(&mut self) -> Result<()> {
+        if self.interrupted {
+            self.end().await?;
+        }
+        self.interrupted = true;
+        Ok(())
+    }
+
+    async fn end(&mut self) -> Result<()> {
+        self.reader.run(self.client.batch_execute("rollback")).await?;
+        self.interrupted = false;
+        Ok(())
+    }
+}
+
+impl Reader {
+    async fn run<T>(
+        &mut self,
+        work: impl Future<Output = std::result::Result<T, tokio_postgres::Error>>,
+    ) -> Result<T> {
+        self.wait(work).await?.map_err(|error| self.failed(Error::postgres(error)))
+    }
+
+    /// Drives the connection until `work` is done or patience runs out.
+    async fn wait<T>(&mut self, work: impl Future<Output = T>) -> Result<T> {
+        self.tree = None;
+        let mut work = pin!(work);
+        let patience = self.patience;
+        let driven = poll_fn(|context| {
+            loop {
+                if let Poll::Ready(output) = work.as_mut().poll(context) {
+                    return Poll::Ready(Ok(output));
+                }
+                let error = match std::task::ready!(self.connection.poll_message(context)) {
+                    Some(Ok(AsyncMessage::Notice(notice))) => {
+                        self.note(&notice);
+                        continue;
+                    }
+                    Some(Ok(_)) => continue,
+                    Some(Err(error)) => Error::postgres(error),
+                    None => Error::new(ErrorKind::Connection, "the connection is closed"),
+                };
+                return Poll::Ready(Err(self.failed(error)));
+            }
+        });
+        tokio::time::timeout(patience, driven).await.unwrap_or_else(|_| {
+            let message = format!("{} gave no answer within {patience:?}", self.server);
+            Err(Error::new(ErrorKind::Timeout, message))
+        })
+    }
+
+    /// Later trees are of the driver's look-ups, and one with a context is of a domain's check.
+    fn note(&mut self, notice: &DbError) {
+        let is_tree = |detail: &&str| detail.starts_with("({QUERY") || detail.trim() == "<>";
+        if self.tree.is_none() && notice.where_().is_none() {
+            self.tree = notice.detail().filter(is_tree).map(str::to_owned);
+        }
+    }
+
+    fn failed(&self, error: Error) -> Error {
+        let kind = error.kind;
+        error.reclassify(kind, &format!("could not describe a statement on {}", self.server))
+    }
+}

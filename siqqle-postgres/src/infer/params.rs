@@ -1,0 +1,91 @@
+//! What the statement does with each parameter.
+
+use super::Inference;
+use super::logic::Claim;
+use super::value::{Array, Form, Value};
+use crate::catalog::Oid;
+
+/// A parameter as the server and the caller describe it.
+pub struct Parameter {
+    pub ty: Oid,
+    /// Whether the caller can pass NULL. With `None`, its use decides.
+    pub optional: Option<bool>,
+    pub optional_elements: bool,
+    pub needs_cast: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct Usage {
+    /// It is stored in a nullable column or tested for NULL.
+    invites_null: bool,
+    pub required: bool,
+    /// A table and the index of a column.
+    stored_in: Option<(Oid, usize)>,
+    compared_with: Option<(Oid, usize)>,
+    pub clause: Option<&'static str>,
+}
+
+impl Usage {
+    pub fn is_nullable(&self) -> bool {
+        self.invites_null && !self.required
+    }
+
+    pub fn column(&self) -> Option<(Oid, usize)> {
+        self.stored_in.or(self.compared_with)
+    }
+}
+
+impl Inference<'_> {
+    pub fn parameter(&mut self, index: usize, param: &Parameter, may_be_null: bool) -> Value {
+        let null = if may_be_null { self.logic.unknown() } else { Claim::FALSE };
+        let value = Value { params: vec![index], ..self.fresh(param.ty, null) };
+        match self.catalog.element(param.ty).filter(|_| !param.optional_elements) {
+            Some(ty) => value.with_form(Form::array(Array::of(self.fresh(ty, Claim::FALSE)))),
+            None => value,
+        }
+    }
+
+    fn note(&mut self, value: &Value, note: impl Fn(&mut Usage)) {
+        for &param in &value.params {
+            self.usages.get_mut(param).map(&note);
+        }
+    }
+
+    pub fn note_null_test(&mut self, value: &Value) {
+        self.note(value, |usage| usage.invites_null = true);
+    }
+
+    pub fn note_comparison(&mut self, value: &Value, other: &Value) {
+        self.note(value, |usage| usage.compared_with = usage.compared_with.or(other.origin));
+    }
+
+    pub fn suggest_name(&mut self, value: &Value, clause: &'static str) {
+        self.note(value, |usage| usage.clause = usage.clause.or(Some(clause)));
+    }
+
+    /// `refused_when` is given for a column that refuses NULL, and holds when the value gets there.
+    pub fn note_store(
+        &mut self,
+        value: &Value,
+        column: (Oid, usize),
+        is_nullable: bool,
+        refused_when: Option<Claim>,
+    ) {
+        self.note(value, |usage| {
+            usage.stored_in = usage.stored_in.or(Some(column));
+            usage.invites_null |= is_nullable;
+        });
+        let Some(reached) = refused_when else { return };
+        // A condition such as `where $1 is not null` keeps NULL away from the column.
+        for &param in &value.params {
+            let null = self.params[param].null;
+            let is_unguarded = reached == Claim::TRUE || {
+                let arrives = self.logic.and(null, value.null);
+                self.logic.possible(reached, arrives)
+            };
+            if let Some(usage) = self.usages.get_mut(param) {
+                usage.required |= is_unguarded;
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Runs a schema's files on an empty scratch database.
+
+use std::ops::Range;
+use std::pin::pin;
+
+use bytes::Bytes;
+use futures_util::SinkExt;
+use siqqle_core::lexer::{Lexer, Lookalike, Syntax};
+use siqqle_core::schema::{Fault, Schema, SchemaFile, Step};
+use tokio_postgres::error::{ErrorPosition, SqlState};
+use tokio_postgres::{Client, Error as DriverError};
+
+use super::connection;
+use super::error::{MigrationError, Result, ScratchError};
+use super::statement::{Remedy, Statement};
+use crate::error::Error;
+
+const DUMP_HEADER: &str = "-- PostgreSQL database dump";
+const COPY_CHUNK: usize = 64 * 1024;
+
+/// What a statement raises that has to run outside a transaction, or in a later one.
+const NEEDS_OWN_TRANSACTION: [SqlState; 4] = [
+    SqlState::ACTIVE_SQL_TRANSACTION,
+    SqlState::UNSAFE_NEW_ENUM_VALUE_USAGE,
+    SqlState::INVALID_TRANSACTION_TERMINATION,
+    SqlState::OBJECT_IN_USE,
+];
+
+/// Gives each file the session that it would find if it were the only one to run.
+const FRESH_SESSION: &str = "
+    reset role; reset all;
+    set client_min_messages = error;
+    select pg_catalog.set_config(split_part(setting, '=', 1),
+                                 substr(setting, strpos(setting, '=') + 1), false)
+    from pg_catalog.pg_db_role_setting, unnest(setconfig) as setting
+    where setrole = 0
+      and setdatabase = (select oid from pg_catalog.pg_database where datname = current_database())";
+
+pub fn load(url: &str, schema: &Schema) -> Result<()> {
+    connection::with_client(url, async |client| {
+        let row = client.query_one("select quote_ident(current_database())", &[]).await;
+        let database: String = row.and_then(|row| row.try_get(0)).map_err(Error::postgres)?;
+        for file in schema.files() {
+            Loader { client, database: &database, file }.run().await?;
+        }
+        Ok(())
+    })
+}
+
+struct Loader<'a> {
+    client: &'a Client,
+    /// The database's name, quoted.
+    database: &'a str,
+    file: &'a SchemaFile,
+}
+
+struct Failure {
+    error: DriverError,
+    /// The statement, unless it was one of ours.
+    sql: Option<Range<usize>>,
+}
+
+impl Loader<'_> {
+    /// Runs the file in one transaction as migration tools do, or else statement by statement.
+    async fn run(&self) -> Result<()> {
+        let steps = self.file.steps().map_err(|fault| self.error(fault))?;
+        let has_own = steps.iter().any(|step| {
+            Statement::new(&self.file.text[step.sql.clone()]).leaves_transaction_open().is_some()
+        });
+        let mut outcome = self.run_steps(&steps, !has_own).await;
+        let code = outcome.as_ref().err().and_then(|failure| failure.error.code());
+        if !has_own && code.is_some_and(|code| NEEDS_OWN_TRANSACTION.contains(code)) {
+            self.client.batch_execute("rollback").await.map_err(Error::postgres)?;
+            outcome = self.run_steps(&steps, false).await;
+        }
+        // A deferred constraint fails at our COMMIT, for which the last statement stands.
+        let last = steps.last().map_or(0..0, |step| step.sql.clone());
+        outcome.map_err(|Failure { error, sql }| self.explain(error, sql.unwrap_or(last)))
+    }
+
+    async fn run_steps(&self, steps: &[Step], wrapped: bool) -> std::result::Result<(), Failure> {
+        let own = async |sql| {
+            self.client.batch_execute(sql).await.map_err(|error| Failure { error, sql: None })
+        };
+        own(FRESH_SESSION).await?;
+        if wrapped {
+            own("begin").await?;
+        }
+        let mut in_transaction = wrapped;
+        // `pg_dump --clean` starts by dropping what an empty database does not have.
+        let mut cleaning = self.file.text.lines().take(5).any(|line| line == DUMP_HEADER);
+        for step in steps {
+            let statement = Statement::new(&self.file.text[step.sql.clone()]);
+            let outcome = if let Some(data) = &step.data {
+                self.copy(statement.sql, &self.file.text[data.clone()]).await
+            } else if let Some(setting) = statement.default_setting() {
+                let sql = format!("alter database {} {setting}", self.database);
+                self.client.batch_execute(&sql).await
+            } else if statement.is_skipped() {
+                Ok(())
+            } else {
+                self.execute(&statement, in_transaction && !statement.controls_transaction()).await
+            };
+            cleaning &= !statement.starts("create");
+            if let Err(error) = outcome
+                && !(cleaning && statement.starts("drop|alter") && names_something_absent(&error))
+            {
+                return Err(Failure { error, sql: Some(step.sql.clone()) });
+            }
+            in_transaction = statement.leaves_transaction_open().unwrap_or(in_transaction);
+        }
+        if in_transaction { own("commit").await } else { Ok(()) }
+    }
+
+    /// Runs a statement, making up for what this server lacks. If `guarded`, a savepoint keeps
+    /// the transaction usable after a failure.
+    async fn execute(
+        &self,
+        statement: &Statement<'_>,
+        guarded: bool,
+    ) -> std::result::Result<(), DriverError> {
+        let mut tried = Vec::new();
+        loop {
+            let Err(error) = self.attempt(statement.sql, guarded).await else { return Ok(()) };
+            match error.as_db_error().and_then(|reported| statement.remedy(reported)) {
+                Some(Remedy::Ignore) => return Ok(()),
+                Some(Remedy::First(sql)) if !tried.contains(&sql) => {
+                    // If this fails, the statement's own error comes again and says more.
+                    let _ = self.attempt(&sql, guarded).await;
+                    tried.push(sql);
+                }
+                _ => return Err(error),
+            }
+        }
+    }
+
+    async fn attempt(&self, sql: &str, guarded: bool) -> std::result::Result<(), DriverError> {
+        if !guarded {
+            return self.client.batch_execute(sql).await;
+        }
+        self.client.batch_execute("savepoint siqqle").await?;
+        let outcome = self.client.batch_execute(sql).await;
+        let end = if outcome.is_ok() { "release siqqle" } else { "rollback to siqqle" };
+        outcome.and(self.client.batch_execute(end).await)
+    }
+
+    async fn copy(&self, sql: &str, data: &str) -> std::result::Result<(), DriverError> {
+        let mut sink = pin!(self.client.copy_in::<_, Bytes>(sql).await?);
+        for chunk in data.as_bytes().chunks(COPY_CHUNK) {
+            sink.send(Bytes::copy_from_slice(chunk)).await?;
+        }
+        sink.finish().await.map(drop)
+    }
+
+    fn explain(&self, error: DriverError, statement: Range<usize>) -> ScratchError {
+        let Some(reported) = error.as_db_error() else {
+            let message = Error::postgres(error).to_string();
+            return self.error(Fault { range: statement, message, hint: None });
+        };
+        let sql = &self.file.text[statement.clone()];
+        let token = match reported.position() {
+            Some(ErrorPosition::Original(position)) => token_at(sql, *position),
+            _ => None,
+        };
+        let range = token.map(|at| statement.start + at.start..statement.start + at.end);
+        let hint = Statement::new(sql).advice(reported).or(reported.hint());
+        let near = range.as_ref().map_or(0, |range| range.start - statement.start);
+        let lookalike = Lookalike::near(sql, Syntax::Postgres, near)
+            .map(|it| it.in_text(&self.file.text, statement.start));
+        let notes: Vec<_> = [lookalike.as_deref(), reported.detail(), hint, reported.where_()]
+            .into_iter()
+            .flatten()
+            .collect();
+        self.error(Fault {
+            range: range.unwrap_or(statement),
+            message: reported.message().to_owned(),
+            hint: (!notes.is_empty()).then(|| notes.join("\n")),
+        })
+    }
+
+    fn error(&self, Fault { range, message, hint }: Fault) -> ScratchError {
+        let (path, text) = (self.file.path.clone(), self.file.text.clone());
+        ScratchError::Migration(Box::new(MigrationError { path, text, range, message, hint }))
+    }
+}
+
+/// The token at a position that counts characters from 1, or the last one if that is the end.
+fn token_at(sql: &str, position: u32) -> Option<Range<usize>> {
+    let index = usize::try_from(position.checked_sub(1)?).ok()?;
+    let (start, _) = sql.char_indices().nth(index).or_else(|| sql.char_indices().next_back())?;
+    let token = Lexer::new(&sql[start..], Syntax::Postgres).next()?.ok()?;
+    Some(start..start + token.end())
+}
+
+fn names_something_absent(error: &DriverError) -> bool {
+    error.as_db_error().is_some_and(|reported| reported.message().ends_with("does not exist"))
+}

@@ -1,0 +1,23 @@
+//! Private PostgreSQL servers, for the build step and for tests.
+
+mod build_server;
+mod cache;
+mod connection;
+#[cfg_attr(not(feature = "embedded"), path = "no_embedded.rs")]
+mod embedded;
+mod error;
+mod folder;
+mod load;
+mod process;
+mod programs;
+mod server;
+mod shared;
+mod statement;
+mod system;
+
+pub use build_server::BuildServer;
+pub use embedded::Embedded;
+pub use error::{MigrationError, ScratchError};
+pub use programs::Programs;
+pub use server::Server;
+pub use shared::SharedServer;
