@@ -118,6 +118,8 @@ impl Checker<'_> {
             (false, _) => {
                 if !at.is_read() {
                     self.warn_of_one_direction(item, at);
+                } else if !at.is_json() {
+                    self.warn_of_check_around_reader(item);
                 }
                 self.fit_plainly(ty, item, arguments, shape, at);
             }

@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use siqqle_core::facts::Shape;
+use siqqle_core::facts::{Document, Kind, Shape};
 
 use super::fit::Value;
 use super::needs::Urgency;
@@ -33,7 +33,10 @@ impl Checker<'_> {
             Value::Leaf(Leaf::Raw | Leaf::Void) => return false,
             Value::Leaf(leaf) => leaf,
             Value::Labels(_) => Leaf::Text,
-            _ => return false,
+            _ => {
+                self.warn_of_column_with_parts(item, shape, at);
+                return false;
+            }
         };
         if !found.traits.when("Deserialize").is_never() {
             self.warn_of_derived_reader(item, at);
@@ -48,10 +51,35 @@ impl Checker<'_> {
         true
     }
 
-    fn warn_of_derived_reader(&mut self, item: ItemId, at: &Position<'_>) {
+    fn has_reader_by_hand(&self, item: ItemId) -> bool {
+        let traits = &self.program[item].traits;
+        traits.has("Decode") || (traits.has("FromSql") && !traits.is_derived("FromSql"))
+    }
+
+    /// JSON does not keep enough of an array or a record to make the column of it again.
+    fn warn_of_column_with_parts(&mut self, item: ItemId, shape: &Shape, at: &Position<'_>) {
         let found = &self.program[item];
-        let is_by_hand = found.traits.has("Decode")
-            || (found.traits.has("FromSql") && !found.traits.is_derived("FromSql"));
+        match &shape.kind {
+            Kind::Json { document: Document::Converted(column), .. } => {
+                self.warn_of_column_with_parts(item, column, at);
+            }
+            Kind::Array(_) | Kind::Record(..)
+                if self.has_reader_by_hand(item) && found.traits.when("Deserialize").is_never() =>
+            {
+                let title = format!(
+                    "`{}` is an array or a record inside JSON, so `{}` is filled plainly and not by its `Decode` or `FromSql`",
+                    at.path(),
+                    found.name()
+                );
+                let fix = "select it outside JSON, or give the type a `Deserialize` that reads the same value";
+                self.found.push(Diagnostic::warning(title).at(at.written_at, "").help(fix));
+            }
+            _ => {}
+        }
+    }
+
+    fn warn_of_derived_reader(&mut self, item: ItemId, at: &Position<'_>) {
+        let (found, is_by_hand) = (&self.program[item], self.has_reader_by_hand(item));
         let says_how = self.converts_by_serde(item, true)
             || found.definition.attributes.serde().next().is_some();
         if is_by_hand && !says_how && matches!(found.definition.body, Body::Struct(_)) {

@@ -177,6 +177,10 @@ pub(crate) struct Own {
     pub renames_fields: bool,
     pub is_read_by_serde: bool,
     pub is_written_by_serde: bool,
+    /// It has both halves of serde, owns its data, and says `into` or `serialize_with`.
+    pub has_writing_option: bool,
+    /// It is a newtype around one built-in value.
+    pub wraps_scalar: bool,
     /// It may have a `Decode` or a `FromSql`.
     pub reads_itself: bool,
 }

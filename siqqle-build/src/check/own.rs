@@ -13,7 +13,7 @@ use super::needs::{Need, Urgency};
 use super::position::Position;
 use crate::diagnostic::Diagnostic;
 use crate::scan::outline::{Attributes, Body, Style, Variant, parse_type};
-use crate::scan::program::{ItemId, Leaf, Type};
+use crate::scan::program::{ItemId, Leaf, Type, View};
 
 /// The serde options that put the user's own code into one direction.
 const READING: &[&str] = &["from", "try_from", "with", "deserialize_with", "as"];
@@ -166,6 +166,22 @@ impl Checker<'_> {
         }
     }
 
+    /// Warns of a newtype that leaves its column to its field, past the check that it has for JSON.
+    pub(super) fn warn_of_check_around_reader(&mut self, item: ItemId) {
+        let found = &self.program[item];
+        if found.definition.attributes.has_serde(&["try_from"])
+            && self.has_own_half(item, true)
+            && self.inner_field(item, false).is_some()
+        {
+            let title = format!(
+                "`{}` is read by the `Decode` or `FromSql` of its field, so its `try_from` does not run",
+                found.name()
+            );
+            let fix = "implement `siqqle::Decode` for it, and check the value there";
+            self.found.push(Diagnostic::warning(title).at(found.span(), "").help(fix));
+        }
+    }
+
     pub(super) fn implementation(&self, item: ItemId, name: &str) -> Implementation {
         match self.program[item].traits.is_derived(name) {
             _ if self.is_fieldless_enum(item) => Implementation::OfEnum,
@@ -190,6 +206,14 @@ impl Checker<'_> {
             is_read_by_serde,
             is_written_by_serde: self.converts_by_serde(item, false)
                 && (is_read_back || need.is_serde_only),
+            has_writing_option: self.has_option(item, WRITING)
+                && traits.has("Serialize")
+                && traits.has("Deserialize")
+                && !generics.has_lifetimes,
+            wraps_scalar: self.inner_field(item, false).is_some_and(|field| {
+                let inner = self.program.field_type(item, &[], field);
+                matches!(inner.view(), View::Leaf(leaf, _) if !matches!(leaf, Leaf::Document | Leaf::Dynamic))
+            }),
             reads_itself: self.reads_itself(item),
         }
     }

@@ -169,13 +169,13 @@ fn decode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
 
 fn encode(mapping: &Mapping, conversion: Conversion) -> TokenStream {
     let fields = mapping.generic_fields.iter().map(|ty| code(ty));
-    let to_sql = own::bound(mapping, |own| own.has_to_sql, "ToSql");
+    let own_bounds = own::writing_bounds(mapping);
     let header = header(
         mapping,
         &Cfg::ALWAYS,
         None,
         quote!(::siqqle::Encode),
-        quote!(#(#fields: ::siqqle::Encode,)* #to_sql),
+        quote!(#(#fields: ::siqqle::Encode,)* #own_bounds),
     );
     let body = own::encode(mapping, |owner| match (conversion, &mapping.form) {
         (Conversion::Parts, Form::Labels { .. }) => Some(quote!(private::encode_enum(#owner))),

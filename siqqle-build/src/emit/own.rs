@@ -19,17 +19,37 @@ pub(super) fn bound(mapping: &Mapping, has: fn(&Own) -> bool, name: &str) -> Opt
     is_needed.then(|| code(&format!("Self: private::own::{name},")))
 }
 
+/// The bounds of a generic `Encode`, for the traits that its body looks for.
+pub(super) fn writing_bounds(mapping: &Mapping) -> TokenStream {
+    let Some(own) = mapping.own.as_ref().filter(|_| !mapping.generics.types.is_empty()) else {
+        return quote!();
+    };
+    let to_sql = bound(mapping, |own| own.has_to_sql, "ToSql");
+    let copy = own.is_cloned.then(|| {
+        quote!(Self: ::core::clone::Clone + ::core::marker::Send + ::core::marker::Sync + 'static,)
+    });
+    let serde = (own.is_written_by_serde && own.has_writing_option && !own.has_to_sql)
+        .then(|| quote!(Self: serde::Serialize + serde::de::DeserializeOwned,));
+    quote!(#to_sql #copy #serde)
+}
+
 /// The body of `decode`.
 pub(super) fn decode(mapping: &Mapping, conversion: Conversion, plain: TokenStream) -> TokenStream {
     let Some(own) = &mapping.own else { return plain };
     let (known, has_plain) = (known(own.from_sql), conversion != Conversion::Own);
+    let as_field = match (&mapping.form, conversion) {
+        (Form::Struct(members), Conversion::Parts) if members.is_newtype() => {
+            quote!(private::as_field!())
+        }
+        _ => quote!(None),
+    };
     let next = match (&mapping.form, conversion) {
         _ if !own.is_read_by_serde => plain,
         (Form::Labels { .. }, Conversion::Parts) => {
             quote!(private::own::decode_enum_by_serde(cell, private::own!(reader())))
         }
         _ => quote! {
-            if let Some(read) = private::own::decode_by_serde(cell, private::own!(reader()), #has_plain) { return read; }
+            if let Some(read) = private::own::decode_by_serde(cell, private::own!(reader()), #has_plain, #as_field) { return read; }
             #plain
         },
     };
@@ -62,10 +82,12 @@ pub(super) fn encode(
         false => quote!(None),
     };
     let (known, prefers_copy, is_plain) = (known(own.to_sql), own.is_cloned, !own.renames_fields);
+    let wraps_scalar = own.wraps_scalar;
     quote! {
         let next = || { #next };
         let binding = private::own::Binding {
-            implementation: #known, prefers_copy: #prefers_copy, is_plain: #is_plain, copy: &|| #copy, next: &next,
+            implementation: #known, prefers_copy: #prefers_copy, is_plain: #is_plain, wraps_scalar: #wraps_scalar,
+            copy: &|| #copy, next: &next,
         };
         private::own!(by_to_sql(self, &binding)).unwrap_or_else(next)
     }

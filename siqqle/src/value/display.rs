@@ -89,6 +89,12 @@ impl Serialize for Value {
             Self::Record(entries) | Self::Map(entries) => {
                 serializer.collect_map(entries.iter().map(|(key, value)| (key, value)))
             }
+            Self::Native(native) => match native.0.built_in() {
+                Some(value) => value.serialize(serializer),
+                None => Err(S::Error::custom(
+                    "a value that only `ToSql` writes has no JSON form; wrap the whole in `Json`",
+                )),
+            },
             _ => serializer.collect_str(self),
         }
     }

@@ -25,7 +25,10 @@ pub use own_serde::{
     SerdeReader, SerdeWriter, decode_by_serde, decode_enum_by_serde, encode_by_serde,
     variants_by_serde,
 };
-pub use own_sql::{Binding, Implementation, Kept, decode_by_sql, encode_by_sql, unaccepted};
+pub(crate) use own_sql::as_value;
+pub use own_sql::{
+    Binding, Convert, Implementation, Kept, decode_by_sql, encode_by_sql, unaccepted,
+};
 pub use variant::{Enum, Variant, decode_enum, encode_enum};
 
 use crate::types::{

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
-use postgres_types::{FromSqlOwned, Kind, ToSql, Type};
+use bytes::BytesMut;
+use postgres_types::{FromSqlOwned, IsNull, Kind, ToSql, Type};
 
 use super::{Cell, Decode, Encode, Source, Value, unaccepted};
 use crate::BoxError;
@@ -17,7 +18,23 @@ pub struct Native<T>(pub T);
 
 /// What a [`Native`] holds once it is a [`Value`].
 #[derive(Clone)]
-pub struct NativeValue(pub(crate) Arc<dyn ToSql + Send + Sync>);
+pub struct NativeValue(pub(crate) Arc<dyn Deferred>);
+
+/// A value that is written once the type of its parameter is known.
+pub(crate) trait Deferred: fmt::Debug + Send + Sync {
+    fn to_sql_checked(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError>;
+
+    /// What it is as a built-in type, for a place that has no PostgreSQL type.
+    fn built_in(&self) -> Option<&Value> {
+        None
+    }
+}
+
+impl<T: ToSql + Send + Sync> Deferred for T {
+    fn to_sql_checked(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
+        ToSql::to_sql_checked(self, ty, out)
+    }
+}
 
 /// `ty`, or else the first type beneath that domain, that `accepts` takes.
 pub(super) fn accepted(ty: &Type, accepts: fn(&Type) -> bool) -> Option<&Type> {

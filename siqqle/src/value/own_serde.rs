@@ -3,7 +3,9 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Cell, Decode, Enum, Value, Variant, decode_enum, serde_probe, short_type_name};
+use super::{
+    Cell, Convert, Decode, Enum, Value, Variant, decode_enum, serde_probe, short_type_name,
+};
 use crate::{BoxError, Json, json};
 
 type Plain<T> = fn(&T) -> Result<Value, BoxError>;
@@ -73,14 +75,25 @@ fn unspelled_part(value: Value) -> Result<Value, BoxError> {
 }
 
 /// `None` leaves the cell to the plain conversion, if `has_plain`.
+///
+/// Writing asks serde about the value of a newtype's field, so reading does too, by `as_field`.
 pub fn decode_by_serde<T>(
     cell: Cell<'_>,
     reader: Option<SerdeReader<T>>,
     has_plain: bool,
+    as_field: Option<Convert>,
 ) -> Option<Result<T, BoxError>> {
     let (reader, value) = (reader?, cell.value().ok()?);
-    let is_its_turn = reader.takes(&value) || (!has_plain && *value != Value::Null);
-    is_its_turn.then(|| reader.read(&value))
+    let field = || as_field?(cell).ok();
+    if !reader.takes(&value) && (has_plain || *value == Value::Null) {
+        return field().filter(|field| reader.takes(field)).map(|field| reader.read(&field));
+    }
+    // SQLite keeps a date or a UUID as text, in a spelling that is not the type's own.
+    let text_field = matches!(*value, Value::Text(_)).then(field).flatten();
+    match text_field.filter(serde_probe::is_spelled) {
+        Some(field) => reader.takes(&field).then(|| reader.read(&field)),
+        None => Some(reader.read(&value)),
+    }
 }
 
 /// A label that names a variant means that one, whatever else `Deserialize` would make of it.
@@ -139,6 +152,10 @@ pub fn encode_by_serde<T>(
         return Ok(inner);
     }
     let stored_again = |text: String| plain(&reader.read_json(text).ok()?).ok();
+    // Serde only spells it in another way, and the field's own type binds on every server.
+    if serde_probe::is_spelled(&inner) && stored_again(spelled(&inner)?).as_ref() == Some(&inner) {
+        return Ok(inner);
+    }
     if stored_again(text.clone()).as_ref() != Some(&inner) {
         // Both lose something. A reader that only checks or tidies its input reads the plain value
         // well; one that scales it changes it each time.
@@ -147,5 +164,9 @@ pub fn encode_by_serde<T>(
             return Ok(inner);
         }
     }
-    if matches!(inner, Value::Json(_)) { Ok(Value::Json(text)) } else { unspelled(&text) }
+    match inner {
+        Value::Json(_) => Ok(Value::Json(text)),
+        Value::Bytes(_) if text.starts_with('[') => Ok(Value::Bytes(serde_json::from_str(&text)?)),
+        _ => unspelled(&text),
+    }
 }

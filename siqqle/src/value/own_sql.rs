@@ -9,7 +9,7 @@ use std::sync::Arc;
 use bytes::BytesMut;
 use postgres_types::{FromSqlOwned, IsNull, ToSql, Type};
 
-use super::native::accepted;
+use super::native::{self, accepted};
 use super::{Cell, Decode, Encode, NativeValue, Source, Value, short_type_name};
 use crate::BoxError;
 use crate::row::RowView;
@@ -30,7 +30,8 @@ pub enum Implementation {
 /// A copy of a value, kept until the type of its parameter is known.
 pub type Kept = Arc<dyn ToSql + Send + Sync>;
 
-type Convert = fn(Cell<'_>) -> Result<Value, BoxError>;
+/// Reads a cell as one Rust type, and gives the value that this would bind.
+pub type Convert = fn(Cell<'_>) -> Result<Value, BoxError>;
 
 /// Types that hold the same kind of value, the widest first, and how to get that from a cell.
 static FAMILIES: [(&[Type], Convert); 14] = [
@@ -50,7 +51,7 @@ static FAMILIES: [(&[Type], Convert); 14] = [
     (&[Type::BYTEA], as_value::<Vec<u8>>),
 ];
 
-fn as_value<T: Decode + Encode>(cell: Cell<'_>) -> Result<Value, BoxError> {
+pub(crate) fn as_value<T: Decode + Encode>(cell: Cell<'_>) -> Result<Value, BoxError> {
     T::decode(cell)?.encode()
 }
 
@@ -139,6 +140,8 @@ pub struct Binding<'a> {
     pub prefers_copy: bool,
     /// Its derive has no attribute that the plain conversion would miss.
     pub is_plain: bool,
+    /// It is a newtype around one built-in value.
+    pub wraps_scalar: bool,
     /// `None` if it cannot be copied.
     pub copy: &'a dyn Fn() -> Option<Kept>,
     /// The next conversion.
@@ -164,7 +167,11 @@ pub fn encode_by_sql<T: ToSql>(value: &T, binding: &Binding<'_>) -> Result<Value
         Some(_) => !binding.prefers_copy,
     };
     let name = short_type_name::<T>;
-    match (if is_final { None } else { (binding.copy)() }, only) {
+    let copy = match if is_final { None } else { (binding.copy)() } {
+        None if only.is_none() && first.is_none() && binding.wraps_scalar => written_early(value),
+        copy => copy,
+    };
+    match (copy, only) {
         (Some(copy), only) => {
             let otherwise = only.and_then(Result::ok);
             let waiting = Waiting { copy, accepts: T::accepts, otherwise, name };
@@ -172,7 +179,7 @@ pub fn encode_by_sql<T: ToSql>(value: &T, binding: &Binding<'_>) -> Result<Value
         }
         (None, Some(only)) => only,
         (None, None) => Err(format!(
-            "`{0}` must be copied before its `ToSql` can run: make it `Clone`, with no generics, or bind a `siqqle::Native<{0}>`",
+            "`{0}` must be copied before its `ToSql` can run: make it `Clone`, with no lifetimes, or bind a `siqqle::Native<{0}>`",
             name()
         )
         .into()),
@@ -186,6 +193,31 @@ fn written_as(value: &impl ToSql, ty: &Type) -> Result<Option<Value>, BoxError> 
         IsNull::Yes => Some(Value::Null),
         IsNull::No => wire::decode(WireType::by_oid(ty.oid()), &bytes).ok(),
     })
+}
+
+/// Stands in for the copy of a value that borrows. One scalar has the same bytes in any domain.
+fn written_early(value: &impl ToSql) -> Option<Kept> {
+    let mut bytes = BytesMut::new();
+    let is_null = matches!(value.to_sql(&Type::UNKNOWN, &mut bytes).ok()?, IsNull::Yes);
+    Some(Arc::new(Written((!is_null).then_some(bytes))))
+}
+
+/// What a `ToSql` gave; `None` is NULL.
+#[derive(Debug)]
+struct Written(Option<BytesMut>);
+
+impl ToSql for Written {
+    fn to_sql(&self, _: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
+        let Some(bytes) = &self.0 else { return Ok(IsNull::Yes) };
+        out.extend_from_slice(bytes);
+        Ok(IsNull::No)
+    }
+
+    fn accepts(_: &Type) -> bool {
+        true
+    }
+
+    postgres_types::to_sql_checked!();
 }
 
 /// The plain variant is kept where it has the same label, since that also binds as a number.
@@ -207,8 +239,8 @@ struct Waiting {
     name: fn() -> String,
 }
 
-impl ToSql for Waiting {
-    fn to_sql(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
+impl native::Deferred for Waiting {
+    fn to_sql_checked(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
         match (accepted(ty, self.accepts), &self.otherwise) {
             (Some(ty), _) => self.copy.to_sql_checked(ty, out),
             (None, Some(value)) => wire::encode(value, &WireType::new(ty, None), out),
@@ -216,11 +248,9 @@ impl ToSql for Waiting {
         }
     }
 
-    fn accepts(_: &Type) -> bool {
-        true
+    fn built_in(&self) -> Option<&Value> {
+        self.otherwise.as_ref()
     }
-
-    postgres_types::to_sql_checked!();
 }
 
 impl fmt::Debug for Waiting {

@@ -41,21 +41,25 @@ impl Probe<'_> {
         matches!(self.0, Value::Text(_))
     }
 
-    /// Whether JSON has no form of its own for it, so that each reader expects its own spelling.
     fn is_spelled(&self) -> bool {
-        use Value::{Date, Inet, Interval, Numeric, Time, Timestamp, TimestampTz, Uuid};
-        matches!(
-            self.0,
-            Numeric(_)
-                | Uuid(_)
-                | Date(_)
-                | Time(_)
-                | Timestamp(_)
-                | TimestampTz(_)
-                | Interval(_)
-                | Inet(_)
-        )
+        is_spelled(self.0)
     }
+}
+
+/// Whether JSON has no form of its own for it, so that each reader expects its own spelling.
+pub(super) fn is_spelled(value: &Value) -> bool {
+    use Value::{Date, Inet, Interval, Numeric, Time, Timestamp, TimestampTz, Uuid};
+    matches!(
+        value,
+        Numeric(_)
+            | Uuid(_)
+            | Date(_)
+            | Time(_)
+            | Timestamp(_)
+            | TimestampTz(_)
+            | Interval(_)
+            | Inet(_)
+    )
 }
 
 fn is_of<T>(crates: &[&str]) -> bool {

@@ -86,6 +86,9 @@ fn a_conversion_that_is_passed_over() {
     };
     let bound = r#"fn f(id: Id) = "delete from posts where id = :id""#;
     let row = r#"#[derive(Deserialize)] #[serde(try_from = "Raw")] struct Post { id: i64 }"#;
+    let checked =
+        cents("") + r#"#[derive(Deserialize)] #[serde(try_from = "i64")] struct Fee(Cents);"#;
+    let list = "struct Ids(Vec<i64>); impl FromSql<'_> for Ids {}";
     check(&[
         (&cents(""), in_json, ""),
         (&cents(""), both, "both in a stored document and as a column"),
@@ -95,5 +98,12 @@ fn a_conversion_that_is_passed_over() {
         (&newtype(r#"from = "i64", into = "i64""#), bound, ""),
         (&newtype(r#"try_from = "i64""#), bound, ""),
         (row, r#"fn f() -> Vec<Post> = "select id from posts""#, "its `try_from` does not run"),
+        (&checked, r#"fn f() -> Vec<Fee> = "select id from posts""#, "`FromSql` of its field"),
+        (
+            list,
+            r#"fn f() -> Json<Vec<Ids>> = "select json_agg(array[id]) from posts""#,
+            "filled plainly",
+        ),
+        (list, r#"fn f() -> Vec<Ids> = "select array[id] from posts""#, ""),
     ]);
 }

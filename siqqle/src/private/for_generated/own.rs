@@ -13,8 +13,10 @@ pub use crate::value::{
     Binding, Implementation, decode_by_serde, decode_enum_by_serde, encode_by_serde, unaccepted,
     variants_by_serde,
 };
-use crate::value::{Kept, SerdeReader, SerdeWriter, decode_by_sql, encode_by_sql};
-use crate::{BoxError, Cell, Decode, Value};
+use crate::value::{
+    Convert, Kept, SerdeReader, SerdeWriter, as_value, decode_by_sql, encode_by_sql,
+};
+use crate::{BoxError, Cell, Decode, Encode, Value};
 
 /// Has a method for each trait that `Self` may implement.
 #[doc(hidden)]
@@ -27,6 +29,17 @@ macro_rules! __own {
             HasSerialize as _, HasToSql as _,
         };
         (&&&$crate::__private::pick::Reading::<Self>(::core::marker::PhantomData)).$method($($argument),*)
+    }};
+}
+
+/// Reads a cell as the field of the newtype `Self`, if that can also be bound.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __as_field {
+    () => {{
+        #[allow(unused_imports)]
+        use $crate::__private::own::{HasNothing as _, HasValue as _};
+        (&&$crate::__private::pick::Reading::field(|it: &Self| &it.0)).converter()
     }};
 }
 
@@ -55,6 +68,18 @@ pub trait HasDecode<T> {
 impl<T: Decode> HasDecode<T> for &Reading<T> {
     fn column_reader(&self) -> Option<Decoder<T>> {
         Some(T::decode)
+    }
+}
+
+/// The type has [`Decode`] and [`Encode`].
+pub trait HasValue {
+    /// The one after the other.
+    fn converter(&self) -> Option<Convert>;
+}
+
+impl<T: Decode + Encode> HasValue for &Reading<T> {
+    fn converter(&self) -> Option<Convert> {
+        Some(as_value::<T>)
     }
 }
 
@@ -145,6 +170,10 @@ pub trait HasNothing<T> {
     }
 
     fn column_reader(&self) -> Option<Decoder<T>> {
+        None
+    }
+
+    fn converter(&self) -> Option<Convert> {
         None
     }
 

@@ -1,6 +1,7 @@
 //! Which of a type's conversions is used, in each place where a value can stand.
 
 mod limits;
+mod other_forms;
 mod serde_types;
 mod sql_types;
 
