@@ -12,6 +12,7 @@ const SECOND: u64 = 1_000_000;
 
 pub(super) fn encode(value: &Value) -> Result<Sent, BoxError> {
     let not_finite = "MySQL has no NaN and no infinity";
+    let value = value.built_in();
     Ok(match value {
         Value::Null => Sent::NULL,
         Value::Bool(truth) => Sent::Int((*truth).into()),

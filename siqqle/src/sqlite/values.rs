@@ -9,6 +9,7 @@ use crate::{BoxError, Value};
 const FLOAT_DIGITS: usize = 15;
 
 pub(super) fn encode(value: &Value) -> Result<Stored, BoxError> {
+    let value = value.built_in();
     Ok(match value {
         Value::Null => Stored::Null,
         Value::Bool(truth) => Stored::Integer((*truth).into()),

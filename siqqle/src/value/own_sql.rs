@@ -161,10 +161,10 @@ pub fn encode_by_sql<T: ToSql>(value: &T, binding: &Binding<'_>) -> Result<Value
         (None, Implementation::ByHand) => None,
     };
     let is_final = match &only {
+        _ if binding.prefers_copy => false,
         Some(Ok(Value::Text(_) | Value::Variant(_))) => true,
         None => false,
-        Some(_) if first.is_none() => binding.is_plain && !binding.prefers_copy,
-        Some(_) => !binding.prefers_copy,
+        Some(_) => first.is_some() || binding.is_plain,
     };
     let name = short_type_name::<T>;
     let copy = match if is_final { None } else { (binding.copy)() } {

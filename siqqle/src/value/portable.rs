@@ -5,6 +5,14 @@ use crate::BoxError;
 use crate::types::{Date, Timestamp};
 
 impl Value {
+    /// The value itself, or what a type's `ToSql` gave for a built-in type.
+    pub(crate) fn built_in(&self) -> &Self {
+        match self {
+            Self::Native(native) => native.0.built_in().unwrap_or(self),
+            _ => self,
+        }
+    }
+
     /// The text that MySQL and SQLite take for the value. An instant is given in UTC.
     pub(crate) fn portable_text(&self) -> Result<String, BoxError> {
         match self {

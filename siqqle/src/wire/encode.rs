@@ -44,6 +44,7 @@ pub(crate) fn as_text(value: &Value, ty: &WireType) -> Result<String, BoxError> 
         Value::Null => Ok(Value::Null),
         _ => as_text(value, ty).map(Value::Text),
     };
+    let value = value.built_in();
     Ok(match (value, &ty.class) {
         (Value::Raw(_) | Value::Native(_), _) => return Err(mismatch(value, ty)),
         (Value::Variant(variant), Class::Enum(labels)) => variant.label_among(labels).to_owned(),

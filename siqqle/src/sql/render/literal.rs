@@ -17,6 +17,7 @@ impl Writer<'_> {
     pub(super) fn literal(&mut self, value: &Value) {
         // `x IS TRUE` has a meaning of its own on SQLite, where a column may also be named `true`.
         let has_booleans = matches!(self.dialect, Dialect::Postgres | Dialect::MySql);
+        let value = value.built_in();
         match value {
             Value::Null => self.push("NULL"),
             Value::Bool(truth) if has_booleans => self.push(if *truth { "TRUE" } else { "FALSE" }),

@@ -193,3 +193,37 @@ async fn a_borrowing_newtype_serves_a_type_of_the_schema() {
     assert_eq!(trimmed(&db, Trimmed(" a ")).await.unwrap().unwrap(), "a");
     assert!(crate::failure(as_number(&db, Trimmed("1234"))).await.contains("does not accept"));
 }
+
+/// Has another label in each of two types.
+#[derive(Clone, Debug)]
+enum First {
+    Only,
+}
+
+impl ToSql for First {
+    fn to_sql(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
+        if ty.name() == "stage" { "draft" } else { "office" }.to_sql(ty, out)
+    }
+
+    fn accepts(ty: &Type) -> bool {
+        ["stage", "phone_kind"].contains(&ty.name())
+    }
+
+    to_sql_checked!();
+}
+
+#[tokio::test]
+async fn the_to_sql_of_a_clone_enum_sees_the_type_of_its_parameter() {
+    siqqle::queries! {
+        fn first(a: First, b: First) -> Option<String> = "select :a::stage::text || :b::phone_kind::text";
+    }
+    let (_database, db) = database().await;
+    assert_eq!(first(&db, First::Only, First::Only).await.unwrap().unwrap(), "draftoffice");
+}
+
+#[tokio::test]
+async fn the_to_sql_of_a_clone_type_gives_a_literal() {
+    use siqqle::sql::{lit, select};
+    let (_database, db) = database().await;
+    assert_eq!(db.query_single::<i64>(&select([lit(Cloned(600))])).await.unwrap(), 6);
+}
