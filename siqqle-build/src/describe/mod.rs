@@ -93,7 +93,9 @@ fn fill(
     let url = mode.url(build, schema.is_some())?;
     let locked = |wanted: &Wanted| lock.as_ref().and_then(|lock| lock.find(wanted.id, &version));
     let cache_key = |wanted: &Wanted| {
-        fingerprint(&("facts", wanted.id, &version, url.as_ref().map(|url| &url.value)))
+        // The id leaves them out, so that a lock that never counted them stays fresh.
+        let dimensions = wanted.query.map(|query| &query.question.dimensions);
+        fingerprint(&("facts", wanted.id, dimensions, &version, url.as_ref().map(|url| &url.value)))
     };
 
     // With no schema files nothing says that stored facts still hold, so a server outranks them.

@@ -13,4 +13,6 @@ pub struct Question {
     pub optional: Vec<Option<bool>>,
     /// Whether the caller can pass an array with a NULL in it.
     pub optional_elements: Vec<bool>,
+    /// How deep the lists that the caller passes nest.
+    pub dimensions: Vec<usize>,
 }

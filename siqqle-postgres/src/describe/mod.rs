@@ -78,6 +78,7 @@ impl Describer {
             ty: ty.oid(),
             optional: question.optional.get(index).copied().flatten(),
             optional_elements: question.optional_elements.get(index) == Some(&true),
+            dimensions: question.dimensions.get(index).copied().unwrap_or(0),
             needs_cast: casts.get(index).is_some_and(Option::is_some),
         };
         let params: Vec<_> = prepared.params.iter().enumerate().map(parameter).collect();

@@ -3,7 +3,7 @@
 use super::Inference;
 use super::logic::Claim;
 use super::value::{Array, Form, Value};
-use crate::catalog::Oid;
+use crate::catalog::{Class, Oid, types};
 
 /// A parameter as the server and the caller describe it.
 pub struct Parameter {
@@ -11,6 +11,8 @@ pub struct Parameter {
     /// Whether the caller can pass NULL. With `None`, its use decides.
     pub optional: Option<bool>,
     pub optional_elements: bool,
+    /// How deep the lists that the caller passes nest.
+    pub dimensions: usize,
     pub needs_cast: bool,
 }
 
@@ -39,10 +41,18 @@ impl Inference<'_> {
     pub fn parameter(&mut self, index: usize, param: &Parameter, may_be_null: bool) -> Value {
         let null = if may_be_null { self.logic.unknown() } else { Claim::FALSE };
         let value = Value { params: vec![index], ..self.fresh(param.ty, null) };
-        match self.catalog.element(param.ty).filter(|_| !param.optional_elements) {
-            Some(ty) => value.with_form(Form::array(Array::of(self.fresh(ty, Claim::FALSE)))),
-            None => value,
-        }
+        let Some(ty) = self.catalog.element(param.ty) else { return value };
+        // A list that is bound to one of these is one element, and no further dimension.
+        let base = self.catalog.base(ty);
+        let takes_list = types::is_json(base)
+            || matches!(self.catalog.class(base), Class::Array(_) | Class::Multirange(_));
+        let dimensions = if takes_list { 1 } else { param.dimensions };
+        let element = match param.optional_elements {
+            true if dimensions <= 1 => return value,
+            true => self.unknown(ty),
+            false => self.fresh(ty, Claim::FALSE),
+        };
+        value.with_form(Form::array(Array::with_dimensions(element, dimensions)))
     }
 
     fn note(&mut self, value: &Value, note: impl Fn(&mut Usage)) {

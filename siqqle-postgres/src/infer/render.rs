@@ -69,6 +69,10 @@ impl Renderer<'_, '_> {
         let catalog = self.inference.catalog;
         let value = self.inference.params[index].clone();
         let mut shape = Shape { nullable: usage.is_nullable(), ..self.shape(&value, place) };
+        // The server takes an array of any dimensions.
+        if let Kind::Array(element) = &mut shape.kind {
+            **element = element.under_dimensions().clone();
+        }
         let found = usage.column().and_then(|at| self.origin(at));
         let fits = |ty: Oid, column: Oid| {
             let (ty, column) = (catalog.base(ty), catalog.base(column));

@@ -43,6 +43,7 @@ fn question(statement: &Declared) -> Question {
     Question {
         sql: statement.sql.to_owned(),
         hints: Vec::new(),
+        dimensions: Vec::new(),
         optional: statement.params.iter().map(|name| Some(name.ends_with('?'))).collect(),
         optional_elements: statement.params.iter().map(|name| name.contains("[?]")).collect(),
     }

@@ -35,6 +35,17 @@ async fn arrays_of_arrays_have_their_dimensions() {
 }
 
 #[tokio::test]
+async fn a_parameter_has_the_dimensions_of_its_rust_type() {
+    siqqle::queries! {
+        fn echo_grid(grid: Vec<Vec<i32>>) -> _ =
+            "select :grid::int[] as plain, to_json(:grid::int[]) as doc";
+    }
+    let (_database, db) = database().await;
+    let row = echo_grid(&db, vec![vec![1], vec![2]]).await.unwrap();
+    assert_eq!((row.plain, row.doc), (vec![vec![1], vec![2]], serde_json::json!([[1], [2]])));
+}
+
+#[tokio::test]
 async fn a_part_taken_out_of_a_document_can_be_null() {
     siqqle::queries! {
         fn taken_out(user: i32) -> _ = "

@@ -17,6 +17,18 @@ pub(super) fn question(program: &Program, sql: String, params: &[Param]) -> Ques
         hints: params.iter().map(|param| hint(program, &param.written.ty, 0)).collect(),
         optional: params.iter().map(optional).collect(),
         optional_elements: params.iter().map(optional_elements).collect(),
+        dimensions: params.iter().map(|param| dimensions(program, &param.written.ty, 0)).collect(),
+    }
+}
+
+fn dimensions(program: &Program, ty: &Type, depth: usize) -> usize {
+    match ty.view() {
+        _ if ty.is_bytes() => 0,
+        View::Option(inner) => dimensions(program, inner, depth),
+        View::List(element) => 1 + dimensions(program, element, depth),
+        _ => {
+            newtype_of(program, ty, depth).map_or(0, |inner| dimensions(program, &inner, depth + 1))
+        }
     }
 }
 
