@@ -1,7 +1,11 @@
 //! `"char"`, which is one byte of any value. Past ASCII it is printed in octal, as `\377`.
 
 pub(super) fn decode(byte: u8) -> String {
-    if byte.is_ascii() { char::from(byte).to_string() } else { format!("\\{byte:o}") }
+    match byte {
+        0 => String::new(),
+        1..128 => char::from(byte).to_string(),
+        _ => format!("\\{byte:o}"),
+    }
 }
 
 pub(super) fn encode(text: &str) -> Result<u8, &'static str> {

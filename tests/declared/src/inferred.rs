@@ -74,11 +74,11 @@ async fn a_char_is_any_byte() {
     }
     let (_database, db) = database().await;
     everywhere(&db, "\"char\"", "\\377", "\\377".to_owned()).await;
-    for number in (-128..128).filter(|number| *number != 0) {
+    for number in -128..128 {
         let row = byte(&db, number).await.unwrap();
         assert_eq!(row.plain, row.doc.it);
         assert_eq!(number_of(&db, &row.plain).await.unwrap(), number);
     }
-    assert_eq!(number_of(&db, "").await.unwrap(), 0);
+    assert_eq!(db.query_single::<char>(r#"select 0::"char""#).await.unwrap(), '\0');
     assert!(failure(number_of(&db, "é")).await.contains("holds one byte"));
 }

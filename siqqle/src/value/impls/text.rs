@@ -85,6 +85,10 @@ other_strings!(Box<str>, Arc<str>, Cow<'static, str>);
 impl Decode for char {
     #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        // The zero byte of a `"char"` is printed as nothing.
+        if matches!(cell.0, Source::Wire(ty, [0]) if matches!(ty.class, Class::OneByte)) {
+            return Ok('\0');
+        }
         Ok(String::decode(cell)?.parse()?)
     }
 }
