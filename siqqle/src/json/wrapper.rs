@@ -6,6 +6,7 @@ use serde::{Serialize, Serializer};
 use super::nothing::Nothing;
 use super::{JsonError, Reader};
 use crate::row::scalar_row;
+use crate::value::Source;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 /// A `T` that the database holds as JSON, in a `json`, `jsonb` or text column.
@@ -40,7 +41,13 @@ impl<T: DeserializeOwned> Decode for Json<T> {
         if cell.is_null() {
             return T::deserialize(Nothing::sql_null()).map(Self).map_err(JsonError::into_cause);
         }
-        cell.decode_document()
+        cell.decode_document().or_else(|error| match cell.0 {
+            // An empty aggregate that was taken out of a document.
+            Source::Wire(ty, _) if ty.has_shape && cell.is_json_null() => {
+                T::deserialize(Nothing::<JsonError>::sql_null()).map(Self).map_err(|_| error)
+            }
+            _ => Err(error),
+        })
     }
 
     const IS_DOCUMENT: bool = true;

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::LazyLock;
 
 use postgres_types::{Kind as DriverKind, Oid, Type};
-use siqqle_core::facts::{Field, Kind, Name, Shape};
+use siqqle_core::facts::{Document, Field, Kind, Name, Shape};
 
 use crate::row::Columns;
 
@@ -15,6 +15,8 @@ pub(crate) struct WireType {
     pub driver: Type,
     /// The driver's OID, which it would look up anew on each call.
     pub oid: Oid,
+    /// It is JSON that the statement builds, where `null` stands for SQL NULL.
+    pub has_shape: bool,
 }
 
 /// A binary format. Each value that is read tests it, so it has a plain tag.
@@ -78,7 +80,8 @@ static BUILTINS: LazyLock<HashMap<Oid, WireType>> = LazyLock::new(|| {
     types.map(|ty| (ty.oid(), WireType::new(&ty, None))).collect()
 });
 
-static UNKNOWN: WireType = WireType { class: Class::Other, driver: Type::UNKNOWN, oid: 0 };
+static UNKNOWN: WireType =
+    WireType { class: Class::Other, driver: Type::UNKNOWN, oid: 0, has_shape: false };
 
 impl WireType {
     /// `built` supplies what the server does not tell: the fields of anonymous records.
@@ -110,7 +113,12 @@ impl WireType {
             }
             _ => scalar(driver.name()),
         };
-        Self { class, driver: driver.clone(), oid: driver.oid() }
+        Self {
+            class,
+            driver: driver.clone(),
+            oid: driver.oid(),
+            has_shape: built.is_some_and(has_shape),
+        }
     }
 
     /// The type of a field in an anonymous record, where the server sends only an OID.
@@ -139,7 +147,7 @@ impl WireType {
             Kind::Json { binary: true, .. } => (Class::Jsonb, Type::JSONB),
             Kind::Json { binary: false, .. } => (Class::Json, Type::JSON),
         };
-        Self { class, oid: driver.oid(), driver }
+        Self { class, oid: driver.oid(), driver, has_shape: has_shape(shape) }
     }
 
     pub fn by_oid(oid: Oid) -> &'static Self {
@@ -169,6 +177,10 @@ impl WireType {
             _ => false,
         }
     }
+}
+
+fn has_shape(shape: &Shape) -> bool {
+    matches!(&shape.kind, Kind::Json { document, .. } if *document != Document::Unknown)
 }
 
 fn built_record(fields: &[Field]) -> Class {

@@ -54,6 +54,8 @@ async fn a_part_taken_out_of_a_document_can_be_null() {
             from (select jsonb_agg(total order by id) as list, array_agg(total order by id) as array,
                          jsonb_object_agg(id, total) as map, max(total)::text as text
                   from orders where user_id = :user) s, to_jsonb(s) doc";
+        fn wrapped_list() -> Json<Vec<i32>> = "
+            select json_build_object('it', json_agg(total)) -> 'it' from orders where id = 9";
     }
     let (_database, db) = database().await;
     let row = taken_out(&db, 2).await.unwrap();
@@ -63,6 +65,7 @@ async fn a_part_taken_out_of_a_document_can_be_null() {
     let row = taken_out(&db, 3).await.unwrap();
     assert_eq!((row.list, row.array, row.map, row.text), (None, None, None, Json(None)));
     assert!(row.again.list.is_empty());
+    assert!(wrapped_list(&db).await.unwrap().is_empty());
 }
 
 #[tokio::test]
