@@ -19,7 +19,10 @@ pub use crate::checks::{StoredJson, audit_json, verify};
 pub use crate::request::{Binder, Declared};
 pub use crate::row::Layout;
 pub use crate::value::{Enum, decode_enum, encode_enum};
-pub use crate::{__as_field as as_field, __copy as copy, __decode_json as decode_json, __decoder as decoder, __encoder as encoder, __own as own};
+pub use crate::{
+    __as_field as as_field, __copy as copy, __decode_json as decode_json, __decoder as decoder,
+    __encoder as encoder, __own as own,
+};
 
 /// The logic behind generated serde implementations.
 pub mod json {
