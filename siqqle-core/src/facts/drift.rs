@@ -9,7 +9,8 @@ pub fn drift(built: &Facts, live: &Facts) -> Vec<String> {
     found.by_name("column ", &built.columns, &live.columns, false);
 
     found.reading = false;
-    let (was, now) = (built.params.len(), live.params.len());
+    let was = built.params.len();
+    let now = live.params.len();
     if was != now {
         found.reasons.push(format!("the statement had {was} parameters and now has {now}"));
     }
@@ -76,7 +77,8 @@ impl Drift {
             }
             // Dimensions are no part of the type, and a lock need not have counted them.
             (Kind::Array(was), Kind::Array(now)) => {
-                let (was, now) = (was.under_dimensions(), now.under_dimensions());
+                let was = was.under_dimensions();
+                let now = now.under_dimensions();
                 self.shape(&format!("{place}[]"), was, now, in_json);
             }
             (Kind::Record(_, old), Kind::Record(_, new)) if in_json => {

@@ -36,7 +36,8 @@ pub(super) fn scan(rest: &str, syntax: Syntax) -> Option<Result<(TokenKind, usiz
 }
 
 fn block_comment(bytes: &[u8], nests: bool) -> Option<usize> {
-    let (mut at, mut depth) = (2, 1_usize);
+    let mut at = 2;
+    let mut depth = 1_usize;
     while depth > 0 {
         match bytes.get(at..at + 2)? {
             b"*/" => (at, depth) = (at + 2, depth - 1),

@@ -76,7 +76,9 @@ impl<'a> Nesting<'a> {
         self.creates |= previous.is_none() && token.is("create");
         // MariaDB's `begin not atomic` opens a body that belongs to no routine.
         if syntax == Syntax::MySql && !self.creates && after("begin") && token.is("not") {
-            (self.creates, self.creates_routine, self.blocks) = (true, true, 1);
+            self.creates = true;
+            self.creates_routine = true;
+            self.blocks = 1;
         }
         if token.is("(") {
             self.parentheses += 1;

@@ -33,7 +33,8 @@ pub struct SchemaFile {
 impl Schema {
     /// The package's `migrations` folder if that holds a migration, or else its `schema.sql`.
     pub fn find(package: &Path) -> Result<Option<Self>, FileError> {
-        let (folder, file) = (package.join("migrations"), package.join("schema.sql"));
+        let folder = package.join("migrations");
+        let file = package.join("schema.sql");
         if folder.is_dir() || folder.is_symlink() {
             let schema = Self::read(&folder)?;
             if !schema.files.is_empty() {

@@ -17,6 +17,10 @@ use super::{failure, io_failure};
 use crate::error::Result;
 use crate::options::{ConnectOptions, Host, TcpOptions};
 
+// The answers to a request for TLS.
+const TLS_ACCEPTED: u8 = b'S';
+const TLS_DECLINED: u8 = b'N';
+
 #[derive(Clone)]
 pub struct Route {
     host: Host,
@@ -112,9 +116,11 @@ impl Route {
             stream.write_all(&request).await.map_err(io_failure)?;
             // Exactly one byte, so that nothing sent in the clear passes for encrypted.
             match stream.read_u8().await.map_err(io_failure)? {
-                b'S' => {}
-                b'N' if encryption == Encryption::IfOffered => return Ok(stream),
-                b'N' => return Err(failure("the server offers no TLS, which sslmode demands")),
+                TLS_ACCEPTED => {}
+                TLS_DECLINED if encryption == Encryption::IfOffered => return Ok(stream),
+                TLS_DECLINED => {
+                    return Err(failure("the server offers no TLS, which sslmode demands"));
+                }
                 _ => return Err(failure("the answer to the TLS request is not PostgreSQL's")),
             }
         }

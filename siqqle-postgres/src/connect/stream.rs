@@ -51,7 +51,8 @@ impl Stream {
 
     /// Puts a [`Channel`] between the socket and the stream that the driver gets.
     pub(super) fn through_channel(mut self, is_pooled: bool) -> (Self, Channel) {
-        let (encrypted, end_point) = (self.encrypted, self.end_point.take());
+        let encrypted = self.encrypted;
+        let end_point = self.end_point.take();
         let channel = Channel::new(self, is_pooled);
         (Self { encrypted, end_point, ..Self::plain(channel.clone()) }, channel)
     }

@@ -93,7 +93,9 @@ fn hosts(given: &Parameters) -> Result<Vec<Host>, String> {
         let text = given.text(key)?;
         Ok(text.iter().flat_map(|text| text.split(',')).map(|item| item.trim().into()).collect())
     };
-    let (names, addresses, ports) = (list("host")?, list("hostaddr")?, list("port")?);
+    let names = list("host")?;
+    let addresses = list("hostaddr")?;
+    let ports = list("port")?;
     let count = names.len().max(addresses.len()).max(1);
     if !names.is_empty() && !addresses.is_empty() && names.len() != addresses.len() {
         return Err(given.invalid("hostaddr", "must list one address for each host"));

@@ -40,7 +40,8 @@ fn url(text: &str) -> Result<Pairs, String> {
         addresses.split(',').map(host_and_port).collect::<Result<_, _>>()?;
 
     let mut pairs = Pairs::new();
-    let (hosts, ports) = (hosts.join(","), ports.join(","));
+    let hosts = hosts.join(",");
+    let ports = ports.join(",");
     let parts = [
         ("user", user),
         ("password", password),

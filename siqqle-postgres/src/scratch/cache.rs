@@ -75,7 +75,8 @@ impl Cache {
 }
 
 fn census(folder: &Path) -> io::Result<String> {
-    let (mut entries, mut bytes) = (0, 0);
+    let mut entries = 0;
+    let mut bytes = 0;
     for entry in WalkDir::new(folder) {
         let metadata = entry?.metadata()?;
         entries += 1;

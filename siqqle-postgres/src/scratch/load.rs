@@ -179,7 +179,8 @@ impl Loader<'_> {
     }
 
     fn error(&self, Fault { range, message, hint }: Fault) -> ScratchError {
-        let (path, text) = (self.file.path.clone(), self.file.text.clone());
+        let path = self.file.path.clone();
+        let text = self.file.text.clone();
         ScratchError::Migration(Box::new(MigrationError { path, text, range, message, hint }))
     }
 }

@@ -122,7 +122,8 @@ impl Server {
         if self.process.is_some() {
             return Ok(());
         }
-        let (data, port) = (self.data(), self.port.to_string());
+        let data = self.data();
+        let port = self.port.to_string();
         let flag = OsStr::new;
         let socket_folder = self.folder.path().as_os_str();
         let arguments =

@@ -125,7 +125,8 @@ impl<'a, R> RowStream<'a, R> {
         let Some(running) = &mut self.running else { return };
         let mut rows = Ok(Vec::new());
         if let Poll::Ready(last) = running.as_mut().poll(context) {
-            (rows, self.running) = (last, None);
+            rows = last;
+            self.running = None;
         }
         match rows {
             Ok(rows) => self.ready = rows.into_iter(),
@@ -137,7 +138,8 @@ impl<'a, R> RowStream<'a, R> {
         let arrived = pending.gather.take(0).map(|rows| self.ready = rows.into_iter());
         if let Some(error) = pending.failure.take().or(arrived.err()) {
             drop(pending);
-            (self.failure, self.running) = (Some(error), None);
+            self.failure = Some(error);
+            self.running = None;
         }
     }
 }

@@ -149,7 +149,8 @@ impl PoolCore {
 
     #[cold]
     fn exhausted(&self) -> Error {
-        let (size, limit) = (self.connections.size, self.acquire_timeout);
+        let size = self.connections.size;
+        let limit = self.acquire_timeout;
         let message = format!(
             "none of the pool's {size} connections became free in {limit:?}; end transactions and streams sooner, or raise `max_size`"
         );

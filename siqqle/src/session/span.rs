@@ -41,7 +41,8 @@ pub(super) fn record_endpoint(connection: &dyn Connection) {
     if !tracing::span_enabled!(target: "siqqle", tracing::Level::INFO) {
         return;
     }
-    let (span, endpoint) = (Span::current(), connection.endpoint());
+    let span = Span::current();
+    let endpoint = connection.endpoint();
     if span.metadata().is_some_and(|span| span.target() == "siqqle") {
         span.record("db.system.name", endpoint.system);
         span.record("db.namespace", endpoint.database);

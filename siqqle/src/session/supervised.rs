@@ -75,7 +75,8 @@ impl Supervised<'_> {
         sink: &mut Sink<'_>,
         deadline: &Deadline,
     ) -> Result<u64> {
-        let (stop, in_transaction) = (Stop::default(), self.status.in_transaction);
+        let stop = Stop::default();
+        let in_transaction = self.status.in_transaction;
         let canceller = self.prepare(deadline)?;
         let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
         let affected = supervise(work, canceller, deadline, &stop, self.status).await?;

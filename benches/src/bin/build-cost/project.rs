@@ -104,10 +104,12 @@ impl Project {
 
     pub fn cargo(&self, command: &str) -> Result<Run> {
         let times = self.folder.with_file_name("generator-times");
-        let (cpu_before, began) = (cpu_of_children()?, Instant::now());
+        let cpu_before = cpu_of_children()?;
+        let began = Instant::now();
         let messages =
             succeed(self.command().args([command, "--message-format=json-render-diagnostics"]))?;
-        let (wall, ended) = (began.elapsed(), UNIX_EPOCH.elapsed()?);
+        let wall = began.elapsed();
+        let ended = UNIX_EPOCH.elapsed()?;
         let cost = Cost { wall, cpu: cpu_of_children()? - cpu_before };
 
         let mut stages = None;

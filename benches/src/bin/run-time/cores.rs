@@ -11,11 +11,13 @@ pub fn apart<T>(server: i32, work: impl FnOnce() -> Result<T>) -> Result<T> {
     use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
     use nix::unistd::Pid;
 
-    let (client, server) = (Pid::from_raw(0), Pid::from_raw(server));
+    let client = Pid::from_raw(0);
+    let server = Pid::from_raw(server);
     let all = sched_getaffinity(client)?;
     let mut cores = (0..CpuSet::count()).filter(|core| all.is_set(*core) == Ok(true));
     let (Some(first), Some(_)) = (cores.next(), cores.next()) else { return work() };
-    let (mut one, mut others) = (CpuSet::new(), all);
+    let mut one = CpuSet::new();
+    let mut others = all;
     one.set(first)?;
     others.unset(first)?;
 

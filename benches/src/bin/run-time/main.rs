@@ -86,7 +86,8 @@ fn run() -> Result<()> {
 
     let mut report = Report::new(arguments.json);
     for (workload, run) in WORKLOADS.iter().filter(|it| arguments.workloads.contains(&it.0)) {
-        let (rounds, only) = (arguments.rounds, arguments.only.as_deref());
+        let rounds = arguments.rounds;
+        let only = arguments.only.as_deref();
         let setup = Setup { workload, url: &server.url, rounds, only };
         let lines = match *workload {
             "concurrent" => run(&setup),

@@ -30,7 +30,8 @@ pub fn runtime() -> Result<Runtime> {
 /// The CPU time is that of the whole process, in user and kernel mode.
 pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(Cost, T)> {
     let cpu = || clock_gettime(ClockId::CLOCK_PROCESS_CPUTIME_ID).map(Duration::from);
-    let (cpu_before, began) = (cpu()?, Instant::now());
+    let cpu_before = cpu()?;
+    let began = Instant::now();
     let result = work()?;
     Ok((Cost { wall: began.elapsed(), cpu: cpu()? - cpu_before }, result))
 }

@@ -46,7 +46,8 @@ fn run_child(order: &str) -> Result<()> {
         return Err(format!("{ORDER} is for this program's own use; unset it").into());
     };
     let rows: i32 = rows.parse()?;
-    let (mut count, mut is_right) = (0, true);
+    let mut count = 0;
+    let mut is_right = true;
     let see = |number: i32, label: String| {
         count += 1;
         is_right &= number == count && label.starts_with("row ");

@@ -69,7 +69,8 @@ pub fn nested_join(setup: &Setup<'_>) -> Result<Vec<Line>> {
 }
 
 pub fn bulk(setup: &Setup<'_>) -> Result<Vec<Line>> {
-    let (runtime, users) = (runtime()?, &data::new_users());
+    let runtime = runtime()?;
+    let users = &data::new_users();
     let mut race = Race::<u64>::new(&runtime);
     on_one_connection!(race, runtime, setup, |db, _| async { Ok([db.insert(users).await?]) });
 

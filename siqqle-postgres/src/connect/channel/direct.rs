@@ -65,13 +65,15 @@ impl Channel {
         // A server that refuses the request half way has its reason waiting to be read.
         let sent = traffic.poll_send(context);
         loop {
-            let (mut rest, mut flow) = (&traffic.from_server[..], ControlFlow::Continue(()));
+            let mut rest = &traffic.from_server[..];
+            let mut flow = ControlFlow::Continue(());
             while flow.is_continue()
                 && let Some(size) = whole_message(rest, true)?
             {
                 let message;
                 (message, rest) = rest.split_at(size);
-                let (tag, body) = (message[0], &message[HEADER..]);
+                let tag = message[0];
+                let body = &message[HEADER..];
                 traffic.events.note(tag, body);
                 match tag {
                     // Notices, notifications and changed settings may come at any time.

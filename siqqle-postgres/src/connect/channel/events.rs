@@ -4,6 +4,12 @@ use postgres_protocol::message::backend::{
     COMMAND_COMPLETE_TAG, NOTICE_RESPONSE_TAG, NOTIFICATION_RESPONSE_TAG,
 };
 
+// The fields of a notice.
+const MESSAGE: u8 = b'M';
+const ROUTINE: u8 = b'R';
+const SEVERITY: u8 = b'S';
+const UNTRANSLATED_SEVERITY: u8 = b'V';
+
 /// What has happened since these were last taken.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Events {
@@ -23,8 +29,8 @@ impl Events {
             (NOTIFICATION_RESPONSE_TAG, _) => self.notified = true,
             // The warning has no code of its own, and its text may be in any language.
             (NOTICE_RESPONSE_TAG, _) => {
-                self.unreplicated_commit |= notice_field(body, b'V') == b"WARNING"
-                    && notice_field(body, b'R') == b"SyncRepWaitForLSN";
+                self.unreplicated_commit |= notice_field(body, UNTRANSLATED_SEVERITY) == b"WARNING"
+                    && notice_field(body, ROUTINE) == b"SyncRepWaitForLSN";
             }
             _ => {}
         }
@@ -35,7 +41,7 @@ impl Events {
 #[cold]
 pub(super) fn log_notice(body: &[u8]) {
     let field = |kind| String::from_utf8_lossy(notice_field(body, kind));
-    log::info!(target: "tokio_postgres::connection", "{}: {}", field(b'S'), field(b'M'));
+    log::info!(target: "tokio_postgres::connection", "{}: {}", field(SEVERITY), field(MESSAGE));
 }
 
 fn notice_field(body: &[u8], kind: u8) -> &[u8] {

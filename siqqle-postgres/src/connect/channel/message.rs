@@ -19,6 +19,11 @@ pub const PASSWORD: u8 = b'p';
 pub const QUERY: u8 = b'Q';
 pub const SYNC: u8 = b'S';
 
+/// Says that a Describe or a Close is of a statement, and not of a portal.
+pub const STATEMENT: u8 = b'S';
+/// The status in a ReadyForQuery outside a transaction.
+pub const IDLE: u8 = b'I';
+
 /// The size of the message that starts `bytes`, once all of it is there.
 #[inline]
 pub fn whole_message(bytes: &[u8], tagged: bool) -> io::Result<Option<usize>> {

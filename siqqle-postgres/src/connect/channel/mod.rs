@@ -20,6 +20,7 @@ use std::task::{Context, Poll, Waker, ready};
 
 use bytes::{Buf, BytesMut};
 pub use events::Events;
+pub use message::STATEMENT;
 use message::{HEADER, put, whole_message};
 use names::Names;
 pub use names::STATEMENT_PREFIX;

@@ -10,7 +10,7 @@ use std::time::SystemTime;
 use bytes::BytesMut;
 
 use super::Channel;
-use super::message::{BIND, CLOSE, DESCRIBE, HEADER, PARSE, put, split_string};
+use super::message::{BIND, CLOSE, DESCRIBE, HEADER, PARSE, STATEMENT, put, split_string};
 
 /// How the name of each of our statements starts.
 pub const STATEMENT_PREFIX: &str = "siqqle_";
@@ -30,11 +30,12 @@ impl Names {
 
     /// Passes a message of the driver on, with our prefix before the statement that it names.
     pub fn request(&mut self, message: &[u8], out: &mut BytesMut) -> io::Result<()> {
-        let (tag, body) = (message[0], &message[HEADER..]);
+        let tag = message[0];
+        let body = &message[HEADER..];
         let name_at = match (tag, body) {
             (PARSE, _) => Some(0),
             (BIND, _) => Some(split_string(body)?.0.len()),
-            (DESCRIBE | CLOSE, [b'S', ..]) => Some(1),
+            (DESCRIBE | CLOSE, [STATEMENT, ..]) => Some(1),
             _ => None,
         };
         let Some((before, named @ [1..=255, ..])) = name_at.map(|at| body.split_at(at)) else {
@@ -60,7 +61,8 @@ impl Channel {
     ) -> (T, Option<String>) {
         {
             let names = &mut self.lock().names;
-            (names.wanted_sql, names.found) = (Some(sql.to_owned()), None);
+            names.wanted_sql = Some(sql.to_owned());
+            names.found = None;
         }
         let prepared = prepare.await;
         let names = &mut self.lock().names;

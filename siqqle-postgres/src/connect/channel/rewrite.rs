@@ -24,7 +24,7 @@ use postgres_protocol::message::backend::{
 use postgres_types::{Oid, Type};
 
 use super::message::{
-    BIND, CLOSE, DESCRIBE, EXECUTE, HEADER, PARSE, SYNC, malformed, put, split_string,
+    BIND, CLOSE, DESCRIBE, EXECUTE, HEADER, PARSE, STATEMENT, SYNC, malformed, put, split_string,
     whole_message,
 };
 
@@ -73,7 +73,7 @@ impl Rewriter {
                 put(out, CLOSE, &[UNNAMED_STATEMENT])?;
                 put(out, PARSE, &[b"\0", rest])
             }
-            (DESCRIBE, [b'S', ..]) => put(out, DESCRIBE, &[UNNAMED_STATEMENT]),
+            (DESCRIBE, [STATEMENT, ..]) => put(out, DESCRIBE, &[UNNAMED_STATEMENT]),
             (BIND, body) => {
                 let (portal, rest) = split_string(body)?;
                 let (name, values) = split_string(rest)?;
@@ -82,7 +82,7 @@ impl Rewriter {
                 }
                 put(out, BIND, &[portal, b"\0", values])
             }
-            (CLOSE, [b'S', name @ ..]) => {
+            (CLOSE, [STATEMENT, name @ ..]) => {
                 self.statements.remove(name);
                 self.closes.push_back(None);
                 put(out, CLOSE, &[UNNAMED_STATEMENT])
@@ -105,7 +105,7 @@ impl Rewriter {
         let Some(size) = whole_message(requests, true)? else { return Ok(None) };
         let (close, rest) = requests.split_at(size);
         Ok(match (close[0], &close[HEADER..], rest) {
-            (CLOSE, [b'S', name @ ..], [SYNC, 0, 0, 0, 4, ..]) => {
+            (CLOSE, [STATEMENT, name @ ..], [SYNC, 0, 0, 0, 4, ..]) => {
                 self.statements.remove(name);
                 Some(size + HEADER)
             }
@@ -114,7 +114,8 @@ impl Rewriter {
     }
 
     pub fn response(&mut self, message: &mut [u8], out: &mut BytesMut) -> io::Result<()> {
-        let (tag, body) = (message[0], &mut message[HEADER..]);
+        let tag = message[0];
+        let body = &mut message[HEADER..];
         match (tag, &self.answering) {
             (CLOSE_COMPLETE_TAG, _) => {
                 if let Some(prepare) = self.closes.pop_front().flatten() {

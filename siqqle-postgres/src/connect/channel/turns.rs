@@ -6,7 +6,7 @@
 
 use postgres_protocol::message::backend::{COPY_IN_RESPONSE_TAG, READY_FOR_QUERY_TAG};
 
-use super::message::{COPY_DONE, COPY_FAIL, PASSWORD, QUERY, SYNC};
+use super::message::{COPY_DONE, COPY_FAIL, IDLE, PASSWORD, QUERY, SYNC};
 
 #[derive(Default)]
 pub struct Turns {
@@ -32,7 +32,7 @@ impl Turns {
 
     /// Whether the server was in a transaction when it last answered.
     pub fn is_in_transaction(&self) -> bool {
-        self.status != b'I'
+        self.status != IDLE
     }
 
     pub fn status(&self) -> u8 {

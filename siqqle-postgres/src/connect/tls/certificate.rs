@@ -125,7 +125,8 @@ impl<'a> Certificate<'a> {
 
     /// `None` if none of the `known` algorithms can tell.
     pub fn is_signed_by(&self, issuer: &Self, known: Algorithms) -> Option<bool> {
-        let (message, signature) = (self.tbs_certificate.as_ref(), &self.signature_value.data);
+        let message = self.tbs_certificate.as_ref();
+        let signature = &self.signature_value.data;
         issuer.signed_with(&self.signature_algorithm, known, message, signature)
     }
 

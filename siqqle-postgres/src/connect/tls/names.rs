@@ -44,7 +44,8 @@ pub fn first_outside(
     constraints: &NameConstraints<'_>,
     is_server: bool,
 ) -> Option<String> {
-    let (subject, listed) = (&certificate.subject, certificate.alternative_names());
+    let subject = &certificate.subject;
+    let listed = certificate.alternative_names();
     let mut names = listed.to_vec();
     names.extend(subject.iter().next().map(|_| GeneralName::DirectoryName(subject.clone())));
     let emails = subject.iter_email().filter_map(|email| email.as_str().ok());
@@ -115,6 +116,7 @@ fn is_within(name: &GeneralName<'_>, base: &GeneralName<'_>) -> Option<bool> {
 
 /// Whether `host` is `base`, or lies below a `base` that starts with a dot.
 fn is_at(host: &str, base: &str) -> bool {
-    let (host, base) = (host.to_ascii_lowercase(), base.to_ascii_lowercase());
+    let host = host.to_ascii_lowercase();
+    let base = base.to_ascii_lowercase();
     if base.starts_with('.') { host.ends_with(&base) } else { host == base }
 }

@@ -11,7 +11,8 @@ const OLD_SERVER_PURPOSES: [&str; 2] = ["2.16.840.1.113730.4.1", "1.3.6.1.4.1.31
 
 /// Checks the certificate at `at` in a chain that leads from the server's up to a root.
 pub fn check(chain: &[&Certificate<'_>], at: usize, now: i64) -> Result<(), String> {
-    let (certificate, is_root) = (chain[at], at + 1 == chain.len());
+    let certificate = chain[at];
+    let is_root = at + 1 == chain.len();
     let validity = &certificate.validity;
     if now < validity.not_before.timestamp() {
         return Err(format!("is not valid before {}; check the clock", validity.not_before));
@@ -113,7 +114,8 @@ pub fn check_revocation(
         return Ok(());
     }
     let counts = |list: &&CertificateRevocationList<'_>| {
-        let (message, signature) = (list.tbs_cert_list.as_ref(), &list.signature_value.data);
+        let message = list.tbs_cert_list.as_ref();
+        let signature = &list.signature_value.data;
         is_same_name(list.issuer(), &issuer.subject)
             && key_usage(issuer).is_none_or(KeyUsage::crl_sign)
             && list.last_update().timestamp() <= now

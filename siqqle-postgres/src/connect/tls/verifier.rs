@@ -99,7 +99,8 @@ impl ServerCertVerifier for Verifier {
     ) -> Result<ServerCertVerified, Error> {
         let Some(trust) = &self.trust else { return Ok(ServerCertVerified::assertion()) };
         let certificate = Certificate::parse(der).ok_or(CertificateError::BadEncoding)?;
-        let (roots, algorithms) = (parse_all(&trust.roots), self.algorithms.all);
+        let roots = parse_all(&trust.roots);
+        let algorithms = self.algorithms.all;
         if !trust.vouches_directly(&certificate, &roots, algorithms) {
             // rustls comes to the name only after the chain has passed. Names are judged below.
             match trust.chains.verify_server_cert(der, intermediates, announced, ocsp, now) {

@@ -30,7 +30,8 @@ pub(super) fn all<'a>(
     prepared: &'a Prepared,
     step: &'a Step,
 ) -> Result<impl ExactSizeIterator<Item = Bound<'a>> + Clone, Error> {
-    let (params, values) = (prepared.params.len(), step.values.len());
+    let params = prepared.params.len();
+    let values = step.values.len();
     if params != values {
         let message = format!("the statement has {params} parameters and {values} values");
         return Err(Error::new(ErrorKind::Usage, message));

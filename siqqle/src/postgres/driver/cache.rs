@@ -31,8 +31,15 @@ struct Entry {
 
 impl Cache {
     pub fn new(capacity: usize) -> Self {
-        let (declared, built) = Default::default();
-        Self { declared, built, count: 0, capacity, clock: 0, was_hit: false, type_resets: 0 }
+        Self {
+            declared: BTreeMap::new(),
+            built: HashMap::new(),
+            count: 0,
+            capacity,
+            clock: 0,
+            was_hit: false,
+            type_resets: 0,
+        }
     }
 
     pub fn is_disabled(&self) -> bool {
@@ -68,7 +75,8 @@ impl Cache {
                     let oldest = self.built.values().flatten().map(|entry| entry.last_used).min();
                     self.retain_built(|entry| Some(entry.last_used) != oldest);
                 }
-                (self.count, self.clock) = (self.count + 1, self.clock + 1);
+                self.count += 1;
+                self.clock += 1;
                 self.built.entry(text.clone()).or_default().push(Entry {
                     hints,
                     prepared,

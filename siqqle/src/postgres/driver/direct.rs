@@ -13,10 +13,11 @@ use postgres_protocol::message::backend::{
 };
 use postgres_protocol::message::frontend::{self, BindError};
 use postgres_types::{Format, Type};
-use siqqle_postgres::connect::Channel;
+use siqqle_postgres::connect::{Channel, STATEMENT};
 
 use super::bind;
-use super::prepare::{Prepared, ResultLayout};
+use super::layout::ResultLayout;
+use super::prepare::Prepared;
 use crate::request::{Sink, Step};
 use crate::row::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
@@ -80,7 +81,7 @@ fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMu
         frontend::parse("", step.sql.as_str(), types.iter().map(Type::oid), out)
             .map_err(too_large)?;
         // This fails if the columns are no longer those that it was prepared with.
-        frontend::describe(b'S', name, out).map_err(too_large)?;
+        frontend::describe(STATEMENT, name, out).map_err(too_large)?;
         ""
     } else {
         name

@@ -1,5 +1,6 @@
 //! Runs requests on `tokio_postgres`.
 
+mod batch;
 mod bind;
 mod borrowed;
 mod bulk;
@@ -8,6 +9,7 @@ mod composites;
 mod connector;
 mod control;
 mod direct;
+mod layout;
 mod own;
 mod plans;
 mod poller;

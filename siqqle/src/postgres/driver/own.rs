@@ -75,7 +75,8 @@ impl OwnConnection {
     }
 
     fn expire_cache(&mut self) {
-        let (now, migrations_seen) = (Instant::now(), self.connector.migrations_seen());
+        let now = Instant::now();
+        let migrations_seen = self.connector.migrations_seen();
         let (expiry, migrations_known) = self.cache_expiry;
         if now >= expiry || migrations_seen != migrations_known {
             self.cache.clear();

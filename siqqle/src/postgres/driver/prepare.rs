@@ -1,18 +1,16 @@
 //! Prepares a statement and works out, once, how its values are written and read.
 
-use std::sync::Arc;
-
 use postgres_types::Type;
 use siqqle_core::facts::{CopyTarget, Facts, Field};
 use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Column, Statement};
 
 use super::composites::{self, Composites};
+use super::layout::ResultLayout;
 use super::plans::needs_plan_for_each_call;
 use super::run::Runner;
 use super::{records, settings};
 use crate::request::{Declared, Sql, Step};
-use crate::row::{Columns, embed};
 use crate::wire::{self, Class, WireType};
 use crate::{Error, ErrorKind, Result};
 
@@ -39,16 +37,11 @@ pub(super) struct Prepared {
     built: Option<Vec<Field>>,
 }
 
-pub(super) struct ResultLayout {
-    pub columns: Columns,
-    /// For each of the server's columns.
-    pub types: Arc<[WireType]>,
-}
-
 impl Runner<'_> {
     /// `hints` is empty for a declared statement, whose text has the casts it needs.
     pub async fn prepare(&mut self, sql: &Sql, hints: &[Type]) -> Result<Prepared> {
-        let (client, may_use_savepoints) = (self.client, self.may_use_savepoints);
+        let client = self.client;
+        let may_use_savepoints = self.may_use_savepoints;
         let parse = async || match sql {
             Sql::Declared(declared) => client.prepare(declared.sql).await.map_err(Error::postgres),
             Sql::Text(text) => {
@@ -83,11 +76,7 @@ async fn lay_out(
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
     conditions
         .extend(records::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?);
-    let live = statement.columns();
-    let result = match ResultLayout::new(live, built.as_deref(), &[]) {
-        Ok(result) => result,
-        Err(_) => ResultLayout::new(live, built.as_deref(), &table_names(client, live).await?)?,
-    };
+    let result = ResultLayout::find(client, statement.columns(), built.as_deref()).await?;
     let params: Vec<_> = statement.params().iter().map(|ty| WireType::new(ty, None)).collect();
     Ok(Prepared {
         precondition: (!conditions.is_empty())
@@ -228,67 +217,4 @@ impl Prepared {
     pub fn layout_for(&self, live: &[Column]) -> Result<ResultLayout> {
         ResultLayout::new(live, self.built.as_deref(), &[])
     }
-}
-
-impl ResultLayout {
-    /// A declared statement keeps the columns that it had at build time, whatever `*` means now.
-    fn new(live: &[Column], built: Option<&[Field]>, tables: &[Option<String>]) -> Result<Self> {
-        let Some(built) = built else {
-            return Ok(Self {
-                columns: Columns::named(live.iter().map(Column::name)),
-                types: live.iter().map(|column| WireType::new(column.type_(), None)).collect(),
-            });
-        };
-        let positions = find_built(live, built, tables).ok_or_else(|| changed(live, built))?;
-        let shape_at = |at| {
-            positions.iter().position(|position| *position == at).map(|index| &built[index].shape)
-        };
-        Ok(Self {
-            types: live
-                .iter()
-                .enumerate()
-                .map(|(at, column)| WireType::new(column.type_(), shape_at(at)))
-                .collect(),
-            columns: Columns::picked(built.iter().map(|field| &field.name).zip(positions)),
-        })
-    }
-}
-
-/// Where each built column is now, if there is one answer. `tables` tells apart columns of one name.
-fn find_built(live: &[Column], built: &[Field], tables: &[Option<String>]) -> Option<Vec<usize>> {
-    let is_same = |field: &Field, at: usize| {
-        let tables = tables.get(at).and_then(Option::as_ref).zip(field.shape.origin.as_ref());
-        live[at].name() == field.name && tables.is_none_or(|(now, then)| *now == then.table.name)
-    };
-    if let Some((earliest, latest)) = embed(built, live.len(), is_same) {
-        return (earliest == latest).then_some(earliest);
-    }
-    // The table was rebuilt with its columns in another order.
-    let only = |field| match (0..live.len()).filter(|at| is_same(field, *at)).collect::<Vec<_>>()[..]
-    {
-        [at] => Some(at),
-        _ => None,
-    };
-    let positions: Vec<_> = built.iter().map(only).collect::<Option<_>>()?;
-    (1..positions.len())
-        .all(|index| !positions[..index].contains(&positions[index]))
-        .then_some(positions)
-}
-
-async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<String>>> {
-    let oids: Vec<_> = live.iter().map(Column::table_oid).collect();
-    let sql = "select (select relname::text from pg_catalog.pg_class c where c.oid = o and relkind in ('r', 'p'))
-               from pg_catalog.unnest($1) o";
-    let rows =
-        client.query_typed(sql, &[(&oids, Type::OID_ARRAY)]).await.map_err(Error::postgres)?;
-    rows.iter().map(|row| row.try_get(0).map_err(Error::postgres)).collect()
-}
-
-fn changed(live: &[Column], built: &[Field]) -> Error {
-    let now = live.iter().map(Column::name).collect::<Vec<_>>().join(", ");
-    let then = built.iter().map(|field| field.name.as_str()).collect::<Vec<_>>().join(", ");
-    let message = format!(
-        "it returned ({then}) when the program was built and returns ({now}) now; rebuild the program"
-    );
-    Error::new(ErrorKind::Drift, message)
 }

@@ -1,32 +1,26 @@
 //! Sends statements and passes their rows on.
 
-use std::collections::BTreeSet;
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::task::{Context, Poll};
 
-use futures_util::stream::FuturesOrdered;
 use futures_util::{Stream, StreamExt};
 use postgres_types::{FromSql, Type};
-use siqqle_core::facts::quote_name;
-use siqqle_core::lexer::{Syntax, significant};
 use siqqle_postgres::connect::Channel;
 use tokio_postgres::{Client, Row, RowStream};
 
 use super::bind;
 use super::cache::Cache;
+use super::layout::ResultLayout;
 use super::plans::has_borrowed_columns;
-use super::prepare::{Prepared, ResultLayout};
+use super::prepare::Prepared;
 use super::stale::is_statement_gone;
-use crate::driver::{Health, Job, Stop};
+use crate::driver::{Health, Job};
 use crate::request::{Request, Sink, Step};
 use crate::row::{CellList, Cells};
 use crate::value::Source;
 use crate::{BoxError, Cell, Error, ErrorKind, Result};
-
-/// How many statements of a batch are sent ahead of the answers.
-const PIPELINE: usize = 512;
 
 pub(super) struct Runner<'a> {
     pub client: &'a Client,
@@ -80,7 +74,7 @@ impl Runner<'_> {
     ///
     /// Where no channel hides a type that is new to the driver, it would look that up behind the
     /// rows, and hang. So this is done only for results that have no such type.
-    fn sends_text(&self, prepared: &Prepared, step: &Step) -> bool {
+    pub fn sends_text(&self, prepared: &Prepared, step: &Step) -> bool {
         if self.channel.is_none() && !self.may_use_savepoints {
             // The driver's names are the same in every process. Should there be a pooler, the next
             // transaction could find another program's statement under ours.
@@ -89,7 +83,7 @@ impl Runner<'_> {
         self.is_pooled || (prepared.result.types.is_empty() && prepared.must_be_parsed_again(step))
     }
 
-    async fn send(&self, prepared: &Prepared, step: &Step) -> Result<RowStream> {
+    pub async fn send(&self, prepared: &Prepared, step: &Step) -> Result<RowStream> {
         send(self.client, self.sends_text(prepared, step), prepared, step).await
     }
 
@@ -130,7 +124,7 @@ impl Runner<'_> {
         }
     }
 
-    async fn receive(
+    pub async fn receive(
         &mut self,
         prepared: &Prepared,
         rows: RowStream,
@@ -158,104 +152,6 @@ impl Runner<'_> {
         sink.end();
         Ok(rows.rows_affected().unwrap_or(0))
     }
-
-    async fn run_batch(&mut self, steps: &[Step], sink: &mut Sink<'_>, stop: &Stop) -> Result<u64> {
-        let mut affected = 0;
-        // Any other statement may create what the next one names, so that has to wait for it.
-        for run in steps.chunk_by(|a, b| is_data_statement(a) && is_data_statement(b)) {
-            let ready = self.prepare_all(run).await?;
-            affected += match &ready[..] {
-                [(prepared, step)] if returns_cursors(prepared, step) => {
-                    self.run_call(prepared, step, sink).await?
-                }
-                [(prepared, step)] if prepared.restoring.is_some() => {
-                    self.execute(prepared, step, sink).await?
-                }
-                _ => self.pipeline(ready.into_iter().map(Ok), sink, stop).await?,
-            };
-        }
-        Ok(affected)
-    }
-
-    async fn prepare_all<'s>(
-        &mut self,
-        steps: &'s [Step],
-    ) -> Result<Vec<(Arc<Prepared>, &'s Step)>> {
-        let mut preconditions = BTreeSet::new();
-        for step in steps {
-            let Some(kept) = self.cache.get(step) else { continue };
-            if kept.must_be_parsed_again(step) && !self.sends_text(&kept, step) {
-                self.cache.remove(step);
-            } else if let Some(precondition) = &kept.precondition {
-                preconditions.insert(format!("{precondition} where false;"));
-            }
-        }
-        if !preconditions.is_empty() {
-            let all: String = preconditions.into_iter().collect();
-            self.client.batch_execute(&all).await.map_err(Error::postgres)?;
-        }
-        loop {
-            let type_resets = self.cache.type_resets();
-            let mut ready = Vec::with_capacity(steps.len());
-            for step in steps {
-                ready.push((self.prepared(step).await?, step));
-            }
-            if self.cache.type_resets() == type_resets {
-                return Ok(ready);
-            }
-        }
-    }
-
-    /// Runs the steps in order without waiting for each answer.
-    pub async fn pipeline<S: std::borrow::Borrow<Step> + Send + Sync>(
-        &mut self,
-        mut steps: impl Iterator<Item = Result<(Arc<Prepared>, S)>>,
-        sink: &mut Sink<'_>,
-        stop: &Stop,
-    ) -> Result<u64> {
-        let client = self.client;
-        let mut sent = FuturesOrdered::new();
-        let mut affected = 0;
-        loop {
-            stop.check()?;
-            // Refilled by halves, so that each write to the socket carries many statements.
-            let room = if sent.len() > PIPELINE / 2 { 0 } else { PIPELINE - sent.len() };
-            for next in steps.by_ref().take(room) {
-                let (prepared, step) = next?;
-                let sends_text = self.sends_text(&prepared, step.borrow());
-                sent.push_back(async move {
-                    (send(client, sends_text, &prepared, step.borrow()).await, prepared)
-                });
-            }
-            let Some((rows, prepared)) = sent.next().await else { return Ok(affected) };
-            affected += self.receive(&prepared, rows?, sink).await?;
-        }
-    }
-
-    /// A procedure gives its result sets as cursors.
-    async fn run_call(
-        &mut self,
-        prepared: &Prepared,
-        step: &Step,
-        sink: &mut Sink<'_>,
-    ) -> Result<u64> {
-        let rows = self.send(prepared, step).await?;
-        for row in rows.collect::<Vec<_>>().await {
-            let row = row.map_err(Error::postgres)?;
-            let cells = cells_of(&row, &prepared.result);
-            let cells = Cells::Postgres(&cells, &prepared.result.types);
-            for at in (0..row.len()).filter(|at| *row.columns()[*at].type_() == Type::REFCURSOR) {
-                let cursor: Option<String> =
-                    crate::RowView::new(&prepared.result.columns, &cells).get(at)?;
-                let Some(cursor) = cursor else { continue };
-                let fetch =
-                    Step::text(format!("FETCH ALL FROM {}", quote_name(&cursor)), Vec::new());
-                let prepared = self.prepared(&fetch).await?;
-                self.execute(&prepared, &fetch, sink).await?;
-            }
-        }
-        Ok(0)
-    }
 }
 
 /// Passes on the rows that have arrived. An `.await` for each would move it into the future and out.
@@ -281,7 +177,7 @@ fn deliver(row: &Row, layout: &ResultLayout, sink: &mut Sink<'_>) {
     sink.row(&Cells::Postgres(&cells_of(row, layout), &layout.types));
 }
 
-fn cells_of<'a>(row: &'a Row, layout: &'a ResultLayout) -> CellList<'a> {
+pub(super) fn cells_of<'a>(row: &'a Row, layout: &'a ResultLayout) -> CellList<'a> {
     let cell = |(at, ty)| match row.try_get(at) {
         Ok(Some(AnyBytes(bytes))) => Cell(Source::Wire(ty, bytes)),
         _ => Cell(Source::Null),
@@ -302,7 +198,7 @@ impl<'a> FromSql<'a> for AnyBytes<'a> {
     }
 }
 
-async fn send(
+pub(super) async fn send(
     client: &Client,
     sends_text: bool,
     prepared: &Prepared,
@@ -316,18 +212,4 @@ async fn send(
         client.query_raw(&prepared.statement, values).await
     }
     .map_err(|error| bind::classify(error, |index| step.name_of(index)))
-}
-
-fn starts_with(step: &Step, words: &[&str]) -> bool {
-    let first = significant(step.sql.as_str(), Syntax::Postgres).next();
-    first.is_some_and(|first| words.iter().any(|word| first.is(word)))
-}
-
-fn is_data_statement(step: &Step) -> bool {
-    starts_with(step, &["select", "insert", "update", "delete", "merge", "with", "values", "("])
-}
-
-fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {
-    starts_with(step, &["call"])
-        && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
 }

@@ -52,7 +52,10 @@ impl Sqlx {
              from users u join phones p on p.user_id = u.id where u.id <= 1000 order by u.id, p.id"
         );
         Ok(group(rows.fetch_all(&mut self.0).await?.into_iter().map(|row| {
-            let (id, user_id, number, kind) = (row.phone_id, row.user_id, row.number, row.kind);
+            let id = row.phone_id;
+            let user_id = row.user_id;
+            let number = row.number;
+            let kind = row.kind;
             (row.id, row.login, Phone { id, user_id, number, kind })
         })))
     }
