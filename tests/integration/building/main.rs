@@ -3,7 +3,9 @@
 mod checking;
 mod dependencies;
 mod errors;
+mod expected;
 mod files;
+mod generated;
 mod lock;
 mod lookalikes;
 mod package;

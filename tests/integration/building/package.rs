@@ -30,6 +30,24 @@ impl Package {
         Self { folder, out: tempfile::tempdir().unwrap() }
     }
 
+    /// The files of `folder`, with its `main.rs` in `src`.
+    pub fn copy_of(folder: &Path) -> Self {
+        let package = Self::new(&[]);
+        package.copy(folder, "");
+        package
+    }
+
+    fn copy(&self, from: &Path, prefix: &str) {
+        for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+            let name = format!("{prefix}{}", entry.file_name().to_str().unwrap());
+            match entry.path() {
+                folder if folder.is_dir() => self.copy(&folder, &format!("{name}/")),
+                file if name == "main.rs" => self.write("src/main.rs", fs::read(file).unwrap()),
+                file => self.write(&name, fs::read(file).unwrap()),
+            }
+        }
+    }
+
     /// A program with these declarations.
     pub fn declaring(declarations: &str) -> Self {
         let package = Self::new(&[]);
