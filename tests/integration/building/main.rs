@@ -7,6 +7,7 @@ mod expected;
 mod files;
 mod generated;
 mod lock;
+mod lock_ids;
 mod lookalikes;
 mod package;
 mod scanning;
