@@ -11,6 +11,7 @@ mod error;
 mod infer;
 pub mod limits;
 mod options;
+pub mod scalar;
 pub mod scratch;
 mod tree;
 
