@@ -1,9 +1,11 @@
 //! Results kept in `OUT_DIR` between runs, since build scripts run unoptimised.
 
 use std::collections::HashMap;
-use std::hash::{Hash, Hasher};
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
+
+use crate::files::write_atomically;
+use crate::fingerprint::fingerprint;
 
 /// Texts by the fingerprint of what they were made from. What a run does not ask for is dropped.
 pub(crate) struct Cache {
@@ -13,39 +15,6 @@ pub(crate) struct Cache {
     old: HashMap<u64, String>,
     used: HashMap<u64, String>,
     is_changed: bool,
-}
-
-/// 64-bit FNV-1a. The lock stores its values, so it must never change.
-struct Fnv(u64);
-
-impl Hasher for Fnv {
-    fn write(&mut self, bytes: &[u8]) {
-        // An iterator is several times slower without optimisation.
-        let mut at = 0;
-        while at < bytes.len() {
-            self.0 = (self.0 ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01b3);
-            at += 1;
-        }
-    }
-
-    fn finish(&self) -> u64 {
-        self.0
-    }
-}
-
-const FNV_START: u64 = 0xcbf2_9ce4_8422_2325;
-
-/// The same on every machine and in every version.
-pub(crate) fn stable_fingerprint(text: &str) -> u64 {
-    let mut hasher = Fnv(FNV_START);
-    hasher.write(text.as_bytes());
-    hasher.finish()
-}
-
-pub(crate) fn fingerprint(value: &impl Hash) -> u64 {
-    let mut hasher = Fnv(FNV_START);
-    value.hash(&mut hasher);
-    hasher.finish()
 }
 
 impl Cache {
@@ -96,24 +65,4 @@ fn parse(text: &str, stamp: u64) -> Option<HashMap<u64, String>> {
         rest = after;
     }
     Some(entries)
-}
-
-/// Leaves a file that already has this text untouched, so that nothing is rebuilt for it.
-pub(crate) fn write_if_changed(path: &Path, text: &str) -> io::Result<()> {
-    if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
-        Ok(())
-    } else {
-        write_atomically(path, text)
-    }
-}
-
-fn write_atomically(path: &Path, text: &str) -> io::Result<()> {
-    // A link stays a link.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let temporary = path.with_extension(format!("{}.tmp", std::process::id()));
-    let written = fs::write(&temporary, text).and_then(|()| fs::rename(&temporary, &path));
-    if written.is_err() {
-        let _ = fs::remove_file(&temporary);
-    }
-    written
 }

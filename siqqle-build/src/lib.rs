@@ -24,20 +24,29 @@
 //! | `embedded` | a scratch server on a machine with no PostgreSQL |
 //! | `rustls` | TLS to the server that is asked |
 
+mod backend;
 mod cache;
 mod check;
 mod config;
+mod context;
 mod describe;
 mod diagnostic;
 mod emit;
+mod files;
+mod fingerprint;
+mod leaf;
+mod library;
 mod naming;
 mod pipeline;
+mod postgres;
+mod rerun;
 mod scan;
-mod watch;
+mod settings;
 
-pub use config::{Config, Library};
+pub use config::Config;
 #[doc(hidden)]
-pub use describe::lock::fuzz_lock;
+pub use describe::fuzz_lock;
+pub use library::Library;
 
 /// Generates the code with the default [`Config`].
 ///

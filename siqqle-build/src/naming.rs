@@ -30,7 +30,9 @@ fn words(name: &str) -> Vec<String> {
         if starts_word || !is_letter(c) {
             words.push(String::new());
         }
-        if let (true, Some(word)) = (is_letter(c), words.last_mut()) {
+        if is_letter(c)
+            && let Some(word) = words.last_mut()
+        {
             word.extend(c.to_lowercase());
         }
     }
@@ -110,7 +112,8 @@ pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
     let closeness = |candidate: &'a str| {
         let other = letters(candidate);
         let distance = edit_distance(&wanted, &other);
-        let (shorter, longer) = (wanted.len().min(other.len()), wanted.len().max(other.len()));
+        let shorter = wanted.len().min(other.len());
+        let longer = wanted.len().max(other.len());
         let is_part = shorter >= 3 && distance == longer - shorter;
         (distance <= longer.div_ceil(3) && distance < shorter || is_part)
             .then_some((distance, candidate))

@@ -1,40 +1,34 @@
 //! Runs the stages in order and reports what they found.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use crate::backend::Backend;
 use crate::cache::Cache;
+use crate::context::Build;
 use crate::diagnostic::{Diagnostic, Report};
-use crate::watch::Watch;
-use crate::{Config, check, describe, emit, scan};
+use crate::rerun::RerunTriggers;
+use crate::settings::Settings;
+use crate::{check, describe, emit, scan};
 
 /// The parser recurses as deep as the user's code nests.
 const STACK: usize = 256 << 20;
 
-/// What every stage may use.
-pub(crate) struct Build<'a> {
-    pub config: &'a Config,
-    pub package: &'a Path,
-    pub out_dir: &'a Path,
-    pub report: Report,
-    pub watch: Watch,
-    pub cache: Cache,
-}
-
 /// Whether the code was generated.
-pub(crate) fn run(config: &Config) -> bool {
+pub(crate) fn run(settings: &Settings, backend: &dyn Backend) -> bool {
     let folder = |variable| std::env::var_os(variable).map(PathBuf::from);
-    let (Some(package), Some(out_dir)) = (folder("CARGO_MANIFEST_DIR"), folder("OUT_DIR")) else {
+    let Some((package, out_dir)) = folder("CARGO_MANIFEST_DIR").zip(folder("OUT_DIR")) else {
         eprintln!(
             "error: siqqle_build must run from build.rs, where cargo sets CARGO_MANIFEST_DIR and OUT_DIR"
         );
         return false;
     };
     let mut build = Build {
-        config,
+        settings,
+        backend,
         package: &package,
         out_dir: &out_dir,
         report: Report::new(&package),
-        watch: Watch::default(),
+        rerun: RerunTriggers::default(),
         cache: Cache::open(&out_dir),
     };
     std::thread::scope(|scope| {
@@ -48,7 +42,7 @@ pub(crate) fn run(config: &Config) -> bool {
     });
     build.cache.save(build.report.has_errors());
     if !build.report.has_errors() {
-        build.watch.print(&out_dir);
+        build.rerun.print(&out_dir);
     }
     build.report.print()
 }

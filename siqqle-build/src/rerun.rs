@@ -4,19 +4,19 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(crate) struct RerunTriggers {
     paths: BTreeSet<PathBuf>,
     variables: BTreeSet<&'static str>,
 }
 
-impl Watch {
+impl RerunTriggers {
     /// A file, or a folder with all that is or will be in it. It need not exist yet.
-    pub fn path(&mut self, path: &Path) {
+    pub fn add_path(&mut self, path: &Path) {
         self.paths.insert(path.to_owned());
     }
 
     /// The variable's value, unless it is unset or empty.
-    pub fn variable(&mut self, name: &'static str) -> Option<String> {
+    pub fn read_variable(&mut self, name: &'static str) -> Option<String> {
         self.variables.insert(name);
         std::env::var_os(name)
             .map(|value| value.to_string_lossy().into_owned())

@@ -6,13 +6,13 @@ use super::inferred::Output;
 use super::model::{Arm, Audit, Declared, File, Function, Items, Module, Package, Statement};
 use super::sites::Site;
 use super::{Checker, StoredRead};
-use crate::cache::fingerprint;
 use crate::diagnostic::Diagnostic;
+use crate::fingerprint::fingerprint;
 use crate::naming::{Names, escape, snake_case};
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::{Content, Invocation};
 use crate::scan::program::{Placed, Program, ScopeId};
-use crate::scan::queries::Home;
+use crate::scan::queries::QuerySource;
 
 pub(super) struct Assembly {
     shared: Module,
@@ -40,10 +40,10 @@ impl Assembly {
         }
     }
 
-    pub fn take_names(&mut self, home: &Home) -> Names {
-        match home {
-            Home::File { module, .. } => self.names.remove(module).unwrap_or_default(),
-            Home::Declared { .. } => Names::default(),
+    pub fn take_names(&mut self, source: &QuerySource) -> Names {
+        match source {
+            QuerySource::File { module, .. } => self.names.remove(module).unwrap_or_default(),
+            QuerySource::Declared { .. } => Names::default(),
         }
     }
 
@@ -65,13 +65,13 @@ impl Assembly {
         self.statements[position].0.constant.clone()
     }
 
-    pub fn add_function(&mut self, home: &Home, function: Function, output: Output) {
-        match home {
-            Home::Declared { call, index } => {
+    pub fn add_function(&mut self, source: &QuerySource, function: Function, output: Output) {
+        match source {
+            QuerySource::Declared { call, index } => {
                 self.calls[*call].0.insert(*index, function);
                 self.calls[*call].1.append(output.items);
             }
-            Home::File { module: path, .. } => {
+            QuerySource::File { module: path, .. } => {
                 let module = self.shared.descend(path);
                 module.functions.push(function);
                 module.items.append(output.items);
@@ -91,7 +91,7 @@ impl Assembly {
 impl Checker<'_> {
     pub(super) fn assemble(&mut self, mut assembly: Assembly) -> Package {
         let program = self.program;
-        let home = self.shared_home().map(|root| program[root].krate);
+        let shared_crate = self.shared_root().map(|root| program[root].krate);
         let library = program.library().filter(|library| library.includes_generated);
         let audits = self.place_audits(&mut assembly);
         let mut files: BTreeMap<&str, File> = BTreeMap::new();
@@ -115,8 +115,9 @@ impl Checker<'_> {
             let mut written = HashSet::new();
             file.root.mappings.retain(|mapping| written.insert(fingerprint(mapping)));
             // A program runs its library's statements too, so it verifies them.
-            let counts =
-                |krate: usize| program.crates[krate].name == file.crate_name || Some(krate) == home;
+            let counts = |krate: usize| {
+                program.crates[krate].name == file.crate_name || Some(krate) == shared_crate
+            };
             for (statement, users) in &assembly.statements {
                 let when = users
                     .iter()
@@ -150,7 +151,8 @@ impl Checker<'_> {
                 Some(first) => file.declared.entry(first.name.clone()).or_default(),
                 None => &mut file.mapped,
             };
-            let (at, expansion) = (call.file.span(&call.it.at), fingerprint(&arm));
+            let at = call.file.span(&call.it.at);
+            let expansion = fingerprint(&arm);
             match seen.get(&(file.crate_name.clone(), pattern(call, text))) {
                 None => {
                     seen.insert((file.crate_name.clone(), pattern(call, text)), (at, expansion));
@@ -168,6 +170,7 @@ impl Checker<'_> {
         self.types.move_into(&mut assembly.shared);
         Package {
             siqqle_alias: program.manifest.siqqle_alias.clone(),
+            pool_type: self.backend.pool_type(),
             shared: assembly.shared,
             files: files.into_values().collect(),
         }
@@ -203,7 +206,8 @@ impl Checker<'_> {
                     .push(Diagnostic::warning(title).help("make the type at least `pub(crate)`"));
                 continue;
             };
-            let (table, column) = (read.origin.table, read.origin.column);
+            let table = read.origin.table;
+            let column = read.origin.column;
             let constant = names.claim(
                 snake_case(&format!("{} {column}", table.name)).to_uppercase(),
                 "COLUMN",

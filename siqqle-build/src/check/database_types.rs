@@ -5,11 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use siqqle_core::facts::{Facts, Kind, Name, Shape};
 
 use super::Checker;
-use super::inferred::{Inferred, Output, Role};
+use super::inferred::{Inferred, Output};
 use super::model::{
     Conversion, Definition, DefinitionBody, Form, Label, Mapping, Module, RowSource,
 };
 use super::position::Position;
+use super::structs::Role;
 use crate::naming::{Names, unraw};
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::parse_type;
@@ -22,7 +23,7 @@ const RESERVED: &[&str] = &["Option", "Vec", "String", "Ok", "Some", "None"];
 
 #[derive(Default)]
 pub(super) struct DatabaseTypes {
-    /// By the path of their module. The types of `public` are in `types` itself.
+    /// By the path of their module. Those of the default schema are in `types` itself.
     modules: BTreeMap<Vec<String>, Output>,
     defined: BTreeMap<Name, Inferred>,
     /// What each domain's alias stands for, by its path.
@@ -32,9 +33,9 @@ pub(super) struct DatabaseTypes {
 }
 
 impl DatabaseTypes {
-    fn module_of(&mut self, name: &Name) -> (Vec<String>, &mut Output) {
+    fn module_of(&mut self, name: &Name, default_schema: &str) -> (Vec<String>, &mut Output) {
         let schema =
-            (name.schema != "public").then(|| Names::default().field(&name.schema, "schema"));
+            (name.schema != default_schema).then(|| Names::default().field(&name.schema, "schema"));
         let path: Vec<_> = ["types".to_owned()].into_iter().chain(schema).collect();
         let output = self.modules.entry(path.clone()).or_insert_with(|| {
             let mut output = Output::default();
@@ -57,7 +58,9 @@ impl Checker<'_> {
         let shapes = || types.params.iter().map(|param| &param.shape);
         self.types.composites = shapes()
             .filter_map(|shape| {
-                if let (Kind::Record(name, _), []) = (&shape.kind, &shape.domains[..]) {
+                if let Kind::Record(name, _) = &shape.kind
+                    && shape.domains.is_empty()
+                {
                     name.clone()
                 } else {
                     None
@@ -105,7 +108,7 @@ impl Checker<'_> {
     /// The type behind `ty`, if that is the alias of a domain in `generated::types`.
     pub(super) fn domain_target(&self, ty: &Type) -> Option<Type> {
         let target = parse_type(self.types.aliases.get(&generated_path(ty)?)?)?;
-        Some(self.program.resolve_type(self.shared_home()?, &target))
+        Some(self.program.resolve_type(self.shared_root()?, &target))
     }
 
     /// Whether `ty` is a generated enum, and not a struct.
@@ -118,15 +121,16 @@ impl Checker<'_> {
         name: &Name,
         body: impl FnOnce(&mut Self, &str, &Position<'_>, &mut Output) -> Inferred,
     ) -> Option<Inferred> {
-        let scope = self.shared_home()?;
-        let (path, output) = self.types.module_of(name);
+        let scope = self.shared_root()?;
+        let default_schema = self.backend.default_schema();
+        let (path, output) = self.types.module_of(name, default_schema);
         let own_name = output.names.type_name(&name.name, "Type");
         let mut out = Output { names: output.names.clone(), ..Output::default() };
         let of_query = std::mem::take(&mut self.libraries);
         let root = Position::new(None, scope);
         let inferred = body(self, &own_name, &root.field(&name.name), &mut out);
         out.items.libraries = std::mem::replace(&mut self.libraries, of_query);
-        let (_, output) = self.types.module_of(name);
+        let (_, output) = self.types.module_of(name, default_schema);
         output.names.absorb(out.names);
         output.items.append(out.items);
         Some(Inferred {
@@ -181,8 +185,8 @@ impl Checker<'_> {
             ..Mapping::default()
         });
         let ruled_out: &[_] = if labels.is_empty() { &["Default"] } else { &[] };
-        let (doc, derives) =
-            (format!("The enum {}.", at.path()), self.derives(ENUM_DERIVES, ruled_out));
+        let doc = format!("The enum {}.", at.path());
+        let derives = self.derives(ENUM_DERIVES, ruled_out);
         out.items.definitions.push(Definition {
             name: name.to_owned(),
             doc,

@@ -1,58 +1,15 @@
 //! Whether a Rust type fits a value. Where the answer is hidden, it is yes.
 
-use std::borrow::Cow;
-
-use siqqle_core::facts::{Document, Field, Kind, Name, Shape};
-use siqqle_core::names::without_override;
+use siqqle_core::facts::{Field, Kind, Shape};
 
 use super::needs::Urgency;
-use super::position::{Medium, Position, describe};
+use super::position::{Medium, Position};
+use super::value::Value;
 use super::{Checker, StoredRead, leaves};
-use crate::Library;
+use crate::leaf::Leaf;
+use crate::library::Library;
 use crate::scan::cfg::Cfg;
-use crate::scan::program::{Leaf, Type, View};
-
-/// A value as a Rust type sees it, whether it comes in binary or in JSON.
-pub(super) enum Value<'a> {
-    Leaf(Leaf),
-    Labels(&'a [String]),
-    List(Cow<'a, Shape>),
-    Map(Cow<'a, Shape>),
-    Fields(&'a [Field]),
-    Tuple(&'a [Shape]),
-    Range(&'a Shape),
-    Anything,
-}
-
-impl<'a> Value<'a> {
-    pub fn of(shape: &'a Shape) -> Self {
-        match &shape.kind {
-            // Like the elements of a stored array, its values are assumed not to be NULL.
-            Kind::Scalar(name) if name.name == "hstore" => {
-                Self::Map(Cow::Owned(Shape::new(Kind::Scalar(Name::builtin("text")), false)))
-            }
-            Kind::Scalar(name) => match leaves::of_sql(name) {
-                Leaf::Dynamic => Self::Anything,
-                leaf => Self::Leaf(leaf),
-            },
-            Kind::Enum(_, labels) => Self::Labels(labels),
-            Kind::Array(element) => Self::List(Cow::Borrowed(element)),
-            Kind::Record(_, fields) => Self::Fields(fields),
-            Kind::Range(_, bound) => Self::Range(bound),
-            Kind::Multirange(name, bound) => {
-                Self::List(Cow::Owned(Shape::new(Kind::Range(name.clone(), bound.clone()), false)))
-            }
-            Kind::Json { document, .. } => match document {
-                Document::Unknown => Self::Anything,
-                Document::Converted(inner) => Self::of(inner),
-                Document::List { element, .. } => Self::List(Cow::Borrowed(element)),
-                Document::Map { value, .. } => Self::Map(Cow::Borrowed(value)),
-                Document::Object(fields) => Self::Fields(fields),
-                Document::Tuple(parts) => Self::Tuple(parts),
-            },
-        }
-    }
-}
+use crate::scan::program::{Type, View};
 
 impl Checker<'_> {
     pub(super) fn fit(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
@@ -63,7 +20,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn takes_null(&self, ty: &Type, shape: &Shape, at: &Position<'_>) -> bool {
-        let is_stored_document = matches!(Value::of(shape), Value::Anything);
+        let is_stored_document = matches!(self.value_of(shape), Value::Anything);
         match ty.view() {
             View::Option(_) | View::Infer | View::Leaf(Leaf::Dynamic | Leaf::Void, _) => true,
             View::Opaque => match self.domain_target(ty) {
@@ -85,35 +42,11 @@ impl Checker<'_> {
         }
     }
 
-    fn refuse_null(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
-        let (path, shown) = (at.path(), self.show(ty));
-        let source =
-            shape.origin.as_ref().map(|origin| format!("{}.{}", origin.table.name, origin.column));
-        let sql = source.map_or_else(
-            || "this can be NULL".to_owned(),
-            |source| format!("`{source}` can be NULL here"),
-        );
-        let error = self.mismatch(
-            at,
-            format!("`{path}` can be NULL, but `{shown}` cannot"),
-            "not an `Option`".to_owned(),
-            sql,
-        );
-        let promise = match path.rsplit('.').next().filter(|name| !name.ends_with(']')) {
-            Some(name) => format!(
-                "or rule NULL out with `coalesce` or `where`; if you know better, name it \"{name}!\""
-            ),
-            None => "or leave the NULLs out, as in `json_agg(p) filter (where p.id is not null)`"
-                .to_owned(),
-        };
-        self.found.push(error.help(format!("use `Option<{shown}>`")).help(promise));
-    }
-
     /// The same as [`fit`](Self::fit), for a value that is known to be there.
     pub(super) fn fit_value(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         let is_document = matches!(shape.kind, Kind::Json { .. });
         let is_text_document = matches!(ty.view(), View::Json(_)) && !is_document && !at.is_json();
-        if at.is_read() && (is_text_document || matches!(Value::of(shape), Value::Anything)) {
+        if at.is_read() && (is_text_document || matches!(self.value_of(shape), Value::Anything)) {
             self.note_stored_types(ty);
         }
         match ty.view() {
@@ -128,7 +61,7 @@ impl Checker<'_> {
                 self.want_serde(inner, Urgency::Required(at.written_at));
                 if !(at.is_json()
                     || is_document
-                    || matches!(Value::of(shape), Value::Leaf(Leaf::Text)))
+                    || matches!(self.value_of(shape), Value::Leaf(Leaf::Text)))
                 {
                     return self.refuse_type(ty, shape, at);
                 }
@@ -188,7 +121,7 @@ impl Checker<'_> {
             (Some(meant), Kind::Enum(name, _) | Kind::Record(Some(name), _)) if meant != name => {
                 self.refuse_type(ty, shape, at)
             }
-            (Some(_), _) => match (self.is_generated_enum(ty), Value::of(shape)) {
+            (Some(_), _) => match (self.is_generated_enum(ty), self.value_of(shape)) {
                 (true, Value::Labels(_) | Value::Leaf(Leaf::Text))
                 | (false, Value::Fields(_) | Value::Map(_))
                 | (_, Value::Anything) => {}
@@ -199,7 +132,7 @@ impl Checker<'_> {
     }
 
     fn fit_builtin(&mut self, ty: &Type, view: View<'_>, shape: &Shape, at: &Position<'_>) {
-        match (view, Value::of(shape)) {
+        match (view, self.value_of(shape)) {
             (_, Value::Anything) => {
                 self.want_readable(ty, at.medium, Urgency::Required(at.written_at))
             }
@@ -213,7 +146,7 @@ impl Checker<'_> {
             // The type of an array does not say how many dimensions it has.
             (View::List(inner), Value::List(element))
                 if matches!(shape.kind, Kind::Array(_))
-                    && is_further_dimension(inner, &element) =>
+                    && self.is_further_dimension(inner, &element) =>
             {
                 self.fit_value(inner, shape, at);
             }
@@ -272,10 +205,13 @@ impl Checker<'_> {
         at: &Position<'_>,
     ) {
         let is_unnamed = |fields: &[Field]| {
-            fields.iter().zip(1..).all(|(field, number)| field.name == format!("f{number}"))
+            fields
+                .iter()
+                .zip(1..)
+                .all(|(field, number)| field.name == self.backend.unnamed_field(number))
         };
-        match Value::of(shape) {
-            // The keys of a `jsonb` object are in no order that a tuple could rely on.
+        match self.value_of(shape) {
+            // The keys of a binary JSON object are in no order that a tuple could rely on.
             Value::Fields(fields)
                 if fields.len() == parts.len() && (!at.is_json() || is_unnamed(fields)) =>
             {
@@ -296,68 +232,20 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn refuse_type(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
-        let (path, shown, what) = (at.path(), self.show(ty), describe(shape));
-        let (title, sql) = match at.is_read() {
-            true => (
-                format!("`{path}` is {what}, which cannot be read as `{shown}`"),
-                format!("this gives {what}"),
-            ),
-            false => (
-                format!("the parameter `{path}` must be {what}, and `{shown}` is not"),
-                format!("this takes {what}"),
-            ),
-        };
-        let fix = match (ty.view(), Value::of(shape)) {
-            _ if matches!(shape.kind, Kind::Json { .. }) && !at.is_read() => {
-                format!("wrap it: `Json<{shown}>`")
-            }
-            (View::Json(inner), Value::List(_) | Value::Fields(_)) => {
-                format!("it is not JSON, so drop the wrapper: `{}`", self.show(inner))
-            }
-            (View::Local(..), Value::List(_)) => format!("use `Vec<{shown}>`"),
-            (View::List(inner), Value::Fields(_)) => {
-                format!("use `{}`, or gather the rows with `json_agg`", self.show(inner))
-            }
-            (View::Local(..), Value::Leaf(Leaf::Text)) if !at.is_json() => {
-                format!("use `String`, or `Json<{shown}>` if the text is JSON")
-            }
-            (_, Value::Fields(fields)) => {
-                let names: Vec<_> =
-                    fields.iter().map(|field| without_override(&field.name)).collect();
-                format!("use a struct with the fields {}", names.join(", "))
-            }
-            _ => format!("use `{}`, or cast the value in the SQL", self.suggestion(shape, at)),
-        };
-        self.found.push(
-            self.mismatch(at, title, format!("expected {what}, found `{shown}`"), sql).help(fix),
-        );
-    }
-
-    fn suggestion(&self, shape: &Shape, at: &Position<'_>) -> String {
-        match Value::of(shape) {
-            Value::Leaf(Leaf::Text) | Value::Labels(_) if !at.is_read() => "&str".to_owned(),
-            Value::Leaf(leaf) => {
-                let (code, _) = leaves::inferred(leaf, at.is_json(), &self.config.libraries);
-                code.replace("::siqqle::__private::", "").replace("::siqqle", "siqqle")
-            }
-            Value::Labels(_) => "String".to_owned(),
-            Value::List(element) => format!("Vec<{}>", self.suggestion(&element, at)),
-            Value::Map(value) => format!("HashMap<String, {}>", self.suggestion(&value, at)),
-            Value::Range(bound) => format!("siqqle::types::Range<{}>", self.suggestion(bound, at)),
-            Value::Tuple(parts) => format!(
-                "({})",
-                parts.iter().map(|part| self.suggestion(part, at)).collect::<Vec<_>>().join(", ")
-            ),
-            Value::Fields(_) => "YourStruct".to_owned(),
-            Value::Anything => "serde_json::Value".to_owned(),
-        }
+    fn is_further_dimension(&self, inner: &Type, element: &Shape) -> bool {
+        let is_one_value =
+            matches!(self.value_of(element), Value::List(_) | Value::Tuple(_) | Value::Anything)
+                || (inner.is_bytes() && matches!(self.value_of(element), Value::Leaf(Leaf::Bytes)));
+        matches!(inner.view(), View::List(_)) && !is_one_value
     }
 
     /// Remembers, for `audit_json`, that a stored column is decoded as `ty`.
     fn note_stored(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
         let is_document = matches!(shape.kind, Kind::Json { .. }) || !at.is_json();
-        if let (Some(origin), true) = (&shape.origin, at.is_read() && is_document) {
+        if let Some(origin) = &shape.origin
+            && at.is_read()
+            && is_document
+        {
             let cfg = at.query.map_or(Cfg::ALWAYS, |query| query.cfg.clone());
             self.audits.push(StoredRead {
                 origin: origin.clone(),
@@ -367,13 +255,6 @@ impl Checker<'_> {
             });
         }
     }
-}
-
-fn is_further_dimension(inner: &Type, element: &Shape) -> bool {
-    let is_one_value =
-        matches!(Value::of(element), Value::List(_) | Value::Tuple(_) | Value::Anything)
-            || (inner.is_bytes() && matches!(Value::of(element), Value::Leaf(Leaf::Bytes)));
-    matches!(inner.view(), View::List(_)) && !is_one_value
 }
 
 /// The web framework whose `Json` wrapper this is. It is easily imported in place of ours.

@@ -3,15 +3,16 @@
 use siqqle_core::facts::Shape;
 use siqqle_core::names::{same_name, without_override};
 
-use super::fit::Value;
 use super::fit_local::has_own_reader;
 use super::fit_object::Part;
 use super::position::Position;
+use super::value::Value;
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::naming::{nearest, pascal_case};
 use crate::scan::outline::{Style, Variant};
-use crate::scan::program::{ItemId, Leaf, Type, View};
+use crate::scan::program::{ItemId, Type, View};
 
 impl Checker<'_> {
     pub(super) fn fit_enum(
@@ -158,7 +159,7 @@ impl Checker<'_> {
         {
             return;
         }
-        match (variant.fields.style, &variant.fields.list[..], Value::of(shape)) {
+        match (variant.fields.style, &variant.fields.list[..], self.value_of(shape)) {
             (Style::Named, _, Value::Fields(entries)) => {
                 self.fit_object(item, arguments, Part::Variant(variant), entries, at);
             }

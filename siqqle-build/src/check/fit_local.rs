@@ -3,15 +3,16 @@
 use siqqle_core::facts::{Field, Shape};
 use siqqle_core::names::{Unmatched, match_fields, same_name, without_override};
 
-use super::fit::Value;
 use super::fit_object::Part;
 use super::needs::Urgency;
 use super::position::{Medium, Position};
+use super::value::Value;
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::naming::nearest;
 use crate::scan::outline::{self, Body, Style};
-use crate::scan::program::{ItemId, Leaf, Type, View};
+use crate::scan::program::{ItemId, Type, View};
 
 /// Only newtypes that contain themselves get this deep without the value ending.
 pub(super) const MAX_DEPTH: usize = 200;
@@ -75,8 +76,8 @@ impl Checker<'_> {
 
     /// Some derives hide what a type reads, and yet are known to have no value for NULL.
     fn is_derived_without_null(&self, item: ItemId, at: &Position<'_>) -> bool {
-        let (traits, attributes) =
-            (&self.program[item].traits, &self.program[item].definition.attributes);
+        let traits = &self.program[item].traits;
+        let attributes = &self.program[item].definition.attributes;
         if at.is_json() {
             let has_untagged_variant = matches!(&self.program[item].definition.body, Body::Enum(variants)
                 if variants.iter().any(|variant| variant.attributes.has_serde(&["untagged"])));
@@ -135,7 +136,8 @@ impl Checker<'_> {
         shape: &Shape,
         at: &Position<'_>,
     ) {
-        let (program, value) = (self.program, Value::of(shape));
+        let program = self.program;
+        let value = self.value_of(shape);
         if matches!(value, Value::Anything) && !self.converts_itself(item, at) {
             return self.want_readable(ty, at.medium, Urgency::Required(at.written_at));
         }
@@ -240,7 +242,8 @@ impl Checker<'_> {
             }
         }
         if !at.is_read() && !spare.is_empty() && matches.iter().all(Result::is_ok) {
-            let (name, spare) = (program[item].name(), spare.join(", "));
+            let name = program[item].name();
+            let spare = spare.join(", ");
             let error = self.mismatch(
                 at,
                 format!("`{name}` lacks fields that the parameter `{}` has", at.path()),
@@ -260,7 +263,8 @@ impl Checker<'_> {
         spare: &[&str],
         at: &Position<'_>,
     ) -> Diagnostic {
-        let (owner, path) = (self.program[item].name(), at.path());
+        let owner = self.program[item].name();
+        let path = at.path();
         let noun = if at.is_json() {
             "key"
         } else if path.is_empty() {
@@ -276,8 +280,8 @@ impl Checker<'_> {
             None
         });
         let title = format!("{whole} has no {noun} `{name}`, which `{owner}` needs");
-        let (rust, sql) =
-            (format!("no {noun} for this field"), format!("the {noun}s are {}", listed.join(", ")));
+        let rust = format!("no {noun} for this field");
+        let sql = format!("the {noun}s are {}", listed.join(", "));
         let error =
             self.point(severity(title), &near.map_or(*at, |near| at.field(near)), rust, sql);
         let error = match near {

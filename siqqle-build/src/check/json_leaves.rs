@@ -7,13 +7,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use siqqle_core::facts::{Document, Kind, Shape};
 
-use super::fit::Value;
 use super::needs::Urgency;
 use super::position::Position;
+use super::value::Value;
 use super::{Checker, leaves};
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::scan::outline::Body;
-use crate::scan::program::{ItemId, Leaf, Type};
+use crate::scan::program::{ItemId, Type};
 
 /// What one query has shown so far.
 #[derive(Default)]
@@ -28,7 +29,7 @@ impl Checker<'_> {
     /// Whether `item` is read here as the plain column would be.
     pub(super) fn note_leaf(&mut self, item: ItemId, shape: &Shape, at: &Position<'_>) -> bool {
         let found = &self.program[item];
-        let leaf = match Value::of(shape) {
+        let leaf = match self.value_of(shape) {
             _ if !at.is_read() || !self.reads_itself(item) => return false,
             Value::Leaf(Leaf::Raw | Leaf::Void) => return false,
             Value::Leaf(leaf) => leaf,
@@ -79,7 +80,8 @@ impl Checker<'_> {
     }
 
     fn warn_of_derived_reader(&mut self, item: ItemId, at: &Position<'_>) {
-        let (found, is_by_hand) = (&self.program[item], self.has_reader_by_hand(item));
+        let found = &self.program[item];
+        let is_by_hand = self.has_reader_by_hand(item);
         let says_how = self.converts_by_serde(item, true)
             || found.definition.attributes.serde().next().is_some();
         if is_by_hand && !says_how && matches!(found.definition.body, Body::Struct(_)) {
@@ -109,8 +111,9 @@ impl Checker<'_> {
         // An enum tells its two forms apart by itself.
         for item in stored {
             let name = self.program[item].name();
-            if let (Some(_), Some(query), false) =
-                (columns.remove(name), at.query, self.is_fieldless_enum(item))
+            if columns.remove(name).is_some()
+                && let Some(query) = at.query
+                && !self.is_fieldless_enum(item)
             {
                 let title = format!(
                     "`{}` gives `{name}` both in a stored document and as a column inside JSON, and reads both as stored",

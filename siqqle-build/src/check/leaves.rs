@@ -1,44 +1,9 @@
-//! The SQL types with no parts, and which Rust types can stand for each.
-
-use siqqle_core::facts::Name;
+//! Which Rust types can stand for each leaf.
 
 use super::position::Position;
-use crate::Library;
-use crate::scan::program::{Leaf, library_path};
-
-/// Goes by name alone, since an extension's types can be in any schema.
-pub(super) fn of_sql(name: &Name) -> Leaf {
-    let integer = |bits, signed| Leaf::Integer { bits, signed };
-    match name.name.as_str() {
-        "bool" => Leaf::Bool,
-        "int2" => integer(16, true),
-        "int4" => integer(32, true),
-        "int8" => integer(64, true),
-        "oid" | "xid" | "cid" => integer(32, false),
-        "float4" => Leaf::Float { bits: 32 },
-        "float8" => Leaf::Float { bits: 64 },
-        "numeric" => Leaf::Numeric,
-        "text" | "varchar" | "bpchar" | "name" | "char" | "citext" | "xml" | "refcursor"
-        | "unknown" | "cstring" | "ltree" | "lquery" | "ltxtquery" | "jsonpath" | "tsvector" => {
-            Leaf::Text
-        }
-        "bytea" => Leaf::Bytes,
-        "uuid" => Leaf::Uuid,
-        "date" => Leaf::Date,
-        "time" => Leaf::Time,
-        "timetz" => Leaf::TimeTz,
-        "timestamp" => Leaf::Timestamp,
-        "timestamptz" => Leaf::TimestampTz,
-        "interval" => Leaf::Interval,
-        "money" => Leaf::Money,
-        "inet" | "cidr" => Leaf::Inet,
-        "macaddr" | "macaddr8" => Leaf::MacAddr,
-        "bit" | "varbit" => Leaf::Bits,
-        "void" => Leaf::Void,
-        "record" => Leaf::Dynamic,
-        _ => Leaf::Raw,
-    }
-}
+use crate::leaf::Leaf;
+use crate::library::Library;
+use crate::scan::program::library_path;
 
 /// Whether every value on the giving side has one on the taking side.
 ///
@@ -105,7 +70,7 @@ pub(super) fn inferred(
         Leaf::Void => "()",
         Leaf::Dynamic if !is_json => "::siqqle::Value",
         Leaf::Document | Leaf::Dynamic => "::siqqle::__private::serde_json::Value",
-        _ => &format!("::siqqle::types::{leaf:?}"),
+        _ => &format!("::siqqle::types::{}", leaf.own_type().unwrap_or("Raw")),
     };
     (code.to_owned(), None)
 }

@@ -1,9 +1,8 @@
 //! The types that `Config` gives to columns and to database types.
 
-use siqqle_core::facts::{Kind, Origin, Shape};
+use siqqle_core::facts::{Kind, Name, Origin, Shape};
 
 use super::Checker;
-use super::position::names_type;
 use crate::describe::Described;
 use crate::diagnostic::Diagnostic;
 use crate::scan::Scanned;
@@ -12,13 +11,13 @@ use crate::scan::program::{ScopeId, Type};
 
 impl<'a> Checker<'a> {
     pub(super) fn check_config(&mut self) {
-        let config = self.config;
+        let settings = self.settings;
         let complain =
             |what: String, fix: &str| Diagnostic::error(format!("in build.rs, {what}")).help(fix);
-        for (_, written) in config
+        for (_, written) in settings
             .types
             .iter()
-            .chain(&config.columns)
+            .chain(&settings.columns)
             .filter(|(_, written)| parse_type(written).is_none())
         {
             self.found.push(complain(
@@ -26,14 +25,14 @@ impl<'a> Checker<'a> {
                 "write it as in the crate root, such as `Json<Settings>`",
             ));
         }
-        for (column, _) in config.columns.iter().filter(|(column, _)| !column.contains('.')) {
+        for (column, _) in settings.columns.iter().filter(|(column, _)| !column.contains('.')) {
             self.found.push(complain(
                 format!("`{column}` does not name a column"),
                 "write `table.column` or `schema.table.column`",
             ));
         }
         for derive in
-            config.derives.iter().filter(|derive| syn::parse_str::<syn::Path>(derive).is_err())
+            settings.derives.iter().filter(|derive| syn::parse_str::<syn::Path>(derive).is_err())
         {
             self.found.push(complain(
                 format!("`{derive}` is no path to a derive"),
@@ -44,7 +43,7 @@ impl<'a> Checker<'a> {
 
     /// The type that `Config` has for this value, as the user wrote it.
     pub(super) fn configured(&mut self, shape: &Shape) -> Option<&'a str> {
-        let config = self.config;
+        let settings = self.settings;
         let own_name = match &shape.kind {
             Kind::Scalar(name)
             | Kind::Enum(name, _)
@@ -54,16 +53,23 @@ impl<'a> Checker<'a> {
             _ => None,
         };
         let of_column = shape.origin.as_ref().and_then(|origin| {
-            config.columns.iter().rfind(|(written, _)| names_column(written, origin))
+            settings.columns.iter().rfind(|(written, _)| names_column(written, origin))
         });
         let of_type = || {
             shape.domains.iter().chain(own_name).find_map(|name| {
-                config.types.iter().rfind(|(written, _)| names_type(written, name))
+                settings.types.iter().rfind(|(written, _)| self.names_type(written, name))
             })
         };
         let (key, written) = of_column.or_else(of_type)?;
         self.used_mappings.insert(key);
         Some(written)
+    }
+
+    /// Whether `written` is a way to name this type.
+    fn names_type(&self, written: &str, name: &Name) -> bool {
+        written == name.name
+            || written.split_once('.') == Some((&name.schema, &name.name))
+            || self.backend.is_type_alias(written, name)
     }
 
     /// The type, and its code in `scope`.
@@ -90,8 +96,9 @@ impl<'a> Checker<'a> {
         let program = self.program;
         let Ty::Path(path, arguments) = ty else { return program.resolve_type(root, ty) };
         let roots = [Some(root), program.library().map(|library| library.root)];
-        let home = roots.into_iter().flatten().find(|root| program.resolve(*root, path).is_some());
-        let found = program.resolve_type(home.unwrap_or(root), ty);
+        let resolving_root =
+            roots.into_iter().flatten().find(|root| program.resolve(*root, path).is_some());
+        let found = program.resolve_type(resolving_root.unwrap_or(root), ty);
         let arguments: Vec<_> =
             arguments.iter().map(|argument| self.find_configured(argument, root)).collect();
         let is_near = |scope| roots.contains(&Some(program.crate_of(scope).root));
@@ -127,7 +134,7 @@ impl<'a> Checker<'a> {
         let words = || {
             texts.clone().flat_map(|text| text.split(|c: char| !c.is_alphanumeric() && c != '_'))
         };
-        for (key, _) in self.config.columns.iter().chain(&self.config.types) {
+        for (key, _) in self.settings.columns.iter().chain(&self.settings.types) {
             // A value whose type is written out matches nothing, and shows that the name is right.
             let is_known = || key.split('.').all(|part| words().any(|word| word == part));
             if !self.used_mappings.contains(key.as_str()) && !is_known() {

@@ -10,10 +10,11 @@ use super::needs::{Need, Urgency};
 use super::serde_halves::{HALVES, Serde};
 use super::{Checker, serde_rules};
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::naming::escape;
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::{Attributes, Body, Field, Fields, Style};
-use crate::scan::program::{ItemId, Leaf, Type, View};
+use crate::scan::program::{ItemId, Type, View};
 
 /// A type with more undecided `cfg`s on its members than this gets no mapping for the later ones.
 const MOST_CONDITIONS: usize = 4;
@@ -50,7 +51,7 @@ impl Checker<'_> {
                 let cfg = program[item].cfg.and(&cfg);
                 let mapping = Mapping {
                     path: placement.path.clone(),
-                    guard: placement.guard.clone(),
+                    crate_filter: placement.crate_filter.clone(),
                     cfg,
                     form,
                     ..mapping.clone()
@@ -96,7 +97,8 @@ impl Checker<'_> {
 
     fn mapping(&self, item: ItemId, need: &Need, serde: &Serde, sees_inside: bool) -> Mapping {
         let found = &self.program[item];
-        let (traits, generics) = (&found.traits, &found.definition.generics);
+        let traits = &found.traits;
+        let generics = &found.definition.generics;
         let lacks = |name| traits.when(name).is_never();
         let (is_record, is_scalar) = match &found.definition.body {
             Body::Struct(fields) => {

@@ -1,11 +1,12 @@
-//! The fourth stage: compares users' types with the facts, and decides what to generate.
+//! The third stage: compares users' types with the facts, and decides what to generate.
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `query`, `result` | one query's parameters and result |
-//! | `fit`, `fit_local`, `fit_object`, `fit_enum`, `leaves` | whether a Rust type fits a value, to any depth |
+//! | `query`, `signature`, `result` | one query's parameters and result |
+//! | `value`, `fit`, `fit_local`, `fit_object`, `fit_enum`, `leaves` | whether a Rust type fits a value, to any depth |
+//! | `position`, `mismatch` | where a check stands, and the errors that point there |
 //! | `own`, `json_leaves` | the conversions that a user's type brings itself |
-//! | `inferred`, `database_types`, `mapped` | the Rust type of a value that has none written |
+//! | `inferred`, `structs`, `database_types`, `mapped` | the Rust type of a value that has none written |
 //! | `needs`, `mappings`, `serde_halves`, `sites` | which traits users' types need, and where those can be put |
 //! | `assemble` | sorts it all into crates, modules and macro arms |
 
@@ -20,6 +21,7 @@ mod json_leaves;
 mod leaves;
 mod mapped;
 mod mappings;
+mod mismatch;
 pub(crate) mod model;
 mod needs;
 mod own;
@@ -28,24 +30,30 @@ mod query;
 mod result;
 mod serde_halves;
 mod serde_rules;
+mod signature;
 mod sites;
+mod structs;
+mod value;
 
 use std::collections::BTreeSet;
 
 use model::Package;
 use siqqle_core::facts::Origin;
 
+use crate::backend::Backend;
+use crate::context::Build;
 use crate::describe::Described;
 use crate::diagnostic::{Diagnostic, Report};
-use crate::pipeline::Build;
+use crate::library::Library;
 use crate::scan::Scanned;
 use crate::scan::cfg::Cfg;
 use crate::scan::program::{Program, ScopeId, Type};
-use crate::{Config, Library};
+use crate::settings::Settings;
 
 struct Checker<'a> {
     program: &'a Program,
-    config: &'a Config,
+    settings: &'a Settings,
+    backend: &'a dyn Backend,
     report: &'a Report,
     found: Vec<Diagnostic>,
     needs: needs::Needs,
@@ -70,7 +78,8 @@ pub(crate) fn check(build: &mut Build<'_>, scanned: &Scanned, described: &Descri
     let program = &scanned.program;
     let mut checker = Checker {
         program,
-        config: build.config,
+        settings: build.settings,
+        backend: build.backend,
         report: &build.report,
         found: Vec::new(),
         needs: needs::Needs::default(),

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::Library;
+use crate::library::Library;
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::{Generics, Style};
 use crate::scan::queries::Returns;
@@ -11,6 +11,8 @@ use crate::scan::queries::Returns;
 pub(crate) struct Package {
     /// What the package calls siqqle, if it has renamed it.
     pub siqqle_alias: Option<String>,
+    /// The path of the pool that `verify` and `audit_json` take.
+    pub pool_type: &'static str,
     /// The database's types and the query files.
     pub shared: Module,
     pub files: Vec<File>,
@@ -158,7 +160,7 @@ pub(crate) struct Mapping {
     pub generic_fields: Vec<String>,
     /// Nothing has asked for its rows yet, so it may turn out not to be `Send`.
     pub is_speculative: bool,
-    pub guard: Option<Guard>,
+    pub crate_filter: Option<CrateFilter>,
     /// `None` for a type that is generated.
     pub own: Option<Own>,
 }
@@ -263,7 +265,7 @@ pub(crate) enum Conversion {
 
 /// Confines a mapping to the one of the crates sharing a file that has the type's path.
 #[derive(Clone, Hash)]
-pub(crate) struct Guard {
+pub(crate) struct CrateFilter {
     /// A module that all of them have, and the rest of the type's path.
     pub common: String,
     pub rest: Vec<String>,

@@ -35,26 +35,36 @@ pub(super) struct Need {
 #[derive(Default)]
 pub(super) struct Needs(pub BTreeMap<ItemId, Need>);
 
-type Slot = fn(&mut Need) -> &mut Option<Urgency>;
+type NeedField = fn(&mut Need) -> &mut Option<Urgency>;
 
 impl Needs {
     /// Whether this is news: the first time, or more urgent than before.
-    fn raise(&mut self, program: &Program, item: ItemId, slot: Slot, urgency: Urgency) -> bool {
+    fn raise(
+        &mut self,
+        program: &Program,
+        item: ItemId,
+        field: NeedField,
+        urgency: Urgency,
+    ) -> bool {
         let rank = |urgency: Option<Urgency>| match urgency {
             None => 0,
             Some(Urgency::Speculative) => 1,
             Some(Urgency::Likely(_)) => 2,
             Some(Urgency::Required(_)) => 3,
         };
-        if rank(*slot(self.0.entry(item).or_default())) >= rank(Some(urgency)) {
+        if rank(*field(self.0.entry(item).or_default())) >= rank(Some(urgency)) {
             return false;
         }
-        program.twins(item).for_each(|twin| *slot(self.0.entry(twin).or_default()) = Some(urgency));
+        program
+            .cfg_alternatives(item)
+            .for_each(|alternative| *field(self.0.entry(alternative).or_default()) = Some(urgency));
         true
     }
 
     pub fn convert_only_by_serde(&mut self, program: &Program, item: ItemId) {
-        program.twins(item).for_each(|twin| self.0.entry(twin).or_default().is_serde_only = true);
+        program
+            .cfg_alternatives(item)
+            .for_each(|alternative| self.0.entry(alternative).or_default().is_serde_only = true);
     }
 
     pub fn read_row(&mut self, program: &Program, item: ItemId, urgency: Urgency) {
@@ -84,15 +94,17 @@ impl Need {
 }
 
 impl Checker<'_> {
-    /// The types of the fields of `item` and its twins, with their own parameters left open.
+    /// The types of the fields of `item` and its alternatives under other `cfg`s, with their own parameters left open.
     pub(super) fn field_types(&self, item: ItemId, only_serde: bool) -> Vec<Type> {
         let program = self.program;
-        let of = |twin| program.all_fields(twin).into_iter().map(move |field| (twin, field));
+        let of = |alternative| {
+            program.all_fields(alternative).into_iter().map(move |field| (alternative, field))
+        };
         let fields = program
-            .twins(item)
+            .cfg_alternatives(item)
             .flat_map(of)
             .filter(|(_, field)| !(only_serde && field.attributes.has_serde(&["skip", "with"])));
-        fields.map(|(twin, field)| program.field_type(twin, &[], field)).collect()
+        fields.map(|(alternative, field)| program.field_type(alternative, &[], field)).collect()
     }
 
     /// `ty` is inside a `Json<T>`.
@@ -199,11 +211,14 @@ impl Checker<'_> {
 
     /// Registers each `Json<T>` within `ty`, also where it is a field of a generic struct.
     fn find_json(&mut self, ty: &Type, urgency: Urgency, depth: usize) {
-        if let (Type::External(..), View::Json(inner)) = (ty, ty.view()) {
+        if let Type::External(..) = ty
+            && let View::Json(inner) = ty.view()
+        {
             return self.want_serde(inner, urgency);
         }
-        if let (Type::Local(..), View::Local(item, arguments @ [_, ..]), ..4) =
-            (ty, ty.view(), depth)
+        if let Type::Local(..) = ty
+            && let View::Local(item, arguments @ [_, ..]) = ty.view()
+            && depth < 4
         {
             for field in self.program.all_fields(item) {
                 self.find_json(

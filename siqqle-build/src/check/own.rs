@@ -7,13 +7,14 @@ use siqqle_core::facts::{Kind, Shape};
 use siqqle_core::names::same_name;
 
 use super::Checker;
-use super::fit::Value;
 use super::model::{Implementation, Own};
 use super::needs::{Need, Urgency};
 use super::position::Position;
+use super::value::Value;
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::scan::outline::{Attributes, Body, Style, Variant, parse_type};
-use crate::scan::program::{ItemId, Leaf, Type, View};
+use crate::scan::program::{ItemId, Type, View};
 
 /// The serde options that put the user's own code into one direction.
 const READING: &[&str] = &["from", "try_from", "with", "deserialize_with", "as"];
@@ -39,7 +40,8 @@ impl Checker<'_> {
 
     /// Whether a half of serde does more than follow the type's fields and variants.
     fn has_own_half(&self, item: ItemId, is_read: bool) -> bool {
-        let (traits, definition) = (&self.program[item].traits, &self.program[item].definition);
+        let traits = &self.program[item].traits;
+        let definition = &self.program[item].definition;
         let (name, is_by_hand, options) = match is_read {
             true => ("Deserialize", traits.has_custom_deserialize, READING),
             false => ("Serialize", traits.has_custom_serialize, WRITING),
@@ -80,8 +82,9 @@ impl Checker<'_> {
             return self.want_fields_readable(item);
         }
         self.want_fields_writable(item);
-        if let (Body::Enum(variants), Value::Labels(labels), true) =
-            (&self.program[item].definition.body, Value::of(shape), traits.is_derived("ToSql"))
+        if let Body::Enum(variants) = &self.program[item].definition.body
+            && let Value::Labels(labels) = self.value_of(shape)
+            && traits.is_derived("ToSql")
         {
             let takes = |variant: &Variant, label: &str| match variant.attributes.database_name() {
                 Some(name) => name == label,
@@ -100,7 +103,7 @@ impl Checker<'_> {
         shape: &Shape,
         at: &Position<'_>,
     ) {
-        let value = Value::of(shape);
+        let value = self.value_of(shape);
         let is_variant =
             matches!(value, Value::Labels(_) | Value::Leaf(Leaf::Text | Leaf::Integer { .. }));
         if self.is_fieldless_enum(item) {
@@ -192,7 +195,8 @@ impl Checker<'_> {
 
     pub(super) fn own(&self, item: ItemId, need: &Need) -> Own {
         let found = &self.program[item];
-        let (traits, generics) = (&found.traits, &found.definition.generics);
+        let traits = &found.traits;
+        let generics = &found.definition.generics;
         let is_read_by_serde = self.converts_by_serde(item, true);
         let is_read_back = is_read_by_serde && !self.reads_itself(item);
         let fields = self.program.all_fields(item);

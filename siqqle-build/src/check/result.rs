@@ -4,15 +4,17 @@ use siqqle_core::facts::{Facts, Field};
 use siqqle_core::names::same_name;
 
 use super::Checker;
-use super::fit::Value;
-use super::inferred::{Output, Role};
+use super::inferred::Output;
 use super::needs::Urgency;
 use super::position::Position;
+use super::structs::Role;
+use super::value::Value;
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::naming::pascal_case;
 use crate::scan::outline::{self, Body, Style};
-use crate::scan::program::{ItemId, Leaf, Type, View};
-use crate::scan::queries::{Home, Query, Returns, Written};
+use crate::scan::program::{ItemId, Type, View};
+use crate::scan::queries::{Query, QuerySource, Returns, Written};
 
 impl Checker<'_> {
     /// The code of the whole result.
@@ -31,7 +33,7 @@ impl Checker<'_> {
                 "`{}` is declared to return rows, but its statement has no columns",
                 query.name
             );
-            let fix = if matches!(query.home, Home::File { .. }) {
+            let fix = if matches!(query.source, QuerySource::File { .. }) {
                 "use `:exec` or `:execrows`"
             } else {
                 "remove the result, to get the number of rows affected"
@@ -108,7 +110,7 @@ impl Checker<'_> {
     /// Whether a struct converts the only column itself, which is none of its fields.
     fn is_whole_column(&self, item: ItemId, columns: &[Field]) -> bool {
         let [only] = columns else { return false };
-        let is_leaf = matches!(Value::of(&only.shape), Value::Leaf(_) | Value::Labels(_));
+        let is_leaf = matches!(self.value_of(&only.shape), Value::Leaf(_) | Value::Labels(_));
         let is_field = |field: &&outline::Field| same_name(&field.name, &only.name);
         let fields = self.program.all_fields(item);
         let is_row = fields.iter().filter(|field| field.attributes.cfg().is_always()).all(is_field);

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::needs::{Need, Urgency};
 use super::{Checker, serde_rules};
+use crate::leaf::Leaf;
 use crate::scan::outline::Body;
-use crate::scan::program::{ItemId, Leaf, Type, View};
+use crate::scan::program::{ItemId, Type, View};
 
 pub(super) const HALVES: [&str; 2] = ["Deserialize", "Serialize"];
 
@@ -92,8 +93,9 @@ impl Checker<'_> {
     /// The types of other crates anywhere inside `item` that its serde implementations rely on.
     pub(super) fn serde_bounds(&self, item: ItemId) -> Vec<String> {
         let program = self.program;
-        let (mut bounds, mut seen, mut pending) =
-            (BTreeSet::new(), BTreeSet::new(), vec![Type::Local(item, Vec::new())]);
+        let mut bounds = BTreeSet::new();
+        let mut seen = BTreeSet::new();
+        let mut pending = vec![Type::Local(item, Vec::new())];
         while let Some(ty) = pending.pop() {
             match &ty {
                 _ if is_uncertain(&ty) && self.can_bound(&ty) => {

@@ -1,7 +1,8 @@
 //! The names that serde's attributes give fields and variants.
 
+use crate::leaf::Leaf;
 use crate::scan::outline::{Attributes, Field, Variant};
-use crate::scan::program::{Leaf, Type, View};
+use crate::scan::program::{Type, View};
 
 /// With one of these on a type, its fields do not tell what JSON it reads.
 pub(super) const RESHAPING: &[&str] =

@@ -4,12 +4,12 @@
 //! is visible there.
 
 use super::Checker;
-use super::model::Guard;
+use super::model::CrateFilter;
 use crate::diagnostic::Diagnostic;
 use crate::naming::escape;
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::Body;
-use crate::scan::program::{Crate, ItemId, Resolved, ScopeId, TargetKind, Type, path_code};
+use crate::scan::program::{Crate, CrateKind, ItemId, Resolved, ScopeId, Type, path_code};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Site {
@@ -22,12 +22,12 @@ pub(super) enum Site {
 pub(super) struct Placement {
     pub site: Site,
     pub path: String,
-    pub guard: Option<Guard>,
+    pub crate_filter: Option<CrateFilter>,
 }
 
 impl Checker<'_> {
     /// The root from which `generated::types` and the query files see the user's types.
-    pub(super) fn shared_home(&self) -> Option<ScopeId> {
+    pub(super) fn shared_root(&self) -> Option<ScopeId> {
         self.program.crates.iter().find(|krate| krate.includes_generated).map(|krate| krate.root)
     }
 
@@ -42,16 +42,16 @@ impl Checker<'_> {
     /// Code that several crates compile must name a mapped type in a way that all understand.
     pub(super) fn check_shared_name(&mut self, ty: &Type, written: &str) {
         let program = self.program;
-        let Some(home) = self.shared_home().map(|root| program.crate_of(root)) else { return };
+        let Some(shared) = self.shared_root().map(|root| program.crate_of(root)) else { return };
         let has_copy = |other: &&Crate| {
             other.includes_generated
-                && other.root != home.root
-                && (other.name == home.name || home.kind != TargetKind::Library)
+                && other.root != shared.root
+                && (other.name == shared.name || shared.kind != CrateKind::Library)
         };
         for other in program.crates.iter().filter(has_copy) {
             let path_of = |part: &Type| {
                 if let Type::Local(item, _) = part {
-                    program.absolute_path_to(*item, home.root)
+                    program.absolute_path_to(*item, shared.root)
                 } else {
                     None
                 }
@@ -69,7 +69,7 @@ impl Checker<'_> {
                     );
                     let fix = format!(
                         "add `use {}::{};` to {}, which includes the generated code too",
-                        home.name, path[1], other.root_name
+                        shared.name, path[1], other.root_name
                     );
                     self.found.push(Diagnostic::error(title).help(fix));
                 }
@@ -84,10 +84,10 @@ impl Checker<'_> {
         }
     }
 
-    /// The sites of a crate, best first, for code that is wanted under `cfg` and belongs in `home`.
-    pub(super) fn sites(&self, home: ScopeId, cfg: &Cfg) -> impl Iterator<Item = Site> {
+    /// The sites of a crate, best first, for code that is wanted under `cfg` and belongs in `scope`.
+    pub(super) fn sites(&self, scope: ScopeId, cfg: &Cfg) -> impl Iterator<Item = Site> {
         let program = self.program;
-        let krate = program[home].krate;
+        let krate = program[scope].krate;
         let includes = program.crates[krate].includes_generated;
         let is_shared = !self.namesakes(&program.crates[krate]).is_empty();
         let calls = move |accept: fn(bool, bool) -> bool, cfg: Cfg| {
@@ -95,7 +95,7 @@ impl Checker<'_> {
                 let call = &program.calls[*call];
                 program[call.scope].krate == krate
                     && !call.cfg.is_never()
-                    && accept(call.scope == home, cfg.implies(&call.cfg))
+                    && accept(call.scope == scope, cfg.implies(&call.cfg))
             };
             (0..program.calls.len()).filter(fits).map(Site::Call)
         };
@@ -112,8 +112,11 @@ impl Checker<'_> {
         };
         let root = Some(Site::Root(krate));
         let sites = (root.filter(|_| !is_shared).into_iter())
-            .chain(calls(|is_home, is_always| is_home && is_always, cfg.clone()))
-            .chain(calls(|is_home, is_always| !is_home && is_always, cfg.clone()).filter(is_own))
+            .chain(calls(|is_same_scope, is_always| is_same_scope && is_always, cfg.clone()))
+            .chain(
+                calls(|is_same_scope, is_always| !is_same_scope && is_always, cfg.clone())
+                    .filter(is_own),
+            )
             .chain(root.filter(|_| is_shared))
             .chain(calls(|_, is_always| !is_always, cfg.clone()));
         sites.filter(move |_| includes)
@@ -121,7 +124,8 @@ impl Checker<'_> {
 
     /// The best site that can name `item`, and see its fields if `needs_fields`.
     pub(super) fn place(&self, item: ItemId, needs_fields: bool) -> Option<Placement> {
-        let (program, found) = (self.program, &self.program[item]);
+        let program = self.program;
+        let found = &self.program[item];
         let definition = &found.definition;
         let generics = &definition.generics;
         let has_bounds = generics.declared.contains(':') || !generics.conditions.is_empty();
@@ -139,19 +143,19 @@ impl Checker<'_> {
             };
             // A file that is a module of each crate gives each the type at the same path.
             let has_it_too = |other: &&Crate| {
-                matches!(program.resolve(other.root, &path), Some(Resolved::Item(twin))
-                    if program[twin].span() == found.span() && program.crate_of(program[twin].scope).root == other.root)
+                matches!(program.resolve(other.root, &path), Some(Resolved::Item(alternative))
+                    if program[alternative].span() == found.span() && program.crate_of(program[alternative].scope).root == other.root)
             };
             let others = self.namesakes(program.crate_of(scope));
-            let guard = match site {
+            let crate_filter = match site {
                 Site::Root(_) if !others.iter().all(has_it_too) => {
-                    Some(self.guard(item, &path, &others)?)
+                    Some(self.crate_filter(item, &path, &others)?)
                 }
                 _ => None,
             };
-            Some(Placement { site, path: path_code(&path), guard })
+            Some(Placement { site, path: path_code(&path), crate_filter })
         };
-        let at_home = || {
+        let beside_type = || {
             self.sites(found.scope, &found.cfg).filter(|site| self.scope_of(*site) == found.scope)
         };
         let krate = program.crate_of(found.scope);
@@ -162,11 +166,13 @@ impl Checker<'_> {
         };
         // Each crate that has the file must come to the same site, or one would get the code twice.
         if krate.includes_generated && self.namesakes(krate).iter().any(is_elsewhere_too) {
-            return at_home().chain([Site::Root(program[found.scope].krate)]).find_map(try_site);
+            return beside_type()
+                .chain([Site::Root(program[found.scope].krate)])
+                .find_map(try_site);
         }
         // The traits in its bounds are named as its own module imports them.
         has_bounds
-            .then(at_home)
+            .then(beside_type)
             .into_iter()
             .flatten()
             .chain(self.sites(found.scope, &found.cfg))
@@ -175,8 +181,14 @@ impl Checker<'_> {
 
     /// Nothing in the file can tell a library from a binary of the same name, except that one
     /// lacks a path that the other has.
-    fn guard(&self, item: ItemId, path: &[String], others: &[&Crate]) -> Option<Guard> {
-        let (program, found) = (self.program, &self.program[item]);
+    fn crate_filter(
+        &self,
+        item: ItemId,
+        path: &[String],
+        others: &[&Crate],
+    ) -> Option<CrateFilter> {
+        let program = self.program;
+        let found = &self.program[item];
         let can_stand_in = found.definition.generics.applied.is_empty()
             && !["FromSql", "ToSql"].iter().any(|name| found.traits.has(name));
         let prefixes = |length: usize| {
@@ -186,7 +198,7 @@ impl Checker<'_> {
             prefixes(*length).all(|found| matches!(found, Some(Resolved::Module(_))))
         };
         let common = (1..path.len()).take_while(is_common).last()?;
-        (can_stand_in && prefixes(common + 1).all(|found| found.is_none())).then(|| Guard {
+        (can_stand_in && prefixes(common + 1).all(|found| found.is_none())).then(|| CrateFilter {
             common: path_code(&path[..common]),
             rest: path[common..].iter().map(|name| escape(name)).collect(),
         })
@@ -194,7 +206,8 @@ impl Checker<'_> {
 
     /// Why no site will do, and what to change.
     pub(super) fn explain_unreachable(&self, item: ItemId, diagnostic: Diagnostic) -> Diagnostic {
-        let (found, krate) = (&self.program[item], self.program.crate_of(self.program[item].scope));
+        let found = &self.program[item];
+        let krate = self.program.crate_of(self.program[item].scope);
         if !krate.includes_generated {
             return diagnostic
                 .help(format!("add `siqqle::include_generated!();` to {}", krate.root_name));

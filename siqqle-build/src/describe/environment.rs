@@ -5,8 +5,8 @@ use std::path::Path;
 use siqqle_core::text_file;
 
 use super::{lock, origin};
+use crate::context::Build;
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::Build;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mode {
@@ -39,8 +39,8 @@ impl Mode {
     fn requested(build: &mut Build<'_>) -> Result<Self, Diagnostic> {
         Ok(
             match build
-                .watch
-                .variable("SIQQLE_LOCK")
+                .rerun
+                .read_variable("SIQQLE_LOCK")
                 .map(|mode| mode.trim().to_lowercase())
                 .as_deref()
             {
@@ -64,7 +64,7 @@ impl Mode {
         }
         let names = &["SIQQLE_DATABASE_URL", "DATABASE_URL"][..if has_schema { 1 } else { 2 }];
         for name in names {
-            if let Some(value) = build.watch.variable(name) {
+            if let Some(value) = build.rerun.read_variable(name) {
                 return Ok(Some(Url { value, source: (*name).to_owned() }));
             }
             if let Some(url) = from_env_file(build, name, has_schema)? {
@@ -88,7 +88,7 @@ fn from_env_file(
     let depth = build.package.ancestors().position(is_workspace).unwrap_or(0);
     let mut paths = build.package.ancestors().take(depth + 1).map(|folder| folder.join(".env"));
     let Some(path) = paths.find(|path| {
-        build.watch.path(path);
+        build.rerun.add_path(path);
         path.is_file()
     }) else {
         return Ok(None);
@@ -120,7 +120,8 @@ fn from_env_file(
             line + 1
         ))
         .help(format!(
-            "put it in single quotes, as in {name}='postgres://...', and close any quote above it"
+            "put it in single quotes, as in {name}='{}://...', and close any quote above it",
+            build.backend.wording().url_scheme
         ))),
         (None, None) => Ok(None),
     }

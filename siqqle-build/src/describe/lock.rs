@@ -1,59 +1,24 @@
 //! `siqqle.lock`: the facts of every statement, so that a build needs no server.
-//!
-//! ```text
-//! version = 1
-//!
-//! query login_of 61b8f1c09d2e44a7
-//!   schema 0c5a7e33b1d04f92
-//!   | select login from users where id = $1
-//!   param int4 from public.users.id as id
-//!   column login: text from public.users
-//! end 9e0d55c1
-//! ```
-//!
-//! An entry is found by the number after its name, a fingerprint of the statement and of what the
-//! Rust types say about its parameters. The lines after `|` are for the reader. Each entry names
-//! the schema it was described against, so that a merge of one branch's query with another's
-//! migration is stale and not trusted. `end` has a checksum, so that damage cannot pass for a
-//! promise of non-null. Entries may come in any order and repeat, as a union merge leaves them.
 
-use std::collections::HashMap;
-use std::fmt::Write;
-use std::ops::Range;
-
-use siqqle_core::facts::{Facts, Question};
+use siqqle_core::facts::Question;
 use siqqle_core::text_file;
 
-use crate::cache::{stable_fingerprint, write_if_changed};
+use super::lock_text::{Entries, Entry, ParseError, VERSION, parse, print};
+use crate::context::Build;
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::Build;
+use crate::files::write_if_changed;
+use crate::fingerprint::stable_fingerprint;
 
 pub(super) const FILE: &str = "siqqle.lock";
-const VERSION: u64 = 1;
-const PREAMBLE: &str = "# Written by `SIQQLE_LOCK=update cargo build`. Commit it; do not edit it.";
 
 /// The name of the entry that lists the database's types. No function can have it.
 pub(super) const TYPES: &str = "(types)";
 /// The schema of an entry that was described with no schema files.
 pub(super) const NO_SCHEMA: &str = "none";
 
-pub(super) struct Lock(HashMap<u64, Vec<Entry>>);
+pub(super) struct Lock(Entries);
 
-#[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Entry {
-    name: String,
-    id: u64,
-    schema: String,
-    sql: String,
-    facts: String,
-}
-
-#[derive(Debug, PartialEq, Eq)]
-enum Flaw {
-    Newer(u64),
-    Damaged(Range<usize>, &'static str),
-}
-
+/// Released locks hold these, so the text that it hashes must never change.
 pub(super) fn id(question: &Question) -> u64 {
     let mut text = question.sql.clone();
     for (index, hint) in question.hints.iter().enumerate() {
@@ -69,30 +34,11 @@ pub(super) fn id(question: &Question) -> u64 {
     stable_fingerprint(&text)
 }
 
-impl Entry {
-    pub fn new(name: &str, id: u64, schema: &str, sql: &str, facts: &str) -> Self {
-        Self {
-            name: name.to_owned(),
-            id,
-            schema: schema.to_owned(),
-            sql: sql.to_owned(),
-            facts: facts.to_owned(),
-        }
-    }
-
-    fn checksum(&self) -> String {
-        format!(
-            "{:08x}",
-            stable_fingerprint(&format!("{:016x} {}\n{}", self.id, self.schema, self.facts)) >> 32
-        )
-    }
-}
-
 impl Lock {
     /// `None` if there is no lock, or a damaged one that is about to be replaced.
     pub fn read(build: &mut Build<'_>, is_replaced: bool) -> Result<Option<Self>, Diagnostic> {
         let path = build.package.join(FILE);
-        build.watch.path(&path);
+        build.rerun.add_path(&path);
         let renew = "restore it from version control, or write it anew with `SIQQLE_LOCK=update cargo build`";
         let text = match text_file::read(&path) {
             Ok(text) => text,
@@ -104,15 +50,15 @@ impl Lock {
             }
         };
         match parse(&text) {
-            Ok(lock) => Ok(Some(lock)),
-            Err(Flaw::Newer(version)) => {
+            Ok(entries) => Ok(Some(Self(entries))),
+            Err(ParseError::Newer(version)) => {
                 let title = format!(
                     "{FILE} has format version {version}, which is newer than this siqqle-build reads ({VERSION})"
                 );
                 Err(Diagnostic::error(title).help("upgrade siqqle and siqqle-build"))
             }
-            Err(Flaw::Damaged(..)) if is_replaced => Ok(None),
-            Err(Flaw::Damaged(at, why)) => {
+            Err(ParseError::Damaged(..)) if is_replaced => Ok(None),
+            Err(ParseError::Damaged(at, why)) => {
                 let at = build.report.add_file(&path, text).span(&at);
                 Err(Diagnostic::error(format!("{FILE} is damaged")).at(at, why).help(renew))
             }
@@ -137,10 +83,9 @@ pub(super) fn why_missing(lock: Option<&Lock>, id: u64, name: &str) -> String {
     }
 }
 
-pub(super) fn lines_only_in(text: &str, other: &str) -> String {
-    let lines: Vec<_> =
-        text.lines().filter(|line| !other.lines().any(|same| same == *line)).collect();
-    if lines.is_empty() { text.trim_end().to_owned() } else { lines.join("\n") }
+pub(super) fn how_to_update(build: &Build<'_>) -> String {
+    let engine = build.backend.wording().engine;
+    format!("run `SIQQLE_LOCK=update cargo build` where {engine} is available, and commit {FILE}")
 }
 
 pub(super) fn write(build: &Build<'_>, entries: Vec<Entry>) -> Result<(), Diagnostic> {
@@ -148,85 +93,6 @@ pub(super) fn write(build: &Build<'_>, entries: Vec<Entry>) -> Result<(), Diagno
         Diagnostic::error(format!("cannot write {FILE}: {error}"))
             .help("make the package's folder writable")
     })
-}
-
-fn print(mut entries: Vec<Entry>) -> String {
-    entries.sort();
-    entries.dedup();
-    let mut text = format!("{PREAMBLE}\nversion = {VERSION}\n");
-    for entry in entries {
-        let _ =
-            writeln!(text, "\nquery {} {:016x}\n  schema {}", entry.name, entry.id, entry.schema);
-        for line in entry.sql.lines() {
-            let shown = format!("  | {}", line.replace(|c: char| c.is_control() && c != '\t', " "));
-            let _ = writeln!(text, "{}", shown.trim_end());
-        }
-        entry.facts.lines().for_each(|line| _ = writeln!(text, "  {line}"));
-        let _ = writeln!(text, "end {}", entry.checksum());
-    }
-    text
-}
-
-fn parse(text: &str) -> Result<Lock, Flaw> {
-    let mut entries: HashMap<_, Vec<_>> = HashMap::new();
-    let mut open: Option<(Entry, Range<usize>)> = None;
-    let mut has_version = false;
-    let mut start = 0;
-    for whole in text.split_inclusive('\n') {
-        let at = start..start + whole.trim_end().len();
-        start += whole.len();
-        let damaged = |why| Flaw::Damaged(at.clone(), why);
-        let line = whole.trim();
-        let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
-        match (word, &mut open) {
-            _ if line.is_empty() || line.starts_with('#') => {}
-            ("<<<<<<<" | "=======" | ">>>>>>>" | "|||||||", _) => {
-                return Err(damaged("a merge left this conflict marker"));
-            }
-            ("version", None) => match rest.trim_start_matches(['=', ' ']).parse() {
-                Ok(VERSION) => has_version = true,
-                Ok(newer) if newer > VERSION => return Err(Flaw::Newer(newer)),
-                _ => return Err(damaged("this is no version")),
-            },
-            _ if !has_version => return Err(damaged("expected `version = 1`")),
-            ("query", None) => {
-                let (name, id) =
-                    rest.split_once(' ').ok_or_else(|| damaged("expected a name and a number"))?;
-                let id = u64::from_str_radix(id, 16)
-                    .map_err(|_| damaged("expected a name and a number"))?;
-                open = Some((Entry { name: name.to_owned(), id, ..Entry::default() }, at));
-            }
-            ("schema", Some((entry, _))) => rest.clone_into(&mut entry.schema),
-            ("|", Some(_)) => {}
-            ("param" | "column" | "copy", Some((entry, _))) => entry.facts.extend([line, "\n"]),
-            ("end", Some((entry, header))) => {
-                if rest != entry.checksum() {
-                    return Err(Flaw::Damaged(
-                        header.clone(),
-                        "this entry does not match its checksum",
-                    ));
-                }
-                entries.entry(entry.id).or_default().push(std::mem::take(entry));
-                open = None;
-            }
-            _ => return Err(damaged("this line does not belong here")),
-        }
-    }
-    match open {
-        Some((_, header)) => Err(Flaw::Damaged(header, "this entry is cut short")),
-        None if !has_version => Err(Flaw::Damaged(0..0, "expected `version = 1`")),
-        None => Ok(Lock(entries)),
-    }
-}
-
-/// Reads arbitrary text as a lock and as the facts of an entry, for the fuzzer.
-pub fn fuzz_lock(text: &str) {
-    if let Err(Flaw::Damaged(at, _)) = parse(text) {
-        assert!(text.get(at).is_some());
-    }
-    if let Ok(facts) = text.parse::<Facts>() {
-        assert_eq!(facts.to_string().parse::<Facts>().ok(), Some(facts));
-    }
 }
 
 #[cfg(test)]
@@ -242,7 +108,7 @@ mod tests {
 
     #[test]
     fn finds_only_entries_of_the_same_schema() {
-        let lock = parse(&sample()).unwrap();
+        let lock = parse(&sample()).map(Lock).unwrap();
         assert_eq!(
             (lock.find(2, "s1"), lock.find(2, "s2"), lock.find(3, "s1")),
             (Some("column n: int4?\n"), None, None)
@@ -255,7 +121,10 @@ mod tests {
         let cuts = (0..text.len()).map(|at| text[..at].to_owned());
         let losses = (0..text.len()).map(|at| format!("{}{}", &text[..at], &text[at + 1..]));
         for damaged in cuts.chain(losses) {
-            let found = parse(&damaged).ok().and_then(|lock| lock.find(2, "s1").map(str::to_owned));
+            let found = parse(&damaged)
+                .map(Lock)
+                .ok()
+                .and_then(|lock| lock.find(2, "s1").map(str::to_owned));
             assert!(found.is_none_or(|facts| facts == "column n: int4?\n"), "{damaged}");
         }
     }
@@ -263,6 +132,6 @@ mod tests {
     #[test]
     fn entries_that_dispute_each_other_are_not_trusted() {
         let other = print(vec![Entry::new("b", 2, "s1", "", "column n: int4\n")]);
-        assert_eq!(parse(&(sample() + &other)).unwrap().find(2, "s1"), None);
+        assert_eq!(parse(&(sample() + &other)).map(Lock).unwrap().find(2, "s1"), None);
     }
 }

@@ -6,16 +6,16 @@ use quote::quote;
 use super::tokens::{cfg, code, number};
 use super::{own, serde_impls};
 use crate::check::model::{
-    Access, Conversion, Form, Guard, Label, Mapping, Member, Members, RowSource,
+    Access, Conversion, CrateFilter, Form, Label, Mapping, Member, Members, RowSource,
 };
 use crate::naming::{escape, snake_case};
 use crate::scan::cfg::Cfg;
 use crate::scan::outline::Style;
 
 pub(super) fn mapping(mapping: &Mapping) -> TokenStream {
-    match &mapping.guard {
+    match &mapping.crate_filter {
         None => implementations(mapping),
-        Some(guard) => guarded(mapping, guard),
+        Some(crate_filter) => filtered(mapping, crate_filter),
     }
 }
 
@@ -46,9 +46,11 @@ pub(super) fn header(
     bounds: TokenStream,
 ) -> TokenStream {
     let generics = &mapping.generics;
-    let (when, path) = (cfg(&mapping.cfg.and(when)), code(&mapping.path));
-    let (declared, applied, conditions) =
-        (code(&generics.declared), code(&generics.applied), code(&generics.conditions));
+    let when = cfg(&mapping.cfg.and(when));
+    let path = code(&mapping.path);
+    let declared = code(&generics.declared);
+    let applied = code(&generics.applied);
+    let conditions = code(&generics.conditions);
     let lifetime = lifetime.map(|lifetime| quote!(#lifetime,));
     quote!(#when impl<#lifetime #declared> #implemented for #path #applied where #conditions #bounds)
 }
@@ -100,7 +102,8 @@ fn from_row(mapping: &Mapping, source: RowSource) -> TokenStream {
         (RowSource::Fields, Form::Struct(Members { style: Style::Named, list })) => {
             let columns = list.iter().map(|member| &member.column);
             let fields = list.iter().enumerate().map(|(index, member)| {
-                let (field, index) = (code(&member.field), number(index));
+                let field = code(&member.field);
+                let index = number(index);
                 decoder(member).map_or_else(
                     || quote!(#field: row.get(#index)?),
                     |decoder| quote!(#field: row.get_with(#index, #decoder)?),
@@ -244,7 +247,7 @@ fn variant_list(mapping: &Mapping, variants: &[Label], is_exact: bool) -> TokenS
 }
 
 /// In the crates that do not own the type, the same implementations go to a stand-in.
-fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
+fn filtered(mapping: &Mapping, crate_filter: &CrateFilter) -> TokenStream {
     let fields = |members: &Members, visibility: TokenStream| {
         let names = members.list.iter().map(|member| code(&member.field));
         let types = members.list.iter().map(|_| quote!(#visibility bool));
@@ -254,12 +257,12 @@ fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
             Style::Unit => quote!(),
         }
     };
-    let rest: Vec<_> = guard.rest.iter().map(|name| code(name)).collect();
+    let rest: Vec<_> = crate_filter.rest.iter().map(|name| code(name)).collect();
     let Some((name, modules)) = rest.split_last() else { return TokenStream::new() };
     let stand_in = match &mapping.form {
         Form::Struct(members) => {
-            let (fields, end) =
-                (fields(members, quote!(pub)), (members.style != Style::Named).then(|| quote!(;)));
+            let fields = fields(members, quote!(pub));
+            let end = (members.style != Style::Named).then(|| quote!(;));
             quote!(pub struct #name #fields #end)
         }
         Form::Labels { variants, .. } => {
@@ -279,7 +282,8 @@ fn guarded(mapping: &Mapping, guard: &Guard) -> TokenStream {
     };
     // The glob finds the real type where there is one, and hides these modules there.
     let absent = modules.iter().rfold(stand_in, |inner, module| quote!(pub mod #module { #inner }));
-    let (when, common) = (cfg(&mapping.cfg), code(&guard.common));
+    let when = cfg(&mapping.cfg);
+    let common = code(&crate_filter.common);
     let own = Mapping { path: "Mapped".to_owned(), cfg: Cfg::ALWAYS, ..mapping.clone() };
     let implementations = implementations(&own);
     quote! {

@@ -8,10 +8,12 @@ use crate::check::model::{DefinedField, Definition, DefinitionBody};
 use crate::naming::unraw;
 
 pub(super) fn definition(definition: &Definition) -> TokenStream {
-    let (name, doc, when) =
-        (code(&definition.name), docs([definition.doc.as_str()]), cfg(&definition.cfg));
+    let name = code(&definition.name);
+    let doc = docs([definition.doc.as_str()]);
+    let when = cfg(&definition.cfg);
     let derives = |half: &str| definition.derives.iter().any(|derive| derive.ends_with(half));
-    let (reads, writes) = (derives("Deserialize"), derives("Serialize"));
+    let reads = derives("Deserialize");
+    let writes = derives("Serialize");
     let paths = definition.derives.iter().map(|derive| code(derive));
     let derive = (!definition.derives.is_empty()).then(|| quote!(#[derive(#(#paths),*)]));
     match &definition.body {
@@ -26,8 +28,8 @@ pub(super) fn definition(definition: &Definition) -> TokenStream {
         DefinitionBody::Enum(variants) => {
             let variants = variants.iter().enumerate().map(|(index, (variant, label))| {
                 let default = (index == 0 && derives("Default")).then(|| quote!(#[default]));
-                let (variant, doc) =
-                    (code(variant), docs([format!("The label {label:?}.").as_str()]));
+                let variant = code(variant);
+                let doc = docs([format!("The label {label:?}.").as_str()]);
                 let rename = (reads || writes).then(|| quote!(#[serde(rename = #label)]));
                 quote!(#doc #default #rename #variant)
             });
@@ -37,7 +39,9 @@ pub(super) fn definition(definition: &Definition) -> TokenStream {
 }
 
 fn field(field: &DefinedField, all: &[DefinedField], derives_deserialize: bool) -> TokenStream {
-    let (name, ty, column) = (code(&field.name), code(&field.ty), &field.column);
+    let name = code(&field.name);
+    let ty = code(&field.ty);
+    let column = &field.column;
     let doc = docs([format!("The value of {column:?}.").as_str()]);
     let alias = (derives_deserialize && unraw(&field.name) != column).then(|| {
         match all.iter().any(|other| other.column == unraw(&field.name)) {

@@ -12,11 +12,9 @@ const MOST_PARAMETERS: usize = 7;
 
 pub(super) fn statement(statement: &Statement) -> TokenStream {
     let Statement { name, params, .. } = statement;
-    let (constant, sql, facts) = (
-        code(&statement.constant),
-        long_text(&statement.sql),
-        long_text(statement.facts.trim_end()),
-    );
+    let constant = code(&statement.constant);
+    let sql = long_text(&statement.sql);
+    let facts = long_text(statement.facts.trim_end());
     quote! {
         pub(crate) static #constant: ::siqqle::__private::Declared = ::siqqle::__private::Declared {
             name: #name,
@@ -28,8 +26,9 @@ pub(super) fn statement(statement: &Statement) -> TokenStream {
 }
 
 pub(super) fn function(function: &Function) -> TokenStream {
-    let (name, db, result) =
-        (code(&function.name), code(&function.executor), code(&function.result));
+    let name = code(&function.name);
+    let db = code(&function.executor);
+    let result = code(&function.result);
     let attributes = match &function.docs {
         Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => {
             docs([format!("Runs the query `{}`.", function.name).as_str()])
@@ -58,7 +57,8 @@ pub(super) fn function(function: &Function) -> TokenStream {
     let values = arguments(&function.arguments);
     let call = match &function.bulk {
         Some((rows, fields)) => {
-            let (rows, row) = (code(rows), if fields.is_empty() { quote!(_) } else { quote!(row) });
+            let rows = code(rows);
+            let row = if fields.is_empty() { quote!(_) } else { quote!(row) };
             let fields = arguments(fields);
             quote!(bulk(#db, #statement, #rows, #values, |#row, bind| bind(#fields)))
         }
@@ -115,8 +115,10 @@ fn arguments(arguments: &[Argument]) -> TokenStream {
 }
 
 pub(super) fn audit(audit: &Audit) -> TokenStream {
-    let (constant, when, ty, column) =
-        (code(&audit.constant), cfg(&audit.cfg), code(&audit.ty), &audit.column);
+    let constant = code(&audit.constant);
+    let when = cfg(&audit.cfg);
+    let ty = code(&audit.ty);
+    let column = &audit.column;
     quote! {
         #when
         impl crate::generated::__Stored {

@@ -29,7 +29,7 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File) {
                 .for_each(|name| out.line(&format!("pub use ::{library}::generated::{name};"))),
             None => module(out, &package.shared),
         }
-        checks(out, file);
+        checks(out, file, package.pool_type);
         items(out, &file.root);
         out.gap();
         out.nested("pub(crate) mod __statements {", "}", |out| {
@@ -91,29 +91,32 @@ fn items(out: &mut Writer<'_>, items: &Items) {
     });
 }
 
-fn checks(out: &mut Writer<'_>, file: &File) {
+fn checks(out: &mut Writer<'_>, file: &File, pool_type: &str) {
     let statements: Vec<_> =
         file.statements.iter().map(|(statement, when)| (&statement.constant, when)).collect();
-    out.items("verify", &statements, |statements| {
+    out.items("verify", &(statements, pool_type), |(statements, pool_type)| {
+        let pool = code(pool_type);
         let statements = statements.iter().map(|(constant, when)| {
-            let (constant, when) = (code(constant), cfg(when));
+            let constant = code(constant);
+            let when = cfg(when);
             quote!(#when &__statements::#constant)
         });
         quote! {
             /// Reports every query whose statement, types or nullability no longer hold on this
             /// database. It executes none of them.
-            pub fn verify(db: &::siqqle::postgres::Pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
+            pub fn verify(db: &#pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
                 static ALL: &[&::siqqle::__private::Declared] = &[#(#statements),*];
                 ::siqqle::__private::verify(db, ALL)
             }
         }
     });
-    out.items("audit_json", &file.audits, |audits| {
+    out.items("audit_json", &(&file.audits, pool_type), |(audits, pool_type)| {
+        let pool = code(pool_type);
         let audits: Vec<_> = audits.iter().map(|constant| code(constant)).collect();
         quote! {
             /// Reads each stored column that the program decodes from JSON, and reports the rows
             /// that no longer decode.
-            pub fn audit_json(db: &::siqqle::postgres::Pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
+            pub fn audit_json(db: &#pool) -> ::siqqle::Command<'_, ::siqqle::checks::Report> {
                 ::siqqle::__private::audit_json(db, &[#(__Stored::#audits),*])
             }
 

@@ -36,7 +36,8 @@ pub(super) fn writing_bounds(mapping: &Mapping) -> TokenStream {
 /// The body of `decode`.
 pub(super) fn decode(mapping: &Mapping, conversion: Conversion, plain: TokenStream) -> TokenStream {
     let Some(own) = &mapping.own else { return plain };
-    let (known, has_plain) = (known(own.from_sql), conversion != Conversion::Own);
+    let known = known(own.from_sql);
+    let has_plain = conversion != Conversion::Own;
     let as_field = match (&mapping.form, conversion) {
         (Form::Struct(members), Conversion::Parts) if members.is_newtype() => {
             quote!(private::as_field!())
@@ -81,7 +82,9 @@ pub(super) fn encode(
         true => quote!(private::own!(kept(self))),
         false => quote!(None),
     };
-    let (known, prefers_copy, is_plain) = (known(own.to_sql), own.is_cloned, !own.renames_fields);
+    let known = known(own.to_sql);
+    let prefers_copy = own.is_cloned;
+    let is_plain = !own.renames_fields;
     let wraps_scalar = own.wraps_scalar;
     quote! {
         let next = || { #next };
@@ -107,7 +110,8 @@ pub(super) fn duplicate(mapping: &Mapping) -> Option<TokenStream> {
         }
         (Form::Tagged(variants), _) => {
             let arms = variants.iter().map(|(variant, _, members)| {
-                let (variant, locals) = (code(variant), locals(members));
+                let variant = code(variant);
+let locals = locals(members);
                 let fields: Vec<_> = members.list.iter().map(|member| code(&member.field)).collect();
                 quote!(Self::#variant { #(#fields: #locals),* } => Self::#variant { #(#fields: private::copy!(#locals)?),* })
             });

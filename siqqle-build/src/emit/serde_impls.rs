@@ -89,7 +89,8 @@ fn from_object(
     members: &Members,
     header: TokenStream,
 ) -> TokenStream {
-    let (keys, locals) = (members.list.iter().map(|member| &member.key), locals(members));
+    let keys = members.list.iter().map(|member| &member.key);
+    let locals = locals(members);
     let positions: Vec<_> = (0..locals.len()).map(number).collect();
     let fields =
         members.list.iter().zip(&locals).zip(&positions).map(|((member, local), position)| {
@@ -134,11 +135,13 @@ fn from_tagged(
     variants: &[(String, String, Members)],
     header: &dyn Fn(TokenStream) -> TokenStream,
 ) -> TokenStream {
-    let (name, payload) = (&mapping.name, parameter(mapping, "Payload"));
+    let name = &mapping.name;
+    let payload = parameter(mapping, "Payload");
     let mut objects = TokenStream::new();
     let mut arms = Vec::new();
     for (index, (variant, tag, members)) in variants.iter().enumerate() {
-        let (variant, position) = (code(variant), number(index));
+        let variant = code(variant);
+        let position = number(index);
         let build = from_positions(quote!(Self::#variant), members);
         let read = match members.style {
             Style::Unit => quote!(payload.unit_variant().map(#build)),
@@ -156,8 +159,8 @@ fn from_tagged(
         };
         arms.push(quote!(#position => #read));
     }
-    let (tags, header) =
-        (variants.iter().map(|(_, tag, _)| tag), header(quote!(json::FromTagged<'de>)));
+    let tags = variants.iter().map(|(_, tag, _)| tag);
+    let header = header(quote!(json::FromTagged<'de>));
     quote! {
         #header {
             const NAME: &'static str = #name;
@@ -177,8 +180,8 @@ fn serialize(mapping: &Mapping, when: &Cfg) -> TokenStream {
     // A bound on a concrete type is checked at once, unless it is over a lifetime.
     let bounds =
         quote!(#(#parameters: serde::Serialize,)* #(for<'any> #foreign: serde::Serialize,)*);
-    let (header, name) =
-        (header(mapping, when, None, quote!(serde::Serialize), bounds), &mapping.name);
+    let header = header(mapping, when, None, quote!(serde::Serialize), bounds);
+    let name = &mapping.name;
     let output = parameter(mapping, "Output");
     let body = match &mapping.form {
         Form::Struct(members) => {
@@ -236,7 +239,9 @@ fn to_tagged(
     index: usize,
     (variant, tag, members): &(String, String, Members),
 ) -> TokenStream {
-    let (variant, index, locals) = (code(variant), number(index), locals(members));
+    let variant = code(variant);
+    let index = number(index);
+    let locals = locals(members);
     let head = quote!(#name, #index, #tag);
     match members.style {
         Style::Unit => quote!(Self::#variant => output.serialize_unit_variant(#head)),
@@ -247,8 +252,8 @@ fn to_tagged(
             quote!(Self::#variant(#(#locals),*) => output.serialize_newtype_variant(#head, &(#(#locals),*)))
         }
         Style::Named => {
-            let (fields, length) =
-                (members.list.iter().map(|member| code(&member.field)), number(locals.len()));
+            let fields = members.list.iter().map(|member| code(&member.field));
+            let length = number(locals.len());
             let values: Vec<_> = locals.iter().map(|local| quote!(#local)).collect();
             let write = to_object(
                 quote!(serialize_struct_variant(#head, #length)),

@@ -6,7 +6,8 @@ use std::io;
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use crate::cache::{Cache, fingerprint};
+use crate::cache::Cache;
+use crate::fingerprint::fingerprint;
 
 const INDENT: &str = "    ";
 

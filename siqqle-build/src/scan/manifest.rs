@@ -6,43 +6,43 @@ use std::path::{Path, PathBuf};
 use toml::de::{DeTable, DeValue};
 use walkdir::WalkDir;
 
-use crate::pipeline::Build;
+use crate::context::Build;
 
 #[derive(Default)]
 pub(crate) struct Manifest {
     /// The library comes first.
-    pub targets: Vec<Target>,
+    pub crates: Vec<CrateRoot>,
     /// By the names that code uses.
     pub dependencies: BTreeSet<String>,
     /// What the package calls siqqle, if it has renamed it.
     pub siqqle_alias: Option<String>,
 }
 
-pub(crate) struct Target {
+pub(crate) struct CrateRoot {
     /// As `CARGO_CRATE_NAME` has it.
     pub name: String,
     pub root: PathBuf,
-    pub kind: TargetKind,
+    pub kind: CrateKind,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum TargetKind {
+pub(crate) enum CrateKind {
     Library,
     /// A binary or an example, for which cargo sets `CARGO_BIN_NAME`.
     Program,
     Test,
 }
 
-const KINDS: [(&str, &str, &str, TargetKind); 4] = [
-    ("bin", "src/bin", "autobins", TargetKind::Program),
-    ("example", "examples", "autoexamples", TargetKind::Program),
-    ("test", "tests", "autotests", TargetKind::Test),
-    ("bench", "benches", "autobenches", TargetKind::Test),
+const KINDS: [(&str, &str, &str, CrateKind); 4] = [
+    ("bin", "src/bin", "autobins", CrateKind::Program),
+    ("example", "examples", "autoexamples", CrateKind::Program),
+    ("test", "tests", "autotests", CrateKind::Test),
+    ("bench", "benches", "autobenches", CrateKind::Test),
 ];
 
 pub(super) fn read(build: &mut Build<'_>) -> Manifest {
     let path = build.package.join("Cargo.toml");
-    build.watch.path(&path);
+    build.rerun.add_path(&path);
     // Cargo has just read it, so it parses.
     let text = std::fs::read_to_string(&path).unwrap_or_default();
     let root = DeValue::Table(DeTable::parse_recoverable(&text).0.into_inner());
@@ -52,8 +52,8 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
     let library = get(&root, "lib");
     let path = library.and_then(|library| text_of(library, "path")).unwrap_or("src/lib.rs");
     let name = library.and_then(|library| text_of(library, "name")).unwrap_or(&package);
-    manifest.add(name, build.package.join(path), TargetKind::Library);
-    build.watch.path(&build.package.join("src"));
+    manifest.add(name, build.package.join(path), CrateKind::Library);
+    build.rerun.add_path(&build.package.join("src"));
 
     for (table, folder, switch, kind) in KINDS {
         let folder = build.package.join(folder);
@@ -80,7 +80,7 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
             found.into_iter().for_each(|(name, path)| manifest.add(&name, path, kind));
             // A folder with a manifest of its own is another package, and may hold its `target`.
             if !folder.join("Cargo.toml").exists() {
-                build.watch.path(&folder);
+                build.rerun.add_path(&folder);
             }
         }
     }
@@ -102,9 +102,9 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
 }
 
 impl Manifest {
-    fn add(&mut self, name: &str, root: PathBuf, kind: TargetKind) {
+    fn add(&mut self, name: &str, root: PathBuf, kind: CrateKind) {
         if root.is_file() {
-            self.targets.push(Target { name: name.replace('-', "_"), root, kind });
+            self.crates.push(CrateRoot { name: name.replace('-', "_"), root, kind });
         }
     }
 }
@@ -113,14 +113,14 @@ impl Manifest {
 fn discover(folder: &Path) -> Vec<(String, PathBuf)> {
     let entries =
         WalkDir::new(folder).min_depth(1).max_depth(1).sort_by_file_name().into_iter().flatten();
-    let target = |entry: walkdir::DirEntry| {
+    let crate_at = |entry: walkdir::DirEntry| {
         let name = entry.file_name().to_str().filter(|name| !name.starts_with('.'))?;
         Some(match name.strip_suffix(".rs") {
             Some(stem) => (stem.to_owned(), entry.path().to_owned()),
             None => (name.to_owned(), entry.path().join("main.rs")),
         })
     };
-    entries.filter_map(target).collect()
+    entries.filter_map(crate_at).collect()
 }
 
 fn get<'a, 'i>(value: &'a DeValue<'i>, key: &str) -> Option<&'a DeValue<'i>> {

@@ -16,7 +16,7 @@ pub(crate) mod queries;
 use program::Program;
 use queries::Query;
 
-use crate::pipeline::Build;
+use crate::context::Build;
 
 pub(crate) struct Scanned {
     pub program: Program,
@@ -27,7 +27,7 @@ pub(crate) struct Scanned {
 
 pub(crate) fn scan(build: &mut Build<'_>) -> Scanned {
     let program = Program::load(manifest::read(build), build);
-    let mut queries = queries::declared(&program, &mut build.report);
+    let mut queries = queries::declared(&program, build.backend, &mut build.report);
     queries.extend(queries::from_files(&program, build));
     Scanned { is_complete: program.is_fully_parsed && !build.report.has_errors(), program, queries }
 }

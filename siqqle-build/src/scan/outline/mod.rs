@@ -4,6 +4,7 @@
 
 mod attributes;
 mod declarations;
+mod mentions;
 mod rules;
 mod stored;
 mod types;

@@ -92,7 +92,8 @@ impl<T: Stored> Stored for Vec<T> {
     }
 
     fn read(input: &mut Input<'_>) -> Option<Self> {
-        let (length, mut list) = (usize::read(input)?, Vec::new());
+        let length = usize::read(input)?;
+        let mut list = Vec::new();
         while list.len() < length {
             list.push(T::read(input)?);
         }

@@ -2,28 +2,16 @@
 
 use std::mem::{replace, take};
 
-use proc_macro2::{TokenStream, TokenTree};
 use syn::ext::IdentExt;
 use syn::visit::{self, Visit};
 use syn::{Expr, Item, UseTree};
 
 use super::types::{Bindings, bytes, generics, path_of, visibility};
 use super::{
-    Attribute, Attributes, Body, Child, Definition, Implementation, Import, Invocation, Mention,
-    Path, Scope, Ty, Usage, Variant, declarations,
+    Attribute, Attributes, Body, Child, Definition, Implementation, Import, Invocation, Path,
+    Scope, Ty, Usage, Variant, declarations,
 };
 use crate::scan::cfg::Cfg;
-
-const ROW_HELPERS: &[&str] = &[
-    "query",
-    "query_first",
-    "query_first_opt",
-    "query_single",
-    "query_single_opt",
-    "read_single",
-    "read_single_opt",
-];
-const VALUE_HELPERS: &[&str] = &["execute_scalar", "read", "get", "decode"];
 
 pub(super) fn outline(file: &syn::File) -> Scope {
     let mut walker = Walker::default();
@@ -33,11 +21,11 @@ pub(super) fn outline(file: &syn::File) -> Scope {
 }
 
 #[derive(Default)]
-struct Walker {
-    scope: Scope,
-    bindings: Bindings,
+pub(super) struct Walker {
+    pub scope: Scope,
+    pub bindings: Bindings,
     /// Of the items between the scope and here.
-    cfg: Cfg,
+    pub cfg: Cfg,
 }
 
 impl Walker {
@@ -49,18 +37,21 @@ impl Walker {
         walk: impl FnOnce(&mut Self),
     ) {
         let cfg = self.cfg.and(&Attributes::read(attributes).written_cfg());
-        let outer = (replace(&mut self.cfg, cfg), self.bindings.clone());
+        let outer_cfg = replace(&mut self.cfg, cfg);
+        let outer_bindings = self.bindings.clone();
         let parameters = generics.into_iter().flat_map(syn::Generics::type_params);
         self.bindings.parameters.extend(parameters.map(|parameter| parameter.ident.to_string()));
         walk(self);
-        (self.cfg, self.bindings) = outer;
+        self.cfg = outer_cfg;
+        self.bindings = outer_bindings;
     }
 
     fn in_new_scope(&mut self, walk: impl FnOnce(&mut Self)) -> Scope {
-        let outer = (take(&mut self.scope), take(&mut self.cfg));
+        let outer_scope = take(&mut self.scope);
+        let outer_cfg = take(&mut self.cfg);
         walk(self);
-        self.cfg = outer.1;
-        replace(&mut self.scope, outer.0)
+        self.cfg = outer_cfg;
+        replace(&mut self.scope, outer_scope)
     }
 
     fn define(
@@ -122,7 +113,9 @@ impl Walker {
         let path = path_of(&call.path);
         let name = path.last().map_or("", String::as_str);
         let attributes = Attributes::read(attributes);
-        if let ("include", Ok(file)) = (name, call.parse_body::<syn::LitStr>()) {
+        if name == "include"
+            && let Ok(file) = call.parse_body::<syn::LitStr>()
+        {
             return self.scope.children.push(Child::Included(file.value(), attributes));
         }
         let content = match defines {
@@ -139,56 +132,6 @@ impl Walker {
                 attributes,
                 content,
             });
-        }
-    }
-
-    fn mention(&mut self, ty: Ty, usage: Usage, at: &impl syn::spanned::Spanned) {
-        let is_known =
-            |known: &Mention| known.ty == ty && known.usage == usage && known.cfg == self.cfg;
-        if !self.scope.mentions.iter().any(is_known) {
-            self.scope.mentions.push(Mention { ty, usage, at: bytes(at), cfg: self.cfg.clone() });
-        }
-    }
-
-    fn turbofish(&mut self, method: &syn::Ident, arguments: &syn::AngleBracketedGenericArguments) {
-        let is_among = |names: &[&str]| names.iter().any(|name| method == name);
-        let usage = match (is_among(ROW_HELPERS), is_among(VALUE_HELPERS)) {
-            (true, _) => Usage::Row,
-            (_, true) => Usage::MaybeRead,
-            _ => return,
-        };
-        self.bindings
-            .arguments(arguments)
-            .into_iter()
-            .for_each(|ty| self.mention(ty, usage, arguments));
-    }
-
-    /// A macro's arguments need not be Rust, so this tries each `name<` and `name::<` as a path.
-    fn search_tokens(&mut self, tokens: TokenStream) {
-        let tokens: Vec<_> = tokens.into_iter().collect();
-        let is = |at: usize, symbol| matches!(tokens.get(at), Some(TokenTree::Punct(punct)) if punct.as_char() == symbol);
-        let mut start = 0;
-        for (at, token) in tokens.iter().enumerate() {
-            match token {
-                TokenTree::Group(group) => self.search_tokens(group.stream()),
-                TokenTree::Ident(_) if !(at >= 3 && is(at - 1, ':') && is(at - 2, ':')) => {
-                    start = at
-                }
-                TokenTree::Punct(_) if is(at, '<') => {
-                    let mut depth = 0;
-                    let closes = |end: &usize| {
-                        depth += i32::from(is(*end, '<')) - i32::from(is(*end, '>'));
-                        depth == 0
-                    };
-                    let end = (at..tokens.len().min(at + 200)).find(closes);
-                    if let Some(path) = end.and_then(|end| {
-                        syn::parse2(tokens[start..=end].iter().cloned().collect()).ok()
-                    }) {
-                        self.visit_path(&path);
-                    }
-                }
-                _ => {}
-            }
         }
     }
 }
@@ -256,7 +199,9 @@ impl<'ast> Visit<'ast> for Walker {
             }
             Item::Impl(it) => self.within(&it.attrs, Some(&it.generics), |walker| {
                 let target = walker.bindings.ty(&it.self_ty);
-                if let (Some((of, _)), Ty::Path(target, _)) = (&it.trait_, &target) {
+                if let Some((of, _)) = &it.trait_
+                    && let Ty::Path(target, _) = &target
+                {
                     let cfg = walker.cfg.clone();
                     walker.scope.implementations.push(Implementation {
                         of: path_of(of),
@@ -351,7 +296,8 @@ impl<'ast> Visit<'ast> for Walker {
 
     /// `Json(Settings { .. })` names its type too.
     fn visit_expr_call(&mut self, call: &'ast syn::ExprCall) {
-        if let (Expr::Path(function), Some(Expr::Struct(value))) = (&*call.func, call.args.first())
+        if let Expr::Path(function) = &*call.func
+            && let Some(Expr::Struct(value)) = call.args.first()
         {
             self.mention(
                 Ty::Path(path_of(&function.path), vec![self.bindings.path(&value.path)]),

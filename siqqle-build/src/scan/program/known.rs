@@ -1,40 +1,7 @@
 //! The types of other crates whose meaning we know.
 
-use crate::Library;
-
-/// A type with no parts, on either the Rust or the SQL side.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Leaf {
-    Bool,
-    Integer {
-        bits: u8,
-        signed: bool,
-    },
-    Float {
-        bits: u8,
-    },
-    Numeric,
-    Text,
-    Bytes,
-    Uuid,
-    Date,
-    Time,
-    TimeTz,
-    Timestamp,
-    TimestampTz,
-    Interval,
-    Money,
-    Inet,
-    MacAddr,
-    Bits,
-    Void,
-    /// `serde_json::Value`.
-    Document,
-    /// `siqqle::types::Raw`; on the SQL side, a type with no mapping.
-    Raw,
-    /// `siqqle::Value`, `siqqle::Row` and `siqqle::Native`, which take anything.
-    Dynamic,
-}
+use crate::leaf::Leaf;
+use crate::library::Library;
 
 /// What a path from another crate stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,7 +74,8 @@ fn primitive(name: &str) -> Option<Leaf> {
 
 /// Goes by the crate and the last name, since most types have several paths.
 pub(super) fn classify(path: &[String]) -> Option<Known> {
-    let (name, krate) = (path.last()?.as_str(), path.first()?.as_str());
+    let name = path.last()?.as_str();
+    let krate = path.first()?.as_str();
     let own = |leaf| Some(Known::Leaf(leaf, None));
     match (krate, name) {
         _ if path.len() == 1 => own(primitive(name)?),
@@ -127,7 +95,7 @@ pub(super) fn classify(path: &[String]) -> Option<Known> {
             "Json" => Some(Known::Json),
             "Range" => Some(Known::Range),
             "Value" | "Row" | "Native" => own(Leaf::Dynamic),
-            _ => own(OWN_TYPES.into_iter().find(|leaf| format!("{leaf:?}") == name)?),
+            _ => own(Leaf::of_own_type(name)?),
         },
         _ => {
             let is_it = |entry: &&(Library, Leaf, &str)| {
@@ -137,23 +105,6 @@ pub(super) fn classify(path: &[String]) -> Option<Known> {
         }
     }
 }
-
-/// The leaves that have a type of their own name in `siqqle::types`.
-const OWN_TYPES: [Leaf; 13] = [
-    Leaf::Numeric,
-    Leaf::Uuid,
-    Leaf::Date,
-    Leaf::Time,
-    Leaf::TimeTz,
-    Leaf::Timestamp,
-    Leaf::TimestampTz,
-    Leaf::Interval,
-    Leaf::Money,
-    Leaf::Inet,
-    Leaf::MacAddr,
-    Leaf::Bits,
-    Leaf::Raw,
-];
 
 /// Whether a glob of another crate's module is known to bring this name.
 pub(super) fn is_exported(path: &[String]) -> bool {

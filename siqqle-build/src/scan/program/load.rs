@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use super::{Crate, Item, ItemId, Meaning, Member, Placed, Program, Resolved, Scope, ScopeId};
-use crate::cache::fingerprint;
+use crate::context::Build;
 use crate::diagnostic::{Diagnostic, FileId};
-use crate::pipeline::Build;
+use crate::fingerprint::fingerprint;
 use crate::scan::cfg::Cfg;
 use crate::scan::manifest::Manifest;
 use crate::scan::outline::{self, Attribute, Attributes, Child, Content, Invocation, Visibility};
@@ -33,17 +33,17 @@ impl Program {
     pub(in crate::scan) fn load(manifest: Manifest, build: &mut Build<'_>) -> Self {
         let mut loader =
             Loader { program: Self::default(), build, files: HashMap::new(), open: Vec::new() };
-        for (krate, target) in manifest.targets.iter().enumerate() {
+        for (krate, listed) in manifest.crates.iter().enumerate() {
             let root = loader.new_scope(krate, None, None, Cfg::ALWAYS);
             loader.program.crates.push(Crate {
-                name: target.name.clone(),
-                kind: target.kind,
+                name: listed.name.clone(),
+                kind: listed.kind,
                 root,
-                root_name: loader.build.report.display(&target.root),
+                root_name: loader.build.report.display(&listed.root),
                 includes_generated: false,
                 is_fully_parsed: true,
             });
-            loader.load_file(root, &target.root, None);
+            loader.load_file(root, &listed.root, None);
         }
         let mut program = Self { manifest, ..loader.program };
         program.is_fully_parsed = program.crates.iter().all(|krate| krate.is_fully_parsed);
@@ -124,7 +124,7 @@ impl Loader<'_, '_> {
         if self.open.contains(&real) {
             return;
         }
-        self.build.watch.path(path);
+        self.build.rerun.add_path(path);
         let Some((file, outline)) = self.outline(path, &real) else {
             // A missing or broken file is rustc's to report, in its own better words.
             let krate = self.program[scope].krate;
@@ -180,7 +180,8 @@ impl Loader<'_, '_> {
         let outer = self.program[scope].cfg.and(&outline.attributes.cfg());
         self.program.scopes[scope.0].cfg = outer.clone();
         for definition in outline.definitions {
-            let (own, id) = (definition.attributes.cfg(), ItemId(self.program.items.len()));
+            let own = definition.attributes.cfg();
+            let id = ItemId(self.program.items.len());
             self.add_member(
                 scope,
                 &definition.name,
@@ -236,7 +237,8 @@ impl Loader<'_, '_> {
     }
 
     fn descend(&mut self, scope: ScopeId, file: FileId, child: Child, folders: &Folders) {
-        let (krate, outer) = (self.program[scope].krate, self.program[scope].cfg.clone());
+        let krate = self.program[scope].krate;
+        let outer = self.program[scope].cfg.clone();
         let (name, visibility, attributes, content) = match child {
             Child::Module { name, visibility, attributes, content } => {
                 (name, visibility, attributes, content)

@@ -10,22 +10,22 @@ mod types;
 use std::collections::HashMap;
 use std::ops::Index;
 
-pub(crate) use known::{Leaf, library_path};
+pub(crate) use known::library_path;
 pub(crate) use reach::path_code;
 pub(crate) use resolve::Resolved;
 pub(crate) use traits::Traits;
 pub(crate) use types::{Type, View};
 
 use super::cfg::Cfg;
+pub(crate) use super::manifest::CrateKind;
 use super::manifest::Manifest;
-pub(crate) use super::manifest::TargetKind;
 use super::outline::{Definition, Implementation, Import, Invocation, Mention, Visibility};
 use crate::diagnostic::{FileId, Span};
 
 #[derive(Default)]
 pub(crate) struct Program {
     pub manifest: Manifest,
-    /// One for each target of the manifest.
+    /// One for each crate of the manifest.
     pub crates: Vec<Crate>,
     pub scopes: Vec<Scope>,
     pub items: Vec<Item>,
@@ -45,7 +45,7 @@ pub(crate) struct ItemId(usize);
 
 pub(crate) struct Crate {
     pub name: String,
-    pub kind: TargetKind,
+    pub kind: CrateKind,
     pub root: ScopeId,
     /// Its root file, as the user knows it.
     pub root_name: String,
@@ -117,7 +117,7 @@ impl Program {
     }
 
     pub fn library(&self) -> Option<&Crate> {
-        self.crates.first().filter(|first| first.kind == TargetKind::Library)
+        self.crates.first().filter(|first| first.kind == CrateKind::Library)
     }
 }
 

@@ -10,8 +10,8 @@ impl Program {
     /// through modules and re-exports that `from` may use.
     pub fn path_to(&self, item: ItemId, from: ScopeId) -> Option<Vec<String>> {
         let name = vec![self[item].name().to_owned()];
-        let is_home = self[item].scope == from || self[self[item].scope].is_block;
-        if is_home && self.means(self.resolve(from, &name), item) {
+        let is_in_own_scope = self[item].scope == from || self[self[item].scope].is_block;
+        if is_in_own_scope && self.means(self.resolve(from, &name), item) {
             return Some(name);
         }
         self.absolute_path_to(item, from)
@@ -28,14 +28,14 @@ impl Program {
 
     /// Definitions of one name under different `cfg`s are reached by one path.
     fn means(&self, found: Option<Resolved>, item: ItemId) -> bool {
-        matches!(found, Some(Resolved::Item(found)) if self.twins(found).any(|twin| twin == item))
+        matches!(found, Some(Resolved::Item(found)) if self.cfg_alternatives(found).any(|alternative| alternative == item))
     }
 
     /// `item`, and the definitions that take its place under another `cfg`.
-    pub fn twins(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
+    pub fn cfg_alternatives(&self, item: ItemId) -> impl Iterator<Item = ItemId> {
         self[self[item].scope].members[self[item].name()].iter().filter_map(|member| {
             match member.meaning {
-                Meaning::Item(twin) => Some(twin),
+                Meaning::Item(alternative) => Some(alternative),
                 _ => None,
             }
         })

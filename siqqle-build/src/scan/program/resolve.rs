@@ -12,18 +12,23 @@ pub(crate) enum Resolved {
 }
 
 /// The names being looked up, so that imports that lead to each other end.
-type Trail = Vec<(ScopeId, String)>;
+type OpenLookups = Vec<(ScopeId, String)>;
 
 impl Program {
     /// `None` if source alone does not tell, as for a type that a macro defines.
     pub fn resolve(&self, scope: ScopeId, path: &[String]) -> Option<Resolved> {
-        self.follow(scope, path, &mut Trail::new())
+        self.follow(scope, path, &mut OpenLookups::new())
     }
 
-    fn follow(&self, scope: ScopeId, path: &[String], trail: &mut Trail) -> Option<Resolved> {
+    fn follow(
+        &self,
+        scope: ScopeId,
+        path: &[String],
+        lookups: &mut OpenLookups,
+    ) -> Option<Resolved> {
         let (mut found, rest) = match path {
             [root, name, rest @ ..] if root.is_empty() => (self.extern_crate(scope, name)?, rest),
-            [first, rest @ ..] => (self.first_segment(scope, first, trail)?, rest),
+            [first, rest @ ..] => (self.first_segment(scope, first, lookups)?, rest),
             [] => return None,
         };
         for name in rest {
@@ -32,7 +37,7 @@ impl Program {
                     Resolved::Module(self.parent_module(module)?)
                 }
                 Resolved::Module(module) => self
-                    .member(module, name, scope, trail)
+                    .member(module, name, scope, lookups)
                     .or_else(|| self.generated(module, name, scope))?,
                 Resolved::External(path) => {
                     Resolved::External([&path[..], std::slice::from_ref(name)].concat())
@@ -43,7 +48,12 @@ impl Program {
         Some(found)
     }
 
-    fn first_segment(&self, scope: ScopeId, name: &str, trail: &mut Trail) -> Option<Resolved> {
+    fn first_segment(
+        &self,
+        scope: ScopeId,
+        name: &str,
+        lookups: &mut OpenLookups,
+    ) -> Option<Resolved> {
         match name {
             "crate" => return Some(Resolved::Module(self.crate_of(scope).root)),
             "self" => return Some(Resolved::Module(self.module_of(scope))),
@@ -52,7 +62,7 @@ impl Program {
         }
         let mut searched = scope;
         loop {
-            if let Some(found) = self.member(searched, name, scope, trail) {
+            if let Some(found) = self.member(searched, name, scope, lookups) {
                 return Some(found);
             }
             match self[searched].parent {
@@ -95,17 +105,17 @@ impl Program {
         scope: ScopeId,
         name: &str,
         from: ScopeId,
-        trail: &mut Trail,
+        lookups: &mut OpenLookups,
     ) -> Option<Resolved> {
         let members = self[scope].members.get(name).map_or(&[][..], Vec::as_slice);
         if (members.is_empty() && self[scope].globs.is_empty())
-            || trail.iter().any(|step| step.0 == scope && step.1 == name)
+            || lookups.iter().any(|step| step.0 == scope && step.1 == name)
         {
             return None;
         }
-        // A failed search stays on the trail: it would fail again, and globs can branch widely.
-        let depth = trail.len();
-        trail.push((scope, name.to_owned()));
+        // A failed search stays in the list: it would fail again, and globs can branch widely.
+        let depth = lookups.len();
+        lookups.push((scope, name.to_owned()));
         let exists = |cfg: &crate::scan::cfg::Cfg| !cfg.is_never() || self[from].cfg.is_never();
         let visible = members.iter().filter(|member| {
             exists(&member.cfg) && self.is_visible(&member.visibility, scope, from)
@@ -114,17 +124,17 @@ impl Program {
             .filter_map(|member| match &member.meaning {
                 Meaning::Module(module) => Some(Resolved::Module(*module)),
                 Meaning::Item(item) => Some(Resolved::Item(*item)),
-                Meaning::Import(path) => self.follow(scope, path, trail),
+                Meaning::Import(path) => self.follow(scope, path, lookups),
             })
             .next();
         // An import of something unknown still hides what a glob brings.
         let is_hidden = members.iter().any(|member| exists(&member.cfg))
             && name.starts_with(char::is_uppercase);
         let found = found.or_else(|| {
-            if is_hidden { None } else { self.through_globs(scope, name, from, trail) }
+            if is_hidden { None } else { self.through_globs(scope, name, from, lookups) }
         });
         if found.is_some() {
-            trail.truncate(depth);
+            lookups.truncate(depth);
         }
         found
     }
@@ -134,17 +144,17 @@ impl Program {
         scope: ScopeId,
         name: &str,
         from: ScopeId,
-        trail: &mut Trail,
+        lookups: &mut OpenLookups,
     ) -> Option<Resolved> {
         let globs =
             self[scope].globs.iter().filter(|glob| self.is_visible(&glob.visibility, scope, from));
         globs.into_iter().find_map(|glob| {
-            match self.follow(scope, &glob.path, &mut trail.clone())? {
+            match self.follow(scope, &glob.path, &mut lookups.clone())? {
                 // It must be visible both to the module that imports it and to the one that asks.
                 Resolved::Module(source) => {
                     let asker =
                         if self.contains(self.module_of(scope), from) { scope } else { from };
-                    self.member(source, name, asker, trail)
+                    self.member(source, name, asker, lookups)
                         .or_else(|| self.generated(source, name, from))
                 }
                 Resolved::External(mut path) => {
@@ -182,7 +192,9 @@ impl Program {
     }
 
     fn module_of(&self, mut scope: ScopeId) -> ScopeId {
-        while let (true, Some(parent)) = (self[scope].is_block, self[scope].parent) {
+        while self[scope].is_block
+            && let Some(parent) = self[scope].parent
+        {
             scope = parent;
         }
         scope

@@ -72,8 +72,8 @@ impl Program {
                 placed.scope,
                 &crate::scan::outline::Ty::Path(placed.it.target.clone(), Vec::new()),
             );
-            if let (super::Type::Local(item, _), Some(name)) =
-                (target, self.trait_name(placed.scope, &placed.it.of))
+            if let super::Type::Local(item, _) = target
+                && let Some(name) = self.trait_name(placed.scope, &placed.it.of)
             {
                 let when = if self[item].cfg.implies(&placed.cfg) {
                     Cfg::ALWAYS
@@ -84,10 +84,8 @@ impl Program {
             }
         }
         for call in self.other_calls.iter().filter(|call| !call.cfg.is_never()) {
-            let (Content::Words(words), Some(name)) = (&call.it.content, call.it.path.last())
-            else {
-                continue;
-            };
+            let Content::Words(words) = &call.it.content else { continue };
+            let Some(name) = call.it.path.last() else { continue };
             if self[call.scope].is_block {
                 continue;
             }

@@ -1,8 +1,9 @@
 //! Types with their names resolved and their aliases expanded.
 
-use super::known::{self, Known, Leaf};
+use super::known::{self, Known};
 use super::{ItemId, Program, Resolved, ScopeId};
-use crate::Library;
+use crate::leaf::Leaf;
+use crate::library::Library;
 use crate::scan::outline::{Body, Field, Ty, parse_type};
 
 /// rustc refuses an alias that names itself; this ends the expansion until it has.

@@ -5,14 +5,19 @@ use siqqle_core::names::same_name;
 use super::placeholders::{Form, Key, Placeholder, Statement};
 use super::question::question;
 use super::unused::never_used;
-use super::{Bulk, Home, Param, Query, Returns, SqlText, Written};
+use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written};
+use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Report, Span};
 use crate::scan::outline::{Body, Content, Declaration, Invocation, Typed};
 use crate::scan::program::{Placed, Program, Type, View};
 
 const FORM: &str = "a declaration is `fn name(parameter: Type) -> Result = \"SQL\";`";
 
-pub(in crate::scan) fn declared(program: &Program, report: &mut Report) -> Vec<Query> {
+pub(in crate::scan) fn declared(
+    program: &Program,
+    backend: &dyn Backend,
+    report: &mut Report,
+) -> Vec<Query> {
     let mut queries = Vec::new();
     for (position, call) in program.calls.iter().enumerate() {
         let mut errors = Vec::new();
@@ -28,8 +33,8 @@ pub(in crate::scan) fn declared(program: &Program, report: &mut Report) -> Vec<Q
             }
             Content::Declarations(declarations) => {
                 for (index, declaration) in declarations.iter().enumerate() {
-                    let reader = Reader { program, call, declaration, report };
-                    match reader.query(Home::Declared { call: position, index }) {
+                    let reader = Reader { program, backend, call, declaration, report };
+                    match reader.query(QuerySource::Declared { call: position, index }) {
                         Ok(query) => queries.push(query),
                         Err(_) if declaration.attributes.cfg().is_never() => {}
                         Err(found) => errors.extend(
@@ -49,6 +54,7 @@ pub(in crate::scan) fn declared(program: &Program, report: &mut Report) -> Vec<Q
 
 struct Reader<'a> {
     program: &'a Program,
+    backend: &'a dyn Backend,
     call: &'a Placed<Invocation>,
     declaration: &'a Declaration,
     report: &'a Report,
@@ -72,15 +78,18 @@ impl Reader<'_> {
     fn sql(&self) -> SqlText {
         SqlText::new(
             self.declaration.sql.clone(),
+            self.backend.syntax(),
             self.call.file.span(&self.declaration.sql_at),
             true,
         )
     }
 
-    fn query(&self, home: Home) -> Result<Query, Vec<Diagnostic>> {
-        let (declaration, file) = (self.declaration, self.call.file);
+    fn query(&self, source: QuerySource) -> Result<Query, Vec<Diagnostic>> {
+        let declaration = self.declaration;
+        let file = self.call.file;
         let mut sql = self.sql();
-        let statement = Statement::parse(&sql, self.report).map_err(|error| vec![error])?;
+        let statement =
+            Statement::parse(&sql, self.backend, self.report).map_err(|error| vec![error])?;
         let (bulk, candidates) = self.candidates(&statement);
 
         let mut errors = Vec::new();
@@ -103,7 +112,7 @@ impl Reader<'_> {
                 .enumerate()
                 .filter(|(index, it)| it.position.is_some() && !chosen.contains(&Some(*index)));
             errors.extend(unused.map(|(_, candidate)| {
-                never_used(&candidate.name, &candidate.written, &sql, self.report)
+                never_used(&candidate.name, &candidate.written, &sql, self.backend, self.report)
             }));
         }
         let (returns, row) = self
@@ -131,13 +140,14 @@ impl Reader<'_> {
                     .any(|at| statement.placeholders[*at].form == Form::Optional),
             });
         }
-        let question = question(self.program, statement.rewrite(&mut sql, &numbers), &params);
+        let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
+        let question = question(self.program, self.backend, rewritten, &params);
         let cfg = self.call.cfg.and(&declaration.attributes.cfg());
         Ok(Query {
             name: declaration.name.clone(),
             name_at: file.span(&declaration.name_at),
             cfg,
-            home,
+            source,
             sql,
             question,
             params,
@@ -147,8 +157,8 @@ impl Reader<'_> {
         })
     }
 
-    /// A slice of rows that the SQL does not name itself lends it the fields of a row. They come
-    /// first, since the runtime adds the values that all rows share after them.
+    /// If the SQL does not name a slice of rows, each `:name` can read a field of a row. The fields
+    /// come first, since the runtime adds the values that all rows share after them.
     fn candidates(&self, statement: &Statement) -> (Option<Bulk>, Vec<Candidate>) {
         let declared = self.declaration.params.iter().enumerate();
         let candidate = |(position, typed): (usize, &Typed)| Candidate {
@@ -181,7 +191,8 @@ impl Reader<'_> {
                 View::Local(item, arguments)
                     if matches!(self.program[item].definition.body, Body::Struct(_)) =>
                 {
-                    let (program, file) = (self.program, self.program[item].file);
+                    let program = self.program;
+                    let file = self.program[item].file;
                     let fields = program.all_fields(item).into_iter();
                     fields
                         .map(|it| {
@@ -196,8 +207,9 @@ impl Reader<'_> {
                 View::Infer => {
                     let mut fields = Vec::new();
                     for key in &keys {
-                        if let (Key::Name(name), None, None) =
-                            (key, find(&candidates, key), find(&fields, key))
+                        if let Key::Name(name) = key
+                            && find(&candidates, key).is_none()
+                            && find(&fields, key).is_none()
                         {
                             fields.push(field(name.clone(), Type::Infer, at));
                         }

@@ -3,15 +3,16 @@
 use std::ops::Range;
 use std::path::Path;
 
-use siqqle_core::lexer::{Syntax, Token, TokenKind, tokenize};
+use siqqle_core::lexer::{Token, TokenKind, tokenize};
 use siqqle_core::text_file;
 
 use super::placeholders::{Form, Key, Statement};
 use super::question::question;
-use super::{Bulk, Home, Param, Query, Returns, SqlText, Written};
+use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written};
+use crate::backend::Backend;
+use crate::context::Build;
 use crate::diagnostic::{Diagnostic, FileId, Report};
 use crate::naming::{Names, unraw};
-use crate::pipeline::Build;
 use crate::scan::cfg::Cfg;
 use crate::scan::program::{Program, Type};
 
@@ -33,9 +34,9 @@ const HEADER: &str = "a header is `-- name: list_users :many`";
 
 pub(in crate::scan) fn from_files(program: &Program, build: &mut Build<'_>) -> Vec<Query> {
     let folder =
-        build.package.join(build.config.queries.as_deref().unwrap_or(Path::new("queries")));
-    build.watch.path(&folder);
-    if !folder.is_dir() && build.config.queries.is_none() {
+        build.package.join(build.settings.queries.as_deref().unwrap_or(Path::new("queries")));
+    build.rerun.add_path(&folder);
+    if !folder.is_dir() && build.settings.queries.is_none() {
         return Vec::new();
     }
     let mut queries = Vec::new();
@@ -53,7 +54,8 @@ pub(in crate::scan) fn from_files(program: &Program, build: &mut Build<'_>) -> V
             .iter()
             .map(|part| Names::default().field(&part.to_string_lossy(), "queries"))
             .collect();
-        let reader = Reader { program, report: &build.report, file, module };
+        let reader =
+            Reader { program, backend: build.backend, report: &build.report, file, module };
         for result in reader.queries() {
             result.map_or_else(|error| build.report.add(error), |query| queries.push(query));
         }
@@ -65,7 +67,7 @@ pub(in crate::scan) fn from_files(program: &Program, build: &mut Build<'_>) -> V
 fn report_clashes(queries: &[Query], report: &mut Report) {
     let mut seen = std::collections::HashMap::new();
     for query in queries {
-        let Home::File { module, .. } = &query.home else { continue };
+        let QuerySource::File { module, .. } = &query.source else { continue };
         if let Some(first) = seen.insert((module, &query.name), query.name_at) {
             let error = Diagnostic::error(format!(
                 "two queries would both be `generated::{}::{}`",
@@ -84,6 +86,7 @@ fn report_clashes(queries: &[Query], report: &mut Report) {
 
 struct Reader<'a> {
     program: &'a Program,
+    backend: &'a dyn Backend,
     report: &'a Report,
     file: FileId,
     module: Vec<String>,
@@ -92,7 +95,7 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn queries(&self) -> Vec<Result<Query, Diagnostic>> {
         let text = self.report.text(self.file);
-        let tokens = match tokenize(text, Syntax::Postgres) {
+        let tokens = match tokenize(text, self.backend.syntax()) {
             Ok(tokens) => tokens,
             Err(error) => {
                 let at = self.file.span(&(error.start..error.start + 1));
@@ -128,6 +131,7 @@ impl Reader<'_> {
     fn sql(&self, range: Range<usize>) -> SqlText {
         SqlText::new(
             self.report.text(self.file)[range.clone()].to_owned(),
+            self.backend.syntax(),
             self.file.span(&range),
             false,
         )
@@ -162,14 +166,15 @@ impl Reader<'_> {
         let range: Range<usize> = header.end()..own.last().map_or(0, Token::end);
         let mut sql = self.sql(range);
         let explained = |error| sql.with_lookalike(error, self.report);
-        let statement = Statement::parse(&sql, self.report).map_err(explained)?;
+        let statement = Statement::parse(&sql, self.backend, self.report).map_err(explained)?;
         let (params, numbers) = self.params(&statement, &sql).map_err(explained)?;
+        let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
         Ok(Query {
             name: unraw(&Names::default().field(name, "query")).to_owned(),
             name_at,
             cfg: Cfg::ALWAYS,
-            home: Home::File { module: self.module.clone(), docs },
-            question: question(self.program, statement.rewrite(&mut sql, &numbers), &params),
+            source: QuerySource::File { module: self.module.clone(), docs },
+            question: question(self.program, self.backend, rewritten, &params),
             sql,
             params,
             returns,
@@ -202,10 +207,11 @@ impl Reader<'_> {
         let param = |(index, key): (usize, &Key)| {
             let uses = || placeholders.iter().filter(|placeholder| placeholder.key == *key);
             let first = uses().next().ok_or_else(|| {
-                let error = Diagnostic::error(format!("the statement skips `${}`", index + 1));
-                error
+                let skipped = self.backend.placeholder(index + 1);
+                let first = self.backend.placeholder(1);
+                Diagnostic::error(format!("the statement skips `{skipped}`"))
                     .at(sql.start(self.report), "")
-                    .help("number the parameters from $1 with no gaps")
+                    .help(format!("number the parameters from {first} with no gaps"))
             })?;
             let used_at = sql.span(first.range.clone(), self.report);
             Ok(Param {
@@ -217,7 +223,7 @@ impl Reader<'_> {
             })
         };
         let numbers = placeholders.iter().map(|placeholder| {
-            // In a file written for sqlc, `in ($1)` and `in (@id)` compare with one value.
+            // In a file written for sqlc, a numbered parameter or `@id` in `in (..)` is one value.
             let is_list = placeholder.form == Form::List
                 || sql.text[placeholder.range.clone()].starts_with(':');
             keys.iter().position(|key| *key == placeholder.key).map(|index| (index + 1, is_list))

@@ -21,9 +21,9 @@ pub(crate) struct Query {
     pub name: String,
     pub name_at: Span,
     pub cfg: Cfg,
-    pub home: Home,
+    pub source: QuerySource,
     pub sql: SqlText,
-    /// With `$1`, `$2`, ... in place of names.
+    /// With the engine's placeholders in place of names.
     pub question: Question,
     /// What each of those is.
     pub params: Vec<Param>,
@@ -34,7 +34,7 @@ pub(crate) struct Query {
     pub bulk: Option<Bulk>,
 }
 
-pub(crate) enum Home {
+pub(crate) enum QuerySource {
     /// Positions in `Program::calls` and in that call.
     Declared {
         call: usize,
@@ -54,7 +54,7 @@ pub(crate) struct Written {
 }
 
 pub(crate) struct Param {
-    /// Empty for a `$1` in a query file, which is named after the column it meets.
+    /// Empty for a numbered one in a query file, which is named after the column it meets.
     pub name: String,
     pub written: Written,
     pub used_at: Span,

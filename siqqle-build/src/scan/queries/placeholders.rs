@@ -3,14 +3,12 @@
 use std::ops::Range;
 
 use siqqle_core::lexer::{
-    Syntax, Token, TokenKind, controls_transaction, split_statements, tokenize,
+    Lexer, Token, TokenKind, controls_transaction, split_statements, tokenize,
 };
 
 use super::SqlText;
+use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Report};
-
-/// The protocol counts parameters in 16 bits.
-const MAX_PARAMETERS: usize = 65_535;
 
 pub(super) struct Statement {
     /// Without the blanks and the semicolon around it.
@@ -53,7 +51,11 @@ impl Placeholder {
 }
 
 impl Statement {
-    pub fn parse(sql: &SqlText, report: &Report) -> Result<Self, Diagnostic> {
+    pub fn parse(
+        sql: &SqlText,
+        backend: &dyn Backend,
+        report: &Report,
+    ) -> Result<Self, Diagnostic> {
         let fail = |range: Range<usize>, title: &str, help: &str| {
             Diagnostic::error(title).at(sql.span(range, report), "").help(help)
         };
@@ -63,10 +65,10 @@ impl Statement {
         if let Some(at) = sql.text.find('\0') {
             return Err(fail(at..at + 1, "SQL cannot hold a NUL character", "remove it"));
         }
-        let mut tokens = tokenize(&sql.text, Syntax::Postgres).map_err(unclosed)?;
+        let mut tokens = tokenize(&sql.text, sql.syntax).map_err(unclosed)?;
         tokens.retain(|token| !token.is_blank());
         let statements = if sql.text.contains(';') {
-            split_statements(&sql.text, Syntax::Postgres).map_err(unclosed)?
+            split_statements(&sql.text, sql.syntax).map_err(unclosed)?
         } else {
             // This spares most statements a second pass of the lexer.
             let ends = tokens.first().zip(tokens.last());
@@ -84,7 +86,7 @@ impl Statement {
                 ));
             }
         };
-        if controls_transaction(&sql.text[range.clone()], Syntax::Postgres) {
+        if controls_transaction(&sql.text[range.clone()], sql.syntax) {
             return Err(fail(
                 range,
                 "a query cannot open or end a transaction",
@@ -94,8 +96,8 @@ impl Statement {
         let mut statement = Self { range, placeholders: Vec::new(), embeds: Vec::new() };
         for at in 0..tokens.len() {
             statement
-                .read(&tokens, at, &sql.text)
-                .map_err(|(range, title, help)| fail(range, title, help))?;
+                .read(&tokens, at, &sql.text, backend)
+                .map_err(|(range, title, help)| fail(range, title, &help))?;
         }
         Ok(statement)
     }
@@ -105,7 +107,8 @@ impl Statement {
         tokens: &[Token<'_>],
         at: usize,
         text: &str,
-    ) -> Result<(), (Range<usize>, &'static str, &'static str)> {
+        backend: &dyn Backend,
+    ) -> Result<(), (Range<usize>, &'static str, String)> {
         let token = tokens[at];
         let whole = token.start..token.end();
         let (key, form, last) = match (token.kind, &tokens[at..]) {
@@ -114,13 +117,14 @@ impl Statement {
                 (Key::Name(token.text[1..].to_owned()), Form::Subscript, at)
             }
             (TokenKind::Positional, _) => match token.text[1..].parse() {
-                Ok(position @ 1..=MAX_PARAMETERS) => (Key::Position(position), Form::Plain, at),
+                Ok(position) if (1..=backend.max_parameters()).contains(&position) => {
+                    (Key::Position(position), Form::Plain, at)
+                }
                 _ => {
-                    return Err((
-                        whole,
-                        "there is no such parameter",
-                        "parameters are numbered from $1 to $65535",
-                    ));
+                    let first = backend.placeholder(1);
+                    let last = backend.placeholder(backend.max_parameters());
+                    let help = format!("parameters are numbered from {first} to {last}");
+                    return Err((whole, "there is no such parameter", help));
                 }
             },
             (_, [_, dot, function, open, inside @ ..])
@@ -129,7 +133,8 @@ impl Statement {
                 let refusal = (
                     token.start..function.end(),
                     "this is no call that siqqle knows",
-                    "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)",
+                    "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)"
+                        .to_owned(),
                 );
                 let length = inside
                     .iter()
@@ -176,43 +181,40 @@ impl Statement {
     }
 
     /// `numbers` has, for each placeholder that is one, its number and whether it is a list.
-    pub fn rewrite(&self, sql: &mut SqlText, numbers: &[Option<(usize, bool)>]) -> String {
+    pub fn rewrite(
+        &self,
+        sql: &mut SqlText,
+        backend: &dyn Backend,
+        numbers: &[Option<(usize, bool)>],
+    ) -> String {
         let parameters =
             self.placeholders.iter().zip(numbers).filter_map(|(placeholder, number)| {
                 let (number, is_list) = (*number)?;
                 Some(match placeholder.membership.clone().filter(|_| is_list) {
-                    Some((range, false)) => (range, format!("= any(${number})")),
-                    Some((range, true)) => (range, format!("<> all(${number})")),
-                    None => (placeholder.range.clone(), format!("${number}")),
+                    Some((range, is_negated)) => (range, backend.list_test(number, is_negated)),
+                    None => (placeholder.range.clone(), backend.placeholder(number)),
                 })
             });
-        // A bare table name would lose to a column of the same name.
         let embeds = self.embeds.iter().map(|(range, table)| {
             let name = table.rsplit('.').next().unwrap_or(table);
-            let has_alias =
-                siqqle_core::lexer::Lexer::new(&sql.text[range.end..], Syntax::Postgres)
-                    .flatten()
-                    .find(|token| !token.is_blank())
-                    .is_some_and(|token| token.is("as"));
-            (
-                range.clone(),
-                if has_alias {
-                    format!("coalesce({table}.*)")
-                } else {
-                    format!("coalesce({table}.*) as {name}")
-                },
-            )
+            let has_alias = Lexer::new(&sql.text[range.end..], sql.syntax)
+                .flatten()
+                .find(|token| !token.is_blank())
+                .is_some_and(|token| token.is("as"));
+            let row = backend.whole_row(table);
+            (range.clone(), if has_alias { row } else { format!("{row} as {name}") })
         });
         let mut edits: Vec<_> = parameters.chain(embeds).collect();
         edits.sort_by_key(|(range, _)| range.start);
 
-        let (mut out, mut copied) = (String::new(), self.range.start);
+        let mut out = String::new();
+        let mut copied = self.range.start;
         sql.anchors = vec![(0, copied)];
         for (range, replacement) in
             edits.into_iter().filter(|(range, _)| range.start >= self.range.start)
         {
             out += sql.text.get(copied..range.start).unwrap_or_default();
-            // `limit$1` would be one name.
+            // A placeholder straight after a word would be one name with it.
             if out.ends_with(|c: char| c.is_alphanumeric() || c == '_') {
                 out.push(' ');
             }

@@ -3,18 +3,29 @@
 use siqqle_core::facts::Question;
 
 use super::Param;
+use crate::backend::Backend;
+use crate::leaf::Leaf;
 use crate::scan::outline::{Body, Style};
-use crate::scan::program::{Leaf, Program, Type, View};
+use crate::scan::program::{Program, Type, View};
 
-pub(super) fn question(program: &Program, sql: String, params: &[Param]) -> Question {
+pub(super) fn question(
+    program: &Program,
+    backend: &dyn Backend,
+    sql: String,
+    params: &[Param],
+) -> Question {
     let optional = |param: &Param| match param.written.ty.view() {
         View::Infer => param.is_forced_optional.then_some(true),
         _ => Some(may_be_null(program, &param.written.ty, 0)),
     };
     let optional_elements = |param: &Param| param.written.ty.any(&|part| holds_null(program, part));
+    let hint = |param: &Param| {
+        let (leaf, is_list) = innermost_leaf(program, &param.written.ty, 0)?;
+        backend.parameter_hint(leaf, is_list)
+    };
     Question {
         sql,
-        hints: params.iter().map(|param| hint(program, &param.written.ty, 0)).collect(),
+        hints: params.iter().map(hint).collect(),
         optional: params.iter().map(optional).collect(),
         optional_elements: params.iter().map(optional_elements).collect(),
         dimensions: params.iter().map(|param| dimensions(program, &param.written.ty, 0)).collect(),
@@ -66,31 +77,16 @@ fn may_be_null(program: &Program, ty: &Type, depth: usize) -> bool {
     }
 }
 
-/// The SQL type to fall back on where the statement itself does not fix one.
-fn hint(program: &Program, ty: &Type, depth: usize) -> Option<String> {
-    let name = match ty.view() {
-        _ if ty.is_bytes() => "bytea",
-        View::Option(inner) => return hint(program, inner, depth),
+/// The leaf under any options, lists and newtypes, and whether a list is among those.
+fn innermost_leaf(program: &Program, ty: &Type, depth: usize) -> Option<(Leaf, bool)> {
+    match ty.view() {
+        _ if ty.is_bytes() => Some((Leaf::Bytes, false)),
+        View::Option(inner) => innermost_leaf(program, inner, depth),
         View::List(element) => {
-            return hint(program, element, depth)
-                .map(|name| format!("_{}", name.trim_start_matches('_')));
+            innermost_leaf(program, element, depth).map(|(leaf, _)| (leaf, true))
         }
-        View::Json(_) => "jsonb",
-        View::Leaf(leaf, _) => match leaf {
-            Leaf::Integer { bits, signed } => match bits - u8::from(signed) {
-                ..16 => "int2",
-                16..32 => "int4",
-                _ => "int8",
-            },
-            Leaf::Float { bits: 32 } => "float4",
-            Leaf::Float { .. } => "float8",
-            Leaf::Document => "jsonb",
-            Leaf::Bits => "varbit",
-            Leaf::Raw | Leaf::Dynamic | Leaf::Void | Leaf::Bytes => return None,
-            // The rest are named as PostgreSQL names them.
-            _ => return Some(format!("{leaf:?}").to_lowercase()),
-        },
-        _ => return hint(program, &newtype_of(program, ty, depth)?, depth + 1),
-    };
-    Some(name.to_owned())
+        View::Json(_) => Some((Leaf::Document, false)),
+        View::Leaf(leaf, _) => Some((leaf, false)),
+        _ => innermost_leaf(program, &newtype_of(program, ty, depth)?, depth + 1),
+    }
 }

@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, Report, Span};
 
 pub(crate) struct SqlText {
     pub text: String,
+    pub(super) syntax: Syntax,
     /// A Rust string literal, or the statement itself in a query file.
     at: Span,
     is_literal: bool,
@@ -16,8 +17,8 @@ pub(crate) struct SqlText {
 }
 
 impl SqlText {
-    pub(super) fn new(text: String, at: Span, is_literal: bool) -> Self {
-        Self { text, at, is_literal, anchors: Vec::new() }
+    pub(super) fn new(text: String, syntax: Syntax, at: Span, is_literal: bool) -> Self {
+        Self { text, syntax, at, is_literal, anchors: Vec::new() }
     }
 
     pub fn span(&self, range: Range<usize>, report: &Report) -> Span {
@@ -34,7 +35,7 @@ impl SqlText {
             span.file == self.at.file && (self.at.start..self.at.end).contains(&span.start)
         };
         let offset = found.spans().find(is_inside).map_or(0, |span| span.end - self.at.start);
-        match Lookalike::near(&self.text, Syntax::Postgres, offset).filter(|_| found.is_error()) {
+        match Lookalike::near(&self.text, self.syntax, offset).filter(|_| found.is_error()) {
             Some(lookalike) => {
                 found.with_lookalike(self.span(lookalike.range(), report), lookalike)
             }
@@ -57,7 +58,7 @@ impl SqlText {
         let (from, to) = after.checked_sub(1).map_or((0, 0), |index| self.anchors[index]);
         let limit = self.anchors.get(after).map_or(usize::MAX, |next| next.1.saturating_sub(1));
         let offset = (to + rewritten - from).min(limit);
-        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres)
+        let tokens: Vec<_> = Lexer::new(&self.text, self.syntax)
             .flatten()
             .filter(|token| !token.is_blank())
             .collect();
@@ -78,7 +79,7 @@ impl SqlText {
     ///
     /// The server gives no positions for these, so it goes by spelling: an alias or a key first.
     pub fn naming(&self, path: &[String], report: &Report) -> Span {
-        let tokens: Vec<_> = Lexer::new(&self.text, Syntax::Postgres)
+        let tokens: Vec<_> = Lexer::new(&self.text, self.syntax)
             .flatten()
             .filter(|token| !token.is_blank())
             .collect();
@@ -123,6 +124,7 @@ fn offset_in_literal(literal: &str, offset: usize) -> usize {
             [b'\\', ..] => (2, 1),
             _ => rest.chars().next().map_or((1, 1), |c| (c.len_utf8(), c.len_utf8())),
         };
-        (at, value) = (at + spelled, value + meant);
+        at += spelled;
+        value += meant;
     }
 }

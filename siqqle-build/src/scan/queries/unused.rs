@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use siqqle_core::lexer::{Syntax, TokenKind, tokenize};
+use siqqle_core::lexer::{TokenKind, tokenize};
 
 use super::{SqlText, Written};
+use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Report};
 use crate::scan::program::Type;
 
@@ -12,6 +13,7 @@ pub(super) fn never_used(
     name: &str,
     written: &Written,
     sql: &SqlText,
+    backend: &dyn Backend,
     report: &Report,
 ) -> Diagnostic {
     let error =
@@ -19,7 +21,7 @@ pub(super) fn never_used(
     if written.ty.any(&is_executor) {
         return error.help("remove it: every declared function already takes the database first");
     }
-    let Some((range, label)) = lookalike(name, &sql.text) else {
+    let Some((range, label)) = lookalike(name, &sql.text, backend) else {
         return error.help(format!("write `:{name}` in the SQL, or remove the parameter"));
     };
     let fix = match sql.text[range.clone()].ends_with(['\'', '$']) {
@@ -35,18 +37,21 @@ fn is_executor(ty: &Type) -> bool {
 }
 
 /// What was probably meant for the parameter, and why it is none.
-fn lookalike(name: &str, sql: &str) -> Option<(Range<usize>, &'static str)> {
-    let tokens = tokenize(sql, Syntax::Postgres).ok()?;
-    let (named, braced) = (format!(":{name}"), format!("{{{name}}}"));
+fn lookalike(name: &str, sql: &str, backend: &dyn Backend) -> Option<(Range<usize>, String)> {
+    let tokens = tokenize(sql, backend.syntax()).ok()?;
+    let named = format!(":{name}");
+    let braced = format!("{{{name}}}");
     let quoted = tokens
         .iter()
         .find(|token| token.kind == TokenKind::Text && token.text.contains(&named))
-        .map(|token| (token.start..token.end(), "a string holds no parameters"));
-    let formatted =
-        sql.find(&braced).map(|at| (at..at + braced.len(), "the SQL is not a format string"));
+        .map(|token| (token.start..token.end(), "a string holds no parameters".to_owned()));
+    let formatted = sql
+        .find(&braced)
+        .map(|at| (at..at + braced.len(), "the SQL is not a format string".to_owned()));
+    let engine = backend.wording().engine;
     let marked = tokens
         .iter()
         .find(|token| token.is("?"))
-        .map(|token| (token.start..token.end(), "`?` is no placeholder in PostgreSQL"));
+        .map(|token| (token.start..token.end(), format!("`?` is no placeholder in {engine}")));
     quoted.or(formatted).or(marked)
 }

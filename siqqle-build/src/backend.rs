@@ -1,0 +1,140 @@
+//! All that the stages know of a database engine.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use siqqle_core::facts::{Facts, Name, Question, Shape};
+use siqqle_core::lexer::Syntax;
+use siqqle_core::schema::Schema;
+
+use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
+
+/// An engine: how its statements are written, what its types are, and how to ask it.
+///
+/// A lock's ids are made from the rewritten SQL and the hints, so what [`placeholder`],
+/// [`list_test`], [`whole_row`] and [`parameter_hint`] return must never change.
+///
+/// [`placeholder`]: Self::placeholder
+/// [`list_test`]: Self::list_test
+/// [`whole_row`]: Self::whole_row
+/// [`parameter_hint`]: Self::parameter_hint
+pub(crate) trait Backend: Sync {
+    /// What messages say of the engine.
+    fn wording(&self) -> &'static Wording;
+
+    /// The path of the pool that the generated `verify` and `audit_json` take.
+    fn pool_type(&self) -> &'static str;
+
+    /// Its rules of quoting and commenting.
+    fn syntax(&self) -> Syntax;
+
+    /// The most parameters that a statement can have.
+    fn max_parameters(&self) -> usize;
+
+    /// The parameter of this number, counted from 1.
+    fn placeholder(&self, number: usize) -> String;
+
+    /// What replaces `in (:list)`, or `not in (:list)`.
+    fn list_test(&self, number: usize, is_negated: bool) -> String;
+
+    /// A table's row as one value, for `sqlc.embed`.
+    fn whole_row(&self, table: &str) -> String;
+
+    /// The text to prepare at run time, for a statement that was described as `sql`.
+    fn runnable_sql(&self, sql: &str, facts: &Facts) -> String;
+
+    /// The SQL type to fall back on for a parameter that is `leaf`, or lists of it, in Rust.
+    fn parameter_hint(&self, leaf: Leaf, is_list: bool) -> Option<String>;
+
+    /// What a SQL type with no parts holds.
+    fn leaf(&self, name: &Name) -> Leaf;
+
+    /// The shape of the values, if this SQL type is a map from text to text.
+    fn text_map_value(&self, name: &Name) -> Option<Shape>;
+
+    /// The name that people write for a type, where the catalog's differs.
+    fn usual_type_name<'a>(&self, name: &'a Name) -> &'a str;
+
+    /// Whether `written` is another name for the type than the catalog's.
+    fn is_type_alias(&self, written: &str, name: &Name) -> bool;
+
+    /// The name of a type that holds JSON.
+    fn json_type_name(&self, is_binary: bool) -> &'static str;
+
+    /// The name that a field of a record gets if it has none, by its number from 1.
+    fn unnamed_field(&self, number: usize) -> String;
+
+    /// The schema whose types are in `generated::types` itself.
+    fn default_schema(&self) -> &'static str;
+
+    /// The environment variables that decide how a scratch database is made.
+    fn scratch_variables(&self) -> &'static [&'static str];
+
+    /// Adds an answer for each subject in order. After a failure, those so far still hold.
+    fn describe(
+        &self,
+        database: Database<'_>,
+        subjects: &[Subject<'_>],
+        answers: &mut Vec<Result<Facts, Refusal>>,
+    ) -> Result<(), Failure>;
+}
+
+/// The parts of messages that differ by engine.
+pub(crate) struct Wording {
+    pub engine: &'static str,
+    /// What its URLs start with, before `://`.
+    pub url_scheme: &'static str,
+    /// The aggregate that gathers rows into a JSON list.
+    pub list_aggregate: &'static str,
+    /// An example of that aggregate that leaves NULLs out.
+    pub list_without_nulls: &'static str,
+}
+
+/// The database to ask.
+#[derive(Clone, Copy)]
+pub(crate) enum Database<'a> {
+    /// The user's own, which is only read.
+    Url(&'a str),
+    /// A private one with this schema. The backend may keep files in `folder` between runs.
+    Scratch { schema: &'a Schema, folder: &'a Path },
+}
+
+/// What to describe.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject<'a> {
+    Statement(&'a Question),
+    /// The user's enums, domains and composite types, as one parameter each.
+    Types,
+}
+
+/// Why the engine refused one statement.
+pub(crate) struct Refusal {
+    /// It may name parameters by their placeholders, as `hint` may.
+    pub message: String,
+    /// The engine's own advice.
+    pub hint: Option<String>,
+    /// Ours, for this kind of mistake.
+    pub usual_fix: &'static str,
+    /// In bytes of the question's SQL.
+    pub offset: Option<usize>,
+}
+
+/// Why no further statement can be described.
+pub(crate) enum Failure {
+    /// A statement of the schema failed.
+    Schema(Box<SchemaFailure>),
+    /// No scratch database can be made on this machine.
+    Scratch(Diagnostic),
+    /// The database cannot be reached, or stopped answering.
+    Connection(String),
+}
+
+pub(crate) struct SchemaFailure {
+    pub path: PathBuf,
+    pub text: String,
+    /// The bytes of `text` at fault.
+    pub range: Range<usize>,
+    pub message: String,
+    pub hint: Option<String>,
+}

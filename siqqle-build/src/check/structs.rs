@@ -1,0 +1,196 @@
+//! The structs that are generated for rows, parameters and nested values.
+
+use siqqle_core::facts::Field;
+use siqqle_core::names::without_override;
+
+use super::Checker;
+use super::inferred::{Inferred, Inherited, Output};
+use super::model::{
+    Access, Conversion, DefinedField, Definition, DefinitionBody, Form, Mapping, Member, Members,
+    RowSource,
+};
+use super::position::{Medium, Position};
+use crate::naming::{Names, pascal_case};
+use crate::scan::cfg::Cfg;
+use crate::scan::outline::{Style, Ty};
+use crate::scan::program::Type;
+use crate::scan::queries::QuerySource;
+
+/// What a generated struct derives, as far as its fields allow.
+pub(super) const DERIVES: [&str; 3] = ["Debug", "Clone", "PartialEq"];
+
+/// What a generated struct is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Row,
+    Params,
+    Nested,
+    /// In `generated::types`, where it serves every purpose.
+    Composite,
+}
+
+impl Checker<'_> {
+    pub(super) fn infer_struct(
+        &mut self,
+        fields: &[Field],
+        name: &str,
+        role: Role,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
+        let name = if role == Role::Composite {
+            name.to_owned()
+        } else {
+            out.names.claim(name.to_owned(), "Row", "")
+        };
+        // It is listed before the structs inside it.
+        let place = out.items.definitions.len();
+        let inner = if at.is_json() { at.through(Medium::Serde) } else { *at };
+        let infer = |field: &Field| {
+            let mut part = pascal_case(&field.name);
+            if part.is_empty() {
+                part.push_str("Field");
+            }
+            let inferred =
+                self.infer(&field.shape, &format!("{name}{part}"), &inner.field(&field.name), out);
+            (
+                field.name.clone(),
+                inferred,
+                at.is_json() && field.shape.nullable && field.shape.reads_null_as_empty(),
+            )
+        };
+        let parts: Vec<_> = fields.iter().map(infer).collect();
+        let inferred = self.define_struct(parts, &name, role, at, out);
+        out.items.definitions[place..].rotate_right(1);
+        inferred
+    }
+
+    /// Each part is a name, a type, and whether a missing key reads as empty.
+    pub(super) fn define_struct(
+        &mut self,
+        parts: Vec<(String, Inferred, bool)>,
+        name: &str,
+        role: Role,
+        at: &Position<'_>,
+        out: &mut Output,
+    ) -> Inferred {
+        let mut names = Names::default();
+        let mut inherited = Inherited::default();
+        let mut fields = Vec::new();
+        let mut list = Vec::new();
+        for (column, inferred, is_empty_when_missing) in parts {
+            inherited.absorb(&inferred.inherited);
+            let field = names.field(&column, "field");
+            let access =
+                if inferred.inherited.needs_picking { Access::Picked } else { Access::Direct };
+            let key = without_override(&column).to_owned();
+            list.push(Member {
+                field: field.clone(),
+                column,
+                key: key.clone(),
+                read: access,
+                write: access,
+                is_empty_when_missing,
+            });
+            fields.push(DefinedField {
+                name: field,
+                ty: self.unshadowed(&inferred.code, at),
+                column: key,
+                is_empty_when_missing,
+            });
+        }
+        let own: Vec<_> =
+            DERIVES.into_iter().filter(|derive| !inherited.lacks.contains(derive)).collect();
+        let cfg = at.query.map_or(Cfg::ALWAYS, |query| query.cfg.clone());
+        let query = at.query.map_or("", |query| &query.name);
+        let doc = match role {
+            Role::Row => format!("A row of `{query}`."),
+            Role::Params => format!("The parameters of `{query}`."),
+            Role::Nested if at.query.is_none() => format!("A value of {}.", at.path()),
+            Role::Nested => format!("A value of {} in `{query}`.", at.path()),
+            Role::Composite => format!("The composite type {}.", at.path()),
+        };
+        out.items.definitions.push(Definition {
+            name: name.to_owned(),
+            doc,
+            cfg: cfg.clone(),
+            derives: self.derives(&own, &inherited.cannot_derive),
+            body: DefinitionBody::Struct(fields),
+        });
+
+        // A table's row inside a type of the database serves every purpose too.
+        let is_composite = at.query.is_none();
+        let is_nested = role == Role::Nested;
+        let is_binary = is_composite || (at.is_read() && !at.is_json());
+        let mapping = Mapping {
+            path: name.to_owned(),
+            name: name.to_owned(),
+            cfg,
+            form: Form::Struct(Members { style: Style::Named, list }),
+            from_row: is_binary.then_some(RowSource::Fields),
+            decode: (is_composite || (is_nested && at.is_read())).then_some(if is_binary {
+                Conversion::Parts
+            } else {
+                Conversion::Document
+            }),
+            encode: (is_composite || (is_nested && !at.is_read())).then_some(Conversion::Parts),
+            deserialize: self
+                .unless_derived("Deserialize")
+                .filter(|_| is_composite || at.is_json()),
+            serialize: self.unless_derived("Serialize").filter(|_| is_composite),
+            serde_bounds: if is_composite { inherited.foreign.clone() } else { Vec::new() },
+            ..Mapping::default()
+        };
+        out.items.mappings.extend((role != Role::Params).then_some(mapping));
+        Inferred {
+            code: name.to_owned(),
+            is_copy: false,
+            inherited: Inherited { needs_picking: false, ..inherited },
+        }
+    }
+
+    /// `code`, with a path before each name of the prelude that means something else at the call.
+    pub(super) fn unshadowed(&self, code: &str, at: &Position<'_>) -> String {
+        if !at.query.is_some_and(|query| matches!(query.source, QuerySource::Declared { .. })) {
+            return code.to_owned();
+        }
+        let is_break = |c: char| !c.is_alphanumeric() && c != '_' && c != ':';
+        let qualify = |piece: &str| {
+            let name = piece.trim_end_matches(is_break);
+            if !["Option", "String", "Vec"].contains(&name) {
+                return piece.to_owned();
+            }
+            match self.program.resolve_type(at.scope, &Ty::Path(vec![name.to_owned()], Vec::new()))
+            {
+                Type::External(path, _) if ["std", "core", "alloc"].contains(&&*path[0]) => {
+                    piece.to_owned()
+                }
+                Type::Unknown(_) => piece.to_owned(),
+                _ => format!("::std::{}::{piece}", name.to_lowercase()),
+            }
+        };
+        code.split_inclusive(is_break).map(qualify).collect()
+    }
+
+    /// `own`, and those of `Config`.
+    pub(super) fn derives(&self, own: &[&str], ruled_out: &[&str]) -> Vec<String> {
+        let mut derives: Vec<String> = own.iter().map(|derive| (*derive).to_owned()).collect();
+        for derive in &self.settings.derives {
+            if !ruled_out.contains(&last_segment(derive))
+                && !derives.iter().any(|known| last_segment(known) == last_segment(derive))
+            {
+                derives.push(derive.clone());
+            }
+        }
+        derives
+    }
+
+    pub(super) fn unless_derived(&self, half: &str) -> Option<Cfg> {
+        (!self.settings.derives.iter().any(|derive| last_segment(derive) == half))
+            .then_some(Cfg::ALWAYS)
+    }
+}
+
+fn last_segment(path: &str) -> &str {
+    path.rsplit("::").next().unwrap_or(path).trim()
+}

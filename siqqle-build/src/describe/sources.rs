@@ -1,0 +1,139 @@
+//! Where facts come from: the lock, then the cache, then a server.
+
+use siqqle_core::schema::Schema;
+
+use super::environment::{Mode, Url};
+use super::lock::{self, Lock};
+use super::{Description, Wanted, server};
+use crate::context::Build;
+use crate::diagnostic::Diagnostic;
+use crate::fingerprint::fingerprint;
+
+pub(super) struct Sources {
+    mode: Mode,
+    schema: Option<Schema>,
+    /// What the lock calls the schema.
+    pub schema_version: String,
+    pub lock: Option<Lock>,
+    url: Option<Url>,
+}
+
+impl Sources {
+    pub fn open(
+        build: &mut Build<'_>,
+        mode: Mode,
+        schema: Option<Schema>,
+    ) -> Result<Self, Diagnostic> {
+        let schema_version =
+            schema.as_ref().map_or_else(|| lock::NO_SCHEMA.to_owned(), Schema::fingerprint);
+        let lock = Lock::read(build, mode == Mode::Update)?;
+        let url = mode.url(build, schema.is_some())?;
+        Ok(Self { mode, schema, schema_version, lock, url })
+    }
+
+    /// The facts that the lock has for this schema, as text.
+    pub fn locked(&self, wanted: &Wanted<'_>) -> Option<&str> {
+        self.lock.as_ref()?.find(wanted.id, &self.schema_version)
+    }
+
+    pub fn why_not_locked(&self, wanted: &Wanted<'_>) -> String {
+        lock::why_missing(self.lock.as_ref(), wanted.id, wanted.name())
+    }
+
+    /// Takes what the lock and the cache have, where the mode trusts them.
+    pub fn read_stored(&self, build: &mut Build<'_>, wanted: &mut [Wanted<'_>]) {
+        if !self.trusts_stored() {
+            return;
+        }
+        for wanted in wanted.iter_mut().filter(|wanted| wanted.is_needed()) {
+            let cached = || {
+                let text = build.cache.get(self.cache_key(wanted));
+                text.filter(|_| self.mode != Mode::Frozen).map(str::to_owned)
+            };
+            let text = self.locked(wanted).map(str::to_owned).or_else(cached);
+            wanted.known =
+                text.and_then(|text| Some(Description { facts: text.parse().ok()?, text }));
+        }
+    }
+
+    fn trusts_stored(&self) -> bool {
+        match self.mode {
+            Mode::Frozen | Mode::Dependency => true,
+            // With no schema files nothing says that they still hold, so a server outranks them.
+            Mode::Normal => self.schema.is_some() || self.url.is_none(),
+            Mode::Update | Mode::Verify => false,
+        }
+    }
+
+    /// Asks a server for the rest, where the mode allows it.
+    pub fn ask_for_missing(
+        &self,
+        build: &mut Build<'_>,
+        wanted: &mut [Wanted<'_>],
+    ) -> Result<(), Diagnostic> {
+        let mut missing: Vec<_> = wanted
+            .iter_mut()
+            .filter(|wanted| wanted.known.is_none() && wanted.is_described_in(self.mode))
+            .collect();
+        let Some(first) = missing.first() else { return Ok(()) };
+        let why = self.why_not_locked(first);
+        let at = first.name_at();
+        let update = lock::how_to_update(build);
+        if self.mode == Mode::Frozen {
+            let title = format!("{why}, and SIQQLE_LOCK=frozen forbids asking a server");
+            return Err(Diagnostic::error(title).at(at, "").help(update));
+        }
+        // Its own schema files can still tell, which the database of its consumer cannot.
+        let stale_dependency =
+            Diagnostic::error(format!("{why}, and a dependency asks no server of yours"))
+                .at(at, "")
+                .help(format!("in the package's own repository, {update}"));
+        if self.mode == Mode::Dependency && self.schema.is_none() {
+            return Err(stale_dependency);
+        }
+        let explain = |error: Diagnostic| match self.mode {
+            Mode::Normal if self.url.is_none() => error.at(at, "needs to be described").note(why),
+            Mode::Dependency => {
+                stale_dependency.note(format!("its schema files were no help: {}", error.title()))
+            }
+            _ => error,
+        };
+        server::ask(build, self.url.as_ref(), self.schema.as_ref(), &mut missing)
+            .map_err(explain)?;
+        missing.iter().for_each(|wanted| self.store_in_cache(build, wanted));
+        Ok(())
+    }
+
+    /// Only schema files can tell when an entry stops holding.
+    fn store_in_cache(&self, build: &mut Build<'_>, wanted: &Wanted<'_>) {
+        if self.schema.is_some()
+            && let Some(known) = &wanted.known
+        {
+            build.cache.insert(self.cache_key(wanted), known.text.clone());
+        }
+    }
+
+    fn cache_key(&self, wanted: &Wanted<'_>) -> u64 {
+        // The id leaves them out, so that a lock that never counted them stays fresh.
+        let dimensions = wanted.query.map(|query| &query.question.dimensions);
+        let url = self.url.as_ref().map(|url| &url.value);
+        fingerprint(&("facts", wanted.id, dimensions, &self.schema_version, url))
+    }
+}
+
+/// An error has been reported.
+pub(super) fn read_schema(build: &mut Build<'_>) -> Result<Option<Schema>, ()> {
+    let found = match &build.settings.schema {
+        Some(path) => {
+            build.rerun.add_path(&build.package.join(path));
+            Schema::read(&build.package.join(path)).map(Some)
+        }
+        None => {
+            ["migrations", "schema.sql"]
+                .iter()
+                .for_each(|name| build.rerun.add_path(&build.package.join(name)));
+            Schema::find(build.package)
+        }
+    };
+    found.map_err(|error| build.report.add_unreadable(&error))
+}

@@ -1,0 +1,120 @@
+//! Asks a server: the user's, or a scratch one loaded from the schema files.
+
+use siqqle_core::facts::{Facts, Question};
+use siqqle_postgres::ConnectOptions;
+use siqqle_postgres::describe::{Describer, Refusal as ServerRefusal};
+use siqqle_postgres::scratch::{BuildServer, ScratchError};
+
+use crate::backend::{Database, Failure, Refusal, SchemaFailure, Subject};
+use crate::diagnostic::Diagnostic;
+
+/// Well under the server's limit on the columns of one statement.
+const TYPES_AT_ONCE: usize = 100;
+
+pub(super) fn describe(
+    database: Database<'_>,
+    subjects: &[Subject<'_>],
+    answers: &mut Vec<Result<Facts, Refusal>>,
+) -> Result<(), Failure> {
+    let scratch;
+    let url = match database {
+        Database::Url(url) => url,
+        Database::Scratch { schema, folder } => {
+            scratch = BuildServer::start(schema, folder).map_err(scratch_failure)?;
+            scratch.url()
+        }
+    };
+    let options = ConnectOptions::parse(url).map_err(connection_failure)?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(connection_failure)?;
+    runtime.block_on(describe_all(&options, subjects, answers)).map_err(connection_failure)
+}
+
+fn connection_failure(cause: impl ToString) -> Failure {
+    Failure::Connection(cause.to_string())
+}
+
+fn scratch_failure(error: ScratchError) -> Failure {
+    match error {
+        ScratchError::Migration(failure) => Failure::Schema(Box::new(SchemaFailure {
+            path: failure.path,
+            text: failure.text,
+            range: failure.range,
+            message: failure.message,
+            hint: failure.hint,
+        })),
+        ScratchError::NoPostgres => Failure::Scratch(
+            Diagnostic::error("there is no database to ask: PostgreSQL is not installed")
+                .help(
+                    "install PostgreSQL, or set SIQQLE_POSTGRES_BIN to the folder of its programs",
+                )
+                .help("or turn on the `embedded` feature of siqqle-build")
+                .help("or set SIQQLE_DATABASE_URL to a database that has the schema"),
+        ),
+        ScratchError::Other(message) => Failure::Scratch(
+            Diagnostic::error(format!("cannot start a scratch server: {message}"))
+                .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"),
+        ),
+    }
+}
+
+async fn describe_all(
+    options: &ConnectOptions,
+    subjects: &[Subject<'_>],
+    answers: &mut Vec<Result<Facts, Refusal>>,
+) -> siqqle_postgres::Result<()> {
+    let mut describer = Describer::connect(options).await?;
+    for subject in subjects {
+        answers.push(match subject {
+            Subject::Types => Ok(describe_types(&mut describer).await?),
+            Subject::Statement(question) => match describer.facts(question).await {
+                Ok(facts) => Ok(facts),
+                Err(ServerRefusal::Connection(error)) => return Err(error),
+                Err(ServerRefusal::Statement { message, hint, offset, sqlstate }) => {
+                    let usual_fix = usual_fix(sqlstate.as_deref(), &question.sql);
+                    Err(Refusal { message, hint, usual_fix, offset })
+                }
+            },
+        });
+    }
+    Ok(())
+}
+
+async fn describe_types(describer: &mut Describer) -> siqqle_postgres::Result<Facts> {
+    let mut all = Facts::default();
+    for names in describer.user_types().await?.chunks(TYPES_AT_ONCE) {
+        // A parameter keeps its domain, which a result column does not.
+        let casts: Vec<_> = names
+            .iter()
+            .zip(1..)
+            .map(|(name, number)| format!("${number}::{}", name.to_sql()))
+            .collect();
+        match describer
+            .facts(&Question { sql: format!("select {}", casts.join(", ")), ..Question::default() })
+            .await
+        {
+            Ok(facts) => all.params.extend(facts.params),
+            Err(ServerRefusal::Connection(error)) => return Err(error),
+            // Types that cannot be described must not stop queries that do not use them.
+            Err(ServerRefusal::Statement { .. }) => {}
+        }
+    }
+    Ok(all)
+}
+
+fn usual_fix(sqlstate: Option<&str>, sql: &str) -> &'static str {
+    match sqlstate {
+        Some("42P01") => "check the spelling, or add the table to the schema",
+        Some("42703") => "check the spelling, or add the column to the schema",
+        Some("42702") => "put the table's name or alias before it",
+        Some("42P18" | "42P08") => {
+            "give the parameter a Rust type, or cast it in the SQL, as in `:id::int4`"
+        }
+        Some("42803") => "add the column to GROUP BY, or wrap it in an aggregate",
+        Some("42601") if sql.contains('?') => "parameters are written `:name`, `@name` or `$1`",
+        Some("42601") => "correct the SQL here or just before",
+        _ => "correct the SQL, or the schema if that is what is behind",
+    }
+}

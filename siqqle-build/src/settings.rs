@@ -1,0 +1,17 @@
+//! What build.rs has asked for through `Config`.
+
+use std::path::PathBuf;
+
+use crate::library::Library;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub schema: Option<PathBuf>,
+    pub queries: Option<PathBuf>,
+    pub libraries: Vec<Library>,
+    /// A database type and a Rust type, as written.
+    pub types: Vec<(String, String)>,
+    /// A column and a Rust type, as written.
+    pub columns: Vec<(String, String)>,
+    pub derives: Vec<String>,
+}
