@@ -94,7 +94,7 @@ impl Need {
 }
 
 impl Checker<'_> {
-    /// The types of the fields of `item` and its alternatives under other `cfg`s, with their own parameters left open.
+    /// The types of the fields of `item` under any `cfg`, with their own parameters left open.
     pub(super) fn field_types(&self, item: ItemId, only_serde: bool) -> Vec<Type> {
         let program = self.program;
         let of = |alternative| {

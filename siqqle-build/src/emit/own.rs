@@ -10,7 +10,11 @@ use crate::check::model::{Conversion, Form, Implementation, Mapping, Own};
 use crate::scan::cfg::Cfg;
 
 fn known(implementation: Implementation) -> TokenStream {
-    code(&format!("private::own::Implementation::{implementation:?}"))
+    match implementation {
+        Implementation::OfEnum => quote!(private::own::Implementation::OfEnum),
+        Implementation::Derived => quote!(private::own::Implementation::Derived),
+        Implementation::ByHand => quote!(private::own::Implementation::ByHand),
+    }
 }
 
 /// In a generic `impl`, rustc finds only the traits that its bounds name.
