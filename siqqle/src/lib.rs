@@ -40,6 +40,7 @@
 
 pub mod checks;
 mod command;
+mod convert;
 mod dialect;
 mod driver;
 mod error;
@@ -65,13 +66,14 @@ mod relay;
 pub mod sqlite;
 
 pub use command::{BlockingRows, Command, ResultSets, RowStream};
+pub use convert::{Decode, Json, Native};
 pub use driver::{Driver, Isolation, TransactionOptions};
 pub use error::{BoxError, Error, ErrorKind, Result};
 pub use executor::{Executor, Pool, Transaction};
-pub use json::Json;
 pub use row::{ColumnIndex, FromRow, Row, RowView};
 pub use tokio_util::sync::CancellationToken;
-pub use value::{Cell, Decode, Encode, Native, NativeValue, Value, Variant};
+pub use value::{Encode, NativeValue, Value, Variant};
+pub use wire::Cell;
 
 #[doc(hidden)]
 #[path = "private/mod.rs"]

@@ -9,6 +9,7 @@ use serde::de::{
 };
 use siqqle_core::names::without_override;
 
+use super::respell::respell_json;
 use super::{JsonError, Reader};
 
 type Result<T> = std::result::Result<T, JsonError>;
@@ -122,7 +123,7 @@ impl<'de> Deserializer<'de> for Key<'de> {
 
     #[inline]
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if let Some(respell) = crate::value::respell_json::<V::Value>()
+        if let Some(respell) = respell_json::<V::Value>()
             && let Some(key) = respell(&self.0)?
         {
             return visitor.visit_string(key);

@@ -1,14 +1,17 @@
 //! serde on top of [`Reader`], with the spellings that databases give values inside JSON.
 
 use std::borrow::Cow;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{Deserialize, Deserializer, Error as _, IgnoredAny, Visitor};
 
 use super::access::{Entries, Items, Key, Tagged};
+use super::respell::respell_json;
 use super::{JsonError, Reader};
+use crate::Value;
 use crate::types::EXACT_NUMBER;
-use crate::{Cell, Value};
+use crate::types::equivalents::Equivalent;
 
 type Result<T> = std::result::Result<T, JsonError>;
 
@@ -95,12 +98,12 @@ impl<'de> Reader<'de> {
 
     /// The standard library's `SystemTime` and `Duration` ask for seconds and nanoseconds.
     fn visit_std_time<V: Visitor<'de>>(&mut self, name: &str, visitor: V) -> Result<V::Value> {
-        let text = self.untyped_value()?;
+        let text = self.string()?;
         let length = match name {
-            "Duration" => Cell::from(&text).decode()?,
+            "Duration" => Duration::from_column_text(&text)?,
             _ => {
-                let instant: std::time::SystemTime = Cell::from(&text).decode()?;
-                instant.duration_since(std::time::UNIX_EPOCH).map_err(JsonError::custom)?
+                let instant = SystemTime::from_column_text(&text)?;
+                instant.duration_since(UNIX_EPOCH).map_err(JsonError::custom)?
             }
         };
         let parts = [length.as_secs(), length.subsec_nanos().into()];
@@ -121,8 +124,8 @@ impl<'de> Deserializer<'de> for &mut Reader<'de> {
     type Error = JsonError;
 
     fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value> {
-        if let (Some(respell), b'"' | b'-' | b'0'..=b'9') =
-            (crate::value::respell_json::<V::Value>(), self.peek())
+        if let Some(respell) = respell_json::<V::Value>()
+            && matches!(self.peek(), b'"' | b'-' | b'0'..=b'9')
         {
             let text = match self.peek() {
                 b'"' => self.string()?,

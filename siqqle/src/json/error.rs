@@ -1,7 +1,8 @@
 use std::fmt;
 
 use crate::BoxError;
-use crate::value::{path, short_type_name};
+use crate::types::short_type_name;
+use crate::value::path;
 
 /// A failure while reading JSON, with the path to it.
 #[derive(Debug)]

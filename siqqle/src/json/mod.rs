@@ -1,4 +1,4 @@
-//! [`Json<T>`], and the reader and writer behind it.
+//! Reads and writes JSON as the databases spell it.
 
 mod access;
 mod deserializer;
@@ -6,13 +6,13 @@ mod error;
 mod nothing;
 pub mod plain;
 mod reader;
-mod wrapper;
+mod respell;
 mod writer;
 
 pub use error::{JsonError, unreadable};
+pub(crate) use nothing::Nothing;
 pub use reader::Reader;
 use serde::de::DeserializeOwned;
-pub use wrapper::Json;
 pub(crate) use writer::write;
 
 use crate::BoxError;

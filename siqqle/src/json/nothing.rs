@@ -7,7 +7,7 @@ use serde::de::value::{MapDeserializer, SeqDeserializer};
 use serde::de::{Deserializer, Error, Visitor};
 
 /// Gives `None` to an `Option`, and fails for most else.
-pub(super) struct Nothing<E> {
+pub(crate) struct Nothing<E> {
     /// `None` stands for SQL NULL, which also reads as an empty list or map.
     missing_key: Option<&'static str>,
     error: PhantomData<E>,

@@ -10,6 +10,8 @@ use serde::de::{Deserialize, DeserializeOwned, Error as _, IgnoredAny};
 use super::JsonError;
 use super::access::{Items, Key};
 use crate::Value;
+use crate::types::split_multirange;
+use crate::types::text::from_hex;
 
 /// How deep a document may nest.
 pub(super) const MAX_DEPTH: usize = 256;
@@ -243,8 +245,8 @@ impl<'de> Reader<'de> {
         let refusal = self.unexpected("a list");
         let Ok(text) = self.string() else { return Err(refusal) };
         let list = match text.strip_prefix("\\x") {
-            Some(hex) => crate::types::text::from_hex(hex).map(serde_json::Value::from),
-            None => crate::types::Range::split_multirange(&text).map(serde_json::Value::from),
+            Some(hex) => from_hex(hex).map(serde_json::Value::from),
+            None => split_multirange(&text).map(serde_json::Value::from),
         };
         list.map(|list| list.to_string()).ok_or(refusal)
     }

@@ -9,7 +9,7 @@ use super::error::classify;
 use super::statement::{self, Count};
 use super::values::decode;
 use crate::relay::{self, Bound, Outbox, Signals};
-use crate::row::Columns;
+use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
 /// The protocol counts parameters in 16 bits.

@@ -9,10 +9,8 @@ use siqqle_core::facts::Facts;
 use siqqle_core::lexer::{Syntax, split_statements, tokenize};
 pub use siqqle_postgres::fuzz_tree as tree;
 
-use crate::row::CellList;
 use crate::types::{Inet, Interval, Numeric, Range, TimeTz, TimestampTz};
-use crate::value::Source;
-use crate::wire::{WireType, split_row};
+use crate::wire::{CellList, Source, WireType, split_row};
 use crate::{Cell, Decode, Json, Row, Value};
 
 const RECORD: &str =

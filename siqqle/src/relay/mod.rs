@@ -16,7 +16,7 @@ use tokio::sync::mpsc;
 
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
 use crate::request::{Request, Sink, Step};
-use crate::row::{Cells, Columns};
+use crate::wire::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.

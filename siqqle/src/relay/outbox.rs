@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use tokio::sync::mpsc;
 
 use super::{Event, lost};
-use crate::row::Columns;
+use crate::wire::Columns;
 use crate::{Result, Value};
 
 const PARCEL_EVENTS: usize = 256;

@@ -1,6 +1,6 @@
 //! Where a driver puts the rows of a result.
 
-use crate::row::{Cells, Columns};
+use crate::wire::{Cells, Columns};
 use crate::{Error, Result, RowView};
 
 /// Takes rows as they arrive.

@@ -4,9 +4,8 @@ use std::sync::Arc;
 
 use serde::ser::{Error as _, Serialize, Serializer};
 
-use super::{CellList, Cells, ColumnIndex, Columns, FromRow, RowView};
-use crate::value::Source;
-use crate::wire::WireType;
+use super::{ColumnIndex, FromRow, RowView};
+use crate::wire::{CellList, Cells, Columns, Source, WireType};
 use crate::{BoxError, Cell, Decode, Result, Value};
 
 /// A row of any shape, read by name or by position.
@@ -70,7 +69,7 @@ impl Row {
 
 impl FromRow for Row {
     fn from_row(row: RowView<'_>) -> Result<Self> {
-        let stored = match row.cells {
+        let stored = match row.inner.cells {
             Cells::Postgres(cells, types) => {
                 let mut all = Vec::new();
                 let store = |cell: &Cell<'_>| {
@@ -83,12 +82,12 @@ impl FromRow for Row {
             }
             Cells::Values(values) => Stored::Values(values.to_vec()),
             Cells::Record(cells) => Stored::Values(
-                (0..cells.len().min(row.columns.len()))
+                (0..cells.len().min(row.inner.columns.len()))
                     .map(|index| row.get(index))
                     .collect::<Result<_>>()?,
             ),
         };
-        Ok(Self { columns: row.columns.clone(), stored })
+        Ok(Self { columns: row.inner.columns.clone(), stored })
     }
 }
 
@@ -131,6 +130,6 @@ impl fmt::Debug for Row {
 
 impl Serialize for Row {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.with_view(|row| row.to_record()).map_err(S::Error::custom)?.serialize(serializer)
+        self.with_view(|row| row.inner.to_record()).map_err(S::Error::custom)?.serialize(serializer)
     }
 }

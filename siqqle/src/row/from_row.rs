@@ -59,27 +59,3 @@ pub enum Layout {
     /// Exactly so many, in order.
     Tuple(usize),
 }
-
-/// Lets a type that decodes from one column be read from a row of one column.
-macro_rules! scalar_row {
-    () => {};
-    ([$($generics:tt)*] $type:ty $(, $($rest:tt)*)?) => {
-        impl<$($generics)*> $crate::FromRow for $type
-        where
-            Self: Send + 'static,
-        {
-            #[inline]
-            fn from_row(row: $crate::RowView<'_>) -> $crate::Result<Self> {
-                row.get(0)
-            }
-
-            const LAYOUT: $crate::row::Layout = $crate::row::Layout::Scalar;
-        }
-
-        $crate::row::scalar_row!($($($rest)*)?);
-    };
-    ($type:ty $(, $($rest:tt)*)?) => {
-        $crate::row::scalar_row!([] $type $(, $($rest)*)?);
-    };
-}
-pub(crate) use scalar_row;

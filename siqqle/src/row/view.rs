@@ -1,26 +1,15 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use siqqle_core::names::without_override;
-
-use super::columns::{Columns, Place, Spot};
 use super::{FromRow, Layout};
-use crate::value::{Source, path, short_type_name};
-use crate::wire::WireType;
-use crate::{BoxError, Cell, Decode, Error, ErrorKind, Result, Value};
+use crate::types::short_type_name;
+use crate::wire::{Cells, Columns, FieldPosition, NamedCells};
+use crate::{BoxError, Cell, Decode, Error, ErrorKind, Result};
 
 /// A row while it is being read, for [`FromRow`] implementations.
 #[derive(Clone, Copy)]
 pub struct RowView<'a> {
-    pub(super) columns: &'a Columns,
-    pub(super) cells: &'a Cells<'a>,
-}
-
-/// The values of a row as its driver holds them.
-pub(crate) enum Cells<'a> {
-    Postgres(&'a [Cell<'a>], &'a std::sync::Arc<[WireType]>),
-    Record(&'a [Cell<'a>]),
-    Values(&'a [Value]),
+    pub(super) inner: NamedCells<'a>,
 }
 
 /// A column's name, matched ignoring case and underscores, or its position from 0.
@@ -34,13 +23,13 @@ pub struct Fields<'a> {
     row: RowView<'a>,
     /// Those that lie ready in the row.
     cells: &'a [Cell<'a>],
-    plan: Cow<'a, [Spot]>,
+    plan: Cow<'a, [FieldPosition]>,
 }
 
 impl<'a> RowView<'a> {
     #[inline]
     pub(crate) fn new(columns: &'a Columns, cells: &'a Cells<'a>) -> Self {
-        Self { columns, cells }
+        Self { inner: NamedCells { columns, cells } }
     }
 
     /// The value of a column.
@@ -54,18 +43,18 @@ impl<'a> RowView<'a> {
 
     /// The names of the columns.
     pub fn columns(&self) -> impl ExactSizeIterator<Item = &'a str> + use<'a> {
-        self.columns.names()
+        self.inner.columns.names()
     }
 
     /// Finds the column of each of `names`, once for each statement.
     #[doc(hidden)]
     #[inline]
     pub fn fields(self, names: &'static [&'static str]) -> Result<Fields<'a>> {
-        let cells = match *self.cells {
+        let cells = match *self.inner.cells {
             Cells::Postgres(cells, _) | Cells::Record(cells) => cells,
             Cells::Values(_) => &[],
         };
-        Ok(Fields { row: self, cells, plan: self.columns.plan(names)? })
+        Ok(Fields { row: self, cells, plan: self.inner.columns.plan(names)? })
     }
 
     #[doc(hidden)]
@@ -75,40 +64,15 @@ impl<'a> RowView<'a> {
         index: usize,
         decode: impl FnOnce(Cell<'a>) -> Result<T, BoxError>,
     ) -> Result<T> {
-        decode(self.cell(index)).map_err(|error| self.failure(index, error))
-    }
-
-    #[inline]
-    pub(crate) fn cell(&self, index: usize) -> Cell<'a> {
-        match (self.columns.place(index), self.cells) {
-            (Place::At(at), Cells::Postgres(cells, _) | Cells::Record(cells)) => cells[*at],
-            (Place::At(at), Cells::Values(values)) => Cell::from(&values[*at]),
-            (Place::Group(columns), cells) => Cell(Source::Group(columns, cells)),
-        }
-    }
-
-    #[cold]
-    fn failure(&self, index: usize, error: BoxError) -> Error {
-        let error = match self.columns.name(index) {
-            "" => error,
-            name => path::in_field(without_override(name), error),
-        };
-        let (at, cause) = path::split(error);
-        let column = at.split(['.', '[']).nth(1).unwrap_or_default();
-        let broken_promise = self.columns.name(index).ends_with('!') && self.cell(index).is_null();
-        let note = if broken_promise { ", and remove the `!` from its name" } else { "" };
-        let message = format!("column `{}`: {cause}{note}", at.trim_start_matches('.'));
-        Error::new(ErrorKind::Decode, message)
-            .with_column(column)
-            .with_source(path::join(at, cause))
+        decode(self.inner.cell(index)).map_err(|error| self.inner.failure(index, error))
     }
 
     /// Reads a whole row of a result.
     #[inline]
     pub(crate) fn read<T: FromRow>(self) -> Result<T> {
         match T::LAYOUT {
-            Layout::Scalar if self.columns.len() != 1 => Err(self.wrong_width::<T>(1)),
-            Layout::Tuple(width) if self.columns.len() != width => {
+            Layout::Scalar if self.inner.columns.len() != 1 => Err(self.wrong_width::<T>(1)),
+            Layout::Tuple(width) if self.inner.columns.len() != width => {
                 Err(self.wrong_width::<T>(width))
             }
             _ => T::from_row(self),
@@ -119,7 +83,9 @@ impl<'a> RowView<'a> {
     #[inline]
     pub(crate) fn read_nested<T: FromRow>(self) -> Result<T, BoxError> {
         match T::LAYOUT {
-            Layout::Tuple(width) if self.columns.len() < width => Err(self.wrong_width::<T>(width)),
+            Layout::Tuple(width) if self.inner.columns.len() < width => {
+                Err(self.wrong_width::<T>(width))
+            }
             _ => T::from_row(self),
         }
         .map_err(Error::into_cause)
@@ -128,7 +94,7 @@ impl<'a> RowView<'a> {
     #[cold]
     fn wrong_width<T>(&self, width: usize) -> Error {
         let names = self.columns().collect::<Vec<_>>().join(", ");
-        let (name, count) = (short_type_name::<T>(), self.columns.len());
+        let (name, count) = (short_type_name::<T>(), self.inner.columns.len());
         Error::new(
             ErrorKind::Decode,
             format!("`{name}` takes {width} of the {count} columns ({names}); they must match"),
@@ -137,16 +103,9 @@ impl<'a> RowView<'a> {
 
     /// Whether it is one NULL, in a column that was not promised to have none.
     pub(crate) fn is_plain_null(&self) -> bool {
-        self.columns.len() == 1 && self.is_all_null() && !self.columns.name(0).ends_with('!')
-    }
-
-    pub(crate) fn is_all_null(&self) -> bool {
-        (0..self.columns.len()).all(|index| self.cell(index).is_null())
-    }
-
-    pub(crate) fn to_record(self) -> Result<Value> {
-        let field = |(index, name): (usize, &str)| Ok((name.to_owned(), self.get(index)?));
-        self.columns().enumerate().map(field).collect::<Result<_>>().map(Value::Record)
+        self.inner.columns.len() == 1
+            && self.inner.is_all_null()
+            && !self.inner.columns.name(0).ends_with('!')
     }
 }
 
@@ -177,7 +136,7 @@ impl<'a> Fields<'a> {
 impl ColumnIndex for usize {
     #[inline]
     fn position(&self, row: &RowView<'_>) -> Result<usize> {
-        let count = row.columns.len();
+        let count = row.inner.columns.len();
         let absent =
             || Error::new(ErrorKind::Decode, format!("there is no column {self} among {count}"));
         (*self < count).then_some(*self).ok_or_else(absent)
@@ -186,13 +145,14 @@ impl ColumnIndex for usize {
 
 impl ColumnIndex for &str {
     fn position(&self, row: &RowView<'_>) -> Result<usize> {
-        Ok(row.columns.find(&[self])?[0])
+        Ok(row.inner.columns.find(&[self])?[0])
     }
 }
 
 impl fmt::Debug for RowView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let entries = self.columns().enumerate().map(|(index, name)| (name, self.cell(index)));
+        let entries =
+            self.columns().enumerate().map(|(index, name)| (name, self.inner.cell(index)));
         f.debug_map().entries(entries).finish()
     }
 }

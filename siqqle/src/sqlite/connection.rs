@@ -10,7 +10,7 @@ use super::error::classify;
 use super::values::decode;
 use crate::driver::Control;
 use crate::relay::{self, Bound, Outbox, Signals, Task, Worker};
-use crate::row::Columns;
+use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
 const MAX_PARAMETERS: usize = 32_766;

@@ -6,6 +6,7 @@
 
 mod bits;
 mod date;
+pub(crate) mod equivalents;
 mod interval;
 mod money;
 mod network;
@@ -15,6 +16,7 @@ mod raw;
 pub(crate) mod text;
 mod time;
 mod timestamp;
+mod type_name;
 mod uuid;
 
 pub use bits::Bits;
@@ -25,8 +27,10 @@ pub use network::{Inet, MacAddr};
 pub(crate) use numeric::EXACT_NUMBER;
 pub use numeric::Numeric;
 pub use range::Range;
+pub(crate) use range::split_multirange;
 pub use raw::Raw;
 pub use text::ParseError;
 pub use time::{Time, TimeTz};
 pub use timestamp::{Timestamp, TimestampTz};
+pub(crate) use type_name::short_type_name;
 pub use uuid::Uuid;

@@ -1,11 +1,7 @@
 use std::fmt;
 use std::ops::Bound;
 
-use serde::de::{self, Deserialize, Deserializer};
-use serde::{Serialize, Serializer, ser};
-
-use super::text::{ParseError, write_part};
-use crate::{Cell, Decode, Encode, Value};
+use super::text::write_part;
 
 /// A value of a range type. A multirange is a `Vec` of these.
 ///
@@ -39,39 +35,37 @@ impl<T> Range<T> {
             Self::Bounds(lower, upper) => Range::Bounds(bound(lower)?, bound(upper)?),
         })
     }
-}
 
-impl Range<Value> {
     /// Parses the range that starts `text`, and gives the rest. JSON has ranges only as text.
-    fn parse_leading(text: &str) -> Option<(Self, &str)> {
+    pub(crate) fn parse_leading(text: &str, from_text: fn(String) -> T) -> Option<(Self, &str)> {
         if let Some(rest) = text.strip_prefix("empty") {
             return Some((Self::Empty, rest));
         }
         let (lower, _, rest) = parse_bound(text.strip_prefix(['[', '('])?, &[','])?;
         let (upper, close, rest) = parse_bound(rest, &[']', ')'])?;
         let bound = |value, included| match value {
-            Some(value) if included => Bound::Included(value),
-            Some(value) => Bound::Excluded(value),
+            Some(value) if included => Bound::Included(from_text(value)),
+            Some(value) => Bound::Excluded(from_text(value)),
             None => Bound::Unbounded,
         };
         Some((Self::Bounds(bound(lower, text.starts_with('[')), bound(upper, close == ']')), rest))
     }
+}
 
-    /// The text of each range in `{[1,3),[5,7)}`.
-    pub(crate) fn split_multirange(text: &str) -> Option<Vec<&str>> {
-        let mut rest = text.strip_prefix('{')?.strip_suffix('}')?;
-        let mut ranges = Vec::new();
-        while !rest.is_empty() {
-            let (_, after) = Self::parse_leading(rest)?;
-            ranges.push(&rest[..rest.len() - after.len()]);
-            rest = after.strip_prefix(',').unwrap_or(after);
-        }
-        Some(ranges)
+/// The text of each range in `{[1,3),[5,7)}`.
+pub(crate) fn split_multirange(text: &str) -> Option<Vec<&str>> {
+    let mut rest = text.strip_prefix('{')?.strip_suffix('}')?;
+    let mut ranges = Vec::new();
+    while !rest.is_empty() {
+        let (_, after) = Range::parse_leading(rest, drop)?;
+        ranges.push(&rest[..rest.len() - after.len()]);
+        rest = after.strip_prefix(',').unwrap_or(after);
     }
+    Some(ranges)
 }
 
 /// The bound, the character of `ends` that closed it, and what follows that.
-fn parse_bound<'a>(text: &'a str, ends: &[char]) -> Option<(Option<Value>, char, &'a str)> {
+fn parse_bound<'a>(text: &'a str, ends: &[char]) -> Option<(Option<String>, char, &'a str)> {
     let (mut bound, mut quoted) = (String::new(), false);
     let mut chars = text.chars();
     loop {
@@ -80,7 +74,7 @@ fn parse_bound<'a>(text: &'a str, ends: &[char]) -> Option<(Option<Value>, char,
             '"' if quoted && chars.as_str().starts_with('"') => bound.push(chars.next()?),
             '"' => quoted = !quoted,
             end if !quoted && ends.contains(&end) => {
-                let value = (!text.starts_with(end)).then_some(Value::Text(bound));
+                let value = (!text.starts_with(end)).then_some(bound);
                 return Some((value, end, chars.as_str()));
             }
             other => bound.push(other),
@@ -108,28 +102,5 @@ impl<T: fmt::Display> fmt::Display for Range<T> {
         f.write_str(",")?;
         write_bound(f, upper)?;
         f.write_str(if matches!(upper, Bound::Included(_)) { "]" } else { ")" })
-    }
-}
-
-impl<T: Encode> Serialize for Range<T> {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.try_map(T::encode).map_err(ser::Error::custom)?)
-    }
-}
-
-impl<'de, T: Decode> Deserialize<'de> for Range<T> {
-    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        let text = String::deserialize(input)?;
-        let Some((range, "")) = Range::parse_leading(&text) else {
-            return Err(de::Error::custom(ParseError::expected("a range such as [1,5)")));
-        };
-        // The text does not say whether a bound is a number.
-        let decode = |bound: &Value| {
-            Cell::from(bound).decode().or_else(|error| match bound.to_string().parse() {
-                Ok(number) => Cell::from(&Value::Numeric(number)).decode(),
-                Err(_) => Err(error),
-            })
-        };
-        range.try_map(decode).map_err(de::Error::custom)
     }
 }

@@ -1,35 +1,16 @@
-//! Single values: the driver-neutral [`Value`], and the traits that convert Rust types.
+//! The driver-neutral [`Value`], and [`Encode`], which makes one of a Rust value.
 
-mod cell;
-mod decode;
 mod display;
 mod encode;
-mod impls;
-mod libraries;
 mod native;
-mod own_serde;
-mod own_sql;
 pub(crate) mod path;
 mod portable;
-mod serde_probe;
 mod variant;
 
-pub use cell::Cell;
-pub(crate) use cell::Source;
-pub use decode::Decode;
-pub(crate) use decode::short_type_name;
 pub use encode::Encode;
-pub(crate) use libraries::respell_json;
-pub use native::{Native, NativeValue};
-pub use own_serde::{
-    SerdeReader, SerdeWriter, decode_by_serde, decode_enum_by_serde, encode_by_serde,
-    variants_by_serde,
-};
-pub(crate) use own_sql::as_value;
-pub use own_sql::{
-    Binding, Convert, Implementation, Kept, decode_by_sql, encode_by_sql, unaccepted,
-};
-pub use variant::{Enum, Variant, decode_enum, encode_enum};
+pub(crate) use native::Deferred;
+pub use native::NativeValue;
+pub use variant::{Enum, Variant};
 
 use crate::types::{
     Bits, Date, Inet, Interval, MacAddr, Money, Numeric, Range, Raw, Time, TimeTz, Timestamp,
@@ -98,7 +79,7 @@ pub enum Value {
     Variant(&'static Variant),
     /// A value in PostgreSQL's binary format.
     Raw(Raw),
-    /// A value that only the PostgreSQL driver can write: see [`Native`].
+    /// A value that only the PostgreSQL driver can write: see [`Native`](crate::Native).
     Native(NativeValue),
 }
 

@@ -2,9 +2,8 @@
 
 use siqqle_core::names::same_name;
 
-use super::{Cell, Decode, Source, Value};
+use super::Value;
 use crate::BoxError;
-use crate::wire::{Class, WireType};
 
 /// A variant of a field-less Rust enum.
 #[derive(Debug, PartialEq, Eq)]
@@ -52,7 +51,7 @@ impl Variant {
     }
 
     /// The same with the text or the number that it is serialised as.
-    pub(super) fn serialized_as(&self, value: Option<Value>) -> Self {
+    pub(crate) fn serialized_as(&self, value: Option<Value>) -> Self {
         let number = value.as_ref().and_then(Value::as_integer).and_then(|it| it.try_into().ok());
         let text = match value {
             // That is what a derive gives, so it asks for nothing else.
@@ -93,7 +92,7 @@ impl Variant {
     }
 
     /// The position of the variant that has this name.
-    pub(super) fn named<T: Enum>(label: &str) -> Option<usize> {
+    pub(crate) fn named<T: Enum>(label: &str) -> Option<usize> {
         let find = |matches: &dyn Fn(&Self) -> bool| T::VARIANTS.iter().position(matches);
         find(&|variant| variant.text == label || variant.name == label)
             .or_else(|| find(&|variant| variant.aliases.contains(&label)))
@@ -120,22 +119,4 @@ impl Variant {
 fn no_variant(name: &str, variants: &[Variant], found: &str) -> BoxError {
     let names: Vec<_> = variants.iter().map(|variant| variant.identifier).collect();
     format!("`{name}` has no variant for {found}; it has {}", names.join(", ")).into()
-}
-
-/// Reads an enum from a label, text or a number.
-pub fn decode_enum<T: Enum + Decode>(cell: Cell<'_>) -> Result<T, BoxError> {
-    if let Source::Wire(WireType { class: Class::Enum(_) | Class::Text, .. }, bytes) = cell.0 {
-        return Variant::by_label(std::str::from_utf8(bytes)?);
-    }
-    cell.convert(|value| match value {
-        Value::Text(label) => Some(Variant::by_label(label)),
-        Value::Variant(variant) => Some(Variant::by_label(variant.name)),
-        Value::Raw(raw) => Some(Variant::by_label(std::str::from_utf8(&raw.0).ok()?)),
-        _ => value.as_integer().map(Variant::by_number),
-    })
-}
-
-/// The value of an enum, which takes the form that its parameter needs.
-pub fn encode_enum<T: Enum>(value: &T) -> Result<Value, BoxError> {
-    Ok(Value::Variant(&T::VARIANTS[value.index()]))
 }

@@ -4,9 +4,7 @@ use postgres_types::Oid;
 use smallvec::SmallVec;
 
 use super::input::{Input, malformed};
-use super::{RecordLayout, WireType};
-use crate::row::{CellList, Columns};
-use crate::value::Source;
+use super::{CellList, Columns, RecordLayout, Source, WireType};
 use crate::{BoxError, Cell};
 
 /// PostgreSQL's own limit.

@@ -5,13 +5,11 @@ use std::ops::Bound;
 
 use super::containers::{Elements, split_anonymous, split_array, split_record};
 use super::input::{Input, malformed};
-use super::{Class, WireType, numeric, one_byte, text_search};
-use crate::row::CellList;
+use super::{CellList, Class, Source, WireType, numeric, one_byte, text_search};
 use crate::types::{
     Bits, Date, Inet, Interval, MacAddr, Money, Range, Raw, Time, TimeTz, Timestamp, TimestampTz,
     Uuid,
 };
-use crate::value::Source;
 use crate::{BoxError, Cell, Value};
 
 /// How deep records and arrays may nest in one value.

@@ -1,5 +1,9 @@
-//! PostgreSQL's binary format, to and from [`Value`](crate::Value).
+//! Results as the drivers hold them, and PostgreSQL's binary format to and from
+//! [`Value`](crate::Value).
 
+mod cell;
+mod cell_list;
+mod columns;
 mod containers;
 mod decode;
 mod encode;
@@ -9,6 +13,10 @@ mod one_byte;
 mod text_search;
 mod wire_type;
 
+pub use cell::Cell;
+pub(crate) use cell::{Cells, NamedCells, Source};
+pub(crate) use cell_list::CellList;
+pub(crate) use columns::{Columns, FieldPosition, embed};
 pub(crate) use containers::{flat_array, split_anonymous, split_record, split_row};
 pub(crate) use decode::{decode, without_version};
 pub(crate) use encode::{as_text, encode, encode_field, encode_sized, needs_text};

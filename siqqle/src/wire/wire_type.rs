@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use postgres_types::{Kind as DriverKind, Oid, Type};
 use siqqle_core::facts::{Document, Field, Kind, Name, Shape};
 
-use crate::row::Columns;
+use super::Columns;
 
 #[derive(Clone, Debug)]
 pub(crate) struct WireType {

@@ -13,7 +13,7 @@ use super::prepare::Prepared;
 use super::run::{Runner, cells_of, send};
 use crate::driver::Stop;
 use crate::request::{Sink, Step};
-use crate::row::Cells;
+use crate::wire::Cells;
 use crate::{Error, Result};
 
 /// How many statements of a batch are sent ahead of the answers.

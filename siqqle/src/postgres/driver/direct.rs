@@ -19,7 +19,7 @@ use super::bind;
 use super::layout::ResultLayout;
 use super::prepare::Prepared;
 use crate::request::{Sink, Step};
-use crate::row::{CellList, Cells};
+use crate::wire::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
 
 const WANTS_COPY: &str = "a statement cannot COPY from STDIN or to STDOUT, and its connection is \

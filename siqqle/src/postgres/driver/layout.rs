@@ -6,8 +6,7 @@ use postgres_types::Type;
 use siqqle_core::facts::Field;
 use tokio_postgres::{Client, Column};
 
-use crate::row::{Columns, embed};
-use crate::wire::WireType;
+use crate::wire::{Columns, WireType, embed};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct ResultLayout {

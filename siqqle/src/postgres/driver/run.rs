@@ -18,8 +18,7 @@ use super::prepare::Prepared;
 use super::stale::is_statement_gone;
 use crate::driver::{Health, Job};
 use crate::request::{Request, Sink, Step};
-use crate::row::{CellList, Cells};
-use crate::value::Source;
+use crate::wire::{CellList, Cells, Source};
 use crate::{BoxError, Cell, Error, ErrorKind, Result};
 
 pub(super) struct Runner<'a> {

@@ -16,9 +16,10 @@ pub use serde;
 pub use serde_json;
 
 pub use crate::checks::{StoredJson, audit_json, verify};
+pub use crate::convert::{decode_enum, encode_enum};
 pub use crate::request::{Binder, Declared};
 pub use crate::row::Layout;
-pub use crate::value::{Enum, decode_enum, encode_enum};
+pub use crate::value::Enum;
 pub use crate::{
     __as_field as as_field, __copy as copy, __decode_json as decode_json, __decoder as decoder,
     __encoder as encoder, __own as own,

@@ -9,11 +9,11 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::pick::{Decoder, Reading, Writing, unmapped};
-pub use crate::value::{
+pub use crate::convert::{
     Binding, Implementation, decode_by_serde, decode_enum_by_serde, encode_by_serde, unaccepted,
     variants_by_serde,
 };
-use crate::value::{
+use crate::convert::{
     Convert, Kept, SerdeReader, SerdeWriter, as_value, decode_by_sql, encode_by_sql,
 };
 use crate::{BoxError, Cell, Decode, Encode, Value};

@@ -11,7 +11,7 @@ use postgres_types::{FromSqlOwned, ToSql};
 use serde::de::DeserializeOwned;
 
 use crate::json::{JsonError, Reader, unreadable};
-use crate::value::short_type_name;
+use crate::types::short_type_name;
 use crate::{BoxError, Cell, Decode, Encode, Json, Native, Value};
 
 /// The decoder for a field of `Self`.

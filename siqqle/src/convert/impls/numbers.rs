@@ -1,9 +1,8 @@
 //! Booleans, integers and floats. A number converts to any type that holds it.
 
 use super::json_through_serde;
-use crate::row::scalar_row;
-use crate::value::{Source, short_type_name};
-use crate::wire::Class;
+use crate::types::short_type_name;
+use crate::wire::{Class, Source};
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 #[inline]
@@ -63,8 +62,6 @@ macro_rules! integers {
                 Ok(encode(*self))
             }
         }
-
-        scalar_row!($type);
     )*};
 }
 
@@ -192,5 +189,3 @@ floats! {
     f32, Float4, Real;
     f64, Float8, Double;
 }
-
-scalar_row!(u8, bool, f32, f64);

@@ -11,7 +11,7 @@ use serde::de::{
     DeserializeOwned, Deserializer, Error, Expected, IntoDeserializer, Unexpected, Visitor,
 };
 
-use super::Value;
+use crate::Value;
 use crate::types::EXACT_NUMBER;
 
 /// The crates whose types read PostgreSQL's spelling of a date, a UUID and their like.

@@ -3,10 +3,8 @@ use std::ops::{Deref, DerefMut};
 use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde::{Serialize, Serializer};
 
-use super::nothing::Nothing;
-use super::{JsonError, Reader};
-use crate::row::scalar_row;
-use crate::value::Source;
+use crate::json::{self, JsonError, Nothing, Reader};
+use crate::wire::Source;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 /// A `T` that the database holds as JSON, in a `json`, `jsonb` or text column.
@@ -59,11 +57,9 @@ impl<T: DeserializeOwned> Decode for Json<T> {
 
 impl<T: Serialize> Encode for Json<T> {
     fn encode(&self) -> Result<Value, BoxError> {
-        super::write(&self.0).map(Value::Json)
+        json::write(&self.0).map(Value::Json)
     }
 }
-
-scalar_row!([T: DeserializeOwned] Json<T>);
 
 impl<T> Deref for Json<T> {
     type Target = T;

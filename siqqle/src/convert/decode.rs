@@ -1,8 +1,5 @@
-use std::any::type_name;
-
-use super::Cell;
-use crate::BoxError;
 use crate::json::{JsonError, Reader};
+use crate::{BoxError, Cell};
 
 /// A Rust type that can be read from one column, array element or record field.
 ///
@@ -57,14 +54,4 @@ pub trait Decode: Sized {
     fn decode_list(_cell: Cell<'_>) -> Option<Vec<Self>> {
         None
     }
-}
-
-/// The name of `T` without its module paths.
-pub(crate) fn short_type_name<T: ?Sized>() -> String {
-    without_paths(type_name::<T>())
-}
-
-fn without_paths(name: &str) -> String {
-    let pieces = name.split_inclusive(|c: char| !c.is_alphanumeric() && !"_:".contains(c));
-    pieces.map(|piece| piece.rsplit("::").next().unwrap_or(piece)).collect()
 }

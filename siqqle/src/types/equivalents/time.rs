@@ -1,13 +1,7 @@
-use std::any::TypeId;
-
-use serde::Serialize;
 use time::{Duration, OffsetDateTime, PrimitiveDateTime};
 
-use super::Respell;
-use super::respell::through_column;
+use super::equivalent;
 use crate::types::{Date, Interval, Time, Timestamp, TimestampTz};
-use crate::value::impls::convert_through;
-use crate::{BoxError, Decode};
 
 fn to_date(date: &Date) -> Option<time::Date> {
     let (year, month, day) = date.to_parts()?;
@@ -32,12 +26,12 @@ fn to_timestamp(timestamp: &Timestamp) -> Option<PrimitiveDateTime> {
     Some(to_date(&date)?.with_time(to_time(&time)?))
 }
 
-convert_through!(time::Date, Date, to_date, from_date);
-convert_through!(time::Time, Time, to_time, from_time);
-convert_through!(PrimitiveDateTime, Timestamp, to_timestamp, |timestamp| {
+equivalent!(time::Date, Date, to_date, from_date);
+equivalent!(time::Time, Time, to_time, from_time);
+equivalent!(PrimitiveDateTime, Timestamp, to_timestamp, |timestamp| {
     Timestamp::new(from_date(&timestamp.date())?, from_time(&timestamp.time())?)
 });
-convert_through!(
+equivalent!(
     OffsetDateTime,
     TimestampTz,
     |instant| to_timestamp(&instant.utc).map(PrimitiveDateTime::assume_utc),
@@ -46,30 +40,9 @@ convert_through!(
         TimestampTz::from_unix_micros(micros.try_into().ok()?)
     }
 );
-convert_through!(
+equivalent!(
     Duration,
     Interval,
     |interval| interval.fixed_micros().map(Duration::microseconds),
     |duration| duration.whole_microseconds().try_into().ok().map(Interval::from_micros)
 );
-
-#[inline]
-pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
-    let types: [(TypeId, Respell); 4] = [
-        (TypeId::of::<time::Date>(), respell::<time::Date>),
-        (TypeId::of::<time::Time>(), respell::<time::Time>),
-        (TypeId::of::<PrimitiveDateTime>(), respell::<PrimitiveDateTime>),
-        (TypeId::of::<OffsetDateTime>(), respell::<OffsetDateTime>),
-    ];
-    types.into_iter().find(|(id, _)| *id == target).map(|(_, respell)| respell)
-}
-
-fn respell<T: Decode + Serialize + serde::de::DeserializeOwned>(
-    text: &str,
-) -> Result<Option<String>, BoxError> {
-    // What `Json<T>` wrote is in the crate's own format already, and may hold nanoseconds.
-    if serde_json::from_value::<T>(text.into()).is_ok() {
-        return Ok(None);
-    }
-    through_column::<T>(text)
-}

@@ -1,7 +1,7 @@
 use std::ops::Deref;
 
+use super::Source;
 use crate::Cell;
-use crate::value::Source;
 
 const FEW: usize = 12;
 

@@ -1,15 +1,12 @@
-//! The types of [`crate::types`], and those of the standard library that mean the same.
+//! The types of [`crate::types`], and those of other crates that mean the same.
 
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
-use std::time::{Duration, SystemTime};
-
-use super::{convert_through, json_through_serde};
-use crate::row::scalar_row;
+use super::json_through_serde;
+use crate::types::equivalents::{ColumnText, Equivalent, for_each_equivalent};
 use crate::types::{
-    Bits, Date, Inet, Interval, MacAddr, Money, Numeric, Range, Raw, Time, TimeTz, Timestamp,
-    TimestampTz, Uuid,
+    Bits, Date, Inet, Interval, MacAddr, Money, Numeric, Raw, Time, TimeTz, Timestamp, TimestampTz,
+    Uuid,
 };
-use crate::value::Source;
+use crate::wire::Source;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 /// Each type reads from its own variant, from text, and from what its closure accepts.
@@ -41,8 +38,6 @@ macro_rules! own_types {
                 Ok(Value::$type(Clone::clone(self)))
             }
         }
-
-        scalar_row!($type);
     )*};
 }
 
@@ -78,10 +73,10 @@ impl Decode for TimestampTz {
         cell.convert(|value| match value {
             Value::TimestampTz(instant) => Some(Ok(*instant)),
             Value::Timestamp(utc) if zoneless_is_utc => Some(Ok(Self { utc: *utc })),
-            Value::Text(text) => Some(match text.parse() {
-                Ok(utc) if zoneless_is_utc => Ok(Self { utc }),
-                _ => text.parse().map_err(BoxError::from),
-            }),
+            Value::Text(text) if zoneless_is_utc => {
+                Some(Self::parse_column_text(text).map_err(BoxError::from))
+            }
+            Value::Text(text) => Some(text.parse().map_err(BoxError::from)),
             _ => None,
         })
     }
@@ -127,24 +122,6 @@ impl Encode for Raw {
     }
 }
 
-impl<T: Decode> Decode for Range<T> {
-    #[inline]
-    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
-        cell.convert(|value| match value {
-            Value::Range(range) => Some(range.try_map(|bound| Cell::from(bound).decode())),
-            _ => None,
-        })
-    }
-
-    json_through_serde!();
-}
-
-impl<T: Encode> Encode for Range<T> {
-    fn encode(&self) -> Result<Value, BoxError> {
-        Ok(Value::Range(Box::new(self.try_map(T::encode)?)))
-    }
-}
-
 impl Decode for Value {
     #[inline]
     fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
@@ -168,31 +145,20 @@ impl Decode for () {
     }
 }
 
-scalar_row!(TimestampTz, Money, Raw, Value, (), [T: Decode] Range<T>);
+macro_rules! through_our_types {
+    ($($type:ty),*) => {$(
+        impl Decode for $type {
+            #[inline]
+            fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+                Self::try_from_ours(&cell.decode()?)
+            }
+        }
 
-fn host(inet: &Inet) -> Option<IpAddr> {
-    (*inet == inet.address().into()).then(|| inet.address())
+        impl Encode for $type {
+            fn encode(&self) -> Result<Value, BoxError> {
+                self.to_ours().ok_or("the value is out of the database's range")?.encode()
+            }
+        }
+    )*};
 }
-
-convert_through!(IpAddr, Inet, host, |address| Some((*address).into()));
-convert_through!(
-    Ipv4Addr,
-    Inet,
-    |inet| if let IpAddr::V4(address) = host(inet)? { Some(address) } else { None },
-    |address| Some(IpAddr::from(*address).into())
-);
-convert_through!(
-    Ipv6Addr,
-    Inet,
-    |inet| if let IpAddr::V6(address) = host(inet)? { Some(address) } else { None },
-    |address| Some(IpAddr::from(*address).into())
-);
-convert_through!(SystemTime, TimestampTz, |instant| instant.to_system_time(), |time| {
-    TimestampTz::from_system_time(*time)
-});
-convert_through!(
-    Duration,
-    Interval,
-    |interval| interval.fixed_micros()?.try_into().ok().map(Duration::from_micros),
-    |duration| duration.as_micros().try_into().ok().map(Interval::from_micros)
-);
+for_each_equivalent!(through_our_types);

@@ -8,9 +8,8 @@ use std::sync::Arc;
 use serde::de::DeserializeOwned;
 
 use crate::json::{self, JsonError, Reader};
-use crate::row::scalar_row;
-use crate::value::{Source, path};
-use crate::wire::{self, Class, WireType};
+use crate::value::path;
+use crate::wire::{self, Class, Source, WireType};
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 impl<T: Decode> Decode for Option<T> {
@@ -165,8 +164,6 @@ macro_rules! decode_from_list {
                 Vec::decode_json(reader).map(Self::from_iter::<Vec<T>>)
             }
         }
-
-        scalar_row!([$($generics)*] $list);
     )*};
 }
 decode_from_list!(
@@ -222,14 +219,9 @@ macro_rules! maps {
                 self.iter().map(encode).collect::<Result<_, _>>().map(Value::Map)
             }
         }
-
-        scalar_row!([K: DeserializeOwned + $($key_bound)*, V: Decode $(, $hasher: BuildHasher + Default)?] $map);
     )*};
 }
 maps! {
     BTreeMap<K, V>, [Ord], [];
     HashMap<K, V, S>, [Eq + Hash], [S];
 }
-
-scalar_row!([T: Decode] Option<T>, [T: Decode] Vec<T>, [T: Decode, const N: usize] [T; N]);
-scalar_row!([T: postgres_types::FromSqlOwned] crate::Native<T>);

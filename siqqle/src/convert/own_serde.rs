@@ -3,10 +3,10 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{
-    Cell, Convert, Decode, Enum, Value, Variant, decode_enum, serde_probe, short_type_name,
-};
-use crate::{BoxError, Json, json};
+use super::{Convert, decode_enum, serde_probe};
+use crate::types::short_type_name;
+use crate::value::Enum;
+use crate::{BoxError, Cell, Decode, Json, Value, Variant, json};
 
 type Plain<T> = fn(&T) -> Result<Value, BoxError>;
 

@@ -14,25 +14,25 @@ pub(crate) struct Columns(Arc<Shared>);
 struct Shared {
     list: Vec<Column>,
     /// The positions found for the first struct read, which is nearly always the only one.
-    plan: OnceLock<(&'static [&'static str], Vec<Spot>)>,
+    plan: OnceLock<(&'static [&'static str], Vec<FieldPosition>)>,
 }
 
 #[derive(Clone, Debug)]
 struct Column {
     name: String,
-    place: Place,
+    location: Location,
 }
 
 /// Where a column's value is in the row that the driver holds.
 #[derive(Clone, Debug)]
-pub(super) enum Place {
+pub(super) enum Location {
     At(usize),
     Group(Columns),
 }
 
 /// Where a struct's field is found.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Spot {
+pub(crate) struct FieldPosition {
     pub column: usize,
     /// In the row that the driver holds. For a group of columns it is past the end.
     pub at: usize,
@@ -45,7 +45,8 @@ impl Columns {
 
     /// Some of the driver's columns, each with its position there.
     pub fn picked(columns: impl IntoIterator<Item = (impl AsRef<str>, usize)>) -> Self {
-        let column = |(name, at): (&str, _)| Column { name: name.to_owned(), place: Place::At(at) };
+        let column =
+            |(name, at): (&str, _)| Column { name: name.to_owned(), location: Location::At(at) };
         Self::of(columns.into_iter().map(|(name, at)| column((name.as_ref(), at))).collect())
     }
 
@@ -67,13 +68,13 @@ impl Columns {
     }
 
     #[inline]
-    pub(super) fn place(&self, index: usize) -> &Place {
-        &self.0.list[index].place
+    pub(super) fn location(&self, index: usize) -> &Location {
+        &self.0.list[index].location
     }
 
     /// The column of each field.
     #[inline]
-    pub(super) fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [Spot]>> {
+    pub fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [FieldPosition]>> {
         match self.0.plan.get() {
             Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => {
                 Ok(plan.into())
@@ -83,17 +84,17 @@ impl Columns {
     }
 
     #[cold]
-    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<Spot>> {
-        let spot = |column| match self.place(column) {
-            Place::At(at) => Spot { column, at: *at },
-            Place::Group(_) => Spot { column, at: usize::MAX },
+    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<FieldPosition>> {
+        let position = |column| match self.location(column) {
+            Location::At(at) => FieldPosition { column, at: *at },
+            Location::Group(_) => FieldPosition { column, at: usize::MAX },
         };
-        let plan: Vec<_> = self.find(fields)?.into_iter().map(spot).collect();
+        let plan: Vec<_> = self.find(fields)?.into_iter().map(position).collect();
         self.0.plan.get_or_init(|| (fields, plan.clone()));
         Ok(plan)
     }
 
-    pub(super) fn find(&self, fields: &[&str]) -> Result<Vec<usize>> {
+    pub fn find(&self, fields: &[&str]) -> Result<Vec<usize>> {
         let names: Vec<_> = self.names().collect();
         let explain = |field: &str, why| {
             let message = match why {
@@ -137,7 +138,7 @@ impl Columns {
             [0].into_iter().chain(earliest.iter().map(|at| at + 1)).chain([self.len()]).collect();
         let group = |bounds: &[usize]| Column {
             name: String::new(),
-            place: Place::Group(Self::of(self.0.list[bounds[0]..bounds[1]].to_vec())),
+            location: Location::Group(Self::of(self.0.list[bounds[0]..bounds[1]].to_vec())),
         };
         Ok(Self::of(bounds.windows(2).map(group).collect()))
     }

@@ -1,11 +1,7 @@
-use std::any::TypeId;
-
 use jiff::{SignedDuration, civil};
 
-use super::Respell;
-use super::respell::beyond_iso;
+use super::equivalent;
 use crate::types::{Date, Interval, Time, Timestamp, TimestampTz};
-use crate::value::impls::convert_through;
 
 fn to_date(date: &Date) -> Option<civil::Date> {
     let (year, month, day) = date.to_parts()?;
@@ -26,9 +22,9 @@ fn from_time(time: &civil::Time) -> Option<Time> {
     Time::new(time.hour() as u8, time.minute() as u8, time.second() as u8, micros)
 }
 
-convert_through!(civil::Date, Date, to_date, from_date);
-convert_through!(civil::Time, Time, to_time, from_time);
-convert_through!(
+equivalent!(civil::Date, Date, to_date, from_date);
+equivalent!(civil::Time, Time, to_time, from_time);
+equivalent!(
     civil::DateTime,
     Timestamp,
     |timestamp| {
@@ -37,25 +33,15 @@ convert_through!(
     },
     |timestamp| Timestamp::new(from_date(&timestamp.date())?, from_time(&timestamp.time())?)
 );
-convert_through!(
+equivalent!(
     jiff::Timestamp,
     TimestampTz,
     |instant| jiff::Timestamp::from_microsecond(instant.to_unix_micros()?).ok(),
     |instant| TimestampTz::from_unix_micros(instant.as_microsecond())
 );
-convert_through!(
+equivalent!(
     SignedDuration,
     Interval,
     |interval| interval.fixed_micros().map(SignedDuration::from_micros),
     |duration| duration.as_micros().try_into().ok().map(Interval::from_micros)
 );
-
-#[inline]
-pub(super) fn respell_json(target: TypeId) -> Option<Respell> {
-    let types: [(TypeId, Respell); 3] = [
-        (TypeId::of::<civil::Date>(), beyond_iso::<civil::Date>),
-        (TypeId::of::<civil::DateTime>(), beyond_iso::<civil::DateTime>),
-        (TypeId::of::<jiff::Timestamp>(), beyond_iso::<jiff::Timestamp>),
-    ];
-    types.into_iter().find(|(id, _)| *id == target).map(|(_, respell)| respell)
-}

@@ -4,9 +4,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::json_through_serde;
-use crate::row::scalar_row;
-use crate::value::Source;
-use crate::wire::Class;
+use crate::wire::{Class, Source};
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 impl Decode for String {
@@ -76,8 +74,6 @@ macro_rules! other_strings {
                 String::decode(cell).map(Self::from)
             }
         }
-
-        scalar_row!($type);
     )*};
 }
 other_strings!(Box<str>, Arc<str>, Cow<'static, str>);
@@ -115,5 +111,3 @@ impl Encode for serde_json::Value {
         crate::json::write(self).map(Value::Json)
     }
 }
-
-scalar_row!(String, char, serde_json::Value);

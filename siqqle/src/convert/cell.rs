@@ -1,24 +1,11 @@
+//! The ways to read a [`Cell`].
+
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{Decode, Value, short_type_name};
-use crate::row::{CellList, Cells, Columns, FromRow, RowView};
-use crate::wire::{self, Class, WireType};
-use crate::{BoxError, json};
-
-/// One value of a result, not yet converted.
-#[derive(Clone, Copy)]
-pub struct Cell<'a>(pub(crate) Source<'a>);
-
-#[derive(Clone, Copy)]
-pub(crate) enum Source<'a> {
-    /// In PostgreSQL's binary format.
-    Wire(&'a WireType, &'a [u8]),
-    Null,
-    Value(&'a Value),
-    /// Several columns of a row, which `split_on` made one value.
-    Group(&'a Columns, &'a Cells<'a>),
-}
+use crate::types::short_type_name;
+use crate::wire::{self, Class, Source};
+use crate::{BoxError, Cell, Decode, Value, json};
 
 impl<'a> Cell<'a> {
     /// Whether it is SQL NULL.
@@ -27,7 +14,7 @@ impl<'a> Cell<'a> {
         match self.0 {
             Source::Null => true,
             Source::Wire(..) | Source::Value(_) => false,
-            Source::Group(columns, cells) => RowView::new(columns, cells).is_all_null(),
+            Source::Group(group) => group.is_all_null(),
         }
     }
 
@@ -47,10 +34,8 @@ impl<'a> Cell<'a> {
             Source::Null => Cow::Owned(Value::Null),
             Source::Wire(ty, bytes) => Cow::Owned(wire::decode(ty, bytes)?),
             Source::Value(value) => Cow::Borrowed(value),
-            Source::Group(columns, cells) => {
-                let row = RowView::new(columns, cells);
-                if columns.len() == 1 { row.cell(0).value()? } else { Cow::Owned(row.to_record()?) }
-            }
+            Source::Group(group) if group.columns.len() == 1 => group.cell(0).value()?,
+            Source::Group(group) => Cow::Owned(group.to_record()?),
         })
     }
 
@@ -82,9 +67,7 @@ impl<'a> Cell<'a> {
             },
             Source::Value(Value::Json(text) | Value::Text(text)) => return Ok(Some(text)),
             Source::Value(Value::Bytes(bytes)) => bytes,
-            Source::Group(columns, cells) if columns.len() == 1 => {
-                return RowView::new(columns, cells).cell(0).document();
-            }
+            Source::Group(group) if group.columns.len() == 1 => return group.cell(0).document(),
             _ => return Ok(None),
         };
         Ok(Some(std::str::from_utf8(bytes)?))
@@ -101,42 +84,6 @@ impl<'a> Cell<'a> {
             _ => false,
         };
         is_json && matches!(self.document(), Ok(Some(text)) if text.trim() == "null")
-    }
-
-    /// Reads a struct or a tuple from a record, a group of columns or a JSON document.
-    #[doc(hidden)]
-    pub fn decode_record<T: FromRow + Decode>(self) -> Result<T, BoxError> {
-        let mut list = CellList::new();
-        let named;
-        let (columns, cells) = match self.0 {
-            Source::Wire(WireType { class: Class::Record(Some(layout)), .. }, bytes) => {
-                wire::split_record(layout, bytes, &mut list)?;
-                (&layout.columns, &Cells::Record(&list))
-            }
-            Source::Group(columns, cells) => (columns, cells),
-            _ => {
-                let Some(columns) = self.split_undescribed(&mut list)? else {
-                    return self.decode_document();
-                };
-                named = columns;
-                (&named, &Cells::Record(&list))
-            }
-        };
-        RowView::new(columns, cells).read_nested()
-    }
-
-    /// If it is a record whose fields were not known beforehand, puts them in `cells` and names them.
-    fn split_undescribed(self, cells: &mut CellList<'a>) -> Result<Option<Columns>, BoxError> {
-        Ok(match self.0 {
-            Source::Wire(WireType { class: Class::Record(None), .. }, bytes) => {
-                Some(wire::split_anonymous(bytes, cells)?)
-            }
-            Source::Value(Value::Record(fields)) => {
-                *cells = CellList::of(fields.iter().map(|(_, value)| value.into()));
-                Some(Columns::named(fields.iter().map(|(name, _)| name)))
-            }
-            _ => None,
-        })
     }
 
     /// Reads `T` from a JSON document.
@@ -158,12 +105,6 @@ fn mismatch(rust_type: &str, value: &Value) -> BoxError {
         _ => format!("it is {}, which cannot be read as `{rust_type}`", value.description()),
     }
     .into()
-}
-
-impl<'a> From<&'a Value> for Cell<'a> {
-    fn from(value: &'a Value) -> Self {
-        Self(if matches!(value, Value::Null) { Source::Null } else { Source::Value(value) })
-    }
 }
 
 impl fmt::Debug for Cell<'_> {

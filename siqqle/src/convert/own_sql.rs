@@ -9,12 +9,13 @@ use std::sync::Arc;
 use bytes::BytesMut;
 use postgres_types::{FromSqlOwned, IsNull, ToSql, Type};
 
-use super::native::{self, accepted};
-use super::{Cell, Decode, Encode, NativeValue, Source, Value, short_type_name};
-use crate::BoxError;
-use crate::row::RowView;
-use crate::types::{Date, Inet, Interval, Numeric, Time, Timestamp, TimestampTz, Uuid};
-use crate::wire::{self, WireType};
+use super::native::{accepted, unaccepted};
+use crate::types::{
+    Date, Inet, Interval, Numeric, Time, Timestamp, TimestampTz, Uuid, short_type_name,
+};
+use crate::value::Deferred;
+use crate::wire::{self, Source, WireType};
+use crate::{BoxError, Cell, Decode, Encode, NativeValue, Value};
 
 /// What is known of a type's `FromSql` or `ToSql`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -74,8 +75,8 @@ pub fn decode_by_sql<T: FromSqlOwned + Decode>(
                 return Some(T::from_sql(ty, bytes));
             }
         }
-        Source::Group(columns, cells) if columns.len() == 1 => {
-            return decode_by_sql(RowView::new(columns, cells).cell(0), implementation);
+        Source::Group(group) if group.columns.len() == 1 => {
+            return decode_by_sql(group.cell(0), implementation);
         }
         Source::Group(..) | Source::Value(_) => {}
     }
@@ -118,17 +119,6 @@ fn narrow_type(value: &Value) -> Option<&'static Type> {
         Value::Int(_) => Some(&Type::INT4),
         Value::Real(_) => Some(&Type::FLOAT4),
         _ => None,
-    }
-}
-
-/// The error for a cell that none of a type's conversions takes.
-#[cold]
-pub fn unaccepted<T>(cell: Cell<'_>) -> BoxError {
-    match cell.0 {
-        Source::Wire(wire, _) => {
-            format!("`{}` does not accept `{}`", short_type_name::<T>(), wire.driver).into()
-        }
-        _ => cell.refuse::<T>(),
     }
 }
 
@@ -239,7 +229,7 @@ struct Waiting {
     name: fn() -> String,
 }
 
-impl native::Deferred for Waiting {
+impl Deferred for Waiting {
     fn to_sql_checked(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
         match (accepted(ty, self.accepts), &self.otherwise) {
             (Some(ty), _) => self.copy.to_sql_checked(ty, out),

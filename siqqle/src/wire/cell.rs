@@ -1,0 +1,52 @@
+//! The values of a result before they are converted.
+
+use std::sync::Arc;
+
+use super::columns::Location;
+use super::{Columns, WireType};
+use crate::Value;
+
+/// One value of a result, not yet converted.
+#[derive(Clone, Copy)]
+pub struct Cell<'a>(pub(crate) Source<'a>);
+
+#[derive(Clone, Copy)]
+pub(crate) enum Source<'a> {
+    /// In PostgreSQL's binary format.
+    Wire(&'a WireType, &'a [u8]),
+    Null,
+    Value(&'a Value),
+    /// Several columns of a row, which `split_on` made one value.
+    Group(NamedCells<'a>),
+}
+
+/// The values of a row as its driver holds them.
+pub(crate) enum Cells<'a> {
+    Postgres(&'a [Cell<'a>], &'a Arc<[WireType]>),
+    Record(&'a [Cell<'a>]),
+    Values(&'a [Value]),
+}
+
+/// A row, a record or a group of columns.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedCells<'a> {
+    pub columns: &'a Columns,
+    pub cells: &'a Cells<'a>,
+}
+
+impl<'a> NamedCells<'a> {
+    #[inline]
+    pub fn cell(&self, index: usize) -> Cell<'a> {
+        match (self.columns.location(index), self.cells) {
+            (Location::At(at), Cells::Postgres(cells, _) | Cells::Record(cells)) => cells[*at],
+            (Location::At(at), Cells::Values(values)) => Cell::from(&values[*at]),
+            (Location::Group(columns), cells) => Cell(Source::Group(Self { columns, cells })),
+        }
+    }
+}
+
+impl<'a> From<&'a Value> for Cell<'a> {
+    fn from(value: &'a Value) -> Self {
+        Self(if matches!(value, Value::Null) { Source::Null } else { Source::Value(value) })
+    }
+}
