@@ -21,4 +21,4 @@ pub use own_serde::{
     variants_by_serde,
 };
 pub(crate) use own_sql::as_value;
-pub use own_sql::{Binding, Convert, Implementation, Kept, decode_by_sql, encode_by_sql};
+pub use own_sql::{Binding, Convert, Implementation, ToSqlCopy, decode_by_sql, encode_by_sql};

@@ -83,7 +83,8 @@ pub fn decode_by_serde<T>(
     has_plain: bool,
     as_field: Option<Convert>,
 ) -> Option<Result<T, BoxError>> {
-    let (reader, value) = (reader?, cell.value().ok()?);
+    let reader = reader?;
+    let value = cell.value().ok()?;
     let field = || as_field?(cell).ok();
     if !reader.takes(&value) && (has_plain || *value == Value::Null) {
         return field().filter(|field| reader.takes(field)).map(|field| reader.read(&field));
@@ -141,7 +142,7 @@ pub fn encode_by_serde<T>(
         let lacking = || format!("`{}` has no `Serialize`", short_type_name::<T>());
         return unspelled(&writer.ok_or_else(lacking)?.0(value)?);
     };
-    let (Some(reader), Some(writer)) = (reader, writer) else { return plain(value) };
+    let Some((reader, writer)) = reader.zip(writer) else { return plain(value) };
     let Ok(inner) = plain(value) else { return unspelled(&writer.0(value)?) };
     // The column would not be read by serde either.
     if !reader.takes(&inner) {

@@ -29,7 +29,7 @@ pub enum Implementation {
 }
 
 /// A copy of a value, kept until the type of its parameter is known.
-pub type Kept = Arc<dyn ToSql + Send + Sync>;
+pub type ToSqlCopy = Arc<dyn ToSql + Send + Sync>;
 
 /// Reads a cell as one Rust type, and gives the value that this would bind.
 pub type Convert = fn(Cell<'_>) -> Result<Value, BoxError>;
@@ -133,7 +133,7 @@ pub struct Binding<'a> {
     /// It is a newtype around one built-in value.
     pub wraps_scalar: bool,
     /// `None` if it cannot be copied.
-    pub copy: &'a dyn Fn() -> Option<Kept>,
+    pub copy: &'a dyn Fn() -> Option<ToSqlCopy>,
     /// The next conversion.
     pub next: &'a dyn Fn() -> Result<Value, BoxError>,
 }
@@ -141,7 +141,8 @@ pub struct Binding<'a> {
 /// The value that `ToSql` gives, at once if it does not depend on the type of the parameter.
 pub fn encode_by_sql<T: ToSql>(value: &T, binding: &Binding<'_>) -> Result<Value, BoxError> {
     let mut types = built_in(T::accepts).map(|(ty, _)| ty);
-    let (first, has_several) = (types.next(), types.next().is_some());
+    let first = types.next();
+    let has_several = types.next().is_some();
     let only = match (first, binding.implementation) {
         (_, Implementation::Derived) if has_several => Some((binding.next)()),
         _ if has_several => None,
@@ -164,8 +165,8 @@ pub fn encode_by_sql<T: ToSql>(value: &T, binding: &Binding<'_>) -> Result<Value
     match (copy, only) {
         (Some(copy), only) => {
             let otherwise = only.and_then(Result::ok);
-            let waiting = Waiting { copy, accepts: T::accepts, otherwise, name };
-            Ok(Value::Native(NativeValue(Arc::new(waiting))))
+            let deferred = DeferredCopy { copy, accepts: T::accepts, otherwise, name };
+            Ok(Value::Native(NativeValue(Arc::new(deferred))))
         }
         (None, Some(only)) => only,
         (None, None) => Err(format!(
@@ -186,7 +187,7 @@ fn written_as(value: &impl ToSql, ty: &Type) -> Result<Option<Value>, BoxError> 
 }
 
 /// Stands in for the copy of a value that borrows. One scalar has the same bytes in any domain.
-fn written_early(value: &impl ToSql) -> Option<Kept> {
+fn written_early(value: &impl ToSql) -> Option<ToSqlCopy> {
     let mut bytes = BytesMut::new();
     let is_null = matches!(value.to_sql(&Type::UNKNOWN, &mut bytes).ok()?, IsNull::Yes);
     Some(Arc::new(Written((!is_null).then_some(bytes))))
@@ -221,15 +222,15 @@ fn label(value: &impl ToSql, plain: &dyn Fn() -> Result<Value, BoxError>) -> Opt
 }
 
 /// A value that waits for the type of its parameter.
-struct Waiting {
-    copy: Kept,
+struct DeferredCopy {
+    copy: ToSqlCopy,
     accepts: fn(&Type) -> bool,
     /// For a type that it does not accept.
     otherwise: Option<Value>,
     name: fn() -> String,
 }
 
-impl Deferred for Waiting {
+impl Deferred for DeferredCopy {
     fn to_sql_checked(&self, ty: &Type, out: &mut BytesMut) -> Result<IsNull, BoxError> {
         match (accepted(ty, self.accepts), &self.otherwise) {
             (Some(ty), _) => self.copy.to_sql_checked(ty, out),
@@ -243,7 +244,7 @@ impl Deferred for Waiting {
     }
 }
 
-impl fmt::Debug for Waiting {
+impl fmt::Debug for DeferredCopy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.copy.fmt(f)
     }

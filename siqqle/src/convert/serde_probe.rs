@@ -19,14 +19,14 @@ const KNOWN_CRATES: &[&str] =
     &["siqqle::", "chrono::", "jiff::", "uuid::", "rust_decimal::", "core::net::"];
 
 pub(super) fn is_for<T: DeserializeOwned>(value: &Value) -> bool {
-    T::deserialize(Probe(value)).map_or_else(|Verdict(fits)| fits, |_| true)
+    T::deserialize(Probe(value)).map_or_else(|Fits(fits)| fits, |_| true)
 }
 
 /// Ends the reading at the first request for a single value.
 struct Probe<'a>(&'a Value);
 
 #[derive(Debug)]
-struct Verdict(bool);
+struct Fits(bool);
 
 impl Probe<'_> {
     fn is_integer(&self) -> bool {
@@ -68,9 +68,9 @@ fn is_of<T>(crates: &[&str]) -> bool {
 
 macro_rules! requests {
     ($($($method:ident)* => $fits:expr;)*) => {$($(
-        fn $method<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Verdict> {
+        fn $method<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Fits> {
             let fits: fn(&Self) -> bool = $fits;
-            Err(Verdict(fits(&self)))
+            Err(Fits(fits(&self)))
         }
     )*)*};
 }
@@ -78,7 +78,7 @@ macro_rules! requests {
 type Names = &'static [&'static str];
 
 impl<'de> Deserializer<'de> for Probe<'_> {
-    type Error = Verdict;
+    type Error = Fits;
 
     requests! {
         deserialize_i8 deserialize_i16 deserialize_i32 deserialize_i64 deserialize_i128
@@ -90,10 +90,10 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         deserialize_map deserialize_unit deserialize_ignored_any => |_| false;
     }
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Verdict> {
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fits> {
         match (self.0, self.0.as_integer().and_then(|integer| i64::try_from(integer).ok())) {
             _ if self.is_spelled() => {
-                Err(Verdict(is_of::<V::Value>(KNOWN_CRATES) || is_of::<V::Value>(&["time::"])))
+                Err(Fits(is_of::<V::Value>(KNOWN_CRATES) || is_of::<V::Value>(&["time::"])))
             }
             (Value::Text(text), _) => visitor.visit_str(text),
             (Value::Bool(truth), _) => visitor.visit_bool(*truth),
@@ -101,41 +101,41 @@ impl<'de> Deserializer<'de> for Probe<'_> {
             (Value::Double(float), _) => visitor.visit_f64(*float),
             (_, Some(negative @ ..0)) => visitor.visit_i64(negative),
             (_, Some(integer)) => visitor.visit_u64(integer.unsigned_abs()),
-            _ => Err(Verdict(false)),
+            _ => Err(Fits(false)),
         }
     }
 
-    fn deserialize_str<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Verdict> {
+    fn deserialize_str<V: Visitor<'de>>(self, _: V) -> Result<V::Value, Fits> {
         let is_number = matches!(self.0, Value::Numeric(_));
         let is_known = self.is_spelled() && !is_number && is_of::<V::Value>(KNOWN_CRATES);
-        Err(Verdict(self.is_text() || is_known))
+        Err(Fits(self.is_text() || is_known))
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Verdict> {
-        if *self.0 == Value::Null { Err(Verdict(true)) } else { visitor.visit_some(self) }
+    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fits> {
+        if *self.0 == Value::Null { Err(Fits(true)) } else { visitor.visit_some(self) }
     }
 
     fn deserialize_newtype_struct<V: Visitor<'de>>(
         self,
         name: &'static str,
         visitor: V,
-    ) -> Result<V::Value, Verdict> {
+    ) -> Result<V::Value, Fits> {
         match name {
-            EXACT_NUMBER => Err(Verdict(self.is_integer() || matches!(self.0, Value::Numeric(_)))),
+            EXACT_NUMBER => Err(Fits(self.is_integer() || matches!(self.0, Value::Numeric(_)))),
             _ => visitor.visit_newtype_struct(self),
         }
     }
 
-    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Verdict> {
+    fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, Fits> {
         match self.0 {
             Value::Array(values) => {
                 visitor.visit_seq(SeqDeserializer::new(values.iter().map(Probe)))
             }
-            other => Err(Verdict(matches!(other, Value::Bytes(_)))),
+            other => Err(Fits(matches!(other, Value::Bytes(_)))),
         }
     }
 
-    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Verdict> {
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, Fits> {
         self.deserialize_seq(visitor)
     }
 
@@ -144,8 +144,8 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         _: &'static str,
         variants: Names,
         _: V,
-    ) -> Result<V::Value, Verdict> {
-        Err(Verdict(matches!(self.0, Value::Text(label) if variants.contains(&label.as_str()))))
+    ) -> Result<V::Value, Fits> {
+        Err(Fits(matches!(self.0, Value::Text(label) if variants.contains(&label.as_str()))))
     }
 
     fn deserialize_struct<V: Visitor<'de>>(
@@ -153,8 +153,8 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         _: &'static str,
         _: Names,
         _: V,
-    ) -> Result<V::Value, Verdict> {
-        Err(Verdict(false))
+    ) -> Result<V::Value, Fits> {
+        Err(Fits(false))
     }
 
     fn deserialize_tuple_struct<V: Visitor<'de>>(
@@ -162,20 +162,20 @@ impl<'de> Deserializer<'de> for Probe<'_> {
         _: &'static str,
         _: usize,
         _: V,
-    ) -> Result<V::Value, Verdict> {
-        Err(Verdict(false))
+    ) -> Result<V::Value, Fits> {
+        Err(Fits(false))
     }
 
     fn deserialize_unit_struct<V: Visitor<'de>>(
         self,
         _: &'static str,
         _: V,
-    ) -> Result<V::Value, Verdict> {
-        Err(Verdict(false))
+    ) -> Result<V::Value, Fits> {
+        Err(Fits(false))
     }
 }
 
-impl IntoDeserializer<'_, Verdict> for Probe<'_> {
+impl IntoDeserializer<'_, Fits> for Probe<'_> {
     type Deserializer = Self;
 
     fn into_deserializer(self) -> Self {
@@ -183,7 +183,7 @@ impl IntoDeserializer<'_, Verdict> for Probe<'_> {
     }
 }
 
-impl Error for Verdict {
+impl Error for Fits {
     /// It has looked at the value itself.
     fn custom<T: fmt::Display>(_: T) -> Self {
         Self(true)
@@ -194,10 +194,10 @@ impl Error for Verdict {
     }
 }
 
-impl fmt::Display for Verdict {
+impl fmt::Display for Fits {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(if self.0 { "it is of the kind asked for" } else { "it is of another kind" })
     }
 }
 
-impl std::error::Error for Verdict {}
+impl std::error::Error for Fits {}

@@ -9,39 +9,39 @@ use super::reader::MAX_DEPTH;
 use crate::{BoxError, Value};
 
 pub(crate) fn write<T: Serialize + ?Sized>(value: &T) -> Result<String, BoxError> {
-    Ok(serde_json::to_string(&Faithful { inner: value, depth: 0 })?)
+    Ok(serde_json::to_string(&Lossless { inner: value, depth: 0 })?)
 }
 
 /// Wraps a value, a serializer or one of its compounds.
-struct Faithful<T> {
+struct Lossless<T> {
     inner: T,
     depth: usize,
 }
 
-impl<T> Faithful<T> {
-    fn around<U>(&self, inner: U) -> Faithful<U> {
-        Faithful { inner, depth: self.depth }
+impl<T> Lossless<T> {
+    fn around<U>(&self, inner: U) -> Lossless<U> {
+        Lossless { inner, depth: self.depth }
     }
 }
 
-impl<S: Serializer> Faithful<S> {
+impl<S: Serializer> Lossless<S> {
     /// Opens `levels` of brackets or braces.
     fn open<U>(
         self,
         levels: usize,
         open: impl FnOnce(S) -> Result<U, S::Error>,
-    ) -> Result<Faithful<U>, S::Error> {
+    ) -> Result<Lossless<U>, S::Error> {
         let depth = self.depth + levels;
         if depth > MAX_DEPTH {
             return Err(S::Error::custom(format_args!(
                 "it nests more than {MAX_DEPTH} levels deep"
             )));
         }
-        open(self.inner).map(|inner| Faithful { inner, depth })
+        open(self.inner).map(|inner| Lossless { inner, depth })
     }
 }
 
-impl<T: Serialize + ?Sized> Serialize for Faithful<&T> {
+impl<T: Serialize + ?Sized> Serialize for Lossless<&T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         self.inner.serialize(self.around(serializer))
     }
@@ -57,7 +57,7 @@ macro_rules! pass_on {
 
 macro_rules! open_compound {
     ($($method:ident($($argument:ident: $type:ty),*) -> $compound:ident, $levels:literal;)*) => {$(
-        type $compound = Faithful<S::$compound>;
+        type $compound = Lossless<S::$compound>;
 
         fn $method(self, $($argument: $type),*) -> Result<Self::$compound, S::Error> {
             self.open($levels, |inner| inner.$method($($argument),*))
@@ -67,7 +67,7 @@ macro_rules! open_compound {
 
 type Name = &'static str;
 
-impl<S: Serializer> Serializer for Faithful<S> {
+impl<S: Serializer> Serializer for Lossless<S> {
     type Ok = S::Ok;
     type Error = S::Error;
 
@@ -130,7 +130,7 @@ impl<S: Serializer> Serializer for Faithful<S> {
 
 macro_rules! compounds {
     ($($compound:ident { $($method:ident($($key:ident)?)),* })*) => {$(
-        impl<C: ser::$compound> ser::$compound for Faithful<C> {
+        impl<C: ser::$compound> ser::$compound for Lossless<C> {
             type Ok = C::Ok;
             type Error = C::Error;
 

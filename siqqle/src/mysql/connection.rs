@@ -6,14 +6,14 @@ use std::time::{Duration, Instant};
 
 use mysql_async::consts::StatusFlags;
 use mysql_async::prelude::Queryable;
-use mysql_async::{Conn, Value as Sent};
+use mysql_async::{Conn, Value as MySqlValue};
 
-use super::connector::{Handle, Identity};
-use super::endings::{self, Ending, Mark};
+use super::connector::{Identity, MySqlBackend};
+use super::endings::{self, Ending, StateBefore};
 use super::error::classify;
 use super::{results, statement};
 use crate::driver::Control;
-use crate::relay::{self, Bound, Outbox, Task, Worker};
+use crate::relay::{self, BoundStatement, EventBuffer, Task, Worker};
 use crate::{Error, ErrorKind, Result};
 
 /// The driver cannot tell that an idle socket has closed, so after this long the server is asked.
@@ -26,7 +26,7 @@ const ROLLBACK: &str = "ROLLBACK AND NO CHAIN NO RELEASE";
 pub(super) struct MySqlConnection {
     connection: Conn,
     identity: Arc<Identity>,
-    handle: Arc<Handle>,
+    backend: Arc<MySqlBackend>,
     last_used: Instant,
     /// The open transaction was begun for one batch, and not by the caller.
     is_for_batch: bool,
@@ -35,52 +35,52 @@ pub(super) struct MySqlConnection {
 }
 
 impl MySqlConnection {
-    pub async fn open(handle: Arc<Handle>) -> Result<Self> {
-        let (connection, identity) = handle.open().await?;
+    pub async fn open(backend: Arc<MySqlBackend>) -> Result<Self> {
+        let (connection, identity) = backend.open().await?;
         let identity = Arc::new(identity);
         Ok(Self {
             connection,
             identity,
-            handle,
+            backend,
             last_used: Instant::now(),
             is_for_batch: false,
             has_run: false,
         })
     }
 
-    pub async fn serve(mut self, Worker { mut tasks, mut outbox }: Worker<Sent>) {
+    pub async fn serve(mut self, Worker { mut tasks, mut output }: Worker<MySqlValue>) {
         while let Some(task) = tasks.recv().await {
-            outbox.open();
+            output.open();
             self.has_run = false;
-            let outcome = self.perform(task, &mut outbox).await;
+            let outcome = self.perform(task, &mut output).await;
             self.last_used = Instant::now();
-            outbox.done(outcome);
-            if outbox.send().await.is_err() {
+            output.done(outcome);
+            if output.send().await.is_err() {
                 break;
             }
         }
         let _ = self.connection.disconnect().await;
     }
 
-    async fn perform(&mut self, task: Task<Sent>, outbox: &mut Outbox) -> Result<u64> {
-        if self.handle.was_killed.swap(false, Ordering::SeqCst) {
+    async fn perform(&mut self, task: Task<MySqlValue>, output: &mut EventBuffer) -> Result<u64> {
+        if self.backend.was_killed.swap(false, Ordering::SeqCst) {
             // This takes the KILL if it is still pending.
             let _ = self.execute("DO 1").await;
         }
         match task {
             Task::Control(control) => self.control(control).await.map(|()| 0),
             Task::Run { statements, in_transaction: true } if self.is_for_batch => {
-                self.run_batch(statements, outbox).await
+                self.run_batch(statements, output).await
             }
             Task::Run { statements, in_transaction: true } => {
-                self.run_in_transaction(statements, outbox).await
+                self.run_in_transaction(statements, output).await
             }
             Task::Run { statements, in_transaction: false } => {
-                self.revive().await?;
+                self.reconnect_if_closed().await?;
                 self.restore_autocommit().await.map_err(Error::worth_second_try)?;
                 let mut affected = 0;
                 for statement in statements {
-                    affected += self.run_alone(statement, outbox).await?;
+                    affected += self.run_alone(statement, output).await?;
                 }
                 Ok(affected)
             }
@@ -88,9 +88,9 @@ impl MySqlConnection {
     }
 
     /// Connects anew if the server has closed the connection while it was idle.
-    async fn revive(&mut self) -> Result<()> {
+    async fn reconnect_if_closed(&mut self) -> Result<()> {
         if self.last_used.elapsed() > RECENT && self.connection.ping().await.is_err() {
-            *self = Self::open(Arc::clone(&self.handle)).await?;
+            *self = Self::open(Arc::clone(&self.backend)).await?;
         }
         Ok(())
     }
@@ -128,7 +128,7 @@ impl MySqlConnection {
     async fn control(&mut self, control: Control) -> Result<()> {
         let sql = match control {
             Control::Begin(options) => {
-                self.revive().await?;
+                self.reconnect_if_closed().await?;
                 self.is_for_batch = options.is_for_batch;
                 let level = options.isolation.map(|level| level.as_sql());
                 let level = level.map(|level| format!("SET TRANSACTION ISOLATION LEVEL {level}; "));
@@ -153,12 +153,16 @@ impl MySqlConnection {
         Ok(())
     }
 
-    async fn run(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
+    async fn run(
+        &mut self,
+        bound: BoundStatement<MySqlValue>,
+        output: &mut EventBuffer,
+    ) -> Result<u64> {
         let is_first = !std::mem::replace(&mut self.has_run, true);
-        self.handle.set_running(Some(Arc::clone(&self.identity)));
+        self.backend.set_running(Some(Arc::clone(&self.identity)));
         let outcome =
-            results::run(&mut self.connection, &self.handle, bound, is_first, outbox).await;
-        self.handle.set_running(None);
+            results::run(&mut self.connection, &self.backend, bound, is_first, output).await;
+        self.backend.set_running(None);
         match outcome {
             Err(error)
                 if error.is_retryable() && endings::kept_writes(&mut self.connection).await? =>
@@ -171,14 +175,18 @@ impl MySqlConnection {
     }
 
     /// A procedure may start a transaction and not end it. The next user must not inherit that.
-    async fn run_alone(&mut self, bound: Bound<Sent>, outbox: &mut Outbox) -> Result<u64> {
-        let outcome = self.run(bound, outbox).await;
+    async fn run_alone(
+        &mut self,
+        bound: BoundStatement<MySqlValue>,
+        output: &mut EventBuffer,
+    ) -> Result<u64> {
+        let outcome = self.run(bound, output).await;
         if is_lost(&outcome) || !self.is_in_transaction().await? {
             return outcome;
         }
         // ROLLBACK is refused in an XA transaction, which ends with its connection.
         if self.execute(ROLLBACK).await.is_err() {
-            *self = Self::open(Arc::clone(&self.handle)).await?;
+            *self = Self::open(Arc::clone(&self.backend)).await?;
         }
         outcome.and(Err(relay::left_open()))
     }
@@ -186,22 +194,22 @@ impl MySqlConnection {
     /// Runs a statement in a transaction, and says whether it ended that, even if it failed.
     ///
     /// Finding that out resets `ROW_COUNT()`, so a statement that reads it runs before.
-    async fn run_watched(
+    async fn run_and_find_ending(
         &mut self,
-        bound: Bound<Sent>,
-        count_reader: Option<Bound<Sent>>,
-        outbox: &mut Outbox,
+        bound: BoundStatement<MySqlValue>,
+        count_reader: Option<BoundStatement<MySqlValue>>,
+        output: &mut EventBuffer,
     ) -> Result<(Result<u64>, Ending)> {
-        let mark = match statement::runs_others(&bound.sql) {
-            true => Some(Mark::set(&mut self.connection).await?),
+        let before = match statement::runs_others(&bound.sql) {
+            true => Some(StateBefore::record(&mut self.connection).await?),
             false => None,
         };
-        let outcome = match (self.run(bound, outbox).await, count_reader) {
-            (Ok(affected), Some(reader)) => self.run(reader, outbox).await.map(|it| affected + it),
+        let outcome = match (self.run(bound, output).await, count_reader) {
+            (Ok(affected), Some(reader)) => self.run(reader, output).await.map(|it| affected + it),
             (outcome, _) => outcome,
         };
-        let ending = match mark {
-            Some(mark) if !is_lost(&outcome) => mark.ending(&mut self.connection).await?,
+        let ending = match before {
+            Some(before) if !is_lost(&outcome) => before.ending(&mut self.connection).await?,
             None if outcome.is_ok() && !self.is_in_transaction().await? => Ending::Committed,
             _ => Ending::StillOpen,
         };
@@ -210,8 +218,8 @@ impl MySqlConnection {
 
     async fn run_in_transaction(
         &mut self,
-        statements: Vec<Bound<Sent>>,
-        outbox: &mut Outbox,
+        statements: Vec<BoundStatement<MySqlValue>>,
+        output: &mut EventBuffer,
     ) -> Result<u64> {
         if statements.iter().any(|bound| statement::commits(&bound.sql)) {
             let message = "MySQL would commit the transaction before a statement of this kind; run it on the pool";
@@ -220,7 +228,7 @@ impl MySqlConnection {
         self.check_transaction().await?;
         let mut affected = 0;
         for bound in statements {
-            affected += match self.run_watched(bound, None, outbox).await? {
+            affected += match self.run_and_find_ending(bound, None, output).await? {
                 (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
                 (outcome, _) => return Err(relay::ended_by_statement(outcome.err())),
             };
@@ -231,11 +239,11 @@ impl MySqlConnection {
     /// A batch may change the schema, though MySQL then commits what came before.
     async fn run_batch(
         &mut self,
-        statements: Vec<Bound<Sent>>,
-        outbox: &mut Outbox,
+        statements: Vec<BoundStatement<MySqlValue>>,
+        output: &mut EventBuffer,
     ) -> Result<u64> {
         let mut stored = 0;
-        let outcome = self.run_each_of_batch(statements, &mut stored, outbox).await;
+        let outcome = self.run_each_of_batch(statements, &mut stored, output).await;
         outcome.map_err(|error| {
             if stored == 0 {
                 return error;
@@ -250,24 +258,26 @@ impl MySqlConnection {
     /// Keeps the number of statements that are committed in `stored`.
     async fn run_each_of_batch(
         &mut self,
-        statements: Vec<Bound<Sent>>,
+        statements: Vec<BoundStatement<MySqlValue>>,
         stored: &mut usize,
-        outbox: &mut Outbox,
+        output: &mut EventBuffer,
     ) -> Result<u64> {
-        let (mut affected, mut has_pending_writes) = (0, false);
+        let mut affected = 0;
+        let mut has_pending_writes = false;
         let mut statements = statements.into_iter().enumerate().peekable();
         while let Some((index, bound)) = statements.next() {
             if statement::commits(&bound.sql) {
                 // Done here, since otherwise it depends on how far the statement gets.
                 self.execute(COMMIT).await?;
-                (*stored, has_pending_writes) = (index, false);
+                *stored = index;
+                has_pending_writes = false;
             }
             let may_write = statement::may_write(&bound.sql);
             let count_reader = statements.next_if(|(_, next)| {
                 statement::runs_others(&bound.sql) && statement::reads_row_count(&next.sql)
             });
             let count_reader = count_reader.map(|(_, reader)| reader);
-            let (outcome, ending) = self.run_watched(bound, count_reader, outbox).await?;
+            let (outcome, ending) = self.run_and_find_ending(bound, count_reader, output).await?;
             affected += match (outcome, ending) {
                 (outcome, Ending::StillOpen) | (outcome @ Err(_), Ending::RolledBack) => outcome?,
                 (outcome, Ending::RolledBack | Ending::Either) if has_pending_writes => {
@@ -283,7 +293,8 @@ impl MySqlConnection {
             };
             has_pending_writes |= may_write;
             if !self.is_in_transaction().await? {
-                (*stored, has_pending_writes) = (index + 1, false);
+                *stored = index + 1;
+                has_pending_writes = false;
                 self.execute("START TRANSACTION").await?;
             }
         }

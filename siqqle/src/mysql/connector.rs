@@ -27,7 +27,7 @@ const KEEPALIVE: Duration = Duration::from_secs(60);
 const NO_SUCH_THREAD: u16 = 1094;
 
 /// What a connection's worker shares with those who may stop it.
-pub(super) struct Handle {
+pub(super) struct MySqlBackend {
     options: PoolOptions,
     pub signals: Arc<Signals>,
     /// Who runs a statement now. A COMMIT is never killed, since that leaves its outcome unknown.
@@ -43,7 +43,7 @@ pub(super) struct Identity {
     server: String,
 }
 
-impl Handle {
+impl MySqlBackend {
     pub fn set_running(&self, identity: Option<Arc<Identity>>) {
         *self.running() = identity;
     }
@@ -122,22 +122,22 @@ impl Connector for PoolOptions {
 
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
         Box::pin(async {
-            let handle = Arc::new(Handle {
+            let backend = Arc::new(MySqlBackend {
                 options: self.clone(),
                 signals: Arc::default(),
                 running: Mutex::default(),
                 was_killed: AtomicBool::new(false),
                 task: OnceLock::new(),
             });
-            let session = MySqlConnection::open(Arc::clone(&handle)).await?;
-            let (relay, worker) = Relay::new(Arc::clone(&handle));
-            handle.task.get_or_init(|| tokio::spawn(session.serve(worker)).abort_handle());
+            let session = MySqlConnection::open(Arc::clone(&backend)).await?;
+            let (relay, worker) = Relay::new(Arc::clone(&backend));
+            backend.task.get_or_init(|| tokio::spawn(session.serve(worker)).abort_handle());
             Ok(Box::new(relay) as _)
         })
     }
 }
 
-impl Cancel for Handle {
+impl Cancel for MySqlBackend {
     fn cancel(&self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
             self.signals.stop();
@@ -147,7 +147,7 @@ impl Cancel for Handle {
     }
 }
 
-impl Backend for Handle {
+impl Backend for MySqlBackend {
     type Value = mysql_async::Value;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {

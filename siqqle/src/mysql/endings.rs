@@ -35,13 +35,13 @@ pub(super) enum Ending {
 }
 
 /// The state of the session before a statement.
-pub(super) struct Mark {
+pub(super) struct StateBefore {
     commits: u64,
     rollbacks: u64,
 }
 
-impl Mark {
-    pub async fn set(connection: &mut Conn) -> Result<Self> {
+impl StateBefore {
+    pub async fn record(connection: &mut Conn) -> Result<Self> {
         connection.query_drop("SAVEPOINT siqqle_call").await.map_err(classify)?;
         Self::read(connection).await
     }
@@ -63,12 +63,13 @@ impl Mark {
 
     async fn read(connection: &mut Conn) -> Result<Self> {
         let rows: Vec<mysql_async::Row> = connection.query(&**COUNTS).await.map_err(classify)?;
-        let mut mark = Self { commits: 0, rollbacks: 0 };
+        let mut state = Self { commits: 0, rollbacks: 0 };
         let counts = rows.into_iter().filter_map(|row| mysql_async::from_row_opt(row).ok());
         for (name, count) in counts.collect::<Vec<(String, u64)>>() {
-            *if name == "Com_rollback" { &mut mark.rollbacks } else { &mut mark.commits } += count;
+            *if name == "Com_rollback" { &mut state.rollbacks } else { &mut state.commits } +=
+                count;
         }
-        Ok(mark)
+        Ok(state)
     }
 }
 

@@ -1,14 +1,14 @@
 //! Runs one statement, and relays its result sets.
 
 use mysql_async::prelude::{Protocol, Queryable};
-use mysql_async::{Conn, Params, QueryResult, Statement, Value as Sent};
+use mysql_async::{Conn, Params, QueryResult, Statement, Value as MySqlValue};
 
 use super::collation;
-use super::connector::Handle;
+use super::connector::MySqlBackend;
 use super::error::classify;
 use super::statement::{self, Count};
 use super::values::decode;
-use crate::relay::{self, Bound, Outbox, Signals};
+use crate::relay::{self, BoundStatement, EventBuffer, Signals};
 use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
@@ -23,10 +23,10 @@ const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 /// may be stored for good: by a change of schema, by a procedure, or in a table with no transactions.
 pub(super) async fn run(
     connection: &mut Conn,
-    handle: &Handle,
-    mut bound: Bound<Sent>,
+    backend: &MySqlBackend,
+    mut bound: BoundStatement<MySqlValue>,
     is_first: bool,
-    outbox: &mut Outbox,
+    output: &mut EventBuffer,
 ) -> Result<u64> {
     let count = bound.values.len();
     if count > MAX_PARAMETERS {
@@ -45,11 +45,11 @@ pub(super) async fn run(
         prepared = connection.prep(&*text).await;
     }
     // With no cache, the driver never closes a statement.
-    let is_kept = handle.caches_statements() && own_collation.is_none();
+    let is_kept = backend.caches_statements() && own_collation.is_none();
     let to_close = prepared.as_ref().ok().filter(|_| !is_kept).cloned();
     let outcome =
-        match send(connection, prepared, &mut bound, is_first, &handle.signals, outbox).await {
-            Ok(rows) => count_affected(connection, handle, &bound.sql, rows).await,
+        match send(connection, prepared, &mut bound, is_first, &backend.signals, output).await {
+            Ok(rows) => count_affected(connection, backend, &bound.sql, rows).await,
             Err(error) => Err(error),
         };
     if let Some(prepared) = to_close {
@@ -64,11 +64,11 @@ pub(super) async fn run(
 
 async fn count_affected(
     connection: &mut Conn,
-    handle: &Handle,
+    backend: &MySqlBackend,
     sql: &str,
     rows: Option<u64>,
 ) -> Result<u64> {
-    if handle.signals.is_stopped() && statement::hides_kill(sql) {
+    if backend.signals.is_stopped() && statement::hides_kill(sql) {
         return Err(relay::stopped());
     }
     let affected = rows.unwrap_or_else(|| rows_matched(connection, sql));
@@ -86,17 +86,17 @@ async fn count_affected(
 async fn send(
     connection: &mut Conn,
     prepared: mysql_async::Result<Statement>,
-    bound: &mut Bound<Sent>,
+    bound: &mut BoundStatement<MySqlValue>,
     is_first: bool,
     signals: &Signals,
-    outbox: &mut Outbox,
+    output: &mut EventBuffer,
 ) -> Result<Option<u64>> {
     let prepared = match prepared {
         Err(mysql_async::Error::Server(error))
             if error.code == CANNOT_BE_PREPARED && bound.values.is_empty() =>
         {
             signals.check()?;
-            return receive(connection.query_iter(&*bound.sql).await, signals, outbox).await;
+            return receive(connection.query_iter(&*bound.sql).await, signals, output).await;
         }
         prepared => prepared.map_err(classify).map_err(|error| match error.kind() {
             ErrorKind::Connection if is_first => error.worth_second_try(),
@@ -106,32 +106,32 @@ async fn send(
     bound.check_count(prepared.num_params().into())?;
     signals.check()?;
     let values = Params::from(std::mem::take(&mut bound.values));
-    receive(connection.exec_iter(&prepared, values).await, signals, outbox).await
+    receive(connection.exec_iter(&prepared, values).await, signals, output).await
 }
 
 async fn receive(
     results: mysql_async::Result<QueryResult<'_, '_, impl Protocol>>,
     signals: &Signals,
-    outbox: &mut Outbox,
+    output: &mut EventBuffer,
 ) -> Result<Option<u64>> {
     let mut results = results.map_err(classify)?;
     let mut rows = None;
     while let Some(columns) = results.columns() {
         if !columns.is_empty() {
-            outbox.start(Columns::named(columns.iter().map(|column| column.name_str())));
+            output.start(Columns::named(columns.iter().map(|column| column.name_str())));
             rows.get_or_insert(0);
         }
         while let Some(row) = results.next().await.map_err(classify)? {
             rows = rows.map(|rows| rows + 1);
             if !signals.is_abandoned() {
                 let cells = row.unwrap().into_iter().zip(&*columns);
-                outbox.row(cells.map(|(value, column)| decode(value, column)).collect());
-                if outbox.is_due() {
-                    outbox.send().await?;
+                output.row(cells.map(|(value, column)| decode(value, column)).collect());
+                if output.is_due() {
+                    output.send().await?;
                 }
             }
         }
-        outbox.end();
+        output.end();
     }
     // An error in place of a later result set shows only when one more row is asked for.
     results.next().await.map_err(classify)?;

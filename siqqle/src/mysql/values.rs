@@ -1,7 +1,7 @@
 //! Between our values and the driver's.
 
 use mysql_async::consts::ColumnType;
-use mysql_async::{Column, Value as Sent};
+use mysql_async::{Column, Value as MySqlValue};
 
 use crate::types::{Date, Interval, Time, Timestamp};
 use crate::{BoxError, Value};
@@ -10,47 +10,58 @@ use crate::{BoxError, Value};
 const BINARY: u16 = 63;
 const SECOND: u64 = 1_000_000;
 
-pub(super) fn encode(value: &Value) -> Result<Sent, BoxError> {
+pub(super) fn encode(value: &Value) -> Result<MySqlValue, BoxError> {
     let not_finite = "MySQL has no NaN and no infinity";
     let value = value.built_in();
     Ok(match value {
-        Value::Null => Sent::NULL,
-        Value::Bool(truth) => Sent::Int((*truth).into()),
-        Value::SmallInt(integer) => Sent::Int((*integer).into()),
-        Value::Int(integer) => Sent::Int((*integer).into()),
-        Value::BigInt(integer) => Sent::Int(*integer),
-        Value::Real(float) if float.is_finite() => Sent::Float(*float),
-        Value::Double(float) if float.is_finite() => Sent::Double(*float),
+        Value::Null => MySqlValue::NULL,
+        Value::Bool(truth) => MySqlValue::Int((*truth).into()),
+        Value::SmallInt(integer) => MySqlValue::Int((*integer).into()),
+        Value::Int(integer) => MySqlValue::Int((*integer).into()),
+        Value::BigInt(integer) => MySqlValue::Int(*integer),
+        Value::Real(float) if float.is_finite() => MySqlValue::Float(*float),
+        Value::Double(float) if float.is_finite() => MySqlValue::Double(*float),
         Value::Real(_) | Value::Double(_) => return Err(not_finite.into()),
         Value::Numeric(number) if number.as_str().ends_with(char::is_alphabetic) => {
             return Err(not_finite.into());
         }
-        Value::Bytes(bytes) => Sent::Bytes(bytes.clone()),
-        Value::Text(text) | Value::Json(text) => Sent::Bytes(text.clone().into_bytes()),
+        Value::Bytes(bytes) => MySqlValue::Bytes(bytes.clone()),
+        Value::Text(text) | Value::Json(text) => MySqlValue::Bytes(text.clone().into_bytes()),
         Value::Interval(interval) => {
             duration(*interval).ok_or("MySQL's TIME holds no months, and under 839 hours")?
         }
-        _ => Sent::Bytes(value.portable_text()?.into_bytes()),
+        _ => MySqlValue::Bytes(value.portable_text()?.into_bytes()),
     })
 }
 
-fn duration(interval: Interval) -> Option<Sent> {
+fn duration(interval: Interval) -> Option<MySqlValue> {
     let micros = interval.fixed_micros()?;
-    let (seconds, fraction) = (micros.unsigned_abs() / SECOND, micros.unsigned_abs() % SECOND);
-    let (hours, minute, second) = (seconds / 3600, (seconds / 60 % 60) as u8, (seconds % 60) as u8);
-    let (days, hour) = ((hours / 24) as u32, (hours % 24) as u8);
-    (hours < 839).then_some(Sent::Time(micros < 0, days, hour, minute, second, fraction as u32))
+    let seconds = micros.unsigned_abs() / SECOND;
+    let fraction = micros.unsigned_abs() % SECOND;
+    let hours = seconds / 3600;
+    let minute = (seconds / 60 % 60) as u8;
+    let second = (seconds % 60) as u8;
+    let days = (hours / 24) as u32;
+    let hour = (hours % 24) as u8;
+    (hours < 839).then_some(MySqlValue::Time(
+        micros < 0,
+        days,
+        hour,
+        minute,
+        second,
+        fraction as u32,
+    ))
 }
 
-pub(super) fn decode(value: Sent, column: &Column) -> Value {
+pub(super) fn decode(value: MySqlValue, column: &Column) -> Value {
     match value {
-        Sent::NULL => Value::Null,
-        Sent::Int(integer) => Value::BigInt(integer),
-        Sent::UInt(integer) => unsigned(integer),
-        Sent::Float(float) => Value::Real(float),
-        Sent::Double(float) => Value::Double(float),
-        Sent::Bytes(bytes) => from_bytes(bytes, column),
-        Sent::Date(year, month, day, hour, minute, second, micros) => {
+        MySqlValue::NULL => Value::Null,
+        MySqlValue::Int(integer) => Value::BigInt(integer),
+        MySqlValue::UInt(integer) => unsigned(integer),
+        MySqlValue::Float(float) => Value::Real(float),
+        MySqlValue::Double(float) => Value::Double(float),
+        MySqlValue::Bytes(bytes) => from_bytes(bytes, column),
+        MySqlValue::Date(year, month, day, hour, minute, second, micros) => {
             let date = Date::new(year.into(), month, day);
             let time = Time::new(hour, minute, second, micros);
             let value = match column.column_type() {
@@ -65,7 +76,7 @@ pub(super) fn decode(value: Sent, column: &Column) -> Value {
             // A date such as 0000-00-00 can only be read as text.
             value.unwrap_or_else(|| Value::Text(format!("{year:04}-{month:02}-{day:02}")))
         }
-        Sent::Time(is_negative, days, hours, minutes, seconds, micros) => {
+        MySqlValue::Time(is_negative, days, hours, minutes, seconds, micros) => {
             let hours = i64::from(days) * 24 + i64::from(hours);
             let seconds = (hours * 60 + i64::from(minutes)) * 60 + i64::from(seconds);
             let length = seconds.saturating_mul(SECOND as i64).saturating_add(micros.into());

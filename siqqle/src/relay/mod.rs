@@ -3,15 +3,15 @@
 //! SQLite blocks, and a future of the MySQL driver cannot be dropped half way without losing the
 //! connection. So each has a worker that always finishes what it started, and relays the rows.
 
-mod outbox;
+mod event_buffer;
 
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::Poll;
 
+pub(crate) use event_buffer::EventBuffer;
 use futures_util::future::BoxFuture;
-pub(crate) use outbox::Outbox;
 use tokio::sync::mpsc;
 
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
@@ -21,11 +21,11 @@ use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.
 pub(crate) enum Task<V> {
-    Run { statements: Vec<Bound<V>>, in_transaction: bool },
+    Run { statements: Vec<BoundStatement<V>>, in_transaction: bool },
     Control(Control),
 }
 
-pub(crate) struct Bound<V> {
+pub(crate) struct BoundStatement<V> {
     pub sql: String,
     pub values: Vec<V>,
 }
@@ -47,7 +47,7 @@ pub(crate) struct Signals {
 /// The worker's ends of the channels.
 pub(crate) struct Worker<V> {
     pub tasks: mpsc::UnboundedReceiver<Task<V>>,
-    pub outbox: Outbox,
+    pub output: EventBuffer,
 }
 
 /// What a relay needs to know of its driver.
@@ -94,7 +94,7 @@ impl Signals {
     }
 }
 
-impl<V> Bound<V> {
+impl<V> BoundStatement<V> {
     pub fn check_count(&self, parameters: usize) -> Result<()> {
         let values = self.values.len();
         let message = || format!("the statement has {parameters} parameters and {values} values");
@@ -106,17 +106,17 @@ impl<B: Backend> Relay<B> {
     pub fn new(backend: Arc<B>) -> (Self, Worker<B::Value>) {
         let (tasks, queue) = mpsc::unbounded_channel();
         let (sender, events) = mpsc::channel(1);
-        let worker = Worker { tasks: queue, outbox: Outbox::new(sender) };
+        let worker = Worker { tasks: queue, output: EventBuffer::new(sender) };
         let arrived = Vec::new().into_iter();
         (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false }, worker)
     }
 
-    fn bind(step: &Step) -> Result<Bound<B::Value>> {
+    fn bind(step: &Step) -> Result<BoundStatement<B::Value>> {
         let encode = |(index, value)| {
             B::encode(value).map_err(|cause| Error::unfit_parameter(&step.name_of(index), cause))
         };
         let values = step.values.iter().enumerate().map(encode).collect::<Result<_>>()?;
-        Ok(Bound { sql: step.sql.as_str().to_owned(), values })
+        Ok(BoundStatement { sql: step.sql.as_str().to_owned(), values })
     }
 
     fn submit(&mut self, task: Task<B::Value>) -> Result<()> {

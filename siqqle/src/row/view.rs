@@ -94,7 +94,8 @@ impl<'a> RowView<'a> {
     #[cold]
     fn wrong_width<T>(&self, width: usize) -> Error {
         let names = self.columns().collect::<Vec<_>>().join(", ");
-        let (name, count) = (short_type_name::<T>(), self.inner.columns.len());
+        let name = short_type_name::<T>();
+        let count = self.inner.columns.len();
         Error::new(
             ErrorKind::Decode,
             format!("`{name}` takes {width} of the {count} columns ({names}); they must match"),

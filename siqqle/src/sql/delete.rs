@@ -1,4 +1,4 @@
-use super::expr::narrow;
+use super::expr::add_condition;
 use super::update::WrittenRows;
 use super::{Expr, IntoColumn, Name};
 
@@ -17,7 +17,7 @@ impl Delete {
     /// Deletes only the rows for which a condition holds, besides any earlier ones.
     #[doc = example!(delete_from("t").filter(col("a").is_null()) => "DELETE FROM [t] WHERE [a] IS NULL")]
     pub fn filter(mut self, condition: Expr) -> Self {
-        narrow(&mut self.0.filter, condition);
+        add_condition(&mut self.0.filter, condition);
         self
     }
 

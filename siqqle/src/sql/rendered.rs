@@ -94,7 +94,7 @@ macro_rules! renderable {
 
         impl fmt::Debug for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, "{}({})", stringify!($type), render::sketch(Root::$type(self)))
+                write!(f, "{}({})", stringify!($type), render::partial_sql(Root::$type(self)))
             }
         }
     )*};

@@ -1,6 +1,6 @@
 use smallvec::SmallVec;
 
-use super::expr::{Node, narrow};
+use super::expr::{Node, add_condition};
 use super::table::Source;
 use super::{Expr, IntoColumn, Name, Order, Table};
 
@@ -69,7 +69,7 @@ pub(super) enum SetOperator {
 pub fn select(columns: impl IntoIterator<Item = impl IntoColumn>) -> Select {
     let mut clauses = Box::<Clauses>::default();
     for column in columns {
-        let column = clauses.hold(column.into_column());
+        let column = clauses.track_depth(column.into_column());
         clauses.columns.push(column);
     }
     Select(clauses)
@@ -79,7 +79,7 @@ impl Select {
     /// Adds a column.
     #[doc = example!(select(["a"]).column(lower("b").alias("c")).from("t") => "SELECT [a], LOWER([b]) AS [c] FROM [t]")]
     pub fn column(mut self, column: impl IntoColumn) -> Self {
-        let column = self.0.hold(column.into_column());
+        let column = self.0.track_depth(column.into_column());
         self.0.columns.push(column);
         self
     }
@@ -149,7 +149,7 @@ impl Select {
     #[doc = example!(select(["*"]).from("t").filter(col("a").gt(1)).filter(col("b").is_null())
         => "SELECT * FROM [t] WHERE ([a] > @p1) AND ([b] IS NULL)")]
     pub fn filter(mut self, condition: Expr) -> Self {
-        narrow(&mut self.0.filter, condition);
+        add_condition(&mut self.0.filter, condition);
         self.0.depth = self.0.depth.max(super::expr::deepest(&self.0.filter));
         self
     }
@@ -168,7 +168,7 @@ impl Select {
     #[doc = example!(select([col("a"), sum("b")]).from("t").group_by(["a"]) => "SELECT [a], SUM([b]) FROM [t] GROUP BY [a]")]
     pub fn group_by(mut self, keys: impl IntoIterator<Item = impl IntoColumn>) -> Self {
         for key in keys {
-            let key = self.0.hold(key.into_column());
+            let key = self.0.track_depth(key.into_column());
             self.0.groups.push(key);
         }
         self
@@ -178,7 +178,7 @@ impl Select {
     #[doc = example!(select(["a"]).from("t").group_by(["a"]).having(sum("b").gt(9))
         => "SELECT [a] FROM [t] GROUP BY [a] HAVING SUM([b]) > @p1")]
     pub fn having(mut self, condition: Expr) -> Self {
-        narrow(&mut self.0.having, condition);
+        add_condition(&mut self.0.having, condition);
         self.0.depth = self.0.depth.max(super::expr::deepest(&self.0.having));
         self
     }
@@ -326,14 +326,14 @@ impl Clauses {
     }
 
     #[inline]
-    fn hold(&mut self, expr: Expr) -> Expr {
+    fn track_depth(&mut self, expr: Expr) -> Expr {
         self.depth = self.depth.max(expr.depth);
         expr
     }
 
     /// Takes in a select, or in its place the error of its being too deep.
     fn nest(&mut self, inner: Select) -> Select {
-        let Expr { node, depth } = self.hold(super::subquery(inner));
+        let Expr { node, depth } = self.track_depth(super::subquery(inner));
         match node {
             Node::Subquery(inner) => inner,
             node => select([Expr { node, depth }]),

@@ -110,8 +110,10 @@ impl Statement {
     }
 
     fn with_binding(mut self, binding: Expr) -> Self {
-        if let (Some(Part::Call(call)), Node::Param(param)) = (self.parts.last_mut(), &binding.node)
-            && let (true, Some(name)) = (call.is_in_order, &param.name)
+        if let Some(Part::Call(call)) = self.parts.last_mut()
+            && let Node::Param(param) = &binding.node
+            && call.is_in_order
+            && let Some(name) = &param.name
             && !call.arguments.iter().any(|(known, _)| *known == param.name)
         {
             call.arguments.push((Some(name.clone()), placeholder(name.text())));

@@ -1,4 +1,4 @@
-use super::expr::narrow;
+use super::expr::add_condition;
 use super::{Expr, IntoColumn, Name};
 
 /// An UPDATE. It needs a filter, or else [`all_rows`](Self::all_rows).
@@ -51,7 +51,7 @@ impl Update {
     /// Changes only the rows for which a condition holds, besides any earlier ones.
     #[doc = example!(update("t").set("a", 1).filter(col("b").is_null()) => "UPDATE [t] SET [a] = @p1 WHERE [b] IS NULL")]
     pub fn filter(mut self, condition: Expr) -> Self {
-        narrow(&mut self.target.filter, condition);
+        add_condition(&mut self.target.filter, condition);
         self
     }
 

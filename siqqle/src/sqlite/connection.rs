@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use rusqlite::types::Value as Stored;
+use rusqlite::types::Value as SqliteValue;
 use rusqlite::{Connection, Statement};
 use siqqle_core::lexer::{Syntax, significant};
 
 use super::error::classify;
 use super::values::decode;
 use crate::driver::Control;
-use crate::relay::{self, Bound, Outbox, Signals, Task, Worker};
+use crate::relay::{self, BoundStatement, EventBuffer, Signals, Task, Worker};
 use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
@@ -28,27 +28,27 @@ impl SqliteConnection {
         Self { connection, signals, is_begin_due: false, is_query_only: false }
     }
 
-    pub fn serve(mut self, Worker { mut tasks, mut outbox }: Worker<Stored>) {
+    pub fn serve(mut self, Worker { mut tasks, mut output }: Worker<SqliteValue>) {
         while let Some(task) = tasks.blocking_recv() {
-            outbox.open();
+            output.open();
             let outcome = match task {
                 Task::Run { statements, in_transaction } => {
-                    self.run(&statements, in_transaction, &mut outbox)
+                    self.run(&statements, in_transaction, &mut output)
                 }
                 Task::Control(control) => self.control(control).map(|()| 0),
             };
-            outbox.done(outcome.map_err(|error| match error.kind() {
+            output.done(outcome.map_err(|error| match error.kind() {
                 // The wait for a lock was given up for this reason.
                 ErrorKind::Timeout if self.signals.is_stopped() => {
                     relay::stopped().caused_by(error)
                 }
                 _ => error,
             }));
-            if outbox.send_blocking().is_err() {
+            if output.send_blocking().is_err() {
                 break;
             }
         }
-        // Closing the pool waits for the outbox to go, and the file must be closed by then.
+        // Closing the pool waits for `output` to go, and the file must be closed by then.
         drop(self);
     }
 
@@ -96,9 +96,9 @@ impl SqliteConnection {
 
     fn run(
         &mut self,
-        statements: &[Bound<Stored>],
+        statements: &[BoundStatement<SqliteValue>],
         in_transaction: bool,
-        outbox: &mut Outbox,
+        output: &mut EventBuffer,
     ) -> Result<u64> {
         if !in_transaction {
             self.set_query_only(false)?;
@@ -112,7 +112,7 @@ impl SqliteConnection {
             if in_transaction {
                 self.check_transaction()?;
             }
-            let outcome = self.run_one(statement, outbox);
+            let outcome = self.run_one(statement, output);
             affected += match (in_transaction, self.connection.is_autocommit()) {
                 (true, true) => outcome.and(Err(relay::ended_by_statement(None))),
                 (false, false) => self.undo_begin().and(outcome).and(Err(relay::left_open())),
@@ -128,7 +128,11 @@ impl SqliteConnection {
         self.execute("ROLLBACK").map_err(|error| error.reclassify(ErrorKind::Connection, context))
     }
 
-    fn run_one(&self, bound: &Bound<Stored>, outbox: &mut Outbox) -> Result<u64> {
+    fn run_one(
+        &self,
+        bound: &BoundStatement<SqliteValue>,
+        output: &mut EventBuffer,
+    ) -> Result<u64> {
         // SQLite would stop reading there, and run what comes before.
         if bound.sql.contains('\0') {
             return Err(Error::new(ErrorKind::Usage, "the statement holds a NUL character"));
@@ -146,7 +150,7 @@ impl SqliteConnection {
         }
         self.signals.check()?;
         let only_reads = statement.readonly();
-        let rows = self.relay_rows(&mut statement, only_reads, outbox)?;
+        let rows = self.relay_rows(&mut statement, only_reads, output)?;
         // After any other statement, the count is still that of an earlier one.
         let words = ["insert", "replace", "update", "delete", "with"];
         let changes_rows = !only_reads && starts_with(&bound.sql, &words);
@@ -157,21 +161,22 @@ impl SqliteConnection {
         &self,
         statement: &mut Statement<'_>,
         only_reads: bool,
-        outbox: &mut Outbox,
+        output: &mut EventBuffer,
     ) -> Result<u64> {
-        let (mut count, mut holds_json) = (0, Vec::new());
+        let mut count = 0;
+        let mut holds_json = Vec::new();
         let mut rows = statement.raw_query();
         while let Some(row) = rows.next().map_err(classify)? {
             // Not sooner: after a change of schema, the first step prepares the statement anew.
             if count == 0 {
-                holds_json = start_result(row.as_ref(), outbox);
+                holds_json = start_result(row.as_ref(), output);
             }
             count += 1;
             let cell = |(at, is_json): (usize, &bool)| Ok(decode(row.get_ref(at)?, *is_json));
             let values = holds_json.iter().enumerate().map(cell).collect::<rusqlite::Result<_>>();
-            outbox.row(values.map_err(classify)?);
-            if outbox.is_due() {
-                outbox.send_blocking()?;
+            output.row(values.map_err(classify)?);
+            if output.is_due() {
+                output.send_blocking()?;
                 if only_reads && self.signals.is_abandoned() {
                     return Ok(count);
                 }
@@ -179,17 +184,17 @@ impl SqliteConnection {
         }
         drop(rows);
         if count == 0 {
-            start_result(statement, outbox);
+            start_result(statement, output);
         }
-        outbox.end();
+        output.end();
         Ok(count)
     }
 }
 
 /// Opens a result set if the statement has columns, and says which are declared as JSON.
-fn start_result(statement: &Statement<'_>, outbox: &mut Outbox) -> Vec<bool> {
+fn start_result(statement: &Statement<'_>, output: &mut EventBuffer) -> Vec<bool> {
     if statement.column_count() > 0 {
-        outbox.start(Columns::named(statement.column_names()));
+        output.start(Columns::named(statement.column_names()));
     }
     let is_json = |name: &str| ["json", "jsonb"].iter().any(|json| name.eq_ignore_ascii_case(json));
     statement.columns().map(|column| column.decl_type().is_some_and(is_json)).collect()

@@ -28,12 +28,12 @@ pub(super) struct SqliteConnector {
     options: PoolOptions,
     /// What SQLite is asked to open.
     name: PathBuf,
-    first: Arc<Mutex<First>>,
+    first: Arc<Mutex<FirstConnection>>,
 }
 
 /// What came of opening the pool's first connection.
 #[derive(Default)]
-enum First {
+enum FirstConnection {
     #[default]
     Pending,
     File,
@@ -43,7 +43,7 @@ enum First {
     },
 }
 
-struct Handle {
+struct SqliteBackend {
     signals: Arc<Signals>,
     interrupt: OnceLock<InterruptHandle>,
     database: Option<String>,
@@ -61,7 +61,7 @@ impl SqliteConnector {
         Self { options, name, first: Arc::default() }
     }
 
-    fn open(self, handle: &Handle) -> rusqlite::Result<rusqlite::Connection> {
+    fn open(self, backend: &SqliteBackend) -> rusqlite::Result<rusqlite::Connection> {
         let access = match self.options.mode {
             Mode::ReadOnly => OpenFlags::SQLITE_OPEN_READ_ONLY,
             Mode::ReadWrite => OpenFlags::SQLITE_OPEN_READ_WRITE,
@@ -70,7 +70,7 @@ impl SqliteConnector {
         let flags = access | OpenFlags::SQLITE_OPEN_URI | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let open = || rusqlite::Connection::open_with_flags(&self.name, flags);
         let mut connection = open()?;
-        let signals = Arc::clone(&handle.signals);
+        let signals = Arc::clone(&backend.signals);
         connection.busy_handler(Some(wait_for_lock(signals, self.options.busy_timeout)))?;
         connection.set_prepared_statement_cache_capacity(self.options.pool.statement_cache);
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, true)?;
@@ -78,14 +78,16 @@ impl SqliteConnector {
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_DQS_DML, false)?;
         let mut first = self.first.lock().unwrap_or_else(PoisonError::into_inner);
         match (&*first, &self.options.path) {
-            (First::Pending, None) => *first = First::Memory { _keeper: open()? },
-            (First::Pending, Some(_)) => {
+            (FirstConnection::Pending, None) => {
+                *first = FirstConnection::Memory { _keeper: open()? }
+            }
+            (FirstConnection::Pending, Some(_)) => {
                 inspect(&connection, self.options.mode)?;
-                *first = First::File;
+                *first = FirstConnection::File;
             }
             _ => {}
         }
-        handle.interrupt.get_or_init(|| connection.get_interrupt_handle());
+        backend.interrupt.get_or_init(|| connection.get_interrupt_handle());
         Ok(connection)
     }
 }
@@ -126,14 +128,16 @@ impl Connector for SqliteConnector {
         Box::pin(async {
             let database = self.options.path.as_ref().map(|path| path.display().to_string());
             let context = format!("cannot open {}", database.as_deref().unwrap_or(":memory:"));
-            let handle = Handle { signals: Arc::default(), interrupt: OnceLock::new(), database };
-            let (handle, opener) = (Arc::new(handle), self.clone());
-            let (relay, worker) = Relay::new(Arc::clone(&handle));
+            let backend =
+                SqliteBackend { signals: Arc::default(), interrupt: OnceLock::new(), database };
+            let backend = Arc::new(backend);
+            let opener = self.clone();
+            let (relay, worker) = Relay::new(Arc::clone(&backend));
             let (report, opened) = oneshot::channel();
-            let work = move || match opener.open(&handle) {
+            let work = move || match opener.open(&backend) {
                 Ok(connection) => {
                     let _ = report.send(Ok(()));
-                    SqliteConnection::new(connection, Arc::clone(&handle.signals)).serve(worker);
+                    SqliteConnection::new(connection, Arc::clone(&backend.signals)).serve(worker);
                 }
                 Err(error) => _ = report.send(Err(error::classify(error))),
             };
@@ -150,7 +154,7 @@ impl Connector for SqliteConnector {
     }
 }
 
-impl Cancel for Handle {
+impl Cancel for SqliteBackend {
     fn cancel(&self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async {
             self.signals.stop();
@@ -160,7 +164,7 @@ impl Cancel for Handle {
     }
 }
 
-impl Backend for Handle {
+impl Backend for SqliteBackend {
     type Value = rusqlite::types::Value;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {

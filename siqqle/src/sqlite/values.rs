@@ -1,6 +1,6 @@
 //! Between our values and SQLite's five.
 
-use rusqlite::types::{Value as Stored, ValueRef};
+use rusqlite::types::{Value as SqliteValue, ValueRef};
 
 use crate::types::Numeric;
 use crate::{BoxError, Value};
@@ -8,40 +8,40 @@ use crate::{BoxError, Value};
 /// A float keeps so many decimal digits through any conversion.
 const FLOAT_DIGITS: usize = 15;
 
-pub(super) fn encode(value: &Value) -> Result<Stored, BoxError> {
+pub(super) fn encode(value: &Value) -> Result<SqliteValue, BoxError> {
     let value = value.built_in();
     Ok(match value {
-        Value::Null => Stored::Null,
-        Value::Bool(truth) => Stored::Integer((*truth).into()),
-        Value::SmallInt(integer) => Stored::Integer((*integer).into()),
-        Value::Int(integer) => Stored::Integer((*integer).into()),
-        Value::BigInt(integer) => Stored::Integer(*integer),
+        Value::Null => SqliteValue::Null,
+        Value::Bool(truth) => SqliteValue::Integer((*truth).into()),
+        Value::SmallInt(integer) => SqliteValue::Integer((*integer).into()),
+        Value::Int(integer) => SqliteValue::Integer((*integer).into()),
+        Value::BigInt(integer) => SqliteValue::Integer(*integer),
         Value::Real(float) => real((*float).into())?,
         Value::Double(float) => real(*float)?,
         Value::Numeric(number) => match value.as_integer().map(i64::try_from) {
-            Some(Ok(integer)) => Stored::Integer(integer),
+            Some(Ok(integer)) => SqliteValue::Integer(integer),
             _ => fraction(number),
         },
-        Value::Bytes(bytes) => Stored::Blob(bytes.clone()),
-        Value::Text(text) | Value::Json(text) => Stored::Text(text.clone()),
-        _ => Stored::Text(value.portable_text()?),
+        Value::Bytes(bytes) => SqliteValue::Blob(bytes.clone()),
+        Value::Text(text) | Value::Json(text) => SqliteValue::Text(text.clone()),
+        _ => SqliteValue::Text(value.portable_text()?),
     })
 }
 
-fn real(float: f64) -> Result<Stored, BoxError> {
+fn real(float: f64) -> Result<SqliteValue, BoxError> {
     if float.is_nan() {
         Err("SQLite would store NaN as NULL".into())
     } else {
-        Ok(Stored::Real(float))
+        Ok(SqliteValue::Real(float))
     }
 }
 
 /// A float if that loses no digit, since SQLite sorts any text after every number.
-fn fraction(number: &Numeric) -> Stored {
+fn fraction(number: &Numeric) -> SqliteValue {
     let digits = number.trimmed().trim_start_matches(['-', '0', '.']).replace('.', "");
     match number.as_str().parse::<f64>() {
-        Ok(float) if float.is_normal() && digits.len() <= FLOAT_DIGITS => Stored::Real(float),
-        _ => Stored::Text(number.to_string()),
+        Ok(float) if float.is_normal() && digits.len() <= FLOAT_DIGITS => SqliteValue::Real(float),
+        _ => SqliteValue::Text(number.to_string()),
     }
 }
 

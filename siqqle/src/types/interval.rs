@@ -139,12 +139,14 @@ impl fmt::Display for Interval {
             _ => {}
         }
         // After a negative part the next one shows its sign, or the SQL standard would negate it.
-        let (mut space, mut plus) = ("", "");
+        let mut space = "";
+        let mut plus = "";
         let parts = [(self.months / 12, "year"), (self.months % 12, "mon"), (self.days, "day")];
         for (amount, unit) in parts.into_iter().filter(|(amount, _)| *amount != 0) {
             let sign = if amount > 0 { plus } else { "" };
             write!(f, "{space}{sign}{amount} {unit}{}", if amount == 1 { "" } else { "s" })?;
-            (space, plus) = (" ", if amount < 0 { "+" } else { "" });
+            space = " ";
+            plus = if amount < 0 { "+" } else { "" };
         }
         if self.microseconds != 0 || space.is_empty() {
             write!(f, "{space}{}", if self.microseconds < 0 { "-" } else { plus })?;

@@ -129,13 +129,13 @@ impl Serialize for Numeric {
 
 impl<'de> Deserialize<'de> for Numeric {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        input.deserialize_newtype_struct(EXACT_NUMBER, Digits)
+        input.deserialize_newtype_struct(EXACT_NUMBER, NumericVisitor)
     }
 }
 
-struct Digits;
+struct NumericVisitor;
 
-impl<'de> Visitor<'de> for Digits {
+impl<'de> Visitor<'de> for NumericVisitor {
     type Value = Numeric;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

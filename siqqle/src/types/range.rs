@@ -66,7 +66,8 @@ pub(crate) fn split_multirange(text: &str) -> Option<Vec<&str>> {
 
 /// The bound, the character of `ends` that closed it, and what follows that.
 fn parse_bound<'a>(text: &'a str, ends: &[char]) -> Option<(Option<String>, char, &'a str)> {
-    let (mut bound, mut quoted) = (String::new(), false);
+    let mut bound = String::new();
+    let mut quoted = false;
     let mut chars = text.chars();
     loop {
         match chars.next()? {

@@ -49,7 +49,10 @@ macro_rules! text_form {
 
         impl<'de> serde::Deserialize<'de> for $type {
             fn deserialize<D: serde::Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-                input.deserialize_str($crate::types::text::Parsed($expected, Default::default()))
+                input.deserialize_str($crate::types::text::ParsingVisitor(
+                    $expected,
+                    Default::default(),
+                ))
             }
         }
     };
@@ -57,9 +60,9 @@ macro_rules! text_form {
 pub(super) use text_form;
 
 /// Visits a string by parsing it.
-pub(super) struct Parsed<T>(pub &'static str, pub PhantomData<T>);
+pub(super) struct ParsingVisitor<T>(pub &'static str, pub PhantomData<T>);
 
-impl<T: FromStr<Err = ParseError>> serde::de::Visitor<'_> for Parsed<T> {
+impl<T: FromStr<Err = ParseError>> serde::de::Visitor<'_> for ParsingVisitor<T> {
     type Value = T;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

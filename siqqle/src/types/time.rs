@@ -77,7 +77,8 @@ pub(super) fn parse_seconds(text: &str) -> Option<i128> {
 }
 
 pub(super) fn write_clock(f: &mut fmt::Formatter<'_>, micros: u64) -> fmt::Result {
-    let (seconds, fraction) = (micros / 1_000_000, micros % 1_000_000);
+    let seconds = micros / 1_000_000;
+    let fraction = micros % 1_000_000;
     write!(f, "{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)?;
     if fraction > 0 {
         write!(f, ".{}", format!("{fraction:06}").trim_end_matches('0'))?;

@@ -32,8 +32,8 @@ impl<'a> CellList<'a> {
 
     pub fn of(cells: impl ExactSizeIterator<Item = Cell<'a>>) -> Self {
         let mut list = Self::new();
-        for (slot, cell) in list.room_for(cells.len()).iter_mut().zip(cells) {
-            *slot = cell;
+        for (target, cell) in list.room_for(cells.len()).iter_mut().zip(cells) {
+            *target = cell;
         }
         list
     }

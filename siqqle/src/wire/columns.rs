@@ -151,7 +151,8 @@ pub(crate) fn embed<T>(
     length: usize,
     matches: impl Fn(&T, usize) -> bool,
 ) -> Option<(Vec<usize>, Vec<usize>)> {
-    let (mut forward, mut backward) = (0..length, 0..length);
+    let mut forward = 0..length;
+    let mut backward = 0..length;
     let earliest = wanted.iter().map(|item| forward.find(|at| matches(item, *at)));
     let latest = wanted.iter().rev().map(|item| backward.rfind(|at| matches(item, *at)));
     let mut latest: Vec<_> = latest.collect::<Option<_>>()?;

@@ -41,9 +41,14 @@ fn cell<'a>(ty: &'a WireType, bytes: Option<&'a [u8]>) -> Cell<'a> {
 impl<'a> Input<'a> {
     /// Puts the next `length` bytes in a cell that is NULL, and stays so if the length is negative.
     #[inline]
-    fn fill(&mut self, slot: &mut Cell<'a>, ty: &'a WireType, length: i32) -> Result<(), BoxError> {
+    fn fill(
+        &mut self,
+        target: &mut Cell<'a>,
+        ty: &'a WireType,
+        length: i32,
+    ) -> Result<(), BoxError> {
         if let Ok(length) = usize::try_from(length) {
-            *slot = Cell(Source::Wire(ty, self.take(length)?));
+            *target = Cell(Source::Wire(ty, self.take(length)?));
         }
         Ok(())
     }
@@ -55,11 +60,14 @@ pub(super) fn split_array<'a>(
     bytes: &'a [u8],
 ) -> Result<(SmallVec<[usize; 2]>, Elements<'a>), BoxError> {
     let mut input = Input(bytes);
-    let (dimensions, _has_nulls, oid) = (input.u32()?, input.u32()?, input.u32()?);
+    let dimensions = input.u32()?;
+    let _has_nulls = input.u32()?;
+    let oid = input.u32()?;
     let mut lengths = SmallVec::new();
     let mut total = usize::from(dimensions > 0);
     for _ in 0..dimensions.min(MAX_DIMENSIONS) {
-        let (length, _lower_bound) = (input.count()?, input.i32()?);
+        let length = input.count()?;
+        let _lower_bound = input.i32()?;
         total = total.saturating_mul(length);
         lengths.push(length);
     }
@@ -91,9 +99,9 @@ pub(crate) fn split_row<'a>(
     if usize::from(input.u16()?) != types.len() {
         return Err(malformed());
     }
-    for (slot, ty) in cells.room_for(types.len()).iter_mut().zip(types) {
+    for (target, ty) in cells.room_for(types.len()).iter_mut().zip(types) {
         let length = input.i32()?;
-        input.fill(slot, ty, length)?;
+        input.fill(target, ty, length)?;
     }
     Ok(())
 }
@@ -105,15 +113,17 @@ pub(crate) fn split_record<'a>(
     cells: &mut CellList<'a>,
 ) -> Result<(), BoxError> {
     let mut input = Input(bytes);
-    let (count, known) = (input.count()?, layout.types.len());
+    let count = input.count()?;
+    let known = layout.types.len();
     if count < known || (count > known && !layout.grows_at_end) {
         return Err(changed());
     }
-    for (slot, ty) in cells.room_for(known).iter_mut().zip(&layout.types) {
+    for (target, ty) in cells.room_for(known).iter_mut().zip(&layout.types) {
         let header = u64::from_be_bytes(input.array()?);
-        let (oid, length) = ((header >> 32) as Oid, header as i32);
+        let oid = (header >> 32) as Oid;
+        let length = header as i32;
         let ty = if oid == ty.oid { ty } else { sent_instead(layout, ty, oid)? };
-        input.fill(slot, ty, length)?;
+        input.fill(target, ty, length)?;
     }
     Ok(())
 }
@@ -133,8 +143,8 @@ pub(crate) fn split_anonymous<'a>(
     cells: &mut CellList<'a>,
 ) -> Result<Columns, BoxError> {
     let mut input = Input(bytes);
-    for slot in cells.room_for(input.count()?) {
-        *slot = cell(WireType::by_oid(input.u32()?), input.sized()?);
+    for target in cells.room_for(input.count()?) {
+        *target = cell(WireType::by_oid(input.u32()?), input.sized()?);
     }
     Ok(Columns::named((1..=cells.len()).map(|at| format!("f{at}"))))
 }

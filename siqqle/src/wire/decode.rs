@@ -140,7 +140,9 @@ fn scalar(class: &Class, input: &mut Input<'_>) -> Result<Value, BoxError> {
             Value::TimestampTz(TimestampTz { utc: Timestamp { micros: input.i64()? } })
         }
         Class::Interval => {
-            let (microseconds, days, months) = (input.i64()?, input.i32()?, input.i32()?);
+            let microseconds = input.i64()?;
+            let days = input.i32()?;
+            let months = input.i32()?;
             Value::Interval(Interval { months, days, microseconds })
         }
         Class::Money => Value::Money(Money(input.i64()?)),

@@ -260,7 +260,9 @@ fn is_list(ty: &WireType) -> bool {
 fn array(values: &[Value], element: &WireType, out: &mut BytesMut) -> Result<(), BoxError> {
     let mut lengths = vec![values.len()];
     let mut flat: Vec<&Value> = values.iter().collect();
-    while let (Some(Value::Array(first)), false) = (flat.first(), is_list(element)) {
+    while let Some(Value::Array(first)) = flat.first()
+        && !is_list(element)
+    {
         let rows = flat.iter().map(|row| match row {
             Value::Array(row) if row.len() == first.len() => Ok(row),
             _ => Err("the rows of an array of several dimensions must have one length"),

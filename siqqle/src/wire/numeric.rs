@@ -12,8 +12,10 @@ const NEGATIVE: u16 = 0x4000;
 const SPECIALS: [(u16, &str); 3] = [(0xC000, "NaN"), (0xD000, "Infinity"), (0xF000, "-Infinity")];
 
 pub(super) fn decode(input: &mut Input<'_>) -> Result<Numeric, BoxError> {
-    let (count, weight) = (input.u16()?, i32::from(input.u16()?.cast_signed()));
-    let (sign, scale) = (input.u16()?, input.u16()?);
+    let count = input.u16()?;
+    let weight = i32::from(input.u16()?.cast_signed());
+    let sign = input.u16()?;
+    let scale = input.u16()?;
     let groups = (0..count).map(|_| input.u16()).collect::<Result<Vec<_>, _>>()?;
     if let Some((_, name)) = SPECIALS.iter().find(|(special, _)| *special == sign) {
         return Ok(name.parse()?);

@@ -8,14 +8,14 @@ use crate::value::path;
 use crate::{BoxError, Command, Encode, Executor, FromRow, Result, Value};
 
 /// A statement with its values, before its declared result is chosen.
-pub struct Bound<'a>(Call<'a>);
+pub struct BoundCall<'a>(Call<'a>);
 
 /// One run of a statement.
 pub fn call<'a>(
     db: &'a impl Executor,
     statement: &'static Declared,
     values: &[&dyn Encode],
-) -> Bound<'a> {
+) -> BoundCall<'a> {
     bind(db.erased(), statement, values)
 }
 
@@ -23,10 +23,10 @@ fn bind<'a>(
     executor: AnyExecutor<'a>,
     statement: &'static Declared,
     given: &[&dyn Encode],
-) -> Bound<'a> {
+) -> BoundCall<'a> {
     let step = |values| Step { sql: Sql::Declared(statement), values, names: Vec::new() };
     let request = statement.encode(0, given).map(|values| Request::One(step(values)));
-    Bound(Call::new(executor, request))
+    BoundCall(Call::new(executor, request))
 }
 
 /// One run for each row. `shared` holds the last parameters, which are the same for all.
@@ -36,16 +36,16 @@ pub fn bulk<'a, R: Sync + 'a>(
     rows: impl AsRef<[R]> + Send + Sync + 'a,
     shared: &[&dyn Encode],
     fields_of: fn(&R, Binder<'_>) -> Result<()>,
-) -> Bound<'a> {
+) -> BoundCall<'a> {
     let count = rows.as_ref().len();
     let fields_of = Box::new(move |index, bind: Binder<'_>| fields_of(&rows.as_ref()[index], bind));
     let request = statement
         .encode(statement.params.len() - shared.len(), shared)
         .map(|shared| Request::Bulk(Bulk { statement, count, fields_of, shared }));
-    Bound(Call::new(db.erased(), request))
+    BoundCall(Call::new(db.erased(), request))
 }
 
-impl<'a> Bound<'a> {
+impl<'a> BoundCall<'a> {
     /// All rows.
     pub fn all<R: FromRow>(self) -> Command<'a, Vec<R>> {
         Command::statement(self.0, All(Vec::new()))

@@ -5,13 +5,12 @@
 //! knows which a statement gives. It tells the generated `Deserialize` through a thread-local,
 //! since nothing else reaches through a user's derived implementations.
 
-use std::cell::Cell as Slot;
 use std::fmt;
 use std::marker::PhantomData;
 
 use serde::de::{Deserialize, Deserializer, Error, Visitor};
 
-use super::calls::Bound;
+use super::calls::BoundCall;
 use super::pick::Decoder;
 use crate::row::Layout;
 use crate::types::EXACT_NUMBER;
@@ -32,7 +31,7 @@ pub trait Leaves: 'static {
 
 thread_local! {
     /// Those of the row that is being read.
-    static CURRENT: Slot<&'static [Leaf]> = const { Slot::new(&[]) };
+    static CURRENT: std::cell::Cell<&'static [Leaf]> = const { std::cell::Cell::new(&[]) };
 }
 
 impl Leaf {
@@ -50,8 +49,8 @@ pub fn read_leaf<'de, T, D: Deserializer<'de>>(
     stored: impl FnOnce(D) -> Result<T, D::Error>,
 ) -> Result<T, D::Error> {
     let mut leaves = CURRENT.get().iter().filter(|leaf| leaf.name == name);
-    let (Some(first), Some(decode)) = (leaves.next(), decode) else { return stored(input) };
-    let text = input.deserialize_newtype_struct(EXACT_NUMBER, Text)?;
+    let Some((first, decode)) = leaves.next().zip(decode) else { return stored(input) };
+    let text = input.deserialize_newtype_struct(EXACT_NUMBER, JsonTextVisitor)?;
     let value = match text.as_str() {
         "null" => Ok(Value::Null),
         _ => leaves
@@ -80,9 +79,9 @@ pub fn read_enum_leaf<'de, T: Enum, D: Deserializer<'de>>(
 }
 
 /// Gives the next value as JSON text, a number with all its digits.
-struct Text;
+struct JsonTextVisitor;
 
-impl<'de> Visitor<'de> for Text {
+impl<'de> Visitor<'de> for JsonTextVisitor {
     type Value = String;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -119,17 +118,17 @@ impl<R: FromRow, L: Leaves> FromRow for Row<R, L> {
     const LAYOUT: Layout = R::LAYOUT;
 }
 
-/// A [`Bound`] whose rows have leaves.
-pub struct WithLeaves<'a, L>(Bound<'a>, PhantomData<L>);
+/// A [`BoundCall`] whose rows have leaves.
+pub struct WithLeaves<'a, L>(BoundCall<'a>, PhantomData<L>);
 
-impl<'a> Bound<'a> {
+impl<'a> BoundCall<'a> {
     /// The same statement, with these leaves.
     pub fn with_leaves<L: Leaves>(self) -> WithLeaves<'a, L> {
         WithLeaves(self, PhantomData)
     }
 }
 
-#[allow(missing_docs, reason = "each is the method of that name on `Bound`")]
+#[allow(missing_docs, reason = "each is the method of that name on `BoundCall`")]
 impl<'a, L: Leaves> WithLeaves<'a, L> {
     pub fn all<R: FromRow>(self) -> Command<'a, Vec<R>> {
         self.0.all().map_rows(|row: Row<R, L>| row.0)

@@ -14,7 +14,7 @@ pub use crate::convert::{
     variants_by_serde,
 };
 use crate::convert::{
-    Convert, Kept, SerdeReader, SerdeWriter, as_value, decode_by_sql, encode_by_sql,
+    Convert, SerdeReader, SerdeWriter, ToSqlCopy, as_value, decode_by_sql, encode_by_sql,
 };
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
@@ -135,11 +135,11 @@ impl<T: Serialize> HasSerialize<T> for &Reading<T> {
 /// The type has `ToSql` and `Clone`.
 pub trait HasClone<T> {
     /// A copy.
-    fn kept(&self, value: &T) -> Option<Kept>;
+    fn kept(&self, value: &T) -> Option<ToSqlCopy>;
 }
 
 impl<T: ToSql + Clone + Send + Sync + 'static> HasClone<T> for &&Reading<T> {
-    fn kept(&self, value: &T) -> Option<Kept> {
+    fn kept(&self, value: &T) -> Option<ToSqlCopy> {
         Some(Arc::new(value.clone()))
     }
 }
@@ -147,11 +147,11 @@ impl<T: ToSql + Clone + Send + Sync + 'static> HasClone<T> for &&Reading<T> {
 /// The type has `ToSql` and [`Duplicate`].
 pub trait HasDuplicate<T> {
     /// A copy.
-    fn kept(&self, value: &T) -> Option<Kept>;
+    fn kept(&self, value: &T) -> Option<ToSqlCopy>;
 }
 
 impl<T: ToSql + Duplicate + Send + Sync + 'static> HasDuplicate<T> for &Reading<T> {
-    fn kept(&self, value: &T) -> Option<Kept> {
+    fn kept(&self, value: &T) -> Option<ToSqlCopy> {
         Some(Arc::new(value.duplicate()?))
     }
 }
@@ -185,7 +185,7 @@ pub trait HasNothing<T> {
         None
     }
 
-    fn kept(&self, _: &T) -> Option<Kept> {
+    fn kept(&self, _: &T) -> Option<ToSqlCopy> {
         None
     }
 }

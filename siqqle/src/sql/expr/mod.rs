@@ -306,7 +306,7 @@ pub(super) fn deepest<'a>(list: impl IntoIterator<Item = &'a Expr>) -> u16 {
 
 /// Adds a condition to a WHERE or a HAVING.
 #[inline]
-pub(super) fn narrow(clause: &mut Option<Expr>, condition: Expr) {
+pub(super) fn add_condition(clause: &mut Option<Expr>, condition: Expr) {
     let is_chain = |it: &Expr| matches!(it.node, Node::Operation(Operator::And, _));
     match clause.take() {
         None => *clause = Some(condition),

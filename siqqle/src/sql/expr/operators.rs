@@ -37,7 +37,8 @@ impl Expr {
         match self.node {
             Node::Operation(found, operands) if found == operator => (operands, self.depth - 1),
             _ => {
-                let (mut operands, depth) = (VecDeque::with_capacity(2), self.depth);
+                let mut operands = VecDeque::with_capacity(2);
+                let depth = self.depth;
                 operands.push_back(self);
                 (operands, depth)
             }

@@ -121,7 +121,8 @@ impl<'a> Writer<'a> {
     /// MariaDB drops the order of a derived table, and does not let one refer to the statement
     /// around it. So order and paging go into the aggregate, and a plain select needs no such table.
     fn mysql_list(&mut self, select: &'a Select) {
-        let (clauses, is_plain) = (&*select.0, is_plain(&select.0));
+        let clauses = &*select.0;
+        let is_plain = is_plain(&select.0);
         // MariaDB would copy an object in another character set into the list unconverted.
         self.push("(SELECT COALESCE(JSON_ARRAYAGG(JSON_EXTRACT(CONVERT(");
         self.json_object(clauses.output(), !is_plain);

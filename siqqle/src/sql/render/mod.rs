@@ -105,7 +105,7 @@ pub(super) fn plan(root: Root<'_>, dialect: Dialect) -> Result<Plan> {
 }
 
 /// As much of the SQL as can be written, for `Debug`.
-pub(super) fn sketch(root: Root<'_>) -> String {
+pub(super) fn partial_sql(root: Root<'_>) -> String {
     let mut writer = Writer::new(root.dialect().unwrap_or(Dialect::Postgres), Style::Named);
     writer.run(root);
     into_text(writer.out)

@@ -57,7 +57,9 @@ impl Writer<'_> {
     pub(super) fn plain_name(&mut self, name: &Name) -> bool {
         let Some((padded, length)) = name.padded() else { return false };
         let (open, close) = self.quotes();
-        let (mut ordinary, mut dots, mut dot) = (0_u8, 0_u8, 0_u8);
+        let mut ordinary = 0_u8;
+        let mut dots = 0_u8;
+        let mut dot = 0_u8;
         for (byte, at) in padded.iter().zip(0..) {
             ordinary += u8::from((*byte > b'*') & (*byte != close));
             dots += u8::from(*byte == b'.');

@@ -60,8 +60,8 @@ impl<'a> Writer<'a> {
         }
         write_key(self, false);
         self.push(direction);
-        if let (Some(first), Dialect::Postgres | Dialect::Sqlite) =
-            (order.nulls_first, self.dialect)
+        if let Some(first) = order.nulls_first
+            && matches!(self.dialect, Dialect::Postgres | Dialect::Sqlite)
         {
             self.push(if first { " NULLS FIRST" } else { " NULLS LAST" });
         }
@@ -81,7 +81,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn paging(&mut self, select: &'a Clauses, place: Place) {
-        let (limit, offset) = (select.limit.as_ref(), select.offset.as_ref());
+        let limit = select.limit.as_ref();
+        let offset = select.offset.as_ref();
         let lacks_limit = limit.is_none() && offset.is_some();
         match self.dialect {
             Dialect::SqlServer => return self.offset_fetch(select, place),

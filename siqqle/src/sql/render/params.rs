@@ -15,7 +15,7 @@ const FEW: usize = 16;
 #[derive(Default)]
 pub(super) struct Params<'a> {
     pub list: Vec<Parameter>,
-    known: SmallVec<[Known<'a>; 4]>,
+    known: SmallVec<[KnownParam<'a>; 4]>,
     /// The position in `known` of each name, once there are many.
     index: Option<HashMap<Vec<u8>, usize>>,
     made_up: usize,
@@ -25,17 +25,17 @@ pub(super) struct Params<'a> {
     has_missed: bool,
 }
 
-struct Known<'a> {
+struct KnownParam<'a> {
     name: &'a [u8],
     value: &'a Value,
     db_type: Option<&'a DbType>,
     /// Its position in `list`.
-    slot: Option<usize>,
+    position: Option<usize>,
 }
 
 impl<'a> Params<'a> {
     pub fn end_step(&mut self) -> Vec<Parameter> {
-        self.known.iter_mut().for_each(|known| known.slot = None);
+        self.known.iter_mut().for_each(|known| known.position = None);
         std::mem::take(&mut self.list)
     }
 
@@ -117,7 +117,7 @@ impl<'a> Writer<'a> {
         match &binding.node {
             Node::Param(param) => {
                 if let Param { name: Some(name), value: Some(value), db_type } = &**param {
-                    self.learn(name, value, db_type.as_ref());
+                    self.register(name, value, db_type.as_ref());
                 }
             }
             Node::Invalid(kind, message) => self.fail(*kind, message.clone().into()),
@@ -125,7 +125,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn learn(&mut self, name: &'a Name, value: &'a Value, db_type: Option<&'a DbType>) -> usize {
+    fn register(&mut self, name: &'a Name, value: &'a Value, db_type: Option<&'a DbType>) -> usize {
         if let Some(at) = self.position_of(name.as_bytes()) {
             let known = &self.params.known[at];
             if !is_same(known.value, value) {
@@ -138,7 +138,12 @@ impl<'a> Writer<'a> {
             self.misuse(format!("{name:?} cannot name a parameter; use letters, digits and `_`"));
         }
         let at = self.params.known.len();
-        self.params.known.push(Known { name: name.as_bytes(), value, db_type, slot: None });
+        self.params.known.push(KnownParam {
+            name: name.as_bytes(),
+            value,
+            db_type,
+            position: None,
+        });
         if at >= FEW {
             let mut index = self.params.index.take().unwrap_or_default();
             let new = self.params.known.iter().enumerate().skip(index.len());
@@ -171,7 +176,7 @@ impl<'a> Writer<'a> {
         let db_type = param.db_type.as_ref();
         match (&param.name, &param.value) {
             (Some(name), Some(value)) => {
-                let at = self.learn(name, value, db_type);
+                let at = self.register(name, value, db_type);
                 self.known(at, db_type);
             }
             (Some(name), None) => self.by_name(name.as_bytes(), db_type),
@@ -191,26 +196,27 @@ impl<'a> Writer<'a> {
     }
 
     fn known(&mut self, at: usize, db_type: Option<&'a DbType>) {
-        let Known { name, value, slot, db_type: first_type } = self.params.known[at];
+        let KnownParam { name, value, position, db_type: first_type } = self.params.known[at];
         let name = String::from_utf8_lossy(name);
         if db_type.zip(first_type).is_some_and(|(here, first)| here != first) {
             self.misuse(format!("parameter `{name}` has two different types"));
         }
         let db_type = db_type.or(first_type);
-        let slot = match slot.filter(|_| self.can_repeat_placeholders()) {
-            Some(slot) => slot,
+        let position = match position.filter(|_| self.can_repeat_placeholders()) {
+            Some(position) => position,
             None => self.add(name.into_owned(), value.clone()),
         };
         let known = &mut self.params.known[at];
-        (known.slot, known.db_type) = (Some(slot), db_type);
-        self.placeholder(slot, db_type);
+        known.position = Some(position);
+        known.db_type = db_type;
+        self.placeholder(position, db_type);
     }
 
     #[inline]
     pub(super) fn anonymous(&mut self, value: Value, db_type: Option<&DbType>) {
         let name = self.params.make_up_name();
-        let slot = self.add(name, value);
-        self.placeholder(slot, db_type);
+        let position = self.add(name, value);
+        self.placeholder(position, db_type);
     }
 
     /// Whether a value that is only tested for NULL needs [`null_test`](Self::null_test).
@@ -240,7 +246,7 @@ impl<'a> Writer<'a> {
         self.params.list.len() - 1
     }
 
-    fn placeholder(&mut self, slot: usize, db_type: Option<&DbType>) {
+    fn placeholder(&mut self, position: usize, db_type: Option<&DbType>) {
         let start = self.out.len();
         self.out.push(match (self.dialect, self.style) {
             (Dialect::SqlServer, _) => b'@',
@@ -249,19 +255,19 @@ impl<'a> Writer<'a> {
             (Dialect::MySql | Dialect::Sqlite, _) => b'?',
         });
         if self.style == Style::Named {
-            self.out.extend_from_slice(self.params.list[slot].name.as_bytes());
+            self.out.extend_from_slice(self.params.list[position].name.as_bytes());
         } else if !self.is(Dialect::MySql) {
             self.push_if(self.is(Dialect::SqlServer), "P");
-            each_digit(slot + 1, |digit| self.out.push(digit));
+            each_digit(position + 1, |digit| self.out.push(digit));
         }
         if self.is(Dialect::MySql) && self.style == Style::Steps {
-            self.keep_exact(start, slot, db_type);
+            self.keep_exact(start, position, db_type);
         }
         let Some(db_type) = db_type else { return };
-        let param = &mut self.params.list[slot];
+        let param = &mut self.params.list[position];
         param.db_type = Some(db_type.clone());
-        if let (Value::Variant(variant), DbType::SmallInt | DbType::Int | DbType::BigInt) =
-            (&param.value, db_type)
+        if let Value::Variant(variant) = &param.value
+            && matches!(db_type, DbType::SmallInt | DbType::Int | DbType::BigInt)
         {
             param.value = Value::BigInt(variant.number());
         }
@@ -272,8 +278,8 @@ impl<'a> Writer<'a> {
 
     /// MySQL's driver sends an exact number as text and NULL with no type. With either, the server
     /// would compute in floats.
-    fn keep_exact(&mut self, start: usize, slot: usize, db_type: Option<&DbType>) {
-        let exact = match (&self.params.list[slot].value, db_type) {
+    fn keep_exact(&mut self, start: usize, position: usize, db_type: Option<&DbType>) {
+        let exact = match (&self.params.list[position].value, db_type) {
             (Value::Null, Some(DbType::SmallInt | DbType::Int | DbType::BigInt)) => "SIGNED".into(),
             (Value::Null, Some(DbType::Decimal(..))) => "DECIMAL".into(),
             (Value::Numeric(number), _) => {

@@ -137,7 +137,8 @@ impl<'a> Writer<'a> {
     }
 
     pub(super) fn like(&mut self, operands: &'a VecDeque<Expr>, negated: bool, ignores_case: bool) {
-        let (subject, pattern) = (&operands[0], &operands[1]);
+        let subject = &operands[0];
+        let pattern = &operands[1];
         if let Some(Value::Text(text)) = self.constant(pattern) {
             self.check_pattern(text);
         }

@@ -163,7 +163,8 @@ impl<'a> Writer<'a> {
                 SetOperator::Except => " EXCEPT ",
             };
             self.push_if(index > 0, keyword);
-            let (has_tail, has_with) = (arm.0.is_ordered_or_paged(), !arm.0.ctes.is_empty());
+            let has_tail = arm.0.is_ordered_or_paged();
+            let has_with = !arm.0.ctes.is_empty();
             let takes_parentheses = match self.dialect {
                 Dialect::Postgres => true,
                 Dialect::MySql => !has_with && !arm.0.is_only_arms(),

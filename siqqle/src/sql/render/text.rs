@@ -38,7 +38,8 @@ fn in_list<'s>(tokens: &[Token<'s>]) -> Option<(bool, &'s [u8], usize)> {
 
 /// How many columns the operand that these tokens end with has: 1 unless it is a tuple.
 fn tuple_width(tokens: &[Token<'_>]) -> usize {
-    let (mut depth, mut width) = (0, 1);
+    let mut depth = 0;
+    let mut width = 1;
     for (at, token) in significant(tokens).rev() {
         match token.text {
             ")" => depth += 1,

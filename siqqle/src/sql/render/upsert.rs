@@ -49,9 +49,11 @@ impl<'a> Writer<'a> {
         if upsert.keys.is_empty() {
             self.misuse("an upsert that updates needs the columns of a key in `on_conflict`");
         }
-        (self.scope, self.is_in_upsert) = (Scope::Conflict(table), true);
+        self.scope = Scope::Conflict(table);
+        self.is_in_upsert = true;
         self.assignments(&upsert.assignments);
-        (self.scope, self.is_in_upsert) = (Scope::Open, false);
+        self.scope = Scope::Open;
+        self.is_in_upsert = false;
     }
 
     pub(super) fn on_conflict(&mut self, insert: &'a Insert, upsert: &'a Upsert) {

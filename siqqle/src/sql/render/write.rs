@@ -50,7 +50,9 @@ impl<'a> Writer<'a> {
         } else if select.is_some() && !rows.is_empty() {
             self.misuse("an insert has both rows and a select; keep one");
         } else if let Some(at) = rows.iter().position(|row| row.len() != columns.len()) {
-            let (row, values, columns) = (at + 1, rows[at].len(), columns.len());
+            let row = at + 1;
+            let values = rows[at].len();
+            let columns = columns.len();
             self.misuse(format!(
                 "row {row} of an insert has {values} values for {columns} columns"
             ));
@@ -62,7 +64,8 @@ impl<'a> Writer<'a> {
 
     /// SQLite would silently keep one of the values.
     fn check_unrepeated(&mut self, column: &Name, earlier: &mut dyn Iterator<Item = &Name>) {
-        let (name, heeds_case) = (column.as_bytes(), self.is(Dialect::Postgres));
+        let name = column.as_bytes();
+        let heeds_case = self.is(Dialect::Postgres);
         for other in earlier.map(Name::as_bytes) {
             if other == name || (!heeds_case && other.eq_ignore_ascii_case(name)) {
                 self.misuse(format!("column `{}` is given two values", column.text()));

@@ -1,4 +1,4 @@
-//! The worker's side: rows gathered into parcels, so that the reader is not woken for each.
+//! The worker's side: rows sent many at a time, so that the reader is not woken for each.
 
 use std::mem::take;
 use std::time::{Duration, Instant};
@@ -9,30 +9,31 @@ use super::{Event, lost};
 use crate::wire::Columns;
 use crate::{Result, Value};
 
-const PARCEL_EVENTS: usize = 256;
-const PARCEL_BYTES: usize = 256 << 10;
+const MAX_PENDING_EVENTS: usize = 256;
+const MAX_PENDING_BYTES: usize = 256 << 10;
 /// Rows that come slowly are not held back for more to come.
-const PARCEL_AGE: Duration = Duration::from_millis(5);
+const MAX_DELAY: Duration = Duration::from_millis(5);
 
-pub(crate) struct Outbox {
+pub(crate) struct EventBuffer {
     sender: mpsc::Sender<Vec<Event>>,
-    parcel: Vec<Event>,
+    pending: Vec<Event>,
     bytes: usize,
     opened: Instant,
 }
 
-impl Outbox {
+impl EventBuffer {
     pub(super) fn new(sender: mpsc::Sender<Vec<Event>>) -> Self {
-        Self { sender, parcel: Vec::new(), bytes: 0, opened: Instant::now() }
+        Self { sender, pending: Vec::new(), bytes: 0, opened: Instant::now() }
     }
 
     /// Marks the start of a task.
     pub fn open(&mut self) {
-        (self.bytes, self.opened) = (0, Instant::now());
+        self.bytes = 0;
+        self.opened = Instant::now();
     }
 
     pub fn start(&mut self, columns: Columns) {
-        self.parcel.push(Event::Start(columns));
+        self.pending.push(Event::Start(columns));
     }
 
     pub fn row(&mut self, values: Vec<Value>) {
@@ -43,35 +44,35 @@ impl Outbox {
                 _ => 0,
             };
         }
-        self.parcel.push(Event::Row(values));
+        self.pending.push(Event::Row(values));
     }
 
     pub fn end(&mut self) {
-        self.parcel.push(Event::End);
+        self.pending.push(Event::End);
     }
 
     pub fn done(&mut self, outcome: Result<u64>) {
-        self.parcel.push(Event::Done(outcome));
+        self.pending.push(Event::Done(outcome));
     }
 
     pub fn is_due(&self) -> bool {
-        self.parcel.len() >= PARCEL_EVENTS
-            || self.bytes >= PARCEL_BYTES
-            || self.opened.elapsed() >= PARCEL_AGE
+        self.pending.len() >= MAX_PENDING_EVENTS
+            || self.bytes >= MAX_PENDING_BYTES
+            || self.opened.elapsed() >= MAX_DELAY
     }
 
-    /// Waits for room and sends the parcel. It fails if the connection was dropped.
+    /// Waits for room and sends the events. It fails if the connection was dropped.
     #[cfg(feature = "mysql")]
     pub async fn send(&mut self) -> Result<()> {
-        let sent = self.sender.send(take(&mut self.parcel)).await;
+        let sent = self.sender.send(take(&mut self.pending)).await;
         self.open();
         sent.map_err(|_| lost())
     }
 
-    /// Blocks until there is room and sends the parcel. It fails if the connection was dropped.
+    /// Blocks until there is room and sends the events. It fails if the connection was dropped.
     #[cfg(feature = "sqlite")]
     pub fn send_blocking(&mut self) -> Result<()> {
-        let sent = self.sender.blocking_send(take(&mut self.parcel));
+        let sent = self.sender.blocking_send(take(&mut self.pending));
         self.open();
         sent.map_err(|_| lost())
     }
