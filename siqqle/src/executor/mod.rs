@@ -1,5 +1,6 @@
 //! What a program runs its statements on: pools, transactions, and the trait that covers both.
 
+mod dialect;
 mod helpers;
 mod pool;
 mod retry;

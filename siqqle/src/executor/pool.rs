@@ -3,7 +3,6 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::Transaction;
-use crate::dialect::Dialect;
 use crate::driver::Connector;
 use crate::session::PoolCore;
 use crate::{Command, Driver, Result, TransactionOptions};
@@ -35,11 +34,6 @@ impl<D: Driver> Pool<D> {
         Command::task(move |deadline| async move {
             self.core.begin(options, &deadline).await.map(Transaction::new)
         })
-    }
-
-    /// The dialect that its statements are rendered in.
-    pub fn dialect(&self) -> Dialect {
-        D::DIALECT
     }
 
     /// Refuses new work, waits for the work under way, and closes every connection.

@@ -2,7 +2,6 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::dialect::Dialect;
 use crate::session::{CleanupGuard, Level, TransactionState};
 use crate::{Command, Driver, Error, ErrorKind};
 
@@ -78,11 +77,6 @@ impl<D: Driver> Transaction<D> {
             let level = self.state.savepoint(self.level, &deadline).await?;
             Ok(Self::at(Arc::clone(&self.state), level, true))
         })
-    }
-
-    /// The dialect that its statements are rendered in.
-    pub fn dialect(&self) -> Dialect {
-        D::DIALECT
     }
 
     fn check_owner(&self) -> crate::Result<()> {

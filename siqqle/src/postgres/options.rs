@@ -12,9 +12,9 @@ use crate::{Error, Result};
 ///
 /// ```
 /// use std::time::Duration;
-/// use siqqle::postgres::ConnectOptions;
+/// use siqqle::postgres::PoolOptions;
 ///
-/// let options = ConnectOptions::parse("postgres://app:secret@localhost/shop")?
+/// let options = PoolOptions::parse("postgres://app:secret@localhost/shop")?
 ///     .max_size(20)
 ///     .acquire_timeout(Duration::from_secs(5));
 /// assert!(!format!("{options:?}").contains("secret"));

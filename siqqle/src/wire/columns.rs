@@ -127,7 +127,7 @@ impl Columns {
         let starts: Vec<_> = starts.iter().map(String::as_str).cycle().take(parts - 1).collect();
         let later: Vec<_> = self.names().skip(1).collect();
         let same = |wanted: &str, at: usize| siqqle_core::names::same_name(wanted, later[at]);
-        let (earliest, latest) = embed(&starts, later.len(), |wanted, at| same(wanted, at))
+        let (earliest, latest) = find_in_order(&starts, later.len(), |wanted, at| same(wanted, at))
             .ok_or_else(|| refuse("no such column follows the first"))?;
         if earliest != latest {
             return Err(refuse(
@@ -146,7 +146,7 @@ impl Columns {
 
 /// The earliest and the latest way to find `wanted`, in order, among `length` positions.
 /// There is one way only if they are equal.
-pub(crate) fn embed<T>(
+pub(crate) fn find_in_order<T>(
     wanted: &[T],
     length: usize,
     matches: impl Fn(&T, usize) -> bool,

@@ -16,7 +16,7 @@ mod wire_type;
 pub use cell::Cell;
 pub(crate) use cell::{Cells, NamedCells, Source};
 pub(crate) use cell_list::CellList;
-pub(crate) use columns::{Columns, FieldPosition, embed};
+pub(crate) use columns::{Columns, FieldPosition, find_in_order};
 pub(crate) use containers::{flat_array, split_anonymous, split_record, split_row};
 pub(crate) use decode::{decode, without_version};
 pub(crate) use encode::{as_text, encode, encode_field, encode_sized, needs_text};

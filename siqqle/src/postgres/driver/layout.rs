@@ -6,7 +6,7 @@ use postgres_types::Type;
 use siqqle_core::facts::Field;
 use tokio_postgres::{Client, Column};
 
-use crate::wire::{Columns, WireType, embed};
+use crate::wire::{Columns, WireType, find_in_order};
 use crate::{Error, ErrorKind, Result};
 
 pub(super) struct ResultLayout {
@@ -57,7 +57,7 @@ fn find_built(live: &[Column], built: &[Field], tables: &[Option<String>]) -> Op
         let tables = tables.get(at).and_then(Option::as_ref).zip(field.shape.origin.as_ref());
         live[at].name() == field.name && tables.is_none_or(|(now, then)| *now == then.table.name)
     };
-    if let Some((earliest, latest)) = embed(built, live.len(), is_same) {
+    if let Some((earliest, latest)) = find_in_order(built, live.len(), is_same) {
         return (earliest == latest).then_some(earliest);
     }
     // The table was rebuilt with its columns in another order.
