@@ -9,7 +9,7 @@ pub mod connect;
 pub mod describe;
 mod error;
 mod infer;
-pub mod limits;
+mod oids;
 mod options;
 pub mod scalar;
 pub mod scratch;

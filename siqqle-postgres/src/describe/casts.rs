@@ -53,7 +53,8 @@ pub struct Rewritten {
 impl<'a> Placeholders<'a> {
     /// An open quote ends the search; the server will report it.
     pub fn find(sql: &'a str) -> Self {
-        let (mut all, mut run) = (Vec::new(), 0);
+        let mut all = Vec::new();
+        let mut run = 0;
         for token in Lexer::new(sql, Syntax::Postgres).map_while(Result::ok) {
             match token.kind {
                 TokenKind::Word | TokenKind::QuotedName => run += 1,
@@ -80,7 +81,9 @@ impl<'a> Placeholders<'a> {
     /// Casts the parameters that have a type in `casts`, and puts NULL for the placeholders whose
     /// positions are in `blanked`.
     pub fn rewrite(&self, casts: &[Option<String>], blanked: &[usize]) -> Rewritten {
-        let (mut sql, mut edits, mut copied) = (String::new(), Vec::new(), 0);
+        let mut sql = String::new();
+        let mut edits = Vec::new();
+        let mut copied = 0;
         for (position, Placeholder { param, span, .. }) in self.all.iter().enumerate() {
             let replacement = match casts.get(*param) {
                 Some(Some(ty)) => format!("(${}::{ty})", param + 1),

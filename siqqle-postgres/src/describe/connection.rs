@@ -9,10 +9,10 @@ use postgres_types::Type;
 use tokio_postgres::error::{DbError, Severity};
 use tokio_postgres::{AsyncMessage, Client, Row};
 
-use crate::catalog::Oid;
 use crate::connect;
 use crate::connect::Connection;
 use crate::error::{Error, ErrorKind, Result};
+use crate::oids::Oid;
 use crate::options::ConnectOptions;
 use crate::tree::Nodes;
 
@@ -64,7 +64,7 @@ impl DescribeConnection {
                 "do 'begin {SPARE_LOG}; exception when insufficient_privilege then null; end'"
             ),
         };
-        let mut session = Self {
+        let mut connection = Self {
             client: link.client,
             reader: Reader {
                 connection: link.connection,
@@ -81,11 +81,11 @@ impl DescribeConnection {
             "set local lock_timeout = {milliseconds}; set local statement_timeout = {}",
             milliseconds * 2
         );
-        let begin = session.extend("begin read only", &timeouts).await?;
-        let begin_unlogged = session.extend(&begin, &spare_log).await?;
-        session.begin_prepare = session.extend(&begin_unlogged, SEND_TREES).await?;
-        session.begin_lookup = session.extend(&begin, READ_CATALOG).await?;
-        Ok(session)
+        let begin = connection.extend("begin read only", &timeouts).await?;
+        let begin_unlogged = connection.extend(&begin, &spare_log).await?;
+        connection.begin_prepare = connection.extend(&begin_unlogged, SEND_TREES).await?;
+        connection.begin_lookup = connection.extend(&begin, READ_CATALOG).await?;
+        Ok(connection)
     }
 
     /// `begin` followed by `settings`, if the server accepts those.

@@ -4,26 +4,29 @@ use std::collections::{BTreeSet, HashMap};
 
 use postgres_types::FromSql;
 use siqqle_core::facts::Name;
+use siqqle_infer::catalog::{Class, Column, NotNull, Table, TableKind, Volatility};
+use siqqle_infer::ids::{TableId, TypeId};
 use tokio_postgres::Row;
 
 use super::connection::DescribeConnection;
-use crate::catalog::{
-    Author, Catalog, Class, Column, Function, NotNull, Oid, Operator, Table, TableKind, Type,
-    Volatility,
+use crate::catalog::Catalog;
+use crate::catalog::entries::{
+    Entries, FunctionEntry, OperatorEntry, Origin, StoredTrees, TableEntry, TypeEntry,
 };
 use crate::error::{Error, Result};
+use crate::oids::Oid;
 use crate::tree::{Mentions, Nodes};
 
 const TYPES: &str = include_str!("sql/types.sql");
-const TABLES: &str = concat!(include_str!("sql/family.sql"), include_str!("sql/tables.sql"));
-const COLUMNS: &str = concat!(include_str!("sql/family.sql"), include_str!("sql/columns.sql"));
+const TABLES: &str = concat!(include_str!("sql/hierarchy.sql"), include_str!("sql/tables.sql"));
+const COLUMNS: &str = concat!(include_str!("sql/hierarchy.sql"), include_str!("sql/columns.sql"));
 const FUNCTIONS: &str = include_str!("sql/functions.sql");
 const OPERATORS: &str = include_str!("sql/operators.sql");
 const USER_TYPES: &str = include_str!("sql/user_types.sql");
 
-pub async fn user_types(session: &mut DescribeConnection) -> Result<Vec<Name>> {
+pub async fn user_types(connection: &mut DescribeConnection) -> Result<Vec<Name>> {
     let mut names = Vec::new();
-    for row in &session.list(USER_TYPES).await? {
+    for row in &connection.list(USER_TYPES).await? {
         names.push(Name { schema: get(row, "schema")?, name: get(row, "name")? });
     }
     names.sort();
@@ -32,22 +35,20 @@ pub async fn user_types(session: &mut DescribeConnection) -> Result<Vec<Name>> {
 
 /// Adds to `catalog` whatever it lacks of `wanted`.
 pub async fn complete(
-    session: &mut DescribeConnection,
+    connection: &mut DescribeConnection,
     catalog: &mut Catalog,
     mut wanted: Mentions,
 ) -> Result<()> {
     // Kept apart until it is whole, since what the catalog has is never asked about again.
-    let mut found = Catalog::default();
+    let mut found = Entries::default();
     loop {
-        let types = missing(&wanted.types, &catalog.types, &found.types);
-        let tables = missing(&wanted.tables, &catalog.tables, &found.tables);
-        let functions = missing(&wanted.functions, &catalog.functions, &found.functions);
-        let operators = missing(&wanted.operators, &catalog.operators, &found.operators);
+        catalog.remove_known(&mut wanted);
+        let types = missing(&wanted.types, &found.types);
+        let tables = missing(&wanted.tables, &found.tables);
+        let functions = missing(&wanted.functions, &found.functions);
+        let operators = missing(&wanted.operators, &found.operators);
         if [&types, &tables, &functions, &operators].iter().all(|oids| oids.is_empty()) {
-            catalog.types.extend(found.types);
-            catalog.tables.extend(found.tables);
-            catalog.functions.extend(found.functions);
-            catalog.operators.extend(found.operators);
+            catalog.add(found);
             return Ok(());
         }
         let queries: [(&str, &[Oid]); 5] = [
@@ -57,7 +58,7 @@ pub async fn complete(
             (FUNCTIONS, &functions),
             (OPERATORS, &operators),
         ];
-        let [types, tables, columns, functions, operators] = session.look_up(queries).await?;
+        let [types, tables, columns, functions, operators] = connection.look_up(queries).await?;
         wanted = Mentions::default();
         for row in &types {
             found.types.insert(get(row, "oid")?, read_type(row, &mut wanted)?);
@@ -67,7 +68,7 @@ pub async fn complete(
         }
         for row in &columns {
             if let Some(table) = found.tables.get_mut(&get(row, "oid")?) {
-                table.columns.push(read_column(row, &mut wanted)?);
+                add_column(table, row, &mut wanted)?;
             }
         }
         for row in &functions {
@@ -76,15 +77,19 @@ pub async fn complete(
         for row in &operators {
             let function = get(row, "function")?;
             wanted.functions.insert(function);
-            let operator =
-                Operator { name: get(row, "name")?, function, orders: get(row, "orders")? };
+            let operator = OperatorEntry {
+                name: get(row, "name")?,
+                function,
+                result: get(row, "result")?,
+                orders: get(row, "orders")?,
+            };
             found.operators.insert(get(row, "oid")?, operator);
         }
     }
 }
 
-fn missing<T>(wanted: &BTreeSet<Oid>, old: &HashMap<Oid, T>, new: &HashMap<Oid, T>) -> Vec<Oid> {
-    let is_missing = |oid: &Oid| *oid != 0 && !old.contains_key(oid) && !new.contains_key(oid);
+fn missing<T>(wanted: &BTreeSet<Oid>, found: &HashMap<Oid, T>) -> Vec<Oid> {
+    let is_missing = |oid: &Oid| *oid != 0 && !found.contains_key(oid);
     wanted.iter().copied().filter(is_missing).collect()
 }
 
@@ -100,23 +105,22 @@ fn read_expression(text: String, wanted: &mut Mentions) -> Option<Nodes> {
     Nodes::read(text).inspect(|nodes| nodes.add_mentions(wanted))
 }
 
-fn read_type(row: &Row, wanted: &mut Mentions) -> Result<Type> {
+fn read_type(row: &Row, wanted: &mut Mentions) -> Result<TypeEntry> {
     let inner: Oid = get(row, "inner")?;
     let class = match get(row, "class")? {
-        "e" => Class::Enum(get(row, "labels")?),
-        "c" => Class::Composite(inner),
-        "d" => Class::Domain { base: inner, not_null: get(row, "not_null")? },
-        "r" => Class::Range(inner),
-        "m" => Class::Multirange(inner),
-        _ if inner != 0 => Class::Array(inner),
-        _ => Class::Scalar,
+        "e" => Some(Class::Enum(get(row, "labels")?)),
+        "c" => Some(Class::Composite(TableId(inner))),
+        "d" => Some(Class::Domain { base: TypeId(inner), not_null: get(row, "not_null")? }),
+        "r" => Some(Class::Range(TypeId(inner))),
+        "m" => Some(Class::Multirange(TypeId(inner))),
+        _ => (inner != 0).then_some(Class::Array(TypeId(inner))),
     };
     match class {
-        Class::Composite(_) => wanted.tables.insert(inner),
+        Some(Class::Composite(_)) => wanted.tables.insert(inner),
         _ => wanted.types.insert(inner),
     };
     wanted.types.insert(get(row, "array")?);
-    Ok(Type {
+    Ok(TypeEntry {
         name: read_name(row)?,
         class,
         array: get(row, "array")?,
@@ -126,10 +130,15 @@ fn read_type(row: &Row, wanted: &mut Mentions) -> Result<Type> {
     })
 }
 
-fn read_table(row: &Row, wanted: &mut Mentions) -> Result<Table> {
+fn read_table(row: &Row, wanted: &mut Mentions) -> Result<TableEntry> {
     let checks = get::<Vec<String>>(row, "checks")?.into_iter();
     let definition: Option<String> = get(row, "definition")?;
-    Ok(Table {
+    let trees = StoredTrees {
+        checks: checks.filter_map(|check| read_expression(check, wanted)).collect(),
+        generated: Vec::new(),
+        definition: definition.and_then(|text| read_expression(text, wanted)),
+    };
+    let table = Table {
         name: read_name(row)?,
         kind: match get(row, "kind")? {
             "r" => TableKind::Plain,
@@ -137,19 +146,18 @@ fn read_table(row: &Row, wanted: &mut Mentions) -> Result<Table> {
             _ => TableKind::Other,
         },
         columns: Vec::new(),
-        checks: checks.filter_map(|check| read_expression(check, wanted)).collect(),
-        definition: definition.and_then(|text| read_expression(text, wanted)),
         is_view: get::<&str>(row, "kind")? == "v",
         has_children: get(row, "has_children")?,
         has_foreign_child: get(row, "has_foreign_child")?,
         has_rules: get(row, "has_rules")?,
         alters_inserts: get(row, "alters_inserts")?,
         alters_updates: get(row, "alters_updates")?,
-        notices_copy: get(row, "notices_copy")?,
-    })
+        allows_copy: get(row, "allows_copy")?,
+    };
+    Ok(TableEntry { table, trees })
 }
 
-fn read_column(row: &Row, wanted: &mut Mentions) -> Result<Column> {
+fn add_column(entry: &mut TableEntry, row: &Row, wanted: &mut Mentions) -> Result<()> {
     let not_null = |column| {
         get::<i32>(row, column).map(|level| match level {
             2 => NotNull::AllRows,
@@ -160,25 +168,29 @@ fn read_column(row: &Row, wanted: &mut Mentions) -> Result<Column> {
     let ty = get(row, "type")?;
     wanted.types.insert(ty);
     let expression: Option<String> = get(row, "generated")?;
-    Ok(Column {
+    let index = entry.table.columns.len();
+    entry.table.columns.push(Column {
         name: get(row, "name")?,
-        ty,
-        own: not_null("own")?,
-        family: not_null("family")?,
+        ty: TypeId(ty),
+        not_null: not_null("own")?,
+        not_null_with_children: not_null("with_children")?,
         is_generated: expression.is_some(),
-        generated: expression.and_then(|text| read_expression(text, wanted)),
-    })
+    });
+    if let Some(tree) = expression.and_then(|text| read_expression(text, wanted)) {
+        entry.trees.generated.push((index, tree));
+    }
+    Ok(())
 }
 
-fn read_function(row: &Row, wanted: &mut Mentions) -> Result<Function> {
+fn read_function(row: &Row, wanted: &mut Mentions) -> Result<FunctionEntry> {
     let output_types: Vec<Oid> = get(row, "output_types")?;
     wanted.types.extend(&output_types);
-    Ok(Function {
+    Ok(FunctionEntry {
         name: get(row, "name")?,
-        author: match get(row, "extension")? {
-            _ if get(row, "builtin")? => Author::Builtin,
-            Some(extension) => Author::Extension(extension),
-            None => Author::User,
+        origin: match get(row, "extension")? {
+            _ if get(row, "builtin")? => Origin::Builtin,
+            Some(extension) => Origin::Extension(extension),
+            None => Origin::User,
         },
         strict: get(row, "strict")?,
         volatility: match get(row, "volatility")? {

@@ -13,12 +13,14 @@ use connection::DescribeConnection;
 use parameters::Typed;
 use postgres_types::{Kind, Oid, Type};
 use siqqle_core::facts::{Facts, Name, Question};
+use siqqle_infer::Parameter;
+use siqqle_infer::ids::TypeId;
 
-use super::catalog::{Catalog, types};
-use super::infer::{self, Parameter};
-use super::tree::Mentions;
+use crate::catalog::{ALWAYS_LOADED, Catalog};
 use crate::error::{Error, Result};
+use crate::infer;
 use crate::options::ConnectOptions;
+use crate::tree::Mentions;
 
 /// Why there are no facts about a statement.
 #[derive(Debug)]
@@ -40,7 +42,7 @@ pub enum Refusal {
 
 /// A connection that describes statements, and remembers what it has read of the catalog.
 pub struct Describer {
-    session: DescribeConnection,
+    connection: DescribeConnection,
     catalog: Catalog,
 }
 
@@ -48,46 +50,48 @@ impl Describer {
     /// Connects. The options' connect timeout also bounds each wait for a lock, and three times
     /// that bounds each wait for an answer.
     pub async fn connect(options: &ConnectOptions) -> Result<Self> {
-        Ok(Self { session: DescribeConnection::open(options).await?, catalog: Catalog::default() })
+        Ok(Self { connection: DescribeConnection::open(options).await?, catalog: Catalog::new() })
     }
 
     /// The enums, domains and composite types that are the user's own and not an extension's.
     pub async fn user_types(&mut self) -> Result<Vec<Name>> {
-        lookup::user_types(&mut self.session).await
+        lookup::user_types(&mut self.connection).await
     }
 
     /// Everything that can be known about a statement without running it.
     pub async fn facts(&mut self, question: &Question) -> Result<Facts, Refusal> {
         let placeholders = Placeholders::find(&question.sql);
         let Typed { prepared, text, casts } =
-            parameters::prepare(&mut self.session, &placeholders, &question.hints).await?;
+            parameters::prepare(&mut self.connection, &placeholders, &question.hints).await?;
         if let Some(key) = prepared.tree.as_ref().and_then(|tree| tree.constant_key()) {
             return Err(constant_key(key.clause, key.offset.map(|at| text.original_offset(at))));
         }
 
         let mut mentions = Mentions::default();
-        mentions.types.extend(types::ALWAYS_LOADED);
+        mentions.types.extend(ALWAYS_LOADED);
         mentions.types.extend(prepared.params.iter().map(|ty| ty.oid()));
         mentions.types.extend(prepared.columns.iter().map(|(_, ty)| ty));
         if let Some(tree) = &prepared.tree {
             tree.add_mentions(&mut mentions);
         }
-        lookup::complete(&mut self.session, &mut self.catalog, mentions).await?;
+        lookup::complete(&mut self.connection, &mut self.catalog, mentions).await?;
 
         let parameter = |(index, ty): (usize, &Type)| Parameter {
-            ty: ty.oid(),
+            ty: TypeId(ty.oid()),
             optional: question.optional.get(index).copied().flatten(),
             optional_elements: question.optional_elements.get(index) == Some(&true),
             dimensions: question.dimensions.get(index).copied().unwrap_or(0),
             needs_cast: casts.get(index).is_some_and(Option::is_some),
         };
         let params: Vec<_> = prepared.params.iter().enumerate().map(parameter).collect();
-        let facts = infer::facts(&self.catalog, prepared.tree.as_ref(), &params, &prepared.columns);
+        let columns: Vec<_> =
+            prepared.columns.iter().map(|(name, ty)| (name.clone(), TypeId(*ty))).collect();
+        let facts = infer::facts(&self.catalog, prepared.tree.as_ref(), &params, &columns);
 
         // What runs later is written from the facts alone, so it has to mean the same.
         let runs = with_casts(&question.sql, &facts);
         if runs != text.sql {
-            let again = self.session.prepare(&runs).await?;
+            let again = self.connection.prepare(&runs).await?;
             let bases = |params: &[Type]| params.iter().map(base_of).collect::<Vec<_>>();
             if !again.is_ok_and(|again| bases(&again.params) == bases(&prepared.params)) {
                 return Err(Refusal::own(

@@ -27,13 +27,13 @@ struct Rejected {
 }
 
 struct Search<'a> {
-    session: &'a mut DescribeConnection,
+    connection: &'a mut DescribeConnection,
     placeholders: &'a Placeholders<'a>,
     hints: Casts,
 }
 
 pub async fn prepare(
-    session: &mut DescribeConnection,
+    connection: &mut DescribeConnection,
     placeholders: &Placeholders<'_>,
     hints: &[Option<String>],
 ) -> Result<Typed, Refusal> {
@@ -43,7 +43,7 @@ pub async fn prepare(
     }
     let hint = |param: usize| hints.get(param)?.as_deref().map(hinted_type);
     let hints = (0..placeholders.param_count()).map(hint).collect();
-    let mut search = Search { session, placeholders, hints };
+    let mut search = Search { connection, placeholders, hints };
     let typed = search.first_accepted().await?;
     let typed = search.drop_needless_hints(typed).await?;
     search.replace_default_text(typed).await
@@ -56,7 +56,7 @@ impl Search<'_> {
         blanked: &[usize],
     ) -> Result<Result<Typed, Rejected>, Refusal> {
         let text = self.placeholders.rewrite(&casts, blanked);
-        Ok(match self.session.prepare(&text.sql).await? {
+        Ok(match self.connection.prepare(&text.sql).await? {
             Ok(prepared) => Ok(Typed { prepared, text, casts }),
             Err(report) => {
                 let offset = match report.position() {
@@ -182,7 +182,8 @@ impl Search<'_> {
         if let Some(detail) = report.detail() {
             message = format!("{message}: {detail}");
         }
-        let (mut hint, mut offset) = (report.hint().map(str::to_owned), rejected.offset);
+        let mut hint = report.hint().map(str::to_owned);
+        let mut offset = rejected.offset;
         if let Some(param) = rejected.untyped_param() {
             let first_use = self.placeholders.all.iter().find(|it| it.param == param);
             offset = offset.or(first_use.map(|it| it.span.start));

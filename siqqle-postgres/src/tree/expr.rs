@@ -1,16 +1,20 @@
 //! Builds typed expressions from nodes. Numbers in `match` arms are the server's enum values.
 
-use super::nodes::{Node, mix};
-use super::query::Builder;
-use super::{
+use siqqle_infer::ids::{CollationId, FunctionId, OperatorId, TypeId};
+use siqqle_infer::mix;
+use siqqle_infer::tree::{
     Aggregate, Call, CastKind, ColumnRef, Constant, Expr, JsonConstructor, Op, SetCall,
     SubqueryKind, Version,
 };
-use crate::catalog::{FIRST_USER_OID, Oid, types};
+
+use super::constant;
+use super::nodes::Node;
+use super::query::Builder;
+use crate::oids::{self, FIRST_USER_OID, Oid};
 
 type Parts = Option<(Op, Vec<Expr>)>;
 
-impl Builder {
+impl Builder<'_> {
     pub fn field(&mut self, node: Node<'_>, field: &str) -> Option<Expr> {
         self.expr(node.get(field)?)
     }
@@ -31,6 +35,7 @@ impl Builder {
         let earlier_calls = self.set_calls.len();
         let (op, args) = match node.tag() {
             "AGGREF" | "WINDOWFUNC" => self.aggregate(node)?,
+            "CONST" => (self.constant(node).map_or(Op::Other, Op::Constant), Vec::new()),
             "SUBLINK" => self.subquery(node)?,
             "CASEEXPR" => self.case(node)?,
             "JSONCONSTRUCTOREXPR" => self.json(node)?,
@@ -39,19 +44,19 @@ impl Builder {
                 None => (Op::Other, self.each(operands(node), Self::expr)?),
             },
         };
-        let print = self.prints[node.index];
+        let hash = self.hashes[node.index];
         if let Op::Call(Call { returns_set: true, .. }) | Op::Operator { returns_set: true, .. } =
             op
         {
             let inner = self.set_calls.iter().skip(earlier_calls).map(|call| call.depth + 1);
-            self.set_calls.push(SetCall { print, depth: inner.max().unwrap_or(0) });
+            self.set_calls.push(SetCall { hash, depth: inner.max().unwrap_or(0) });
         }
         let ty = match op {
             Op::Collate(_) | Op::OfVersion { .. } => args.first()?.ty,
-            _ => result_type(node),
+            _ => TypeId(result_type(node)),
         };
-        let collation = node.number("inputcollid").unwrap_or(0);
-        Some(Expr { op, args, ty, print, collation, has_own_collation: has_own_collation(node) })
+        let collation = node.number("inputcollid").map_or(CollationId::NONE, CollationId);
+        Some(Expr { op, args, ty, hash, collation, has_own_collation: has_own_collation(node) })
     }
 
     /// The expressions in these fields, each of which holds one, a list or none.
@@ -67,17 +72,27 @@ impl Builder {
         self.each(found, Self::expr)
     }
 
+    fn constant(&self, node: Node<'_>) -> Option<Constant> {
+        if node.flag("constisnull")? {
+            return Some(Constant::Null);
+        }
+        let ty = result_type(node);
+        let is_array = self.catalog.element(TypeId(ty)).is_some();
+        constant::read(node.word("constvalue")?, ty, is_array)
+    }
+
     fn aggregate(&mut self, node: Node<'_>) -> Parts {
-        let (mut args, mut order) = (Vec::new(), Vec::new());
+        let mut args = Vec::new();
+        let mut order = Vec::new();
         if node.is("AGGREF") {
-            for target in self.targets(node, "args")? {
-                if target.hidden { &mut order } else { &mut args }.push(target.expr);
+            for output in self.outputs(node, "args")? {
+                if output.hidden { &mut order } else { &mut args }.push(output.expr);
             }
         } else {
             args = self.arguments(node, &["args"])?;
         }
         let aggregate = Aggregate {
-            function: node.number("aggfnoid").or(node.number("winfnoid"))?,
+            function: FunctionId(node.number("aggfnoid").or(node.number("winfnoid"))?),
             filter: self.optional(node, "aggfilter")?,
             direct: self.arguments(node, &["aggdirectargs"])?,
             order,
@@ -129,27 +144,25 @@ impl Builder {
 /// The operation of a node that needs no more than its arguments, and the fields that hold those.
 fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
     let cast = |kind, format| Op::Cast { kind, implicit: node.word(format) == Some("2") };
+    let operator = || node.number("opno").map(OperatorId);
     let op = match node.tag() {
         "VAR" => Op::Column(column(node)?),
-        "CONST" if node.flag("constisnull")? => Op::Constant(Constant::NULL),
-        "CONST" => Op::Constant(Constant::read(node.word("constvalue")?)?),
         "PARAM" => param(node)?,
         "CASETESTEXPR" => Op::Subject,
         "FUNCEXPR" => Op::Call(Call {
-            function: node.number("funcid")?,
+            function: FunctionId(node.number("funcid")?),
             returns_set: node.flag("funcretset")?,
             variadic: node.flag("funcvariadic")?,
             positions: positions(node),
             implicit: node.word("funcformat")? == "2",
         }),
-        "OPEXPR" => Op::Operator { oid: node.number("opno")?, returns_set: node.flag("opretset")? },
-        "DISTINCTEXPR" => Op::IsDistinct(node.number("opno")?),
-        "NULLIFEXPR" => Op::NullIf(node.number("opno")?),
-        "SCALARARRAYOPEXPR" => {
-            Op::Quantified { operator: node.number("opno")?, any: node.flag("useOr")? }
-        }
+        "OPEXPR" => Op::Operator { id: operator()?, returns_set: node.flag("opretset")? },
+        "DISTINCTEXPR" => Op::IsDistinct(operator()?),
+        "NULLIFEXPR" => Op::NullIf(operator()?),
+        "SCALARARRAYOPEXPR" => Op::Quantified { operator: operator()?, any: node.flag("useOr")? },
         "ROWCOMPAREEXPR" => {
-            return Some((Op::CompareRows(node.numbers("opnos")), &["largs", "rargs"]));
+            let operators = node.numbers("opnos").into_iter().map(OperatorId).collect();
+            return Some((Op::CompareRows(operators), &["largs", "rargs"]));
         }
         "GROUPINGFUNC" => {
             let is_outer = node.word("agglevelsup")? != "0";
@@ -173,7 +186,7 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
             }
         }
         "COALESCEEXPR" => Op::Coalesce,
-        "MINMAXEXPR" => Op::Extreme,
+        "MINMAXEXPR" => Op::GreatestOrLeast,
         "ARRAYEXPR" => return Some((Op::Array { nested: node.flag("multidims")? }, &["elements"])),
         "ROWEXPR" => Op::Row(node.names("colnames")),
         "FIELDSELECT" => Op::Field(node.position("fieldnum")?),
@@ -187,7 +200,9 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
         "ARRAYCOERCEEXPR" => {
             return Some((cast(CastKind::Elements, "coerceformat"), &["arg", "elemexpr"]));
         }
-        "COLLATEEXPR" => Op::Collate(node.number("collOid").or(node.number("collation"))?),
+        "COLLATEEXPR" => {
+            Op::Collate(CollationId(node.number("collOid").or(node.number("collation"))?))
+        }
         "RETURNINGEXPR" => {
             let version = if node.flag("retold")? { Version::Old } else { Version::New };
             let levels_up = node.number("retlevelsup")?;
@@ -289,9 +304,9 @@ fn result_type(node: Node<'_>) -> Oid {
         "SQLVALUEFUNCTION" => "type",
         "CASETESTEXPR" | "NEXTVALUEEXPR" => "typeId",
         "MERGESUPPORTFUNC" => "msftype",
-        "GROUPINGFUNC" => return types::INT4,
+        "GROUPINGFUNC" => return oids::INT4,
         "BOOLEXPR" | "NULLTEST" | "BOOLEANTEST" | "DISTINCTEXPR" | "SCALARARRAYOPEXPR"
-        | "ROWCOMPAREEXPR" | "JSONISPREDICATE" => return types::BOOL,
+        | "ROWCOMPAREEXPR" | "JSONISPREDICATE" => return oids::BOOL,
         "JSONCONSTRUCTOREXPR" | "JSONEXPR" => {
             return node.get("returning").and_then(|result| result.number("typid")).unwrap_or(0);
         }

@@ -5,8 +5,12 @@
 use std::ops::Range;
 use std::str::FromStr;
 
+use siqqle_infer::mix;
+
 use super::unwrap::unwrap_lines;
-use crate::limits::MAX_TREE_BYTES;
+
+/// A statement with a larger tree gets its types only.
+const MAX_TREE_BYTES: usize = 64 << 20;
 
 pub struct Nodes {
     text: String,
@@ -64,7 +68,8 @@ impl Nodes {
                     if (closed.class == Class::Node) != (closer == b'}') {
                         return None;
                     }
-                    (closed.end, label) = (end, None);
+                    closed.end = end;
+                    label = None;
                     continue;
                 }
                 _ => Class::Word,
@@ -104,14 +109,14 @@ impl Nodes {
     }
 
     /// For each item, a number that is the same for what the server compares as equal.
-    pub(super) fn prints(&self) -> Vec<u64> {
-        let mut prints = vec![0; self.items.len()];
+    pub(super) fn hashes(&self) -> Vec<u64> {
+        let mut hashes = vec![0; self.items.len()];
         for node in self.all().rev() {
-            let own = node.text().bytes().fold(1, |print, byte| mix(print, byte.into()));
+            let own = node.text().bytes().fold(1, |hash, byte| mix(hash, byte.into()));
             let compared = node.children().filter(|child| !is_presentation(child.label()));
-            prints[node.index] = compared.fold(own, |print, child| mix(print, prints[child.index]));
+            hashes[node.index] = compared.fold(own, |hash, child| mix(hash, hashes[child.index]));
         }
-        prints
+        hashes
     }
 }
 
@@ -135,14 +140,6 @@ fn is_presentation(label: &str) -> bool {
             | "convertformat"
             | "row_format"
     )
-}
-
-/// Folds `value` into a hash.
-pub fn mix(hash: u64, value: u64) -> u64 {
-    let product = u128::from(hash ^ 0x9e37_79b9_7f4a_7c15) * 0xd6e8_feb8_6659_fd93;
-    let product =
-        u128::from((product >> 64) as u64 ^ product as u64 ^ value) * 0xa076_1d64_78bd_642f;
-    (product >> 64) as u64 ^ product as u64
 }
 
 fn word_end(bytes: &[u8], mut at: usize) -> usize {
@@ -194,7 +191,8 @@ impl<'a> Node<'a> {
     }
 
     pub fn children(self) -> impl Iterator<Item = Node<'a>> {
-        let (nodes, end) = (self.nodes, self.entry().end);
+        let nodes = self.nodes;
+        let end = self.entry().end;
         let mut index = self.index + 1;
         std::iter::from_fn(move || {
             let child = (index < end).then_some(Node { nodes, index })?;
@@ -206,9 +204,11 @@ impl<'a> Node<'a> {
     /// The value of a field, unless it is missing or `<>`.
     pub fn get(self, field: &str) -> Option<Node<'a>> {
         let items = &self.nodes.items;
-        let (mut index, end) = (self.index + 1, items[self.index].end);
+        let mut index = self.index + 1;
+        let end = items[self.index].end;
         while index < end {
-            let (child, entry) = (Node { nodes: self.nodes, index }, &items[index]);
+            let child = Node { nodes: self.nodes, index };
+            let entry = &items[index];
             if entry.label.end - entry.label.start == field.len() && child.label() == field {
                 return (child.text() != "<>").then_some(child);
             }

@@ -1,13 +1,16 @@
 //! Builds typed queries from nodes. Numbers in `match` arms are the server's enum values.
 
-use super::nodes::{Node, Nodes};
-use super::{
-    Command, Conflict, Cte, Expr, GroupingSet, Item, Join, MergeAction, MergeEffect, Query,
-    SetCall, SetOperation, SetOperator, Source, SourceKind, Statement, TableCall, Target, Window,
+use siqqle_infer::catalog::Catalog;
+use siqqle_infer::ids::{TableId, TypeId};
+use siqqle_infer::limits::MAX_SQL_DEPTH;
+use siqqle_infer::tree::{
+    Command, Conflict, Cte, Expr, FromItem, GroupingSet, Join, MergeAction, MergeEffect, Output,
+    Query, SetCall, SetOperation, SetOperator, Source, SourceKind, Statement, TableCall, Window,
     Write,
 };
-use crate::catalog::{FIRST_USER_OID, Oid};
-use crate::limits::MAX_SQL_DEPTH;
+
+use super::nodes::{Node, Nodes};
+use crate::oids::{self, FIRST_USER_OID, Oid};
 
 /// Bits of a window's `frameOptions`: a start after the current row, an end before it, and
 /// `EXCLUDE CURRENT ROW` or `EXCLUDE GROUP`.
@@ -16,8 +19,10 @@ const FRAME_MAY_MISS_CURRENT_ROW: u32 = 0x2000 | 0x1000 | 0x8000 | 0x10000;
 /// The server's own limit.
 const MAX_COLUMNS: usize = 1664;
 
-pub(super) struct Builder {
-    pub prints: Vec<u64>,
+pub(super) struct Builder<'c> {
+    /// Tells which constants are arrays.
+    pub catalog: &'c Catalog,
+    pub hashes: Vec<u64>,
     depth: usize,
     /// Those of the query being read.
     pub set_calls: Vec<SetCall>,
@@ -25,28 +30,28 @@ pub(super) struct Builder {
 
 impl Nodes {
     /// The statement, unless it is a utility command or something in it is not understood.
-    pub fn statement(&self) -> Option<Statement> {
+    pub fn statement(&self, catalog: &Catalog) -> Option<Statement> {
         let queries: Vec<_> = self.root().children().collect();
         let main = *queries.iter().find(|query| query.flag("canSetTag") == Some(true))?;
         // PostgreSQL 16 moved the permissions out of the range table.
         let permissions = [main.list("rteperminfos"), main.list("rtable")].concat();
         let inserted = permissions.first().map(|first| first.numbers::<u32>("insertedCols"));
         Some(Statement {
-            query: Builder::new(self).query(main)?,
+            query: Builder::new(self, catalog).query(main)?,
             is_original: queries.len() == 1 && main.word("querySource") == Some("0"),
             inserted_columns: inserted.map_or(0, |columns| columns.len()),
         })
     }
 
     /// A stored expression, whose columns are those of source 0.
-    pub fn expression(&self) -> Option<Expr> {
-        Builder::new(self).expr(self.root())
+    pub fn expression(&self, catalog: &Catalog) -> Option<Expr> {
+        Builder::new(self, catalog).expr(self.root())
     }
 }
 
-impl Builder {
-    fn new(nodes: &Nodes) -> Self {
-        Self { prints: nodes.prints(), depth: 0, set_calls: Vec::new() }
+impl<'c> Builder<'c> {
+    fn new(nodes: &Nodes, catalog: &'c Catalog) -> Self {
+        Self { catalog, hashes: nodes.hashes(), depth: 0, set_calls: Vec::new() }
     }
 
     pub fn deeper<T>(&mut self, build: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
@@ -89,7 +94,7 @@ impl Builder {
             sources: self.each(node.list("rtable"), Self::source)?,
             from: self.each(from.list("fromlist"), Self::item)?,
             filter: self.optional(from, "quals")?,
-            targets: self.targets(node, "targetList")?,
+            outputs: self.outputs(node, "targetList")?,
             is_grouped: node.flag("hasAggs")? || !keys.is_empty(),
             group_keys: self.each(keys, |_, key| key.number("tleSortGroupRef"))?,
             grouping_sets: self.each(node.list("groupingSets"), Self::grouping_set)?,
@@ -107,8 +112,8 @@ impl Builder {
         if node.word("commandType")? != "1" {
             query.write = Some(Write {
                 command: self.command(node)?,
-                target: node.position("resultRelation")?,
-                returning: self.targets(node, "returningList")?,
+                destination: node.position("resultRelation")?,
+                returning: self.outputs(node, "returningList")?,
             });
         }
         Some(query)
@@ -126,12 +131,15 @@ impl Builder {
         let earlier_calls = self.set_calls.len();
         let class: u32 = node.number("rtekind")?;
         let kind = match class {
-            0 => SourceKind::Table { oid: node.number("relid")?, with_children: node.flag("inh")? },
+            0 => SourceKind::Table {
+                id: TableId(node.number("relid")?),
+                with_children: node.flag("inh")?,
+            },
             1 => SourceKind::Subquery(Box::new(self.query(node.get("subquery")?)?)),
             2 => SourceKind::Aliases(self.each(node.list("joinaliasvars"), Self::alias)?),
             3 => SourceKind::Functions {
                 calls: self.each(node.list("functions"), Self::table_call)?,
-                ordinality: node.flag("funcordinality")?,
+                ordinality: node.flag("funcordinality")?.then_some(TypeId(oids::INT8)),
             },
             4 => self.document(node.get("tablefunc")?)?,
             5 => SourceKind::Values(self.each(node.list("values_lists"), |builder, row| {
@@ -160,7 +168,7 @@ impl Builder {
         Some(TableCall {
             call: self.field(node, "funcexpr")?,
             width: node.number("funccolcount").filter(|width| *width <= MAX_COLUMNS)?,
-            declared: node.numbers("funccoltypes"),
+            declared: types(node, "funccoltypes"),
         })
     }
 
@@ -177,7 +185,7 @@ impl Builder {
             }
             None => counter == Some(index) || not_null.contains(&index),
         };
-        let types = node.numbers("coltypes").into_iter().enumerate();
+        let types = types(node, "coltypes").into_iter().enumerate();
         let columns = types.map(|(index, ty)| (ty, never_null(index))).collect();
         Some(SourceKind::Document {
             columns,
@@ -185,9 +193,9 @@ impl Builder {
         })
     }
 
-    fn item(&mut self, node: Node<'_>) -> Option<Item> {
+    fn item(&mut self, node: Node<'_>) -> Option<FromItem> {
         if node.is("RANGETBLREF") {
-            return node.position("rtindex").map(Item::Source);
+            return node.position("rtindex").map(FromItem::Source);
         }
         let (keeps_left, keeps_right) = match node.number("jointype")? {
             0 => (false, false),
@@ -197,7 +205,7 @@ impl Builder {
             _ => return None,
         };
         self.deeper(|builder| {
-            Some(Item::Join(Box::new(Join {
+            Some(FromItem::Join(Box::new(Join {
                 left: builder.item(node.get("larg")?)?,
                 right: builder.item(node.get("rarg")?)?,
                 keeps_left,
@@ -208,13 +216,13 @@ impl Builder {
         })
     }
 
-    pub fn targets(&mut self, node: Node<'_>, field: &str) -> Option<Vec<Target>> {
-        self.each(node.list(field), |builder, target| {
-            Some(Target {
-                expr: builder.field(target, "expr")?,
-                number: target.number("resno")?,
-                reference: target.number("ressortgroupref")?,
-                hidden: target.flag("resjunk")?,
+    pub fn outputs(&mut self, node: Node<'_>, field: &str) -> Option<Vec<Output>> {
+        self.each(node.list(field), |builder, output| {
+            Some(Output {
+                expr: builder.field(output, "expr")?,
+                number: output.number("resno")?,
+                reference: output.number("ressortgroupref")?,
+                hidden: output.flag("resjunk")?,
             })
         })
     }
@@ -252,17 +260,18 @@ impl Builder {
             3 => SetOperator::Except { all: node.flag("all")? },
             _ => return None,
         };
-        let types = node.numbers("colTypes");
-        let (mut left, mut arms) = (node.get("larg")?, vec![node.get("rarg")?]);
+        let common = types(node, "colTypes");
+        let mut left = node.get("larg")?;
+        let mut arms = vec![node.get("rarg")?];
         let is_union = |arm: Node<'_>| arm.word("op") == Some("1");
-        while is_union(node) && is_union(left) && left.numbers::<u32>("colTypes") == types {
+        while is_union(node) && is_union(left) && types(left, "colTypes") == common {
             arms.push(left.get("rarg")?);
             left = left.get("larg")?;
         }
         arms.push(left);
         arms.reverse();
         let arms = self.deeper(|builder| builder.each(arms, Self::set_operation))?;
-        Some(SetOperation::Combine { operator, arms, types })
+        Some(SetOperation::Combine { operator, arms, types: common })
     }
 
     fn command(&mut self, node: Node<'_>) -> Option<Command> {
@@ -287,7 +296,7 @@ impl Builder {
             1 => Some(Conflict::Skip),
             2 => Some(Conflict::Update {
                 excluded: node.position("exclRelIndex")?,
-                assignments: self.targets(node, "onConflictSet")?,
+                assignments: self.outputs(node, "onConflictSet")?,
                 filter: self.optional(node, "onConflictWhere")?,
             }),
             _ => None,
@@ -310,7 +319,11 @@ impl Builder {
             _ => return None,
         };
         let condition = self.optional(node, "qual")?;
-        let assignments = self.targets(node, "targetList")?;
+        let assignments = self.outputs(node, "targetList")?;
         Some(MergeAction { has_target, has_source, condition, effect, assignments })
     }
+}
+
+fn types(node: Node<'_>, field: &str) -> Vec<TypeId> {
+    node.numbers(field).into_iter().map(TypeId).collect()
 }

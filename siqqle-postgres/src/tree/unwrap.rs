@@ -10,7 +10,8 @@ pub fn unwrap_lines(text: &str) -> String {
     let mut rest = text.trim_end_matches('\n');
     let mut joined = String::with_capacity(rest.len());
     while let Some(end) = line_end(rest.as_bytes()) {
-        let (line, after) = (&rest[..end], &rest[end + 1..]);
+        let line = &rest[..end];
+        let after = &rest[end + 1..];
         joined.push_str(line);
         if !cuts_a_word(line, after) {
             joined.push(' ');
@@ -22,7 +23,8 @@ pub fn unwrap_lines(text: &str) -> String {
 
 /// The newline that the server put after the first line, unless that is the last line.
 fn line_end(text: &[u8]) -> Option<usize> {
-    let (mut escaped, mut last_escaped) = (false, None);
+    let mut escaped = false;
+    let mut last_escaped = None;
     for (at, &byte) in text.iter().enumerate() {
         if at > WIDTH && last_escaped.is_some() {
             return last_escaped;

@@ -84,7 +84,8 @@ async fn what_is_listed_as_total_never_returns_null() {
         assert_eq!(known.get::<_, &str>(0), "lower(('empty'::int4range))");
 
         let calls = bench.client.query("select pattern, known::text, sql from calls", &[]).await;
-        let (mut promised, mut broken) = (0, Vec::new());
+        let mut promised = 0;
+        let mut broken = Vec::new();
         for call in calls.unwrap() {
             let (pattern, types): (&str, &str) = (call.get(0), call.get(1));
             if bench.describe(call.get(2)).await.is_ok_and(|facts| !facts.columns[0].shape.nullable)

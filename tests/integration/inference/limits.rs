@@ -5,7 +5,7 @@ use std::sync::mpsc;
 use futures_util::{StreamExt, stream};
 use siqqle::__private::fuzz;
 use siqqle_core::facts::{Facts, drift};
-use siqqle_postgres::limits::{MAX_SHAPE_PARTS, MAX_SQL_DEPTH};
+use siqqle_infer::limits::{MAX_SHAPE_PARTS, MAX_SQL_DEPTH};
 use tokio_postgres::{AsyncMessage, NoTls};
 
 use crate::bench::{Bench, SCHEMA, versions};

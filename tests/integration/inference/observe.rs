@@ -63,7 +63,9 @@ impl Observer {
         let Some(mut bytes) = bytes else { return self.null(shape) };
         match &shape.kind {
             Kind::Array(element) => {
-                let (dimensions, _, ty) = (word(&mut bytes), word(&mut bytes), word(&mut bytes));
+                let dimensions = word(&mut bytes);
+                let _ = word(&mut bytes);
+                let ty = word(&mut bytes);
                 bytes = &bytes[8 * dimensions as usize..];
                 let (inferred, element) = innermost(element);
                 require([0, inferred].contains(&dimensions), "has other dimensions")?;

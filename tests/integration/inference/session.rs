@@ -96,7 +96,8 @@ async fn drop_notices(listener: TcpListener, port: u16) -> std::io::Result<()> {
     let (mut from_server, mut to_server) = server.into_split();
     tokio::spawn(async move { tokio::io::copy(&mut from_client, &mut to_server).await });
     loop {
-        let (tag, length) = (from_server.read_u8().await?, from_server.read_u32().await?);
+        let tag = from_server.read_u8().await?;
+        let length = from_server.read_u32().await?;
         let mut body = vec![0; length as usize - 4];
         from_server.read_exact(&mut body).await?;
         if tag != b'N' {

@@ -1,6 +1,6 @@
 -- A name says something only when the function's author chose it, so an operator that another made
 -- over the function is described as the author's own, if there is one.
-select o.oid, o.oprcode::oid as function, own.oprname::text as name,
+select o.oid, o.oprcode::oid as function, o.oprresult as result, own.oprname::text as name,
        exists (
            select from pg_amop
            where amopopr in (own.oid, own.oprnegate)

@@ -1,23 +1,23 @@
 , members as (
-    select f.root,
-           bool_or(f.member <> f.root) as has_children,
-           bool_or(f.member <> f.root and m.relkind = 'f') as has_foreign_child,
-           bool_or(f.member <> f.root and exists (
+    select h.root,
+           bool_or(h.member <> h.root) as has_children,
+           bool_or(h.member <> h.root and m.relkind = 'f') as has_foreign_child,
+           bool_or(h.member <> h.root and exists (
                select from pg_attribute child
                join pg_attribute parent using (attname)
-               where child.attrelid = f.member and parent.attrelid = f.root
+               where child.attrelid = h.member and parent.attrelid = h.root
                  and child.attgenerated <> parent.attgenerated
            )) as child_generates,
            -- The bits of a trigger's type: 1 for each row, 2 before, 4 insert, 16 update.
            coalesce(bool_or(t.tgtype & 7 = 7), false) as before_insert,
            coalesce(bool_or(t.tgtype & 19 = 19), false) as before_update,
            coalesce(bool_or(t.tgtype & 4 = 4 and t.tgtype & 3 <> 3), false) as around_insert
-    from family f
-    join pg_class m on m.oid = f.member
-    left join pg_trigger t on t.tgrelid = f.member
+    from hierarchy h
+    join pg_class m on m.oid = h.member
+    left join pg_trigger t on t.tgrelid = h.member
         -- Internal are the triggers of keys, but up to PostgreSQL 14 also a partition's copies.
         and (not t.tgisinternal or t.tgconstraint = 0)
-    group by f.root
+    group by h.root
 )
 select c.oid, n.nspname::text as schema, c.relname::text as name, c.relkind::text as kind,
        m.has_children, m.has_foreign_child,
@@ -26,9 +26,9 @@ select c.oid, n.nspname::text as schema, c.relname::text as name, c.relkind::tex
        -- An update that moves a row to another partition inserts it there.
        m.child_generates or m.before_update or m.before_insert and c.relkind = 'p'
            as alters_updates,
-       c.relrowsecurity or m.around_insert
-           or exists (select from pg_constraint where conrelid = c.oid and confrelid = c.oid)
-           as notices_copy,
+       not c.relrowsecurity and not m.around_insert
+           and not exists (select from pg_constraint where conrelid = c.oid and confrelid = c.oid)
+           as allows_copy,
        array(
            select conbin::text from pg_constraint
            where conrelid = c.oid and contype = 'c' and convalidated

@@ -54,9 +54,10 @@ impl Generator {
         for table in ["a", "b", "c"] {
             sql += &format!("delete from {table};");
             for id in 0..self.rng.u32(0..5) {
-                let (n, s) = (self.rng.u32(0..3), self.pick(&["'a'", "'b'"]));
-                let (m, f) =
-                    (self.pick(&["0", "1", "null"]), self.pick(&["true", "false", "null"]));
+                let n = self.rng.u32(0..3);
+                let s = self.pick(&["'a'", "'b'"]);
+                let m = self.pick(&["0", "1", "null"]);
+                let f = self.pick(&["true", "false", "null"]);
                 let t =
                     if table == "b" && m == "null" { "'a'" } else { self.pick(&["'a'", "null"]) };
                 sql += &format!("insert into {table} values ({id}, {n}, {m}, {s}, {t}, {f});");
@@ -66,10 +67,12 @@ impl Generator {
     }
 
     pub fn statement(&mut self) -> String {
-        (self.aliases, self.ctes) = (0, Vec::new());
+        self.aliases = 0;
+        self.ctes = Vec::new();
         let mut definitions = Vec::new();
         while self.chance(30) {
-            let (name, mut body) = (self.alias(), self.table_query(&Scope::default(), 1));
+            let name = self.alias();
+            let mut body = self.table_query(&Scope::default(), 1);
             if self.chance(50) {
                 body = self.recursion(&name, &body);
             }
@@ -86,7 +89,8 @@ impl Generator {
 
     /// The body of the CTE `name`, which adds at most one row for each of the round before.
     fn recursion(&mut self, name: &str, start: &str) -> String {
-        let (mut from, mut scope) = (format!("{name} r"), row("r"));
+        let mut from = format!("{name} r");
+        let mut scope = row("r");
         if self.chance(50) {
             let kind = self.pick(&["join", "left join"]);
             from += &format!(" {kind} a u on u.id = {}", self.column(Int, &scope));
@@ -137,7 +141,8 @@ impl Generator {
         if self.chance(30) {
             rest += &self.group(&own, &mut scope);
         } else if self.chance(15) {
-            let (call, frame) = (self.pick(WINDOWS), self.pick(FRAMES));
+            let call = self.pick(WINDOWS);
+            let frame = self.pick(FRAMES);
             let call = self.fill(&format!("({call} over (order by I + 0 {frame}))::int"), &own, 0);
             let call = self.guarded(&call, &own);
             return format!(
@@ -174,7 +179,8 @@ impl Generator {
                 if ty == Int && self.chance(20) {
                     key = format!("coalesce({key}, 0)");
                 } else if ty == Int && self.chance(20) {
-                    (key, ty) = (format!("({key} > 0)"), Bool);
+                    key = format!("({key} > 0)");
+                    ty = Bool;
                 }
                 if grouping.contains(slot) {
                     grouping = grouping.replace(slot, &key);
@@ -198,7 +204,8 @@ impl Generator {
     }
 
     fn aggregate(&mut self, calls: &[&'static str], own: &Scope) -> String {
-        let (call, filter) = (self.pick(calls), self.pick(&["", "", " filter (where B)"]));
+        let call = self.pick(calls);
+        let filter = self.pick(&["", "", " filter (where B)"]);
         self.fill(&format!("{call}{filter}"), own, 1)
     }
 
@@ -243,7 +250,8 @@ impl Generator {
     /// Two references to one CTE, with a condition on the first that says nothing of the second.
     fn self_join(&mut self) -> (String, Scope) {
         let cte = self.rng.choice(&self.ctes).unwrap().clone();
-        let (first, second) = (self.alias(), self.alias());
+        let first = self.alias();
+        let second = self.alias();
         let mut scope = row(&first);
         let pattern = self.pick(&["B", "I is not null", "(I, T, B) is not null"]);
         let condition = self.fill(pattern, &scope, u32::from(pattern == "B"));
