@@ -33,8 +33,7 @@ impl<'a> Inference<'a> {
             }
             (Op::IsDistinct(operator), [a, b]) => self.is_distinct(*operator, collation, a, b),
             (Op::NullIf(operator), [value, _]) => {
-                let equal =
-                    self.operator(*operator, collation, self.catalog.conventions.boolean, args);
+                let equal = self.test(*operator, collation, args);
                 // The operator is not called on NULL, even if it is not strict.
                 let equal = self.is_true(&equal);
                 let any_null = self.any_null(args);
@@ -44,6 +43,11 @@ impl<'a> Inference<'a> {
             (Op::CompareRows(operators), _) => self.compare_rows(operators, args)?,
             _ => return None,
         })
+    }
+
+    /// The result of an operator that is a condition.
+    fn test(&mut self, operator: OperatorId, collation: CollationId, args: &[Value]) -> Value {
+        self.operator(operator, collation, self.catalog.conventions.boolean, args)
     }
 
     /// OR when `decisive` is true, AND when it is false.
@@ -96,12 +100,7 @@ impl<'a> Inference<'a> {
                 self.note_null_test(value);
             }
         }
-        let equal = self.operator(
-            operator,
-            collation,
-            self.catalog.conventions.boolean,
-            &[a.clone(), b.clone()],
-        );
+        let equal = self.test(operator, collation, &[a.clone(), b.clone()]);
         let both_set = self.logic.and(!a.null, !b.null);
         let differs = !self.truth(&equal);
         let one_null = !self.logic.same(a.null, b.null);
@@ -117,12 +116,7 @@ impl<'a> Inference<'a> {
         let mut reached = Claim::TRUE;
         for ((operator, a), b) in operators.iter().zip(left).zip(right) {
             // Only whether it is NULL is used, which no collation changes.
-            let pair = self.operator(
-                *operator,
-                CollationId::NONE,
-                self.catalog.conventions.boolean,
-                &[a.clone(), b.clone()],
-            );
+            let pair = self.test(*operator, CollationId::NONE, &[a.clone(), b.clone()]);
             let stops_here = self.logic.and(reached, pair.null);
             null = self.logic.or(null, stops_here);
             reached = self.logic.at_most(reached);
@@ -142,14 +136,7 @@ impl<'a> Inference<'a> {
         let is_list = matches!(array.op, Op::Array { nested: false }) && !array.args.is_empty();
         if is_list && self.grouped_expr(array).is_none() {
             let items = self.exprs(&array.args);
-            let compare = |item| {
-                self.operator(
-                    operator,
-                    collation,
-                    self.catalog.conventions.boolean,
-                    &[left.clone(), item],
-                )
-            };
+            let compare = |item| self.test(operator, collation, &[left.clone(), item]);
             let tests: Vec<_> = items.into_iter().map(compare).collect();
             return self.connect(&tests, any);
         }
@@ -162,8 +149,7 @@ impl<'a> Inference<'a> {
         let element = self.detach(&content.element, known);
         let is_empty = matches!(element.form, Form::Nothing) && element.null == Claim::FALSE;
         let found = if is_empty { Claim::FALSE } else { self.logic.at_least(content.filled) };
-        let test =
-            self.operator(operator, collation, self.catalog.conventions.boolean, &[left, element]);
+        let test = self.test(operator, collation, &[left, element]);
         let undecided = self.logic.and(found, test.null);
         let truth = self.truth(&test);
         let truth =

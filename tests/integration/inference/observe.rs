@@ -64,7 +64,7 @@ impl Observer {
         match &shape.kind {
             Kind::Array(element) => {
                 let dimensions = word(&mut bytes);
-                let _ = word(&mut bytes);
+                let _has_nulls = word(&mut bytes);
                 let ty = word(&mut bytes);
                 bytes = &bytes[8 * dimensions as usize..];
                 let (inferred, element) = innermost(element);
