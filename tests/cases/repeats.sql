@@ -52,6 +52,12 @@ select v from (select label, array_agg(nullif(ascii(label), 97)) as v from price
 -- expect: v: [String]
 select array_agg(note) as v from prices where note is not null group by amount;
 
+-- expect: v: [String?]
+select case when title is not null then json_agg(title) end as v from drafts group by id;
+
+-- expect: v: [String]
+select case when title is not null then json_agg(title) end as v from only drafts group by id;
+
 -- expect: a? b
 select not (total <> id) as a, id as b from orders group by total, id, rollup (total = id);
 

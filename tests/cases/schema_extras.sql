@@ -139,6 +139,11 @@ alter table deliveries add later int;
 create table prices (amount numeric not null, label loose_text not null, note text);
 insert into prices values (1.00, 'A', null), (1.0, 'a', 'n');
 
+create table drafts (id int primary key, title text);
+create table old_drafts () inherits (drafts);
+insert into drafts values (1, 't');
+insert into old_drafts values (1, null);
+
 create table colours as select 'red'::text as name from generate_series(1, 5);
 analyze colours;
 

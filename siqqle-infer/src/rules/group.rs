@@ -9,8 +9,9 @@ use super::Inference;
 use super::keys::{Key, without_alias};
 use super::logic::Claim;
 use super::value::{Id, Rows, Value, derive};
+use crate::catalog::TableKind;
 use crate::ids::TypeId;
-use crate::tree::{Expr, GroupingSet};
+use crate::tree::{Expr, GroupingSet, Source, SourceKind};
 
 /// Past this many conditions in one query, new ones are not compared with the earlier ones.
 const COMPARED_CONDITIONS: usize = 16;
@@ -58,10 +59,12 @@ impl<'a> Inference<'a> {
         let id = self.fresh(TypeId::UNKNOWN, Claim::FALSE).id;
         let known = self.known();
         let holds = self.logic.implies(has_rows, input.holds);
-        let has_unlike_rows = query.outputs.iter().any(|output| {
+        let has_unlike_keys = query.outputs.iter().any(|output| {
             query.group_keys.contains(&output.reference)
                 && !self.is_identical_when_equal(without_alias(query, &output.expr))
         });
+        let has_unlike_rows =
+            has_unlike_keys || query.sources.iter().any(|source| self.can_repeat_key(source));
         self.scope().group = Some(Group {
             id,
             keys,
@@ -82,6 +85,13 @@ impl<'a> Inference<'a> {
         let ty = self.catalog.base(key.ty);
         self.catalog.types.get(&ty).is_some_and(|ty| ty.is_identical_when_equal)
             && !key.has_own_collation
+    }
+
+    /// The server lets a primary key stand for the other columns, though a child can repeat it.
+    fn can_repeat_key(&self, source: &Source) -> bool {
+        let SourceKind::Table { id, with_children: true } = source.kind else { return false };
+        let table = self.catalog.tables.get(&id);
+        table.is_none_or(|table| table.has_children && table.kind != TableKind::Partitioned)
     }
 
     fn true_if_certain(&mut self, claim: Claim) -> Claim {
