@@ -157,6 +157,14 @@ create table callers (
     extra labelled
 );
 insert into callers values (null), ('p');
+create table lines (
+    line text not null,
+    cells text[] generated always as (string_to_array(line, ',', '')) stored,
+    words text[] generated always as (string_to_array(line, ',')) stored
+);
+insert into lines values ('a,,b');
+create materialized view parsed as
+    select regexp_match('a', '(a)|(b)') as groups, avals('a => null') as vals;
 create view ages as select id, age from users;
 create materialized view gathered as
     select array_agg(age) as ages, array_agg(id) as ids, array_agg(array[id]) as grid,

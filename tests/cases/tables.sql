@@ -60,3 +60,12 @@ select ages, ids from gathered_again;
 -- expect: ids: [i32]?, one: i32
 -- unwitnessed: a materialized view promises nothing
 select ids, 1 as one from growing;
+
+-- expect: cells: [String?], words: [String]
+select cells, words from lines;
+
+-- expect: cell?
+select unnest(cells) as cell from lines;
+
+-- expect: groups: [String?], vals: [String?]
+select groups, vals from parsed where groups is not null and vals is not null;

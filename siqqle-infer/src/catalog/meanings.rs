@@ -75,8 +75,11 @@ pub enum ArrayFunction {
         /// It is never empty.
         is_filled: bool,
     },
-    /// An array of two dimensions, whose elements can be NULL.
-    Matrix,
+    /// An array whose elements can be NULL, also once it is stored.
+    WithNulls {
+        /// How many it has.
+        dimensions: usize,
+    },
     /// `(array, dimension)`: a bound or a length, which is NULL if there is no such dimension.
     Bound,
     /// `(array)`: how many elements it has.

@@ -144,9 +144,9 @@ impl<'a> Inference<'a> {
                 let ty = self.catalog.element(result.ty).unwrap_or(TypeId::UNKNOWN);
                 Array { filled: is_filled.into(), ..Array::of(self.fresh(ty, Claim::FALSE)) }
             }
-            (ArrayFunction::Matrix, _) => {
+            (ArrayFunction::WithNulls { dimensions }, _) => {
                 let ty = self.catalog.element(result.ty).unwrap_or(TypeId::UNKNOWN);
-                Array::with_dimensions(self.unknown(ty), 2)
+                Array::with_dimensions(self.unknown(ty), dimensions)
             }
             (ArrayFunction::Bound, [array, dimension]) => {
                 if self.integers.get(&dimension.id) == Some(&1) {

@@ -69,9 +69,12 @@ fn meaning(entry: &FunctionEntry) -> Option<Meaning> {
             .or_else(|| set(name, &entry.arguments).map(Meaning::Set))
             .or_else(|| aggregate(name).map(Meaning::Aggregate)),
         _ if entry.is_from("citext") => aggregate(name).map(Meaning::Aggregate),
-        _ if entry.is_from("hstore") && name == "hstore_to_matrix" => {
-            Some(Meaning::Array(ArrayFunction::Matrix))
+        _ if entry.is_from("hstore") => match name {
+            "avals" | "hstore_to_array" | "slice_array" => Some(1),
+            "hstore_to_matrix" => Some(2),
+            _ => None,
         }
+        .map(|dimensions| Meaning::Array(ArrayFunction::WithNulls { dimensions })),
         _ => None,
     }
 }
@@ -126,6 +129,7 @@ fn array(name: &str, arguments: &[Oid]) -> Option<ArrayFunction> {
         "string_to_array" if arguments.len() == 2 => {
             ArrayFunction::WithoutNulls { is_filled: false }
         }
+        "string_to_array" | "regexp_match" => ArrayFunction::WithNulls { dimensions: 1 },
         "parse_ident" | "tsvector_to_array" | "array_positions" | "enum_range"
         | "current_schemas" | "xpath" => ArrayFunction::WithoutNulls { is_filled: false },
         "array_length" | "array_lower" | "array_upper" => ArrayFunction::Bound,
