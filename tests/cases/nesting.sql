@@ -199,13 +199,13 @@ select jsonb_agg_strict(case when id = 1 then 'null' else to_jsonb(id) end) as v
 -- expect: root: {name: String}, path: [i32], trail: [{id: i32}]
 with recursive t as (select id, jsonb_build_object('name', name) as root, array[id] as path, jsonb_build_array(jsonb_build_object('id', id)) as trail from teams where parent_id is null union all select c.id, root, path || c.id, trail || jsonb_build_object('id', c.id) from teams c join t on c.parent_id = t.id) select root, path, trail from t;
 
--- expect: a: [i32]?, b: [i32]?, c: map<String>?
+-- expect: a: [i32], b: [i32], c: map<String>
 select to_jsonb(s) -> 'a' as a, to_jsonb(s) -> 'b' as b, to_json(s) -> 'c' as c from (select jsonb_agg(id) as a, array_agg(id) as b, json_object_agg(id, what) as c from audit) s;
 
--- expect: a: [i32]?, b: [[i32]?]
+-- expect: a: [i32], b: [[i32]]
 select coalesce(json_agg(id), 'null') as a, array[json_build_object('k', json_agg(id)) -> 'k'] as b from audit;
 
--- expect: v: [i32]?
+-- expect: v: [i32]
 select jsonb_array_elements(jsonb_build_array(jsonb_agg(id))) as v from audit;
 
 -- expect: v: {again: [i32]}
@@ -214,7 +214,7 @@ select json_build_object('again', json_build_object('k', json_agg(id)) -> 'k') a
 -- expect: v: [i32]
 select json_build_object('k', json_agg(id)) -> 'k' as v from users group by active;
 
--- expect: a: Json<String?>, b: String?, c: String, d: i32?
+-- expect: a: String?, b: String?, c: String, d: i32?
 select to_jsonb(u) -> 'nick' as a, to_jsonb(nick) as b, to_jsonb(u) -> 'login' as c, to_jsonb(u) -> 'age' as d from users u;
 
 -- expect: a: Value?, b: {k: Value?}

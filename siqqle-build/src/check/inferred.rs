@@ -91,7 +91,6 @@ impl Checker<'_> {
         let inferred = self.infer_value(shape, name, at, out);
         let takes_null = shape.reads_null_as_empty()
             || inferred.code == "()"
-            || inferred.code == "::siqqle::Json<Option<String>>"
             || inferred.code.starts_with("::std::option::Option<");
         inferred.optional_if(shape.nullable && !takes_null)
     }
@@ -114,7 +113,7 @@ impl Checker<'_> {
                 let inferred = self.infer_value(inner, name, at, out);
                 // A `String` would take the whole document, quotes and all.
                 return if enters_json && inferred.code == "String" {
-                    inferred.optional_if(inner.nullable).within("::siqqle::Json<")
+                    inferred.within("::siqqle::Json<")
                 } else {
                     inferred
                 };

@@ -102,8 +102,7 @@ pub enum Kind {
 pub enum Document {
     /// Anything.
     Unknown,
-    /// A SQL value converted by `to_json` or its like. Its own `nullable` is set only for a string
-    /// that is a whole document, when that can be JSON's `null`.
+    /// A SQL value converted by `to_json` or its like. Its own `nullable` is unused.
     Converted(Box<Shape>),
     /// A list of like elements.
     List {

@@ -127,7 +127,7 @@ impl Renderer<'_, '_> {
         self.parts += 1;
         let logic = &mut self.inference.logic;
         let known = logic.all([place.known, !value.null, value.given, !value.json_null()]);
-        let mut kind = self.kind(value, Place { known, depth: place.depth + 1, ..place });
+        let kind = self.kind(value, Place { known, depth: place.depth + 1, ..place });
 
         // A document of unknown shape can hold `null` itself.
         let logic = &mut self.inference.logic;
@@ -137,12 +137,6 @@ impl Renderer<'_, '_> {
         };
         let null = logic.or(value.null, json_null);
         let nullable = logic.possible(place.known, null);
-        if let (Kind::Json { document, .. }, None) = (&mut kind, place.in_binary_json) {
-            let is_set = logic.and(place.known, !value.null);
-            if nullable && logic.possible(is_set, json_null) {
-                allow_json_null(self.inference.catalog, document);
-            }
-        }
         let aggregate =
             matches!((&kind, &value.form), (Kind::Array(_), Form::Array(array)) if array.aggregate);
         let domains = self.domains(value.ty);
@@ -256,19 +250,5 @@ impl Renderer<'_, '_> {
             }
             _ => Document::Unknown,
         }
-    }
-}
-
-/// Marks a whole document as one that can be JSON's `null`, which is not read as SQL NULL is.
-fn allow_json_null(catalog: &Catalog, document: &mut Document) {
-    let is_typed =
-        |name: &Name| catalog.types.values().any(|ty| ty.is_typed_in_json && ty.name == *name);
-    match document {
-        Document::List { aggregate, .. } | Document::Map { aggregate, .. } => *aggregate = false,
-        Document::Converted(value) => {
-            value.aggregate = false;
-            value.nullable = matches!(&value.kind, Kind::Scalar(name) if !is_typed(name));
-        }
-        _ => {}
     }
 }

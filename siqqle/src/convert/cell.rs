@@ -86,6 +86,11 @@ impl<'a> Cell<'a> {
         is_json && matches!(self.document(), Ok(Some(text)) if text.trim() == "null")
     }
 
+    /// Whether it is a NULL that the statement put into a document and took out again as `null`.
+    pub(crate) fn is_extracted_null(self) -> bool {
+        matches!(self.0, Source::Wire(ty, _) if ty.has_shape) && self.is_json_null()
+    }
+
     /// Reads `T` from a JSON document.
     #[doc(hidden)]
     pub fn decode_document<T: Decode>(self) -> Result<T, BoxError> {

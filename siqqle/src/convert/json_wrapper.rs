@@ -4,7 +4,6 @@ use serde::de::{Deserialize, DeserializeOwned, Deserializer};
 use serde::{Serialize, Serializer};
 
 use crate::json::{self, JsonError, Nothing, Reader};
-use crate::wire::Source;
 use crate::{BoxError, Cell, Decode, Encode, Value};
 
 /// A `T` that the database holds as JSON, in a `json`, `jsonb` or text column.
@@ -39,12 +38,9 @@ impl<T: DeserializeOwned> Decode for Json<T> {
         if cell.is_null() {
             return T::deserialize(Nothing::sql_null()).map(Self).map_err(JsonError::into_cause);
         }
-        cell.decode_document().or_else(|error| match cell.0 {
-            // An empty aggregate that was taken out of a document.
-            Source::Wire(ty, _) if ty.has_shape && cell.is_json_null() => {
-                T::deserialize(Nothing::<JsonError>::sql_null()).map(Self).map_err(|_| error)
-            }
-            _ => Err(error),
+        cell.decode_document().or_else(|error| match cell.is_extracted_null() {
+            true => T::deserialize(Nothing::<JsonError>::sql_null()).map(Self).map_err(|_| error),
+            false => Err(error),
         })
     }
 

@@ -54,17 +54,22 @@ async fn a_part_taken_out_of_a_document_can_be_null() {
             from (select jsonb_agg(total order by id) as list, array_agg(total order by id) as array,
                          jsonb_object_agg(id, total) as map, max(total)::text as text
                   from orders where user_id = :user) s, to_jsonb(s) doc";
+        fn declared_parts() -> (Vec<i32>, Option<Json<String>>) = "
+            select doc -> 'list', doc -> 'text'
+            from (select jsonb_agg(total) as list, max(total)::text as text from orders where id = 9) s,
+                 to_jsonb(s) doc";
         fn wrapped_list() -> Json<Vec<i32>> = "
             select json_build_object('it', json_agg(total)) -> 'it' from orders where id = 9";
     }
     let (_database, db) = database().await;
     let row = taken_out(&db, 2).await.unwrap();
-    assert_eq!((row.list, row.array, row.again.list), (Some(vec![7]), Some(vec![7]), vec![7]));
-    assert_eq!(row.map, Some(HashMap::from([("3".to_owned(), 7)])));
-    assert_eq!(row.text, Json(Some("7".to_owned())));
+    assert_eq!((row.list, row.array, row.again.list), (vec![7], vec![7], vec![7]));
+    assert_eq!(row.map, HashMap::from([("3".to_owned(), 7)]));
+    assert_eq!(row.text, Some(Json("7".to_owned())));
     let row = taken_out(&db, 3).await.unwrap();
-    assert_eq!((row.list, row.array, row.map, row.text), (None, None, None, Json(None)));
+    assert_eq!((row.list, row.array, row.map, row.text), (vec![], vec![], HashMap::new(), None));
     assert!(row.again.list.is_empty());
+    assert_eq!(declared_parts(&db).await.unwrap(), (vec![], None));
     assert!(wrapped_list(&db).await.unwrap().is_empty());
 }
 

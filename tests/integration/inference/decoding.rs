@@ -110,10 +110,9 @@ fn read<I: Input>(input: I, shape: &Shape, optional: bool) -> Result<(), I::Erro
             input.read_or_none::<serde_json::Value>(optional)
         }
         Kind::Json { document: Document::Converted(inner), .. } => match &inner.kind {
-            Kind::Scalar(name) if name.name == "text" && !I::IS_JSON => match inner.nullable {
-                true => input.read::<Json<Option<String>>>(),
-                false => input.read_or_none::<Json<String>>(optional),
-            },
+            Kind::Scalar(name) if name.name == "text" && !I::IS_JSON => {
+                input.read_or_none::<Json<String>>(optional)
+            }
             _ => read(input, inner, optional),
         },
         _ => expecting(shape, || input.read_or_none::<Fields>(optional)),

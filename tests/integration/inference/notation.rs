@@ -29,9 +29,6 @@ fn rust_type(shape: &Shape) -> String {
         Kind::Record(_, fields) => format!("{{{}}}", row_type(fields)),
         Kind::Json { document, .. } => match document {
             Document::Unknown => "Value".to_owned(),
-            Document::Converted(value) if value.nullable => {
-                return format!("Json<{}>", rust_type(value));
-            }
             Document::Converted(value) => rust_type(value),
             Document::List { element, .. } => format!("[{}]", rust_type(element)),
             Document::Map { value, .. } => format!("map<{}>", rust_type(value)),

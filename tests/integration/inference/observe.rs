@@ -43,8 +43,6 @@ impl Observer {
                 fields.iter().map(|field| &field.shape).collect()
             }
             Kind::Json { document: Document::Tuple(items), .. } => items.iter().collect(),
-            // Its own `nullable` only repeats that of the document.
-            Kind::Json { document: Document::Converted(part), .. } if part.nullable => Vec::new(),
             Kind::Json { document: Document::Converted(part), .. }
             | Kind::Json { document: Document::List { element: part, .. }, .. }
             | Kind::Json { document: Document::Map { value: part, .. }, .. } => vec![part],

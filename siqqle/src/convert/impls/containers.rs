@@ -18,7 +18,9 @@ impl<T: Decode> Decode for Option<T> {
         if cell.is_null() || (!T::IS_DOCUMENT && cell.is_json_null()) {
             return Ok(None);
         }
-        T::decode(cell).map(Some)
+        T::decode(cell)
+            .map(Some)
+            .or_else(|error| if cell.is_extracted_null() { Ok(None) } else { Err(error) })
     }
 
     #[inline]
@@ -85,7 +87,7 @@ impl<T: Decode> Decode for Vec<T> {
         {
             return decode_elements(cells);
         }
-        if cell.is_null() && !is_bytes::<T>() {
+        if (cell.is_null() || cell.is_extracted_null()) && !is_bytes::<T>() {
             // An aggregate over no rows gives NULL.
             return Ok(Self::new());
         }
@@ -187,6 +189,9 @@ encode_as_array!([] VecDeque<T>, [] BTreeSet<T>, [S] HashSet<T, S>);
 
 /// The entries of an `hstore` or a JSON object.
 fn decode_entries<K: DeserializeOwned, V: Decode>(cell: Cell<'_>) -> Result<Vec<(K, V)>, BoxError> {
+    if cell.is_extracted_null() {
+        return Ok(Vec::new());
+    }
     if let Some(text) = cell.document()? {
         return json::read_with(text, |reader| reader.entries_of(V::decode_json));
     }
