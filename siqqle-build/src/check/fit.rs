@@ -6,6 +6,7 @@ use super::needs::Urgency;
 use super::position::{Medium, Position};
 use super::value::Value;
 use super::{Checker, StoredRead, leaves};
+use crate::diagnostic::Diagnostic;
 use crate::leaf::Leaf;
 use crate::library::Library;
 use crate::scan::cfg::Cfg;
@@ -40,6 +41,13 @@ impl Checker<'_> {
             View::Local(item, arguments) => self.local_takes_null(item, arguments, shape, at),
             _ => false,
         }
+    }
+
+    /// Any stored array may be read as having no NULL, so one that visibly can is not refused.
+    fn warn_of_null_elements(&mut self, element: &Type, at: &Position<'_>) {
+        let title = format!("`{}` can hold a NULL, which is an error to read", at.path());
+        let fix = format!("use `Option<{}>` for its elements", self.show(element));
+        self.found.push(Diagnostic::warning(title).at(at.written_at, "").help(fix));
     }
 
     /// The same as [`fit`](Self::fit), for a value that is known to be there.
@@ -149,6 +157,16 @@ impl Checker<'_> {
                     && self.is_further_dimension(inner, &element) =>
             {
                 self.fit_value(inner, shape, at);
+            }
+            (View::List(inner), Value::List(element))
+                if at.is_read()
+                    && matches!(shape.kind, Kind::Array(_))
+                    && shape.origin.is_some()
+                    && element.nullable
+                    && !self.takes_null(inner, &element, &at.element()) =>
+            {
+                self.warn_of_null_elements(inner, at);
+                self.fit_value(inner, &element, &at.element());
             }
             (View::List(inner), Value::List(element)) => self.fit(inner, &element, &at.element()),
             (View::List(inner), Value::Tuple(parts)) => {

@@ -7,7 +7,8 @@ use crate::package::Package;
 const SCHEMA: &str = "
     create type stage as enum ('draft', 'live');
     create type step as (stage stage, note text);
-    create table posts (id bigint not null, stage stage not null, summary text, body jsonb not null);";
+    create table posts (id bigint not null, stage stage not null, summary text, body jsonb not null);
+    create materialized view digest as select array_agg(summary) as summaries from posts;";
 
 /// Each case is some types, a declaration, and part of its only warning, or nothing if it has none.
 #[track_caller]
@@ -30,6 +31,14 @@ fn check(cases: &[(&str, &str, &str)]) {
             "{types} {declaration}: {warnings:?}"
         );
     }
+}
+
+#[test]
+fn a_stored_array_whose_definition_allows_null_elements() {
+    let read = |element: &str| {
+        format!(r#"fn f() -> (Option<Vec<{element}>>,) = "select summaries from digest""#)
+    };
+    check(&[("", &read("String"), "can hold a NULL"), ("", &read("Option<String>"), "")]);
 }
 
 #[test]
