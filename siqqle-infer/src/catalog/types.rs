@@ -18,8 +18,6 @@ pub struct Type {
     pub is_identical_when_equal: bool,
     /// How a value is written in JSON.
     pub in_json: InJson,
-    /// It is a scalar that is read from JSON as something other than a string.
-    pub is_typed_in_json: bool,
     /// A cast that is not built in calls a function to make it text.
     pub casts_to_text: bool,
     /// The same for an implicit cast to any type.
@@ -36,7 +34,6 @@ impl Type {
             can_be_infinite: false,
             is_identical_when_equal: false,
             in_json: InJson::Usual,
-            is_typed_in_json: false,
             casts_to_text: false,
             has_custom_cast: false,
         }

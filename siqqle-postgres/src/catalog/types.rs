@@ -12,10 +12,6 @@ use crate::oids::{self, Oid};
 pub const ALWAYS_LOADED: [Oid; 7] =
     [oids::BOOL, oids::INT4, oids::INT8, oids::TEXT, oids::NUMERIC, oids::JSON, oids::JSONB];
 
-/// The scalars that are read from JSON as something other than a `String`.
-const TYPED_IN_JSON: &str = "bool int2 int4 int8 oid xid cid float4 float8 numeric money bytea uuid \
-    date time timetz timestamp timestamptz interval inet cidr macaddr macaddr8 bit varbit void hstore";
-
 pub fn conventions() -> Conventions {
     Conventions {
         boolean: TypeId(oids::BOOL),
@@ -35,7 +31,6 @@ pub fn meaning(oid: Oid, entry: TypeEntry) -> Type {
         can_be_infinite: oids::can_be_infinite(oid),
         is_identical_when_equal: matches!(class, Class::Enum(_)) || is_identical_when_equal(oid),
         in_json,
-        is_typed_in_json: has(TYPED_IN_JSON, &entry.name.name),
         casts_to_text: entry.casts_to_text,
         has_custom_cast: entry.has_custom_cast,
         name: entry.name,

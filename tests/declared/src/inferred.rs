@@ -36,13 +36,24 @@ async fn arrays_of_arrays_have_their_dimensions() {
 
 #[tokio::test]
 async fn a_parameter_has_the_dimensions_of_its_rust_type() {
+    struct Route(Vec<String>);
+
+    impl siqqle::Encode for Route {
+        fn encode(&self) -> Result<siqqle::Value, siqqle::BoxError> {
+            self.0.join("/").encode()
+        }
+    }
+
     siqqle::queries! {
+        fn echo_routes(routes: Vec<Route>) -> (Vec<Option<String>>,) = "select :routes::text[]";
         fn echo_grid(grid: Vec<Vec<i32>>) -> _ =
             "select :grid::int[] as plain, to_json(:grid::int[]) as doc";
     }
     let (_database, db) = database().await;
     let row = echo_grid(&db, vec![vec![1], vec![2]]).await.unwrap();
     assert_eq!((row.plain, row.doc), (vec![vec![1], vec![2]], serde_json::json!([[1], [2]])));
+    let routes = vec![Route(vec!["a".to_owned(), "b".to_owned()])];
+    assert_eq!(echo_routes(&db, routes).await.unwrap().0, [Some("a/b".to_owned())]);
 }
 
 #[tokio::test]

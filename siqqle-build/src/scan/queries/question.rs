@@ -6,7 +6,7 @@ use super::Param;
 use crate::backend::Backend;
 use crate::leaf::Leaf;
 use crate::scan::outline::{Body, Style};
-use crate::scan::program::{Program, Type, View};
+use crate::scan::program::{ItemId, Program, Type, View};
 
 pub(super) fn question(
     program: &Program,
@@ -37,10 +37,15 @@ fn dimensions(program: &Program, ty: &Type, depth: usize) -> usize {
         _ if ty.is_bytes() => 0,
         View::Option(inner) => dimensions(program, inner, depth),
         View::List(element) => 1 + dimensions(program, element, depth),
+        View::Local(item, _) if encodes_itself(program, item) => 0,
         _ => {
             newtype_of(program, ty, depth).map_or(0, |inner| dimensions(program, &inner, depth + 1))
         }
     }
+}
+
+fn encodes_itself(program: &Program, item: ItemId) -> bool {
+    ["Encode", "ToSql"].iter().any(|name| program[item].traits.has(name))
 }
 
 fn holds_null(program: &Program, ty: &Type) -> bool {
@@ -67,11 +72,7 @@ fn may_be_null(program: &Program, ty: &Type, depth: usize) -> bool {
         View::Opaque => {
             !matches!(ty, Type::External(path, _) if path.get(1).is_some_and(|module| module == "generated"))
         }
-        View::Local(item, _)
-            if ["Encode", "ToSql"].iter().any(|name| program[item].traits.has(name)) =>
-        {
-            true
-        }
+        View::Local(item, _) if encodes_itself(program, item) => true,
         _ => newtype_of(program, ty, depth)
             .is_some_and(|inner| may_be_null(program, &inner, depth + 1)),
     }
