@@ -9,7 +9,7 @@ use super::json_merge::{last_of_each_name, repeats_a_name};
 use super::logic::Claim;
 use super::params::{Parameter, Usage};
 use super::value::{Content, Form, Member, Rows, Value};
-use crate::catalog::{Catalog, Class, InJson, Scalar};
+use crate::catalog::{Class, InJson, Scalar};
 use crate::ids::{TableId, TypeId};
 use crate::limits::MAX_SHAPE_PARTS;
 

@@ -5,7 +5,6 @@ use siqqle_infer::catalog::{Class, Conventions, InJson, Scalar, Type};
 use siqqle_infer::ids::TypeId;
 
 use super::entries::TypeEntry;
-use super::words::has;
 use crate::oids::{self, Oid};
 
 /// Types that values can have although the tree does not mention them.

@@ -86,7 +86,7 @@ async fn a_type_that_was_never_described_is_not_looked_up_behind_the_rows() {
     assert_eq!(client.query_typed(sql, &[]).await.unwrap().len(), 100_000);
 }
 
-/// If either failed, every statement would still run, but through the driver and more slowly.
+/// If either failed, no statement could go past the driver.
 #[tokio::test]
 async fn a_prepared_statement_has_its_name_found_and_leaves_the_channel_idle() {
     let server = server_with("create type mood as enum ('ok')");
