@@ -16,7 +16,7 @@ pub use pgbouncer::PgBouncer;
 pub use plain::{TABLES, ask, plain_client, try_ask, wait_until};
 pub use proxy::{Mishap, Proxy};
 
-/// The pages whose examples need no build script. `tests/building` compiles the others.
+/// The pages whose examples need no build script. `tests/integration/building` compiles the others.
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/builder.md")]
 #[doc = include_str!("../../docs/production.md")]

@@ -99,8 +99,10 @@ pub enum SetFunction {
     Arrays,
     /// `(list)`: the elements of a JSON list, as JSON or as text according to its type.
     JsonElements,
-    /// `(object)`: records of `key` and `value`.
+    /// `(object)`: records of a key and a value.
     JsonMembers {
+        /// The names of those two fields.
+        fields: [&'static str; 2],
         /// The values are text, and not JSON.
         as_text: bool,
     },

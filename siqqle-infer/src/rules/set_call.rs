@@ -42,10 +42,10 @@ impl Inference<'_> {
                 set.with_form(Form::array(Array::of(self.unknown(element))))
             }
             (SetFunction::JsonElements, [list]) => self.any_extracted(list, ty, known),
-            (SetFunction::JsonMembers { as_text }, [object]) => {
+            (SetFunction::JsonMembers { fields: [key, value], as_text }, [object]) => {
                 let ty = if as_text { text } else { self.catalog.base(object.ty) };
-                let key = Member::new("key", self.fresh(text, Claim::FALSE));
-                let value = Member::new("value", self.any_extracted(object, ty, known));
+                let key = Member::new(key, self.fresh(text, Claim::FALSE));
+                let value = Member::new(value, self.any_extracted(object, ty, known));
                 set.with_form(Form::record(vec![key, value]))
             }
             _ => self.unknown(ty),

@@ -149,8 +149,8 @@ fn set(name: &str, arguments: &[Oid]) -> Option<SetFunction> {
         _ => match after_json_prefix(name)? {
             "object_keys" | "path_query" | "path_query_tz" => SetFunction::NeverNull,
             "array_elements" | "array_elements_text" => SetFunction::JsonElements,
-            "each" => SetFunction::JsonMembers { as_text: false },
-            "each_text" => SetFunction::JsonMembers { as_text: true },
+            "each" => SetFunction::JsonMembers { fields: ["key", "value"], as_text: false },
+            "each_text" => SetFunction::JsonMembers { fields: ["key", "value"], as_text: true },
             _ => return None,
         },
     })

@@ -118,7 +118,7 @@ async fn start_session(
     stream: Stream,
 ) -> Result<OpenConnection> {
     let encryption = if stream.is_encrypted() { Encryption::Required } else { Encryption::Off };
-    let (stream, channel) = stream.through_channel(options.is_pooled());
+    let (stream, channel) = stream.behind(|socket| Channel::new(socket, options.is_pooled()));
     let (client, connection) =
         config.connect_raw(stream, AlreadySecured).await.map_err(Error::postgres)?;
     let canceller = Canceller::new(&client, route, encryption, options.connect_timeout).await?;

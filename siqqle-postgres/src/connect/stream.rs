@@ -9,7 +9,6 @@ use std::task::{Context, Poll};
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_postgres::tls::{ChannelBinding, TlsConnect, TlsStream};
 
-use super::Channel;
 use super::silence::Unanswered;
 
 pub trait Io: AsyncRead + AsyncWrite + Send + Sync + Unpin {}
@@ -49,12 +48,15 @@ impl Stream {
         Self { unanswered, ..self }
     }
 
-    /// Puts a [`Channel`] between the socket and the stream that the driver gets.
-    pub(super) fn through_channel(mut self, is_pooled: bool) -> (Self, Channel) {
+    /// The same stream as the driver sees it, with `layer` between the two.
+    pub(super) fn behind<L: Io + Clone + 'static>(
+        mut self,
+        layer: impl FnOnce(Self) -> L,
+    ) -> (Self, L) {
         let encrypted = self.encrypted;
         let end_point = self.end_point.take();
-        let channel = Channel::new(self, is_pooled);
-        (Self { encrypted, end_point, ..Self::plain(channel.clone()) }, channel)
+        let layer = layer(self);
+        (Self { encrypted, end_point, ..Self::plain(layer.clone()) }, layer)
     }
 
     pub(super) fn is_encrypted(&self) -> bool {
@@ -64,7 +66,7 @@ impl Stream {
 
 /// Gives the driver a [`Stream`] as if it had just been through a TLS handshake.
 ///
-/// TLS is negotiated before the driver sees the stream, so that the [`Channel`] sits above
+/// TLS is negotiated before the driver sees the stream, so that the channel sits above
 /// it. The driver asks only a stream that came this way for its channel binding.
 pub struct AlreadySecured;
 

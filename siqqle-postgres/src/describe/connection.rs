@@ -28,14 +28,14 @@ const READ_CATALOG: &str = "set local search_path = pg_catalog, pg_temp; set loc
 
 pub struct DescribeConnection {
     client: Client,
-    reader: Reader,
+    reader: AnswerReader,
     begin_prepare: String,
     begin_lookup: String,
     /// An exchange was abandoned halfway, so its transaction may still be open.
     interrupted: bool,
 }
 
-struct Reader {
+struct AnswerReader {
     connection: Connection,
     server: String,
     patience: Duration,
@@ -66,7 +66,7 @@ impl DescribeConnection {
         };
         let mut connection = Self {
             client: link.client,
-            reader: Reader {
+            reader: AnswerReader {
                 connection: link.connection,
                 server: format!("{}:{}", link.host, link.port),
                 patience: limit * 3,
@@ -191,7 +191,7 @@ impl DescribeConnection {
     }
 }
 
-impl Reader {
+impl AnswerReader {
     async fn run<T>(
         &mut self,
         work: impl Future<Output = std::result::Result<T, tokio_postgres::Error>>,

@@ -26,7 +26,7 @@ struct Rejected {
     offset: Option<usize>,
 }
 
-struct Search<'a> {
+struct TypeSearch<'a> {
     connection: &'a mut DescribeConnection,
     placeholders: &'a Placeholders<'a>,
     hints: Casts,
@@ -43,13 +43,13 @@ pub async fn prepare(
     }
     let hint = |param: usize| hints.get(param)?.as_deref().map(hinted_type);
     let hints = (0..placeholders.param_count()).map(hint).collect();
-    let mut search = Search { connection, placeholders, hints };
+    let mut search = TypeSearch { connection, placeholders, hints };
     let typed = search.first_accepted().await?;
     let typed = search.drop_needless_hints(typed).await?;
     search.replace_default_text(typed).await
 }
 
-impl Search<'_> {
+impl TypeSearch<'_> {
     async fn attempt(
         &mut self,
         casts: Casts,

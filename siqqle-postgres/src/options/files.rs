@@ -53,7 +53,7 @@ fn is_private(file: &Path) -> bool {
     let Ok(metadata) = fs::metadata(file) else { return false };
     #[cfg(unix)]
     if std::os::unix::fs::MetadataExt::mode(&metadata) & 0o077 != 0 {
-        tracing::warn!("ignoring {}, which others can read; run chmod 600 on it", file.display());
+        tracing::warn!(target: "siqqle::postgres::options::files", "ignoring {}, which others can read; run chmod 600 on it", file.display());
         return false;
     }
     metadata.is_file()

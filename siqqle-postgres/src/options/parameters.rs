@@ -156,6 +156,7 @@ impl Parameters {
                 !undemanding.iter().any(|it| word.eq_ignore_ascii_case(it.as_bytes()))
             }) else {
                 tracing::warn!(
+                    target: "siqqle::postgres::options",
                     "`{key}` is empty, so it has its default; give it a value or remove it"
                 );
                 continue;

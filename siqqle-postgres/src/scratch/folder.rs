@@ -16,16 +16,16 @@ use super::system::{self, Account};
 const LONGEST_PARENT: usize = 55;
 
 /// Waits until nobody holds the other end of its input.
-const JANITOR: &str = r#"while read -r _; do :; done; rm -rf -- "$1""#;
+const REMOVER: &str = r#"while read -r _; do :; done; rm -rf -- "$1""#;
 
 type ChooseOwner = fn(&Path) -> io::Result<Option<Account>>;
 
 pub struct Folder {
     path: PathBuf,
     account: Option<Account>,
-    /// The janitor removes the folder once this and all its copies are closed.
-    lease: Option<PipeWriter>,
-    janitor: Child,
+    /// The remover removes the folder once this and all its copies are closed.
+    keep_alive: Option<PipeWriter>,
+    remover: Child,
 }
 
 impl Folder {
@@ -58,8 +58,8 @@ impl Folder {
 
     fn create_in(parent: &Path, owner: ChooseOwner) -> io::Result<Self> {
         let path = parent.join(format!("siqqle-{:016x}", RandomState::new().hash_one(())));
-        let (janitor, lease) = watchdog(JANITOR, &[path.as_os_str()])?;
-        let mut folder = Self { path, account: None, lease: Some(lease), janitor };
+        let (remover, keep_alive) = watchdog(REMOVER, &[path.as_os_str()])?;
+        let mut folder = Self { path, account: None, keep_alive: Some(keep_alive), remover };
         system::create_private_folder(&folder.path)?;
         folder.account = owner(&folder.path)?;
         system::give(&folder.path, folder.account)?;
@@ -80,15 +80,15 @@ impl Folder {
     }
 
     /// A program that holds this as its output keeps the folder for as long as it runs.
-    pub fn lease(&self) -> io::Result<PipeWriter> {
-        self.lease.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.try_clone()
+    pub fn keep_alive(&self) -> io::Result<PipeWriter> {
+        self.keep_alive.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.try_clone()
     }
 }
 
 impl Drop for Folder {
     fn drop(&mut self) {
-        self.lease = None;
-        let _ = self.janitor.wait();
+        self.keep_alive = None;
+        let _ = self.remover.wait();
     }
 }
 

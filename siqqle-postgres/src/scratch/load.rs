@@ -12,7 +12,7 @@ use tokio_postgres::{Client, Error as DriverError};
 
 use super::connection;
 use super::error::{MigrationError, Result, ScratchError};
-use super::statement::{Remedy, Statement};
+use super::statement::{Remedy, SchemaStatement};
 use crate::error::Error;
 
 const DUMP_HEADER: &str = "-- PostgreSQL database dump";
@@ -65,7 +65,9 @@ impl Loader<'_> {
     async fn run(&self) -> Result<()> {
         let steps = self.file.steps().map_err(|fault| self.error(fault))?;
         let has_own = steps.iter().any(|step| {
-            Statement::new(&self.file.text[step.sql.clone()]).leaves_transaction_open().is_some()
+            SchemaStatement::new(&self.file.text[step.sql.clone()])
+                .leaves_transaction_open()
+                .is_some()
         });
         let mut outcome = self.run_steps(&steps, !has_own).await;
         let code = outcome.as_ref().err().and_then(|failure| failure.error.code());
@@ -90,7 +92,7 @@ impl Loader<'_> {
         // `pg_dump --clean` starts by dropping what an empty database does not have.
         let mut cleaning = self.file.text.lines().take(5).any(|line| line == DUMP_HEADER);
         for step in steps {
-            let statement = Statement::new(&self.file.text[step.sql.clone()]);
+            let statement = SchemaStatement::new(&self.file.text[step.sql.clone()]);
             let outcome = if let Some(data) = &step.data {
                 self.copy(statement.sql, &self.file.text[data.clone()]).await
             } else if let Some(setting) = statement.default_setting() {
@@ -116,7 +118,7 @@ impl Loader<'_> {
     /// the transaction usable after a failure.
     async fn execute(
         &self,
-        statement: &Statement<'_>,
+        statement: &SchemaStatement<'_>,
         guarded: bool,
     ) -> std::result::Result<(), DriverError> {
         let mut tried = Vec::new();
@@ -163,7 +165,7 @@ impl Loader<'_> {
             _ => None,
         };
         let range = token.map(|at| statement.start + at.start..statement.start + at.end);
-        let hint = Statement::new(sql).advice(reported).or(reported.hint());
+        let hint = SchemaStatement::new(sql).advice(reported).or(reported.hint());
         let near = range.as_ref().map_or(0, |range| range.start - statement.start);
         let lookalike = Lookalike::near(sql, Syntax::Postgres, near)
             .map(|it| it.in_text(&self.file.text, statement.start));

@@ -57,7 +57,7 @@ impl Process {
             }
         }
         command.env("LC_ALL", "C").env("TZ", "UTC").env_remove("LANGUAGE");
-        command.current_dir(folder.path()).stdout(folder.lease()?).stderr(log);
+        command.current_dir(folder.path()).stdout(folder.keep_alive()?).stderr(log);
         system::detach(&mut command, folder.account());
 
         let (mut stopper, orders) = watchdog(STOPPER, &[])?;

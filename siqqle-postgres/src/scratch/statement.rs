@@ -7,7 +7,7 @@ use tokio_postgres::error::{DbError, SqlState};
 const WORDS_READ: usize = 8;
 
 /// A statement, known by its first few tokens.
-pub struct Statement<'a> {
+pub struct SchemaStatement<'a> {
     pub sql: &'a str,
     words: Vec<Token<'a>>,
 }
@@ -20,7 +20,7 @@ pub enum Remedy {
     First(String),
 }
 
-impl<'a> Statement<'a> {
+impl<'a> SchemaStatement<'a> {
     pub fn new(sql: &'a str) -> Self {
         let tokens = Lexer::new(sql, Syntax::Postgres).flatten().filter(|token| !token.is_blank());
         Self { sql, words: tokens.take(WORDS_READ).collect() }

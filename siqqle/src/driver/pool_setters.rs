@@ -1,30 +1,30 @@
 //! The settings that the pools of all drivers have.
 
-/// The setters of a `PoolOptions` that keeps its limits in `self.pool`.
+/// The setters of a `PoolOptions` that keeps its limits at this path of fields.
 macro_rules! pool_setters {
-    () => {
+    ($($field:ident).+) => {
         /// Sets the most connections open at once: 10 by default, and at least 1.
         pub fn max_size(mut self, connections: usize) -> Self {
-            self.pool.max_size = connections;
+            self.$($field).+.max_size = connections;
             self
         }
 
         /// Sets how long a call waits for a connection: 30 seconds by default.
         pub fn acquire_timeout(mut self, limit: std::time::Duration) -> Self {
-            self.pool.acquire_timeout = limit;
+            self.$($field).+.acquire_timeout = limit;
             self
         }
 
         /// Sets the age past which a connection is closed instead of being lent again. By default
         /// there is none. Work under way is never cut short.
         pub fn max_lifetime(mut self, age: std::time::Duration) -> Self {
-            self.pool.max_lifetime = Some(age);
+            self.$($field).+.max_lifetime = Some(age);
             self
         }
 
         /// Sets the most prepared statements that one connection keeps: 256 by default.
         pub fn statement_cache(mut self, statements: usize) -> Self {
-            self.pool.statement_cache = statements;
+            self.$($field).+.statement_cache = statements;
             self
         }
     };

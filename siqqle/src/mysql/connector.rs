@@ -14,7 +14,7 @@ use super::connection::MySqlConnection;
 use super::error::classify;
 use super::{PoolOptions, collation, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
-use crate::relay::{Backend, Relay, Signals};
+use crate::relay::{Relay, RelayedDriver, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// Instants are exchanged in UTC, messages are read in English, and MariaDB cuts a JSON list short
@@ -147,7 +147,7 @@ impl Cancel for MySqlBackend {
     }
 }
 
-impl Backend for MySqlBackend {
+impl RelayedDriver for MySqlBackend {
     type Value = mysql_async::Value;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {

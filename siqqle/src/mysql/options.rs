@@ -103,7 +103,7 @@ impl PoolOptions {
         Ok(())
     }
 
-    pool_setters!();
+    pool_setters!(pool);
 
     /// Sets how long the server has to complete the whole handshake: 10 seconds by default.
     pub fn connect_timeout(mut self, limit: Duration) -> Self {

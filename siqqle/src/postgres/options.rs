@@ -24,7 +24,6 @@ use crate::{Error, Result};
 #[must_use]
 pub struct PoolOptions {
     pub(super) server: ConnectOptions,
-    pub(super) pool: siqqle_core::pool_limits::PoolLimits,
 }
 
 impl PoolOptions {
@@ -35,20 +34,20 @@ impl PoolOptions {
     /// error. No error repeats the password.
     pub fn parse(connection_string: &str) -> Result<Self> {
         let server = ConnectOptions::parse(connection_string).map_err(Error::from_postgres)?;
-        Ok(Self { pool: server.pool, server })
+        Ok(Self { server })
     }
 
-    pool_setters!();
+    pool_setters!(server.pool);
 
     /// Sets how long one address has to complete the whole handshake: 10 seconds by default.
     pub fn connect_timeout(self, limit: Duration) -> Self {
-        Self { server: self.server.connect_timeout(limit), ..self }
+        Self { server: self.server.connect_timeout(limit) }
     }
 
     /// Says whether the host is a pooler in transaction mode, such as PgBouncer. If so, no named
     /// statement is left on the server. `pgbouncer=true` in the connection string does the same.
     pub fn transaction_pooler(self, enabled: bool) -> Self {
-        Self { server: self.server.transaction_pooler(enabled), ..self }
+        Self { server: self.server.transaction_pooler(enabled) }
     }
 }
 

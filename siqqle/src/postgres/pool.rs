@@ -19,12 +19,14 @@ pub type Transaction = crate::Transaction<Postgres>;
 /// # Ok(()) }
 /// ```
 pub fn connect(connection_string: &str) -> Command<'static, Pool> {
-    Pool::open(PoolOptions::parse(connection_string).map(PostgresConnector::new))
+    Pool::open(
+        PoolOptions::parse(connection_string).map(|options| PostgresConnector::new(options.server)),
+    )
 }
 
 impl PoolOptions {
     /// Opens a pool with these options.
     pub fn connect(self) -> Command<'static, Pool> {
-        Pool::open(Ok(PostgresConnector::new(self)))
+        Pool::open(Ok(PostgresConnector::new(self.server)))
     }
 }

@@ -51,7 +51,7 @@ pub(crate) struct Worker<V> {
 }
 
 /// What a relay needs to know of its driver.
-pub(crate) trait Backend: Cancel + 'static {
+pub(crate) trait RelayedDriver: Cancel + 'static {
     type Value: Send + 'static;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError>;
@@ -64,7 +64,7 @@ pub(crate) trait Backend: Cancel + 'static {
     fn abort(&self);
 }
 
-pub(crate) struct Relay<B: Backend> {
+pub(crate) struct Relay<B: RelayedDriver> {
     backend: Arc<B>,
     /// `None` once the connection is lost or closed.
     tasks: Option<mpsc::UnboundedSender<Task<B::Value>>>,
@@ -102,7 +102,7 @@ impl<V> BoundStatement<V> {
     }
 }
 
-impl<B: Backend> Relay<B> {
+impl<B: RelayedDriver> Relay<B> {
     pub fn new(backend: Arc<B>) -> (Self, Worker<B::Value>) {
         let (tasks, queue) = mpsc::unbounded_channel();
         let (sender, events) = mpsc::channel(1);
@@ -160,7 +160,7 @@ impl<B: Backend> Relay<B> {
     }
 }
 
-impl<B: Backend> Connection for Relay<B> {
+impl<B: RelayedDriver> Connection for Relay<B> {
     fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             let steps = match job.request {
@@ -215,7 +215,7 @@ impl<B: Backend> Connection for Relay<B> {
     }
 }
 
-impl<B: Backend> Drop for Relay<B> {
+impl<B: RelayedDriver> Drop for Relay<B> {
     fn drop(&mut self) {
         if self.is_busy {
             self.backend.signals().stop();

@@ -16,7 +16,7 @@ use super::connection::SqliteConnection;
 use super::options::Mode;
 use super::{PoolOptions, error, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
-use crate::relay::{Backend, Relay, Signals};
+use crate::relay::{Relay, RelayedDriver, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// SQLite recurses as deep as an expression nests.
@@ -164,7 +164,7 @@ impl Cancel for SqliteBackend {
     }
 }
 
-impl Backend for SqliteBackend {
+impl RelayedDriver for SqliteBackend {
     type Value = rusqlite::types::Value;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {

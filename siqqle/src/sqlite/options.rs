@@ -83,7 +83,7 @@ impl PoolOptions {
         }
     }
 
-    pool_setters!();
+    pool_setters!(pool);
 
     /// Sets how long a statement waits for another connection's lock: 10 seconds by default.
     pub fn busy_timeout(mut self, limit: Duration) -> Self {

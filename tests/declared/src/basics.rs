@@ -165,7 +165,8 @@ async fn a_call_is_a_command() {
     let (_database, db) = database().await;
     assert_eq!(users(&db).first().await.unwrap().login, "ada");
     assert_eq!(numbers(&db, 0).first_opt().await.unwrap(), None);
-    let (mut stream, mut sum) = (numbers(&db, 1000).stream(), 0);
+    let mut stream = numbers(&db, 1000).stream();
+    let mut sum = 0;
     while let Some(number) = stream.next().await {
         sum += number.unwrap();
     }

@@ -21,14 +21,17 @@ async fn any_name_and_any_value_come_back_unchanged<D: TestedDriver>(db: Tested<
     for round in 0..80 {
         // MySQL takes no name that ends in a space.
         let mut name = |end: &str| format!("x{}{end}", hostile(&mut rng));
-        let (table, text, number, alias) =
-            (name(&round.to_string()), name("t"), name("n"), name("a"));
+        let table = name(&round.to_string());
+        let text = name("t");
+        let number = name("n");
+        let alias = name("a");
         let content = hostile(&mut rng) + "🦀";
         let columns = format!("{} text, {} integer", quoted(&text), quoted(&number));
         db.execute(format!("create table {} ({columns})", quoted(&table))).await.unwrap();
 
         let table = Name::parts([table]);
-        let (text_column, number_column) = (col(Name::parts([&text])), col(Name::parts([&number])));
+        let text_column = col(Name::parts([&text]));
+        let number_column = col(Name::parts([&number]));
         let insert = insert_into(table.clone()).columns([&text, &number]);
         db.execute(insert.values((&content, 1)).values((lit(&content), 2))).await.unwrap();
         let negate = update(table.clone()).set(&number, -number_column.clone());

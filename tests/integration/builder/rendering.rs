@@ -190,8 +190,10 @@ fn debug_output_holds_no_value() {
     let q = select(["a"]).from("t").filter(condition.clone());
     let text = Statement::new("select :secret").bind("secret", "hunter2");
     let upsert = insert_into("t").value("a", "hunter2").on_conflict(["a"]);
-    let (case, order) = (when(condition.clone(), "hunter2"), condition.clone().desc());
-    let (rendered, table) = (q.to_sql(MySql), q.clone().alias("q"));
+    let case = when(condition.clone(), "hunter2");
+    let order = condition.clone().desc();
+    let rendered = q.to_sql(MySql);
+    let table = q.clone().alias("q");
     let shown = format!("{:#?}", (condition, q, text, upsert, case, order, rendered, table));
     assert!(shown.contains("secret") && !shown.contains("hunter2"), "{shown}");
 }

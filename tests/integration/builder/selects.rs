@@ -19,7 +19,8 @@ fn by_age(order: Order) -> Select {
 /// Selects whose first column is a number, with what that column holds.
 pub fn cases() -> Vec<(Select, Vec<i32>)> {
     let owns = || col("p.user_id").eq(col("u.id"));
-    let (users, phones) = (|| table("users").alias("u"), || table("phones").alias("p"));
+    let users = || table("users").alias("u");
+    let phones = || table("phones").alias("p");
     let owners = || select(["user_id"]).from("phones");
     let decade = || coalesce((col("age"), 0)).int_div(30);
     let counting = select([lit(1).alias("n")])

@@ -46,7 +46,8 @@ fn random_trees_parse() {
 fn hostile_names_and_literals_are_one_token_each() {
     let mut rng = fastrand::Rng::with_seed(3);
     for _ in 0..500 {
-        let (name, text) = (hostile::hostile(&mut rng), hostile::hostile(&mut rng));
+        let name = hostile::hostile(&mut rng);
+        let text = hostile::hostile(&mut rng);
         let Ok(rendered) = (col(Name::parts([&name])) + lit(&text)).to_sql(Dialect::SqlServer)
         else {
             assert!(text.contains("\\\n"));

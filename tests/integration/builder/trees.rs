@@ -89,7 +89,8 @@ impl Forest {
 
     /// CASE or COALESCE, which work on any type.
     fn choice<T: Clone>(&mut self, depth: u8, grow: fn(&mut Self, u8) -> Tree<T>) -> Tree<T> {
-        let (a, b) = (grow(self, depth), grow(self, depth));
+        let a = grow(self, depth);
+        let b = grow(self, depth);
         if self.rng.bool() {
             return a.zip(b, |a, b| coalesce([a, b]), Option::or);
         }
@@ -104,7 +105,8 @@ impl Forest {
             let constant = self.rng.i64(-4..5);
             return self.leaf(Tree(col("n"), self.numbers.clone()), constant, DbType::BigInt);
         };
-        let (a, b) = (self.number(depth), self.number(depth));
+        let a = self.number(depth);
+        let b = self.number(depth);
         let nonzero = |b| null_if(b, 0);
         match self.rng.u8(..10) {
             0 => a.zip(b, |a, b| a + b, |a, b| Some(a? + b?)),
@@ -136,7 +138,8 @@ impl Forest {
             let constant = self.rng.bool();
             return self.leaf(Tree(col("f"), self.flags.clone()), constant, DbType::Bool);
         };
-        let (a, b) = (self.condition(depth), self.condition(depth));
+        let a = self.condition(depth);
+        let b = self.condition(depth);
         match self.rng.u8(..16) {
             0 | 1 => a.zip(b, Expr::and, and),
             2 | 3 => a.zip(b, Expr::or, or),
@@ -153,14 +156,17 @@ impl Forest {
     }
 
     fn comparison(&mut self, depth: u8) -> Tree<bool> {
-        let (a, b, c) = (self.number(depth), self.number(depth), self.number(depth));
+        let a = self.number(depth);
+        let b = self.number(depth);
+        let c = self.number(depth);
         let compare = |other: &Tree<i64>, holds: fn(&i64, &i64) -> bool| -> Vec<_> {
             a.1.iter().zip(&other.1).map(|(a, b)| Some(holds(&(*a)?, &(*b)?))).collect()
         };
         let join = |x: Vec<_>, y: Vec<_>, with: fn(_, _) -> _| -> Vec<_> {
             x.into_iter().zip(y).map(|(x, y)| with(x, y)).collect()
         };
-        let (subject, bounds) = (a.0.clone(), [b.0.clone(), c.0.clone()]);
+        let subject = a.0.clone();
+        let bounds = [b.0.clone(), c.0.clone()];
         let [low, high] = bounds.clone();
         match self.rng.u8(..9) {
             0 => Tree(
@@ -184,7 +190,8 @@ impl Forest {
     }
 
     fn search(&mut self, depth: u8) -> Tree<bool> {
-        let (text, word) = (self.text(depth), self.word());
+        let text = self.text(depth);
+        let word = self.word();
         let piece = |rng: &mut Rng| {
             rng.bool().then(|| rng.choice(CHARACTERS).copied().filter(|_| rng.bool()))
         };

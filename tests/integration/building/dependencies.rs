@@ -131,7 +131,8 @@ fn a_package_from_git_or_vendored_builds_from_its_lock_alone() {
 
 #[test]
 fn a_package_is_verified_and_builds_from_a_registry_by_its_lock_alone() {
-    let (store, consumer) = (store(), Consumer::of("\"0.1\""));
+    let store = store();
+    let consumer = Consumer::of("\"0.1\"");
     consumer.cargo_in(&store, "package --offline", &consumer.settings()).passes();
 
     let archive =
@@ -152,8 +153,8 @@ fn a_package_given_by_path_is_the_users_own() {
     // As a template leaves it.
     store.write(".cargo-ok", "");
     let consumer = Consumer::of(&format!("{{ path = {:?} }}", store.path("")));
-    let (database, before) =
-        (Database::with_sql(&SCHEMA.replace(" not null", "")).unwrap(), store.read("siqqle.lock"));
+    let database = Database::with_sql(&SCHEMA.replace(" not null", "")).unwrap();
+    let before = store.read("siqqle.lock");
     assert_eq!(
         consumer.cargo("run -q", &[UPDATE, ("DATABASE_URL", database.url())]).passes().stdout,
         "false"
@@ -163,7 +164,8 @@ fn a_package_given_by_path_is_the_users_own() {
 
 #[test]
 fn a_dependency_with_a_stale_lock_asks_only_its_own_schema() {
-    let (store, consumer) = (store(), Consumer::of(""));
+    let store = store();
+    let consumer = Consumer::of("");
     let lock = store.read("siqqle.lock");
     store.write(".cargo-checksum.json", "{}");
     store.write("queries/users.sql", format!("{QUERY} limit 1"));

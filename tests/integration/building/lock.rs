@@ -155,7 +155,8 @@ fn branches_merge_and_a_merge_with_a_migration_is_stale() {
 
 #[test]
 fn the_sources_are_asked_in_their_order() {
-    let (strict, loose) = (Database::with_sql(STRICT).unwrap(), Database::with_sql(LOOSE).unwrap());
+    let strict = Database::with_sql(STRICT).unwrap();
+    let loose = Database::with_sql(LOOSE).unwrap();
     let mut package = Package::declaring(NICK);
     package.build(&[("DATABASE_URL", strict.url()), UPDATE]).passes();
     assert!(!package.read("siqqle.lock").contains("postgres"));
@@ -183,7 +184,8 @@ fn the_sources_are_asked_in_their_order() {
 #[test]
 fn an_env_file_is_read_as_people_write_it() {
     let database = Database::with_sql(STRICT).unwrap();
-    let (package, url) = (Package::declaring(NICK), database.url());
+    let package = Package::declaring(NICK);
+    let url = database.url();
     for text in [
         format!("DATABASE_URL={url}"),
         format!(

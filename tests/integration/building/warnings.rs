@@ -13,7 +13,8 @@ const SCHEMA: &str = "
 /// Each case is some types, a declaration, and part of its only warning, or nothing if it has none.
 #[track_caller]
 fn check(cases: &[(&str, &str, &str)]) {
-    let (database, package) = (Database::with_sql(SCHEMA).unwrap(), Package::new(&[]));
+    let database = Database::with_sql(SCHEMA).unwrap();
+    let package = Package::new(&[]);
     for (types, declaration, expected) in cases {
         let source = format!(
             "siqqle::include_generated!(); use siqqle::Json; use serde::Deserialize;
@@ -65,8 +66,8 @@ fn a_parameter_with_a_variant_that_has_no_label() {
     let derived = |name| {
         format!(r#"#[derive(ToSql)] enum Stage {{ Draft, #[postgres(name = "{name}")] Gone }}"#)
     };
-    let (one, warning) =
-        (r#"fn f(it: Stage) = "update posts set stage = :it""#, "no label for `Stage::Gone`");
+    let one = r#"fn f(it: Stage) = "update posts set stage = :it""#;
+    let warning = "no label for `Stage::Gone`";
     check(&[
         (&types, one, warning),
         (&types, r#"fn f(it: Option<Stage>) = "delete from posts where stage = :it""#, warning),

@@ -13,7 +13,8 @@ const ROWS: &str = include_str!("../../cases/rows.sql");
 /// `name` must differ between tests, since it names the binary in the shared folder.
 fn manifest(name: &str, edition: &str, more: &str) -> String {
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
-    let (runtime, build) = (checkout.join("siqqle"), checkout.join("siqqle-build"));
+    let runtime = checkout.join("siqqle");
+    let build = checkout.join("siqqle-build");
     let siqqle = if more.contains("package = ") { "" } else { "siqqle = { path = RUNTIME }" };
     format!(
         "[package]\nname = {name:?}\nversion = \"0.1.0\"\nedition = {edition:?}\n\
@@ -111,7 +112,8 @@ const USES_LIBRARY: &str = r#"
     }
     fn main() {
         let db = siqqle::postgres::connect(&std::env::var("URL").unwrap()).wait().unwrap();
-        let (user, count) = (user(&db).wait().unwrap(), generated::counts::users(&db).wait().unwrap().count);
+        let user = user(&db).wait().unwrap();
+        let count = generated::counts::users(&db).wait().unwrap().count;
         let shape: several::model::Stored = db.query_single(r"select json_build_object('line', json_build_object('length', 1))").wait().unwrap();
         assert!(matches!(*shape, several::model::Shape::Line { length: Id(1) }));
         assert!(generated::verify(&db).wait().unwrap().is_ok());
@@ -132,7 +134,8 @@ fn a_library_binaries_tests_and_examples_share_a_package() {
             "-- name: users :one\n-- ```\n-- panic!()\n-- ```\n--     panic!()\nselect count(*) from users",
         ),
     ];
-    let (package, database) = (package(&manifest("several", "2024", ""), &files), database());
+    let package = package(&manifest("several", "2024", ""), &files);
+    let database = database();
     let url = [("URL", database.url())];
     for target in ["--bin several", "--bin other", "--example several-example"] {
         assert_eq!(
@@ -276,8 +279,8 @@ fn the_examples_of_the_manual_compile() {
     let mut configured = None;
     for entry in std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../docs")).unwrap() {
         let path = entry.unwrap().path();
-        let (page, text) =
-            (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
+        let page = path.file_stem().unwrap().to_str().unwrap();
+        let text = std::fs::read_to_string(&path).unwrap();
         // The library of this package runs that page's examples as doctests.
         if include_str!("../../src/lib.rs").contains(&format!("docs/{page}.md")) {
             continue;

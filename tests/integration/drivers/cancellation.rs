@@ -50,7 +50,8 @@ async fn assert_answers<D: Driver>(pool: &Pool<D>) {
 }
 
 async fn every_helper_stops<D: TestedDriver>(db: Tested<D>) {
-    let (one, slow) = (db.single().await, Statement::new(slow(&db)));
+    let one = db.single().await;
+    let slow = Statement::new(slow(&db));
     // It is lost if the connection is replaced.
     one.execute("create temporary table mark (n integer)").await.unwrap();
     for helper in 0..9 {
@@ -78,7 +79,8 @@ async fn a_blocking_call_stops<D: TestedDriver>(db: Tested<D>) {
 }
 
 async fn an_endless_stream_is_read_in_part<D: TestedDriver>(db: Tested<D>) {
-    let (one, token) = (db.single().await, CancellationToken::new());
+    let one = db.single().await;
+    let token = CancellationToken::new();
     for is_dropped in [true, false] {
         let mut rows = one.query::<i64>(endless(&db)).cancel_on(token.clone()).stream();
         for expected in 1..=20_000 {
@@ -115,7 +117,8 @@ async fn a_wait_for_a_lock_stops<D: TestedDriver>(db: Tested<D>) {
 }
 
 async fn a_close_call_is_reported_as_it_went<D: TestedDriver>(db: Tested<D>) {
-    let (one, mut stored) = (db.single().await, 36);
+    let one = db.single().await;
+    let mut stored = 36;
     for round in 0..150 {
         let write = one.execute("update users set age = age + 1 where id = 1");
         match write.timeout(Duration::from_micros(round * 15)).await {

@@ -109,7 +109,8 @@ async fn rows_split_into_two_three_and_four<D: TestedDriver>(db: Tested<D>) {
             "select {columns} from users u left join phones p on p.user_id = u.id order by u.id, p.id"
         )
     };
-    let (user, phone) = ("u.id, u.login", "p.id, p.number");
+    let user = "u.id, u.login";
+    let phone = "p.id, p.number";
     let pairs =
         db.query::<(Part, Option<Part>)>(joined(&format!("{user}, {phone}"))).split_on("id");
     let lines =

@@ -71,7 +71,8 @@ async fn a_deadlock_in_a_savepoint_ends_the_whole_transaction() {
     let db = database().await;
     let age =
         |id: i32| Statement::new("update users set age = 50 + id where id = :id").bind("id", id);
-    let (first, second) = (db.begin().await.unwrap(), db.begin().await.unwrap());
+    let first = db.begin().await.unwrap();
+    let second = db.begin().await.unwrap();
     first.execute(age(1)).await.unwrap();
     second.execute(age(2)).await.unwrap();
     let cross = async |tx: siqqle::mysql::Transaction, id| {

@@ -159,7 +159,8 @@ async fn a_closure_runs_again_only_if_nothing_of_it_was_stored() {
 async fn a_deadlock_that_cannot_undo_a_write_is_not_retryable() {
     let db = database().await;
     let age = |id: i32| format!("update users set age = 50 where id = {id}");
-    let (first, second) = (db.begin().await.unwrap(), db.begin().await.unwrap());
+    let first = db.begin().await.unwrap();
+    let second = db.begin().await.unwrap();
     for (tx, id) in [(&first, 1), (&second, 2)] {
         tx.execute(format!("insert into loose values (1); {}", age(id))).await.unwrap();
     }

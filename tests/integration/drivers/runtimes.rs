@@ -18,7 +18,8 @@ fn count<D: TestedDriver>(db: &Pool<D>) -> siqqle::Command<'_, i64> {
 }
 
 fn from_everywhere<D: TestedDriver>(url: &str) {
-    let (opener, other) = (current_thread(), current_thread());
+    let opener = current_thread();
+    let other = current_thread();
     let db = opener.block_on(D::open(url, 1).into_future()).unwrap();
     for _ in 0..2 {
         assert_eq!(opener.block_on(count(&db).into_future()).unwrap(), 3);

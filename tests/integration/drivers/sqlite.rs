@@ -14,8 +14,8 @@ const COUNTING: &str = "with recursive c(n) as (select 1 union all select n + 1 
 
 #[tokio::test]
 async fn a_database_in_memory_belongs_to_its_whole_pool_and_no_other() {
-    let (db, other) =
-        (connect(":memory:").await.unwrap(), connect("sqlite::memory:").await.unwrap());
+    let db = connect(":memory:").await.unwrap();
+    let other = connect("sqlite::memory:").await.unwrap();
     db.execute("create table t (n integer)").await.unwrap();
     let add =
         |n: i32| db.execute(Statement::new("insert into t values (:n)").bind("n", n)).into_future();

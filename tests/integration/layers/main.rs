@@ -39,7 +39,9 @@ fn folder_of(name: &str) -> PathBuf {
 fn a_crate_depends_only_on_those_below_it() {
     for (name, allowed, _) in CRATES {
         let manifest = fs::read_to_string(folder_of(name).join("Cargo.toml")).unwrap();
-        let keys = manifest.lines().filter_map(|line| line.split(['.', ' ']).next());
+        let keys = manifest.lines().filter_map(|line| {
+            line.trim_start_matches("[dependencies.").split(['.', ' ', ']']).next()
+        });
         let ours: Vec<_> = keys.filter(|key| key.starts_with("siqqle")).collect();
         assert_eq!(ours, allowed, "{name}");
     }
@@ -91,6 +93,7 @@ fn only_a_backend_knows_its_engine() {
     let neutral = [
         "siqqle-infer/src",
         "siqqle-build/src/scan",
+        "siqqle-build/src/describe",
         "siqqle-build/src/check",
         "siqqle-build/src/emit",
     ];

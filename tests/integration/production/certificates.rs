@@ -37,7 +37,9 @@ impl Certificates {
     pub fn make(&self, name: &str, issuer: &str, description: &str) {
         let mut parts = description.split("; ");
         let subject = parts.next().unwrap();
-        let (mut key, mut dates, mut extensions) = (EC, "-days 2", String::new());
+        let mut key = EC;
+        let mut dates = "-days 2";
+        let mut extensions = String::new();
         for part in parts {
             match part {
                 "expired" => dates = "-startdate 200101000000Z -enddate 200201000000Z",

@@ -61,7 +61,8 @@ impl Transfer {
     fn new(id: u64, random: &mut Rng) -> Self {
         let payer = random.i32(0..ACCOUNTS);
         let payee = (payer + random.i32(1..ACCOUNTS)) % ACCOUNTS;
-        let (id, amount) = (id.try_into().unwrap(), random.i32(1..100));
+        let id = id.try_into().unwrap();
+        let amount = random.i32(1..100);
         let values = [("id", id), ("payer", payer), ("payee", payee), ("amount", amount)];
         Self { values, may_commit: AtomicBool::new(false) }
     }
@@ -229,8 +230,8 @@ fn setting(name: &str, default: u64) -> u64 {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 4)]
 async fn money_is_conserved_and_every_answer_is_true() {
-    let (operations, seed) =
-        (setting("SIQQLE_TEST_OPERATIONS", 2000), setting("SIQQLE_TEST_SEED", 1));
+    let operations = setting("SIQQLE_TEST_OPERATIONS", 2000);
+    let seed = setting("SIQQLE_TEST_SEED", 1);
     let (mut server, mut standby) = primary_and_standby();
     let silent = TcpListener::bind("127.0.0.1:0").unwrap();
     let hosts = format!("{},127.0.0.1:{}", silent.local_addr().unwrap(), server.port);

@@ -10,7 +10,8 @@ use crate::support::{Site, connect, wait_for};
 #[tokio::test]
 async fn a_stale_statement_is_prepared_again_and_a_write_runs_once() {
     for site in Site::each("create table t (n int)").await {
-        let (insert, select) = ("insert into t values (1) returning n", "select n from t");
+        let insert = "insert into t values (1) returning n";
+        let select = "select n from t";
         assert_eq!(site.db.query_single::<i64>(insert).await.unwrap(), 1);
         assert_eq!(site.db.query::<i64>(select).await.unwrap(), [1]);
         site.ask("alter table t alter n type bigint");
@@ -24,7 +25,8 @@ async fn inside_a_transaction_a_stale_statement_is_retryable_once_for_the_whole_
     let site = Site::direct("create table t as select 1 as n").await;
     let db = connect(&site.url).await;
     let read_twice = async || {
-        let (first, second) = (db.begin().await.unwrap(), db.begin().await.unwrap());
+        let first = db.begin().await.unwrap();
+        let second = db.begin().await.unwrap();
         (first.query::<i64>("table t").await, second.query::<i64>("table t").await.unwrap())
     };
     read_twice().await.0.unwrap();

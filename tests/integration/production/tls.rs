@@ -28,7 +28,8 @@ async fn check(server: &TcpServer, certificates: &Certificates, cases: &[(&str, 
 
 #[tokio::test]
 async fn each_mode_checks_what_libpq_checks() {
-    let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
+    let mut server = TcpServer::start(&[], "");
+    let certificates = Certificates::new();
     certificates.make("server", "ca", &format!("/CN=common.test; {NAMES}"));
     certificates.install(&mut server, "server", PASSWORD_LOGIN);
     let full = "sslmode=verify-full&sslrootcert=~ca.crt";
@@ -65,7 +66,8 @@ async fn each_mode_checks_what_libpq_checks() {
 
 #[tokio::test]
 async fn a_demand_is_never_downgraded_and_a_preference_gives_way() {
-    let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
+    let mut server = TcpServer::start(&[], "");
+    let certificates = Certificates::new();
     let cases = [
         ("db.test", "sslmode=prefer", "plain"),
         ("db.test", "sslmode=require", "offers no TLS"),
@@ -85,7 +87,8 @@ async fn a_demand_is_never_downgraded_and_a_preference_gives_way() {
 
 #[tokio::test]
 async fn certificates_made_as_in_the_manual_of_postgresql_are_verified() {
-    let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
+    let mut server = TcpServer::start(&[], "");
+    let certificates = Certificates::new();
     certificates.self_signed("own", "db.test", "rsa:2048");
     certificates.self_signed("impostor", "db.test", EC);
     certificates.make("bare", "ca", "/CN=db.test");
@@ -111,7 +114,8 @@ async fn certificates_made_as_in_the_manual_of_postgresql_are_verified() {
 
 #[tokio::test]
 async fn a_client_certificate_logs_in_and_cancels_travel_under_tls() {
-    let (mut server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
+    let mut server = TcpServer::start(&[], "");
+    let certificates = Certificates::new();
     certificates.make("server", "ca", &format!("/CN=db.test; {NAMES}"));
     certificates.make("client", "ca", "/CN=postgres");
     certificates.install(&mut server, "server", "hostssl cert");

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::{Crate, Item, ItemId, Meaning, Member, Placed, Program, Resolved, Scope, ScopeId};
+use super::{Crate, Item, ItemId, Meaning, Placed, Program, Resolved, Scope, ScopeId, ScopeMember};
 use crate::context::Build;
 use crate::diagnostic::{Diagnostic, FileId};
 use crate::fingerprint::fingerprint;
@@ -171,7 +171,7 @@ impl Loader<'_, '_> {
         meaning: Meaning,
     ) {
         let members = self.program.scopes[scope.0].members.entry(name.to_owned()).or_default();
-        members.push(Member { visibility, cfg, meaning });
+        members.push(ScopeMember { visibility, cfg, meaning });
         // The one that a plain build has comes first.
         members.sort_by_key(|member| (member.cfg.is_never(), matches!(member.cfg, Cfg::Flag(_))));
     }

@@ -63,11 +63,11 @@ pub(crate) struct Scope {
     pub is_block: bool,
     pub cfg: Cfg,
     /// By name. Several can share one when their `cfg`s differ.
-    members: HashMap<String, Vec<Member>>,
+    members: HashMap<String, Vec<ScopeMember>>,
     globs: Vec<Import>,
 }
 
-struct Member {
+struct ScopeMember {
     visibility: Visibility,
     cfg: Cfg,
     meaning: Meaning,

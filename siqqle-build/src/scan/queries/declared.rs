@@ -2,7 +2,7 @@
 
 use siqqle_core::names::same_name;
 
-use super::placeholders::{Form, Key, Placeholder, Statement};
+use super::placeholders::{Key, Placeholder, PlaceholderForm, SplitStatement};
 use super::question::question;
 use super::unused::never_used;
 use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written};
@@ -33,7 +33,7 @@ pub(in crate::scan) fn declared(
             }
             Content::Declarations(declarations) => {
                 for (index, declaration) in declarations.iter().enumerate() {
-                    let reader = Reader { program, backend, call, declaration, report };
+                    let reader = DeclarationReader { program, backend, call, declaration, report };
                     match reader.query(QuerySource::Declared { call: position, index }) {
                         Ok(query) => queries.push(query),
                         Err(_) if declaration.attributes.cfg().is_never() => {}
@@ -52,7 +52,7 @@ pub(in crate::scan) fn declared(
     queries
 }
 
-struct Reader<'a> {
+struct DeclarationReader<'a> {
     program: &'a Program,
     backend: &'a dyn Backend,
     call: &'a Placed<Invocation>,
@@ -67,7 +67,7 @@ struct Candidate {
     position: Option<usize>,
 }
 
-impl Reader<'_> {
+impl DeclarationReader<'_> {
     fn written(&self, typed: &Typed) -> Written {
         Written {
             ty: self.program.resolve_type(self.call.scope, &typed.ty),
@@ -89,14 +89,14 @@ impl Reader<'_> {
         let file = self.call.file;
         let mut sql = self.sql();
         let statement =
-            Statement::parse(&sql, self.backend, self.report).map_err(|error| vec![error])?;
+            SplitStatement::parse(&sql, self.backend, self.report).map_err(|error| vec![error])?;
         let (bulk, candidates) = self.candidates(&statement);
 
         let mut errors = Vec::new();
         let mut chosen = Vec::new();
         for placeholder in &statement.placeholders {
             let found = find(&candidates, &placeholder.key);
-            if found.is_none() && placeholder.form != Form::Subscript {
+            if found.is_none() && placeholder.form != PlaceholderForm::Subscript {
                 errors.push(self.unknown(
                     placeholder,
                     &candidates,
@@ -137,7 +137,7 @@ impl Reader<'_> {
                 position: candidate.position,
                 is_forced_optional: uses
                     .iter()
-                    .any(|at| statement.placeholders[*at].form == Form::Optional),
+                    .any(|at| statement.placeholders[*at].form == PlaceholderForm::Optional),
             });
         }
         let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
@@ -159,7 +159,7 @@ impl Reader<'_> {
 
     /// If the SQL does not name a slice of rows, each `:name` can read a field of a row. The fields
     /// come first, since the runtime adds the values that all rows share after them.
-    fn candidates(&self, statement: &Statement) -> (Option<Bulk>, Vec<Candidate>) {
+    fn candidates(&self, statement: &SplitStatement) -> (Option<Bulk>, Vec<Candidate>) {
         let declared = self.declaration.params.iter().enumerate();
         let candidate = |(position, typed): (usize, &Typed)| Candidate {
             name: typed.name.clone(),

@@ -6,7 +6,7 @@ use std::path::Path;
 use siqqle_core::lexer::{Token, TokenKind, tokenize};
 use siqqle_core::text_file;
 
-use super::placeholders::{Form, Key, Statement};
+use super::placeholders::{Key, PlaceholderForm, SplitStatement};
 use super::question::question;
 use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written};
 use crate::backend::Backend;
@@ -54,8 +54,13 @@ pub(in crate::scan) fn from_files(program: &Program, build: &mut Build<'_>) -> V
             .iter()
             .map(|part| Names::default().field(&part.to_string_lossy(), "queries"))
             .collect();
-        let reader =
-            Reader { program, backend: build.backend, report: &build.report, file, module };
+        let reader = QueryFileReader {
+            program,
+            backend: build.backend,
+            report: &build.report,
+            file,
+            module,
+        };
         for result in reader.queries() {
             result.map_or_else(|error| build.report.add(error), |query| queries.push(query));
         }
@@ -84,7 +89,7 @@ fn report_clashes(queries: &[Query], report: &mut Report) {
     }
 }
 
-struct Reader<'a> {
+struct QueryFileReader<'a> {
     program: &'a Program,
     backend: &'a dyn Backend,
     report: &'a Report,
@@ -92,7 +97,7 @@ struct Reader<'a> {
     module: Vec<String>,
 }
 
-impl Reader<'_> {
+impl QueryFileReader<'_> {
     fn queries(&self) -> Vec<Result<Query, Diagnostic>> {
         let text = self.report.text(self.file);
         let tokens = match tokenize(text, self.backend.syntax()) {
@@ -166,7 +171,8 @@ impl Reader<'_> {
         let range: Range<usize> = header.end()..own.last().map_or(0, Token::end);
         let mut sql = self.sql(range);
         let explained = |error| sql.with_lookalike(error, self.report);
-        let statement = Statement::parse(&sql, self.backend, self.report).map_err(explained)?;
+        let statement =
+            SplitStatement::parse(&sql, self.backend, self.report).map_err(explained)?;
         let (params, numbers) = self.params(&statement, &sql).map_err(explained)?;
         let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
         Ok(Query {
@@ -187,12 +193,13 @@ impl Reader<'_> {
     /// Numbered parameters keep their numbers, and named ones follow in the order they appear.
     fn params(
         &self,
-        statement: &Statement,
+        statement: &SplitStatement,
         sql: &SqlText,
     ) -> Result<(Vec<Param>, Numbers), Diagnostic> {
         let placeholders = &statement.placeholders;
-        let certain =
-            || placeholders.iter().filter(|placeholder| placeholder.form != Form::Subscript);
+        let certain = || {
+            placeholders.iter().filter(|placeholder| placeholder.form != PlaceholderForm::Subscript)
+        };
         let highest = certain()
             .filter_map(
                 |placeholder| if let Key::Position(at) = placeholder.key { Some(at) } else { None },
@@ -219,12 +226,13 @@ impl Reader<'_> {
                 written: Written { ty: Type::Infer, at: used_at },
                 used_at,
                 position: None,
-                is_forced_optional: uses().any(|placeholder| placeholder.form == Form::Optional),
+                is_forced_optional: uses()
+                    .any(|placeholder| placeholder.form == PlaceholderForm::Optional),
             })
         };
         let numbers = placeholders.iter().map(|placeholder| {
             // In a file written for sqlc, a numbered parameter or `@id` in `in (..)` is one value.
-            let is_list = placeholder.form == Form::List
+            let is_list = placeholder.form == PlaceholderForm::List
                 || sql.text[placeholder.range.clone()].starts_with(':');
             keys.iter().position(|key| *key == placeholder.key).map(|index| (index + 1, is_list))
         });

@@ -10,7 +10,7 @@ use super::SqlText;
 use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Report};
 
-pub(super) struct Statement {
+pub(super) struct SplitStatement {
     /// Without the blanks and the semicolon around it.
     range: Range<usize>,
     pub placeholders: Vec<Placeholder>,
@@ -21,7 +21,7 @@ pub(super) struct Statement {
 pub(super) struct Placeholder {
     pub range: Range<usize>,
     pub key: Key,
-    pub form: Form,
+    pub form: PlaceholderForm,
     /// If it is all that an `in (..)` holds: the whole of that, and whether it is `not in`.
     membership: Option<(Range<usize>, bool)>,
 }
@@ -34,7 +34,7 @@ pub(super) enum Key {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum PlaceholderForm {
     Plain,
     /// `a[:name]`, which may be a slice instead.
     Subscript,
@@ -50,7 +50,7 @@ impl Placeholder {
     }
 }
 
-impl Statement {
+impl SplitStatement {
     pub fn parse(
         sql: &SqlText,
         backend: &dyn Backend,
@@ -112,13 +112,15 @@ impl Statement {
         let token = tokens[at];
         let whole = token.start..token.end();
         let (key, form, last) = match (token.kind, &tokens[at..]) {
-            (TokenKind::Named, _) => (Key::Name(token.text[1..].to_owned()), Form::Plain, at),
+            (TokenKind::Named, _) => {
+                (Key::Name(token.text[1..].to_owned()), PlaceholderForm::Plain, at)
+            }
             (TokenKind::NamedOrSlice, _) => {
-                (Key::Name(token.text[1..].to_owned()), Form::Subscript, at)
+                (Key::Name(token.text[1..].to_owned()), PlaceholderForm::Subscript, at)
             }
             (TokenKind::Positional, _) => match token.text[1..].parse() {
                 Ok(position) if (1..=backend.max_parameters()).contains(&position) => {
-                    (Key::Position(position), Form::Plain, at)
+                    (Key::Position(position), PlaceholderForm::Plain, at)
                 }
                 _ => {
                     let first = backend.placeholder(1);
@@ -143,9 +145,9 @@ impl Statement {
                     .ok_or(refusal.clone())?;
                 let argument = &text[inside[0].start..inside[length - 1].end()];
                 let form = match function.text.to_ascii_lowercase().as_str() {
-                    "arg" => Form::Plain,
-                    "narg" => Form::Optional,
-                    "slice" => Form::List,
+                    "arg" => PlaceholderForm::Plain,
+                    "narg" => PlaceholderForm::Optional,
+                    "slice" => PlaceholderForm::List,
                     "embed" => {
                         self.embeds.push((token.start..inside[length].end(), argument.to_owned()));
                         return Ok(());

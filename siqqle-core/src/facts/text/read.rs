@@ -25,7 +25,7 @@ impl FromStr for Facts {
     fn from_str(text: &str) -> Result<Self, ParseFactsError> {
         let mut facts = Self::default();
         for (index, line) in text.lines().enumerate() {
-            Reader { rest: line.trim(), depth: 0, around: None }
+            FactsReader { rest: line.trim(), depth: 0, around: None }
                 .line(&mut facts)
                 .map_err(|cause| ParseFactsError { line: index + 1, cause })?;
         }
@@ -33,7 +33,7 @@ impl FromStr for Facts {
     }
 }
 
-struct Reader<'a> {
+struct FactsReader<'a> {
     /// What is left of the line, from its next token on.
     rest: &'a str,
     depth: usize,
@@ -41,7 +41,7 @@ struct Reader<'a> {
     around: Option<bool>,
 }
 
-impl Reader<'_> {
+impl FactsReader<'_> {
     fn line(&mut self, facts: &mut Facts) -> Parsed<()> {
         if self.keyword("param") {
             facts.params.push(Param {

@@ -11,7 +11,7 @@ use super::rules;
 /// Bounds the work that a server can cause with certificates that all name one another.
 const MOST_LINKS_TRIED: usize = 100;
 
-pub struct Search<'s, 'a> {
+pub struct ChainSearch<'s, 'a> {
     /// What the server sent along with its own certificate.
     pub sent: &'s [Certificate<'a>],
     pub trusted: &'s [Certificate<'a>],
@@ -21,7 +21,7 @@ pub struct Search<'s, 'a> {
     pub now: i64,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
+impl<'s, 'a> ChainSearch<'s, 'a> {
     /// The error says what is wrong with the first chain that was found.
     pub fn verify(&self, server: &'s Certificate<'a>) -> Result<(), String> {
         let mut first_fault = None;

@@ -12,7 +12,7 @@ use rustls::{
 };
 
 use super::certificate::{Algorithms, Certificate};
-use super::chain::Search;
+use super::chain::ChainSearch;
 use super::{files, misconfigured, names};
 use crate::options::{Roots, SslMode, TlsOptions};
 
@@ -114,7 +114,7 @@ impl ServerCertVerifier for Verifier {
         }
         let lists = trust.revocations.iter().map(|der| Ok(x509_parser::parse_x509_crl(der)?.1));
         let revocations: Result<Vec<_>, x509_parser::nom::Err<_>> = lists.collect();
-        let search = Search {
+        let search = ChainSearch {
             sent: &parse_all(intermediates),
             trusted: &roots,
             revocations: &revocations.map_err(|_| CertRevocationListError::ParseError)?,

@@ -96,7 +96,8 @@ pub(super) fn fields_in_place(type_name: &str, names: &[&str]) -> Option<String>
         )
     };
     let all: Vec<_> = names.iter().map(|name| quote_name(name)).collect();
-    let (all, nulls) = (all.join(", "), vec!["null"; names.len()].join(", "));
+    let all = all.join(", ");
+    let nulls = vec!["null"; names.len()].join(", ");
     Some(format!(
         "exists (select {last} from {}) and exists (select {all} from {}, (select {nulls}) siqqle_known ({all}))",
         fields_after(names.len() - 1),

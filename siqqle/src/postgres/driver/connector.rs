@@ -13,7 +13,6 @@ use siqqle_postgres::describe::{Describer, Refusal};
 use super::own::OwnConnection;
 use super::settings;
 use crate::driver::{Connection, Connector, Description};
-use crate::postgres::PoolOptions;
 use crate::runtime::spawn;
 use crate::{Error, Result};
 
@@ -28,10 +27,9 @@ struct Shared {
 }
 
 impl PostgresConnector {
-    pub fn new(options: PoolOptions) -> Self {
-        let PoolOptions { server: mut options, pool } = options;
+    pub fn new(mut options: ConnectOptions) -> Self {
         // Unlike the other drivers, this one takes a size of 0 for 1.
-        options.pool = PoolLimits { max_size: pool.max_size.max(1), ..pool };
+        options.pool.max_size = options.pool.max_size.max(1);
         let history = HostHistory::default();
         Self(Arc::new(Shared { options, history, migrations_seen: AtomicU64::new(0) }))
     }

@@ -148,7 +148,8 @@ where
         let statement = Statement::new(sql).bind("it", value.encode().unwrap());
         db.query_single(statement).await.unwrap()
     };
-    let (one, list) = (format!("select :it::{ty}::text"), format!("select (:it::{ty}[])[1]::text"));
+    let one = format!("select :it::{ty}::text");
+    let list = format!("select (:it::{ty}[])[1]::text");
     assert_eq!(written(one.clone(), &value).await, stored);
     assert_eq!(written(one, &Some(&value)).await, stored);
     assert_eq!(written(list, &[&value]).await, stored);

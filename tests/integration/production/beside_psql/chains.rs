@@ -196,7 +196,8 @@ fn revocation_is_checked_along_the_whole_chain() {
     let mut bench = Bench::start();
     bench.present("ROOT > MIDDLE > NAMED", &[0, 1]);
     let certificates = &bench.certificates;
-    let (past, future) = ("-crl_lastupdate 200101000000Z", "-crl_lastupdate 480101000000Z");
+    let past = "-crl_lastupdate 200101000000Z";
+    let future = "-crl_lastupdate 480101000000Z";
     certificates.list("root", "0", &[], "");
     certificates.list("middle", "1", &[], "");
     certificates.list("older", "1", &[], past);

@@ -35,7 +35,8 @@ fn libpq_16() -> String {
 
 impl Bench {
     fn start() -> Self {
-        let (server, certificates) = (TcpServer::start(&[], ""), Certificates::new());
+        let server = TcpServer::start(&[], "");
+        let certificates = Certificates::new();
         Self { server, certificates, disagreements: Vec::new() }
     }
 
