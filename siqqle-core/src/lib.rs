@@ -7,6 +7,7 @@ pub mod arrange;
 pub mod facts;
 pub mod lexer;
 pub mod names;
+pub mod numbered;
 pub mod parts;
 pub mod path_glob;
 pub mod pool_limits;

@@ -13,7 +13,8 @@ const CRATES: [(&str, &[&str], &str); 5] = [
     (
         "siqqle-core",
         &[],
-        "lexer names arrange workspace text_file path_glob url pool_limits facts parts schema",
+        "lexer numbered names arrange workspace text_file path_glob url pool_limits facts parts \
+         schema",
     ),
     ("siqqle-infer", &["siqqle-core"], "hash ids limits stack tree catalog rules"),
     (

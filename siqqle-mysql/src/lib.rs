@@ -1,0 +1,4 @@
+//! What siqqle's build step and its run time share about MySQL.
+//!
+//! This crate is a part of siqqle and has no stable API. Depend on `siqqle`
+//! and `siqqle-build` instead.
