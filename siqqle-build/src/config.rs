@@ -1,9 +1,9 @@
 use std::path::PathBuf;
 
 use crate::edition::Edition;
+use crate::engine::Engine;
 use crate::library::Library;
 use crate::pipeline;
-use crate::postgres::Postgres;
 use crate::settings::Settings;
 
 /// The settings of the build step.
@@ -27,6 +27,20 @@ impl Config {
     /// The defaults: `migrations/` or `schema.sql`, `queries/`, and the types of `siqqle::types`.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Chooses the database engine. The default is PostgreSQL.
+    ///
+    /// SQLite and MySQL each need their feature on both `siqqle` and `siqqle-build`.
+    ///
+    /// ```no_run
+    /// use siqqle_build::{Config, Engine};
+    ///
+    /// Config::new().engine(Engine::Sqlite).generate();
+    /// ```
+    pub fn engine(mut self, engine: Engine) -> Self {
+        self.settings.engine = engine;
+        self
     }
 
     /// Chooses the names and types that are generated. A new project should pick 2.
@@ -117,7 +131,7 @@ impl Config {
     ///
     /// On a mistake it prints every error that it found and ends the build script.
     pub fn generate(self) {
-        if !pipeline::run(&self.settings, &Postgres) {
+        if !pipeline::run(&self.settings) {
             std::process::exit(1);
         }
     }

@@ -1,15 +1,15 @@
 //! The build step of `siqqle`.
 //!
 //! One line in `build.rs` scans the package for `siqqle::queries!`, `queries/**/*.sql` and
-//! `Json<T>`, asks PostgreSQL what each statement takes and returns, and writes typed functions and
-//! decoders for `siqqle::include_generated!()` to bring in.
+//! `Json<T>`, asks the database what each statement takes and returns, and writes typed functions
+//! and decoders for `siqqle::include_generated!()` to bring in.
 //!
 //! ```no_run
 //! // In `fn main` of build.rs:
 //! siqqle_build::generate()
 //! ```
 //!
-//! [`Config`] maps types, adds derives and moves folders.
+//! [`Config`] chooses the [`Engine`], maps types, adds derives and moves folders.
 //!
 //! | Variable | Effect |
 //! | --- | --- |
@@ -22,9 +22,11 @@
 //! | Feature | Effect |
 //! | --- | --- |
 //! | `embedded` | a scratch server on a machine with no PostgreSQL |
+//! | `mysql`, `sqlite` | those engines; `siqqle` needs the same feature |
 //! | `rustls` | TLS to the server that is asked |
 
 mod backend;
+mod backends;
 mod cache;
 mod check;
 mod config;
@@ -33,10 +35,13 @@ mod describe;
 mod diagnostic;
 mod edition;
 mod emit;
+mod engine;
 mod files;
 mod fingerprint;
 mod leaf;
 mod library;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod lowered;
 mod naming;
 mod pipeline;
 mod postgres;
@@ -47,6 +52,7 @@ mod settings;
 pub use config::Config;
 #[doc(hidden)]
 pub use describe::fuzz_lock;
+pub use engine::Engine;
 pub use library::Library;
 
 /// Generates the code with the default [`Config`].

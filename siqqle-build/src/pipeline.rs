@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use siqqle_core::path_glob::Glob;
 use siqqle_core::schema::Configured;
 
-use crate::backend::Backend;
+use crate::backends::{backend_of, report_missing_feature};
 use crate::cache::Cache;
 use crate::context::Build;
 use crate::diagnostic::{Diagnostic, Report};
@@ -17,13 +17,16 @@ use crate::{check, describe, emit, scan};
 const STACK: usize = 256 << 20;
 
 /// Whether the code was generated.
-pub(crate) fn run(settings: &Settings, backend: &dyn Backend) -> bool {
+pub(crate) fn run(settings: &Settings) -> bool {
     let folder = |variable| std::env::var_os(variable).map(PathBuf::from);
     let Some((package, out_dir)) = folder("CARGO_MANIFEST_DIR").zip(folder("OUT_DIR")) else {
         eprintln!(
             "error: siqqle_build must run from build.rs, where cargo sets CARGO_MANIFEST_DIR and OUT_DIR"
         );
         return false;
+    };
+    let Some(backend) = backend_of(settings.engine) else {
+        return report_missing_feature(settings.engine, &package).print();
     };
     let mut build = Build {
         settings,

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use crate::edition::Edition;
+use crate::engine::Engine;
 use crate::library::Library;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Settings {
+    pub engine: Engine,
     pub edition: Edition,
     /// What `edition` was given, if that is no edition.
     pub unknown_edition: Option<u32>,

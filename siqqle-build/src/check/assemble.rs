@@ -176,6 +176,7 @@ impl Checker<'_> {
         self.tables.modules.move_into(&mut assembly.shared);
         Package {
             siqqle_alias: program.manifest.siqqle_alias.clone(),
+            engine_feature: self.settings.engine.feature(),
             pool_type: self.backend.pool_type(),
             shared: assembly.shared,
             files: files.into_values().collect(),

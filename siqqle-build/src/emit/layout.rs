@@ -19,6 +19,9 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File, migrati
     if let Some(alias) = &package.siqqle_alias {
         out.line(&format!("extern crate {alias} as siqqle;\n"));
     }
+    if let Some(feature) = package.engine_feature {
+        out.line(&format!("::siqqle::__private::require_{feature}!();\n"));
+    }
     out.line("/// The code that siqqle generated from this package's SQL and types.");
     out.line(MODULE_LINTS);
     out.nested("pub mod generated {", "}", |out| {

@@ -8,6 +8,7 @@ use walkdir::WalkDir;
 
 use super::packages::document::{get, parse, text_of};
 use crate::context::Build;
+use crate::diagnostic::{Report, Span};
 
 #[derive(Default)]
 pub(crate) struct Manifest {
@@ -102,6 +103,18 @@ pub(super) fn read(build: &mut Build<'_>) -> Manifest {
         }
     }
     manifest
+}
+
+/// Where the package's manifest names siqqle-build.
+pub(crate) fn build_dependency_line(package: &Path, report: &mut Report) -> Option<Span> {
+    let path = package.join("Cargo.toml");
+    let text = std::fs::read_to_string(&path).ok()?;
+    let root = parse(&text);
+    let (name, _) =
+        get(&root, "build-dependencies")?.as_table()?.iter().find(|(name, entry)| {
+            text_of(entry.get_ref(), "package").unwrap_or(name.get_ref()) == "siqqle-build"
+        })?;
+    Some(report.add_file(&path, text.clone()).span(&name.span()))
 }
 
 impl Manifest {

@@ -18,6 +18,7 @@ mod packages;
 pub(crate) mod program;
 pub(crate) mod queries;
 
+pub(crate) use manifest::build_dependency_line;
 use program::Program;
 use queries::Query;
 use siqqle_core::facts::share_temporary_tables;

@@ -16,6 +16,8 @@ pub const SETTINGS: [&str; 3] = ["DATABASE_URL", "SIQQLE_DATABASE_URL", "SIQQLE_
 pub struct Package {
     folder: TempDir,
     out: TempDir,
+    /// The calls on `Config` that each build starts with.
+    config: Vec<String>,
 }
 
 pub struct Run {
@@ -27,7 +29,14 @@ pub struct Run {
 impl Package {
     pub fn new(files: &[(&str, &str)]) -> Self {
         let folder = siqqle_tests::folder_of(&[&[("Cargo.toml", MANIFEST)], files].concat());
-        Self { folder, out: tempfile::tempdir().unwrap() }
+        Self { folder, out: tempfile::tempdir().unwrap(), config: Vec::new() }
+    }
+
+    /// Builds it for `sqlite` or `mysql`.
+    #[allow(dead_code, reason = "the engines' tests are behind features")]
+    pub fn on(mut self, engine: &str) -> Self {
+        self.config.push(format!("engine {engine}"));
+        self
     }
 
     /// The files of `folder`, with its `main.rs` in `src`.
@@ -99,6 +108,7 @@ impl Package {
             .env("CARGO_MANIFEST_DIR", self.folder.path())
             .env("CARGO_PKG_NAME", "app")
             .env("OUT_DIR", self.out());
+        command.args(&self.config);
         command.args(config).envs(variables.iter().copied()).output().unwrap().into()
     }
 }

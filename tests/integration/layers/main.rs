@@ -24,15 +24,15 @@ const CRATES: [(&str, &[&str], &str); 5] = [
     ),
     (
         "siqqle",
-        &["siqqle-core", "siqqle-postgres"],
+        &["siqqle-core", "siqqle-postgres", "siqqle-mysql", "siqqle-sqlite"],
         "error runtime dialect types value json wire convert row request sql driver session command \
          executor relay postgres mysql sqlite scratch checks migrate private macros",
     ),
     (
         "siqqle-build",
-        &["siqqle-core", "siqqle-postgres"],
-        "naming files fingerprint leaf library edition rerun settings cache diagnostic backend context \
-         scan describe check emit postgres pipeline config",
+        &["siqqle-core", "siqqle-lower", "siqqle-mysql", "siqqle-postgres", "siqqle-sqlite"],
+        "naming files fingerprint leaf library edition engine rerun settings cache diagnostic backend \
+         context scan describe check emit postgres lowered backends pipeline config",
     ),
 ];
 

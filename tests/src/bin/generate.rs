@@ -3,7 +3,7 @@
 //! Each argument is a call on `Config`, with spaces between its words: `derive Hash`. A list has
 //! commas between its items.
 
-use siqqle_build::{Config, Library};
+use siqqle_build::{Config, Engine, Library};
 
 fn main() {
     let configure = |config: Config, call: String| match call.splitn(3, ' ').collect::<Vec<_>>()[..]
@@ -12,6 +12,8 @@ fn main() {
         ["queries", folder] => config.queries(folder),
         ["schemas", paths] => config.schemas(paths.split_terminator(',')),
         ["query_paths", paths] => config.query_paths(paths.split_terminator(',')),
+        ["engine", "sqlite"] => config.engine(Engine::Sqlite),
+        ["engine", "mysql"] => config.engine(Engine::MySql),
         ["edition", number] => config.edition(number.parse().unwrap()),
         ["derive", path] => config.derive(path),
         ["infer_with", "chrono"] => config.infer_with(Library::Chrono),

@@ -17,6 +17,8 @@ pub(crate) struct Package {
     pub siqqle_alias: Option<String>,
     /// The path of the pool that `verify` and `audit_json` take.
     pub pool_type: &'static str,
+    /// The feature that siqqle needs for the engine.
+    pub engine_feature: Option<&'static str>,
     /// The database's types and the query files.
     pub shared: Module,
     pub files: Vec<File>,

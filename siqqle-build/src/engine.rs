@@ -1,0 +1,34 @@
+//! The database engines that queries can be declared for.
+
+/// The database engine that a package's queries are written for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Engine {
+    /// PostgreSQL.
+    #[default]
+    Postgres,
+    /// SQLite. It needs the feature `sqlite` on both `siqqle` and `siqqle-build`.
+    Sqlite,
+    /// MySQL or MariaDB. It needs the feature `mysql` on both `siqqle` and `siqqle-build`.
+    MySql,
+}
+
+impl Engine {
+    /// What messages call it.
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Postgres => "PostgreSQL",
+            Self::Sqlite => "SQLite",
+            Self::MySql => "MySQL",
+        }
+    }
+
+    /// The feature that it needs on both crates.
+    pub(crate) fn feature(self) -> Option<&'static str> {
+        match self {
+            Self::Postgres => None,
+            Self::Sqlite => Some("sqlite"),
+            Self::MySql => Some("mysql"),
+        }
+    }
+}

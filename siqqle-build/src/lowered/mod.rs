@@ -1,0 +1,125 @@
+//! The backends for SQLite and MySQL, whose statements `siqqle-lower` parses.
+
+#[cfg(feature = "mysql")]
+mod mysql;
+#[cfg(feature = "mysql")]
+mod mysql_server;
+#[cfg(feature = "sqlite")]
+mod sqlite;
+#[cfg(feature = "sqlite")]
+mod sqlite_server;
+mod types;
+
+#[cfg(feature = "mysql")]
+pub(crate) use mysql::MYSQL;
+use siqqle_core::facts::{Facts, Name, Shape};
+use siqqle_core::lexer::Syntax;
+use siqqle_lower::schema::DEFAULT_SCHEMA;
+#[cfg(feature = "sqlite")]
+pub(crate) use sqlite::SQLITE;
+
+use crate::backend::{Backend, Database, Failure, Refusal, Subject, Wording};
+use crate::leaf::Leaf;
+
+type Describe =
+    fn(Database<'_>, &[Subject<'_>], &mut Vec<Result<Facts, Refusal>>) -> Result<(), Failure>;
+
+/// What differs between the two. Each field answers the method of [`Backend`] that has its name.
+pub(crate) struct Lowered {
+    wording: &'static Wording,
+    pool_type: &'static str,
+    syntax: Syntax,
+    max_parameters: usize,
+    scratch_variables: &'static [&'static str],
+    describe: Describe,
+}
+
+impl Lowered {
+    fn is_sqlite(&self) -> bool {
+        self.syntax == Syntax::Sqlite
+    }
+}
+
+impl Backend for Lowered {
+    fn wording(&self) -> &'static Wording {
+        self.wording
+    }
+
+    fn pool_type(&self) -> &'static str {
+        self.pool_type
+    }
+
+    fn syntax(&self) -> Syntax {
+        self.syntax
+    }
+
+    fn max_parameters(&self) -> usize {
+        self.max_parameters
+    }
+
+    fn placeholder(&self, number: usize) -> String {
+        format!("?{number}")
+    }
+
+    fn list_test(&self, number: usize, is_negated: bool) -> String {
+        if is_negated { format!("<> all(?{number})") } else { format!("= any(?{number})") }
+    }
+
+    fn whole_row(&self, table: &str) -> String {
+        format!("{table}.*")
+    }
+
+    fn unknown_condition(&self) -> &'static str {
+        siqqle_lower::unknown_condition(self.is_sqlite())
+    }
+
+    fn runnable_sql(&self, sql: &str, _: &Facts) -> String {
+        sql.to_owned()
+    }
+
+    fn parameter_hint(&self, leaf: Leaf, is_list: bool) -> Option<String> {
+        let name = types::hint(leaf, self.is_sqlite())?.name();
+        Some(if is_list { format!("_{name}") } else { name.to_owned() })
+    }
+
+    fn leaf(&self, name: &Name) -> Leaf {
+        types::leaf(name)
+    }
+
+    fn text_map_value(&self, _: &Name) -> Option<Shape> {
+        None
+    }
+
+    fn usual_type_name<'a>(&self, name: &'a Name) -> &'a str {
+        types::usual_name(name, self.is_sqlite())
+    }
+
+    fn is_type_alias(&self, written: &str, name: &Name) -> bool {
+        types::is_alias(written, name, self.is_sqlite())
+    }
+
+    fn json_type_name(&self, _: bool) -> &'static str {
+        "json"
+    }
+
+    fn unnamed_field(&self, number: usize) -> String {
+        format!("f{number}")
+    }
+
+    fn default_schema(&self) -> &'static str {
+        DEFAULT_SCHEMA
+    }
+
+    fn scratch_variables(&self) -> &'static [&'static str] {
+        self.scratch_variables
+    }
+
+    fn describe(
+        &self,
+        database: Database<'_>,
+        subjects: &[Subject<'_>],
+        answers: &mut Vec<Result<Facts, Refusal>>,
+    ) -> Result<(), Failure> {
+        (self.describe)(database, subjects, answers)
+    }
+}
