@@ -2,3 +2,16 @@
 //!
 //! This crate is a part of siqqle and has no stable API. Depend on `siqqle`
 //! and `siqqle-build` instead.
+
+mod catalog;
+mod describe;
+mod location;
+mod names;
+mod refusal;
+pub mod script;
+
+pub use catalog::read_schema;
+pub use describe::Describer;
+pub use location::{Location, Mode};
+pub use refusal::Refusal;
+pub use rusqlite;

@@ -9,6 +9,11 @@ use crate::lexer::{Syntax, Token, TokenKind, significant};
 const TEMPORARY_SCHEMA: &str = "pg_temp";
 
 impl Name {
+    /// That of a temporary table.
+    pub fn temporary(table: &str) -> Self {
+        Self { schema: TEMPORARY_SCHEMA.to_owned(), name: table.to_owned() }
+    }
+
     /// Whether it is that of a temporary table.
     pub fn is_temporary(&self) -> bool {
         self.schema == TEMPORARY_SCHEMA
