@@ -2,3 +2,20 @@
 //!
 //! This crate is a part of siqqle and has no stable API. Depend on `siqqle`
 //! and `siqqle-build` instead.
+
+pub mod collation;
+mod connect;
+pub mod describe;
+mod error;
+mod options;
+mod refusal;
+mod session;
+mod spelling;
+mod tls;
+
+pub use connect::{Identity, connect};
+pub use error::{Cause, Error, Result};
+pub use options::ConnectOptions;
+pub use refusal::Mistake;
+pub use session::Session;
+pub use spelling::{text_literal, without_driver_parameters};

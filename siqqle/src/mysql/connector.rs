@@ -2,28 +2,21 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Duration;
 
 use futures_util::future::BoxFuture;
+use mysql_async::Conn;
 use mysql_async::prelude::Queryable;
-use mysql_async::{Conn, DriverError, OptsBuilder};
 use siqqle_core::pool_limits::PoolLimits;
+pub(super) use siqqle_mysql::Identity;
 use tokio::task::AbortHandle;
 
 use super::connection::MySqlConnection;
-use super::error::classify;
-use super::{PoolOptions, collation, values};
+use super::error::{classify, connection_failure};
+use super::{PoolOptions, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
 use crate::relay::{Relay, RelayedDriver, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
-/// Instants are exchanged in UTC, messages are read in English, and MariaDB cuts a JSON list short
-/// at `group_concat_max_len`.
-const SETUP: &str = "SET autocommit = 1, completion_type = 0, time_zone = '+00:00', \
-                     lc_messages = 'en_US', group_concat_max_len = 1073741824";
-const IDENTIFY: &str =
-    "SELECT CONNECTION_ID(), CONCAT(@@hostname, ':', @@port), @@collation_database";
-const KEEPALIVE: Duration = Duration::from_secs(60);
 const NO_SUCH_THREAD: u16 = 1094;
 
 /// What a connection's worker shares with those who may stop it.
@@ -35,12 +28,6 @@ pub(super) struct MySqlBackend {
     /// A KILL was sent, and may have come too late for the statement that it was meant for.
     pub was_killed: AtomicBool,
     task: OnceLock<AbortHandle>,
-}
-
-/// A connection's number, and the server on which it has that.
-pub(super) struct Identity {
-    number: u64,
-    server: String,
 }
 
 impl MySqlBackend {
@@ -58,45 +45,9 @@ impl MySqlBackend {
 
     pub async fn open(&self) -> Result<(Conn, Identity)> {
         let password = self.options.hooks.password(self.options.pool.acquire_timeout).await?;
-        let limit = self.options.connect_timeout;
-        let silent = || Error::new(ErrorKind::Connection, format!("no answer in {limit:?}"));
-        match tokio::time::timeout(limit, self.handshake(password)).await {
-            Ok(opened) => opened.map_err(classify),
-            Err(_) => Err(silent()),
-        }
-        .map_err(|error| {
-            let context = format!("cannot connect to {}", self.options.address());
-            error.reclassify(ErrorKind::Connection, &context)
-        })
-    }
-
-    async fn handshake(&self, password: Option<String>) -> mysql_async::Result<(Conn, Identity)> {
-        let PoolOptions { server, tls, pool, .. } = &self.options;
-        // By default the driver moves to whatever Unix socket the server names, leaving TLS behind.
-        let plain = OptsBuilder::from_opts(server.clone())
-            .pass(password.as_deref().or(server.pass()))
-            .prefer_socket(false)
-            .tcp_keepalive(Some(KEEPALIVE))
-            .stmt_cache_size(pool.statement_cache);
-        let secured = plain.clone().ssl_opts(tls.for_driver(server.socket().is_some()));
-        let mut connection = match Conn::new(secured).await {
-            Err(mysql_async::Error::Driver(DriverError::NoClientSslFlagFromServer))
-                if !tls.is_demanded() =>
-            {
-                Conn::new(plain).await?
-            }
-            opened => opened?,
-        };
-        connection.query_drop(SETUP).await?;
-        let row: Option<mysql_async::Row> = connection.query_first(IDENTIFY).await?;
-        let identity = row.and_then(|row| mysql_async::from_row_opt(row).ok());
-        let (number, server, default): (_, _, String) =
-            identity.ok_or(DriverError::ConnectionClosed)?;
-        let wanted = self.options.collation.as_deref().unwrap_or(collation::for_database(&default));
-        if wanted != collation::OF_HANDSHAKE {
-            collation::set(&mut connection, wanted).await?;
-        }
-        Ok((connection, Identity { number, server }))
+        let PoolOptions { server, pool, .. } = &self.options;
+        let opened = siqqle_mysql::connect(server, password.as_deref(), pool.statement_cache).await;
+        opened.map_err(connection_failure)
     }
 
     async fn kill(&self, target: &Identity) -> Result<()> {
@@ -161,7 +112,7 @@ impl RelayedDriver for MySqlBackend {
     }
 
     fn endpoint(&self) -> Endpoint<'_> {
-        let server = &self.options.server;
+        let server = &self.options.server.server;
         Endpoint {
             system: "mysql",
             host: Some(server.socket().unwrap_or(server.ip_or_hostname())),

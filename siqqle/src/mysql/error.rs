@@ -1,6 +1,7 @@
 //! Sorts the MySQL driver's errors into kinds.
 
 use mysql_async::{DriverError, ServerError};
+use siqqle_mysql::Cause;
 
 use crate::error::ServerReport;
 use crate::sql::OTHER_KEY;
@@ -26,6 +27,14 @@ pub(super) fn classify(error: mysql_async::Error) -> Error {
         _ => Error::new(ErrorKind::Connection, error.to_string()),
     }
     .with_source(error)
+}
+
+pub(super) fn connection_failure(error: siqqle_mysql::Error) -> Error {
+    let cause = match error.cause {
+        Cause::Driver(cause) => classify(*cause),
+        silence => Error::new(ErrorKind::Connection, silence.to_string()),
+    };
+    cause.reclassify(ErrorKind::Connection, &error.context)
 }
 
 fn from_server(error: &ServerError) -> Error {

@@ -1,6 +1,5 @@
 //! MySQL and MariaDB: connecting, pools and transactions.
 
-mod collation;
 mod connection;
 mod connector;
 mod endings;
@@ -8,10 +7,10 @@ mod error;
 mod options;
 mod results;
 mod statement;
-mod tls;
 mod values;
 
 pub use options::PoolOptions;
+use siqqle_mysql::collation;
 
 use crate::sql::Dialect;
 use crate::{Command, Driver, Result};

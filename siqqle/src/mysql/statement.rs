@@ -1,8 +1,7 @@
 //! What the text of a statement says about how to run it.
 
-use std::borrow::Cow;
-
-use siqqle_core::lexer::{Lexer, Syntax, Token, TokenKind, significant};
+use siqqle_core::lexer::{Syntax, Token, significant};
+pub(super) use siqqle_mysql::without_driver_parameters;
 
 use crate::sql::KEEPS_ROW;
 
@@ -104,25 +103,4 @@ pub(super) fn count(sql: &str) -> Count {
 pub(super) fn hides_kill(sql: &str) -> bool {
     let reads = |first: Token<'_>| ["select", "do", "("].iter().any(|word| first.is(word));
     words(sql).next().is_some_and(reads) && mentions(sql, &["sleep", "benchmark", "get_lock"])
-}
-
-/// The same statement, spelled so that the driver finds no `:name` of its own in it.
-///
-/// The driver's scanner takes the colon of a label for one. It also overlooks a quote right after
-/// `-` or `/` and the end of some comments, and then looks inside strings.
-pub(super) fn without_driver_parameters(sql: &str) -> Cow<'_, str> {
-    if !sql.as_bytes().windows(2).any(|pair| matches!(pair, [b':', b'a'..=b'z' | b'_'])) {
-        return sql.into();
-    }
-    let mut safe = String::with_capacity(sql.len() + 8);
-    for token in Lexer::new(sql, Syntax::MySql) {
-        let Ok(Token { kind, text, .. }) = token else { return sql.into() };
-        let is_quoted = matches!(kind, TokenKind::Text | TokenKind::QuotedName);
-        if (is_quoted && safe.ends_with(['-', '/'])) || (safe.ends_with(':') && text != "=") {
-            safe.push(' ');
-        }
-        let is_remark = kind == TokenKind::Comment && !text.starts_with("/*+");
-        safe.push_str(if is_remark { " " } else { text });
-    }
-    safe.into()
 }

@@ -6,14 +6,14 @@ use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, Error, Result};
 
 /// What the driver asks for, whatever the database has.
-pub(super) const OF_HANDSHAKE: &str = "utf8mb4_general_ci";
+pub(crate) const OF_HANDSHAKE: &str = "utf8mb4_general_ci";
 /// "Illegal mix of collations", for two operands and for three.
 const ILLEGAL_MIX: [u16; 2] = [1267, 1270];
 /// The same for more operands or a union, where the message names no collation.
 const UNNAMED_MIX: u16 = 1271;
 
 /// Whether it is a plain name, of a collation that holds every character.
-pub(super) fn is_usable(name: &str) -> bool {
+pub(crate) fn is_usable(name: &str) -> bool {
     name.starts_with("utf8mb4_") && name.chars().all(is_of_name)
 }
 
@@ -21,7 +21,7 @@ pub(super) fn is_usable(name: &str) -> bool {
 ///
 /// A binary one wins over any other, so it causes no refusal. As the session's, it would make
 /// comparisons with every other column mind case.
-pub(super) fn for_database(default: &str) -> &str {
+pub(crate) fn for_database(default: &str) -> &str {
     if is_usable(default) && !default.ends_with("_bin") { default } else { OF_HANDSHAKE }
 }
 
@@ -29,14 +29,14 @@ fn is_of_name(character: char) -> bool {
     character.is_ascii_alphanumeric() || character == '_'
 }
 
-/// `collation_connection` alone would leave bound values with the old one.
-pub(super) async fn set(connection: &mut Conn, name: &str) -> Result<()> {
+/// Sets the session's. `collation_connection` alone would leave bound values with the old one.
+pub async fn set(connection: &mut Conn, name: &str) -> Result<()> {
     connection.query_drop(format!("SET NAMES utf8mb4 COLLATE '{name}'")).await
 }
 
 /// If the error is of a mix of the session's collation and another, switches to that other and
 /// gives the one to go back to.
-pub(super) async fn yield_to_column(
+pub async fn yield_to_column(
     connection: &mut Conn,
     error: &Error,
 ) -> Result<Option<String>> {

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use mysql_async::SslOpts;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Tls {
+pub(crate) struct Tls {
     mode: Option<TlsMode>,
     pub authorities: Option<PathBuf>,
 }
 
 /// From weakest to strongest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum TlsMode {
+pub(crate) enum TlsMode {
     Disabled,
     Preferred,
     Required,
