@@ -36,10 +36,7 @@ pub async fn set(connection: &mut Conn, name: &str) -> Result<()> {
 
 /// If the error is of a mix of the session's collation and another, switches to that other and
 /// gives the one to go back to.
-pub async fn yield_to_column(
-    connection: &mut Conn,
-    error: &Error,
-) -> Result<Option<String>> {
+pub async fn yield_to_column(connection: &mut Conn, error: &Error) -> Result<Option<String>> {
     let Error::Server(error) = error else { return Ok(None) };
     if !ILLEGAL_MIX.contains(&error.code) && error.code != UNNAMED_MIX {
         return Ok(None);

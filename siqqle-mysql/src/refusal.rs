@@ -46,9 +46,10 @@ impl Mistake {
             };
             return Self { code, message, range };
         }
-        let message = ["'", "FUNCTION ", "PROCEDURE "]
-            .iter()
-            .fold(error.message.clone(), |it, start| it.replace(&format!("{start}{database}."), start));
+        let message =
+            ["'", "FUNCTION ", "PROCEDURE "].iter().fold(error.message.clone(), |it, start| {
+                it.replace(&format!("{start}{database}."), start)
+            });
         let range = place_of_name(sql, &message, code);
         Self { code, message, range }
     }
@@ -108,7 +109,9 @@ fn place_of_rest(sql: &str, near: &str, line: usize) -> Option<Range<usize>> {
     // The server writes `?` for a character that its messages cannot hold.
     let fits = |start: &usize| {
         let mut rest = sql[*start..].chars();
-        quoted.chars().all(|it| rest.next().is_some_and(|own| own == it || it == '?' && !own.is_ascii()))
+        quoted
+            .chars()
+            .all(|it| rest.next().is_some_and(|own| own == it || it == '?' && !own.is_ascii()))
     };
     let starts: Vec<_> = sql.char_indices().map(|(start, _)| start).filter(fits).collect();
     let is_whole_rest = |start: &&usize| sql[**start..].trim_end().len() == near.len();
@@ -125,10 +128,13 @@ fn place_of_rest(sql: &str, near: &str, line: usize) -> Option<Range<usize>> {
 fn place_of_name(sql: &str, message: &str, code: u16) -> Option<Range<usize>> {
     let mut quoted = message.split(" '").skip(1).filter_map(|rest| rest.split('\'').next());
     let routine = ["FUNCTION ", "PROCEDURE "].iter().find_map(|kind| message.split_once(kind));
-    let name = routine.and_then(|(_, rest)| rest.split([' ', ';']).next()).or_else(|| quoted.next());
+    let name =
+        routine.and_then(|(_, rest)| rest.split([' ', ';']).next()).or_else(|| quoted.next());
     let parts: Vec<_> = name?.split('.').collect();
     let tokens: Vec<_> = significant(sql, Syntax::MySql).collect();
-    let is = |token: &Token<'_>, part: &str| token.is_name() && unquoted(token).eq_ignore_ascii_case(part);
+    let is = |token: &Token<'_>, part: &str| {
+        token.is_name() && unquoted(token).eq_ignore_ascii_case(part)
+    };
     let is_column = [UNKNOWN_COLUMN, AMBIGUOUS_COLUMN].contains(&code);
     let width = 2 * parts.len() - 1;
     let found = tokens.windows(width).enumerate().filter(|(at, window)| {
@@ -139,7 +145,8 @@ fn place_of_name(sql: &str, message: &str, code: u16) -> Option<Range<usize>> {
             && !(is_column && (before("as") || before(".") && width == 1 || is_qualifier))
             && !(code == UNKNOWN_TABLE && is_qualifier)
     });
-    let places: Vec<_> = found.map(|(_, window)| window[0].start..window[width - 1].end()).collect();
+    let places: Vec<_> =
+        found.map(|(_, window)| window[0].start..window[width - 1].end()).collect();
     if REPEATED.contains(&code) {
         return places.last().cloned();
     }

@@ -1,13 +1,55 @@
-//! Asks MySQL.
+//! Asks MySQL: the user's server, or a scratch one loaded from the schema files.
 
 use siqqle_core::facts::Facts;
+use siqqle_mysql::ConnectOptions;
+use siqqle_mysql::describe::{Describer, Refusal as ServerRefusal};
 
 use crate::backend::{Database, Failure, Refusal, Subject};
 
 pub(super) fn describe(
-    _: Database<'_>,
-    _: &[Subject<'_>],
-    _: &mut Vec<Result<Facts, Refusal>>,
+    database: Database<'_>,
+    subjects: &[Subject<'_>],
+    answers: &mut Vec<Result<Facts, Refusal>>,
 ) -> Result<(), Failure> {
-    Err(Failure::Connection("MySQL cannot be asked yet".to_owned()))
+    let url = match database {
+        Database::Url(url) => url,
+        Database::Scratch { .. } => return Err(connection_failure("set SIQQLE_DATABASE_URL")),
+    };
+    let options = ConnectOptions::parse(url).map_err(connection_failure)?;
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build()
+        .map_err(connection_failure)?;
+    runtime.block_on(describe_all(&options, subjects, answers)).map_err(connection_failure)
+}
+
+fn connection_failure(cause: impl ToString) -> Failure {
+    Failure::Connection(cause.to_string())
+}
+
+async fn describe_all(
+    options: &ConnectOptions,
+    subjects: &[Subject<'_>],
+    answers: &mut Vec<Result<Facts, Refusal>>,
+) -> siqqle_mysql::Result<()> {
+    let mut describer = Describer::connect(options).await?;
+    for subject in subjects {
+        answers.push(match subject {
+            Subject::Types => Ok(siqqle_lower::types(describer.schema())),
+            Subject::Tables => Ok(siqqle_lower::tables(describer.schema())),
+            Subject::Statement(question) => match describer.facts(question).await {
+                Ok(facts) => Ok(facts),
+                Err(ServerRefusal::Connection(error)) => return Err(error),
+                Err(ServerRefusal::Statement(mistake)) => Err(Refusal {
+                    hint: None,
+                    usual_fix: mistake.usual_fix(),
+                    is_missing_object: mistake.is_missing_object(),
+                    offset: mistake.range.map(|range| range.start),
+                    message: mistake.message,
+                }),
+            },
+        });
+    }
+    describer.close().await;
+    Ok(())
 }

@@ -14,7 +14,8 @@ use crate::session::Answer;
 use crate::spelling::{quote_name, text_literal, unquoted, without_driver_parameters};
 
 /// The words after which a statement starts.
-const BEFORE_STATEMENT: [&str; 8] = [";", "begin", "atomic", "then", "else", "do", "loop", "repeat"];
+const BEFORE_STATEMENT: [&str; 8] =
+    [";", "begin", "atomic", "then", "else", "do", "loop", "repeat"];
 
 /// For how a variable's type starts, a constant whose type holds all of its values.
 const CONSTANTS: [(&[&str], &str); 8] = [
@@ -67,7 +68,8 @@ impl Call {
         );
         let Some([body]) = describer.session.texts(&routine).await?.pop() else {
             // Another database's may be hidden from this user, or be a package's.
-            let missing = refusal(UNKNOWN_ROUTINE, format!("PROCEDURE {} does not exist", self.name));
+            let missing =
+                refusal(UNKNOWN_ROUTINE, format!("PROCEDURE {} does not exist", self.name));
             return Ok(if is_own { Err(missing) } else { Ok(Vec::new()) });
         };
         let parameters = format!(
@@ -75,7 +77,9 @@ impl Call {
              routine_type = 'PROCEDURE' AND specific_schema = {database} AND specific_name = {name}"
         );
         let parameters = describer.session.texts(&parameters).await?;
-        if self.arguments > parameters.len() || self.arguments < parameters.len() && !has_defaults(describer).await? {
+        if self.arguments > parameters.len()
+            || self.arguments < parameters.len() && !has_defaults(describer).await?
+        {
             let message = format!(
                 "Incorrect number of arguments for PROCEDURE {}; expected {}, got {}",
                 self.name,
@@ -131,7 +135,8 @@ async fn agreed_columns(
                 return Ok(None);
             }
             let pairs = columns.iter_mut().zip(earlier);
-            for (column, _) in pairs.filter(|(own, other)| own.declared_type != other.declared_type) {
+            for (column, _) in pairs.filter(|(own, other)| own.declared_type != other.declared_type)
+            {
                 column.declared_type.clear();
             }
         }
@@ -188,7 +193,8 @@ fn with_constants(body: &str, tokens: &[Token<'_>], variables: &[Variable]) -> S
         let clauses = ["select", "from", "where", "by", "limit"];
         clause = clauses.into_iter().find(|word| depth == 0 && token.is(word)).unwrap_or(clause);
         let before = at.wrapping_sub(1);
-        let is_free = token.is_name() && !is_any(before, &[".", "as"]) && !is_any(at + 1, &[".", "("]);
+        let is_free =
+            token.is_name() && !is_any(before, &[".", "as"]) && !is_any(at + 1, &[".", "("]);
         let name = unquoted(token);
         let variable = variables.iter().rfind(|it| is_free && it.name.eq_ignore_ascii_case(&name));
         let Some(variable) = variable else { continue };

@@ -35,7 +35,15 @@ const TRIGGER_RIGHTS: [&str; 3] = [
 /// The engines that store rows themselves. Any other, such as FEDERATED or CONNECT, shows data
 /// that was written past its columns' NOT NULL.
 const ENFORCING: [&str; 10] = [
-    "InnoDB", "MyISAM", "Aria", "MEMORY", "ARCHIVE", "CSV", "MRG_MyISAM", "RocksDB", "ndbcluster",
+    "InnoDB",
+    "MyISAM",
+    "Aria",
+    "MEMORY",
+    "ARCHIVE",
+    "CSV",
+    "MRG_MyISAM",
+    "RocksDB",
+    "ndbcluster",
     "BLACKHOLE",
 ];
 
@@ -97,7 +105,8 @@ pub async fn read_schema(session: &mut Session) -> Result<Schema> {
 /// MySQL shows a constant without its quotes, and an expression with its quotes escaped.
 fn mysql_default(shown: &str, declared_type: &str, extra: &str) -> String {
     let is_any = |starts: &[&str]| starts.iter().any(|start| declared_type.starts_with(start));
-    let numbers = ["tinyint", "smallint", "mediumint", "int", "bigint", "decimal", "float", "double"];
+    let numbers =
+        ["tinyint", "smallint", "mediumint", "int", "bigint", "decimal", "float", "double"];
     if extra.contains("default_generated") {
         shown.replace("\\'", "'")
     } else if is_any(&numbers)

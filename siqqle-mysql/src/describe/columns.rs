@@ -18,7 +18,8 @@ fn type_of(column: &Column, schema: &Schema) -> String {
     let has = |flag| column.flags().contains(flag);
     let is_unsigned = has(ColumnFlags::UNSIGNED_FLAG);
     let integer = |name: &str| format!("{name}{}", if is_unsigned { " unsigned" } else { "" });
-    let string = |text, bytes| if column.character_set() == BINARY_CHARACTER_SET { bytes } else { text };
+    let string =
+        |text, bytes| if column.character_set() == BINARY_CHARACTER_SET { bytes } else { text };
     let name = match column.column_type() {
         MYSQL_TYPE_TINY if column.column_length() == 1 => return integer("tinyint(1)"),
         MYSQL_TYPE_TINY => return integer("tinyint"),

@@ -12,7 +12,8 @@ const AFTER_TABLE: [&str; 7] = ["where", "order", "limit", "returning", "partiti
 pub(super) fn as_select(sql: &str) -> Option<String> {
     let tokens: Vec<_> = significant(sql, Syntax::MySql).collect();
     let is_any = |token: &Token<'_>, words: &[&str]| words.iter().any(|word| token.is(word));
-    let verb = tokens.first().filter(|it| is_any(it, &["insert", "replace", "delete", "update"]))?;
+    let verb =
+        tokens.first().filter(|it| is_any(it, &["insert", "replace", "delete", "update"]))?;
     let mut depth = 0_usize;
     let keyword = tokens.windows(2).find(|pair| {
         depth = (depth + usize::from(pair[0].is("("))).saturating_sub(pair[0].is(")").into());
