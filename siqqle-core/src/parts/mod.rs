@@ -14,6 +14,8 @@
 
 mod checks;
 mod combinations;
+#[cfg(test)]
+mod engine_tests;
 mod fragments;
 mod join;
 mod shared;

@@ -3,6 +3,7 @@
 use super::Surroundings;
 use super::clauses::{Clause, Position};
 use super::words::{CLAUSE_WORDS, Side, Word};
+use crate::lexer::Syntax;
 
 const AFTER_ASSIGNMENT: &[&str] = &["", ")", ",", "from", "returning", "when", "where"];
 
@@ -16,6 +17,7 @@ pub struct Assignments {
     columns: Vec<(String, Option<usize>)>,
     comma: Side,
     unknown: String,
+    syntax: Syntax,
 }
 
 /// A column that a stand-in sets to a parameter of its own.
@@ -30,13 +32,16 @@ pub struct Assigned {
 }
 
 impl Assignments {
-    /// `assigned` has the columns that earlier stand-ins set, which must not be set twice.
+    /// `assigned` has the columns that earlier stand-ins set. PostgreSQL refuses to set one twice,
+    /// and on the other engines the last assignment wins.
     pub fn sql(
         &self,
         assigned: &mut Vec<Assigned>,
         mut new_param: impl FnMut() -> usize,
     ) -> String {
-        let Self { list, table, columns, comma, unknown } = self;
+        let Self { list, table, columns, comma, unknown, syntax } = self;
+        let is_postgres = *syntax == Syntax::Postgres;
+        let sigil = if is_postgres { '$' } else { '?' };
         let mut sql = String::new();
         for (written, value) in columns {
             let column = match written.strip_prefix('"').and_then(|it| it.strip_suffix('"')) {
@@ -44,14 +49,14 @@ impl Assignments {
                 None => written.to_ascii_lowercase(),
             };
             let is_same = |it: &&mut Assigned| it.list == *list && it.column == column;
-            if let Some(earlier) = assigned.iter_mut().find(is_same) {
+            if let Some(earlier) = assigned.iter_mut().find(is_same).filter(|_| is_postgres) {
                 earlier.values.push(*value);
                 continue;
             }
             let number = new_param();
             assigned.push(Assigned { list: *list, column, number, values: vec![*value] });
             let set = format!(
-                "{written} = case when {unknown} then {table}.{written} else ${number} end"
+                "{written} = case when {unknown} then {table}.{written} else {sigil}{number} end"
             );
             sql += &if *comma == Side::First { format!(", {set}") } else { format!("{set}, ") };
         }
@@ -87,6 +92,7 @@ impl Surroundings<'_> {
             columns,
             comma,
             unknown: unknown.to_owned(),
+            syntax: self.syntax,
         })
     }
 }

@@ -83,6 +83,11 @@ impl Position {
                     level.clause =
                         table.map_or(Clause::Other, |table| Clause::Set { at: word.start, table });
                 }
+                // MySQL's `on duplicate key update` has no `set`.
+                "update" if ends_with(&words[..at], ["on", "duplicate", "key"]) => {
+                    let set = |table| Clause::Set { at: word.start, table };
+                    level.clause = level.target.clone().map_or(Clause::Other, set);
+                }
                 "select" if is_outermost => level.clause = Clause::SelectList,
                 "as" | "group" | "on" if level.clause == Clause::SelectList => {}
                 key if is_outermost && TAIL_WORDS.contains(&key) => level.clause = Clause::Tail,
@@ -91,6 +96,10 @@ impl Position {
             }
         }
     }
+}
+
+fn ends_with<const N: usize>(words: &[Word<'_>], keys: [&str; N]) -> bool {
+    words.last_chunk::<N>().is_some_and(|last| last.iter().map(|word| &word.key).eq(keys))
 }
 
 /// The alias of the table that `words` start with, or else its name.

@@ -16,10 +16,11 @@ use std::collections::HashMap;
 
 pub(super) use assignments::{Assigned, Assignments};
 use clauses::{Clause, Position};
-use words::{CLAUSE_WORDS, Edge, Reader, Side, TAIL_WORDS, Word};
+use words::{CLAUSE_WORDS, Edge, Reader, Side, TAIL_WORDS, UNCLEAR, Word};
 
 use super::Template;
 use super::syntax::{Choice, Node};
+use crate::lexer::Syntax;
 
 /// By the offset of the part.
 pub(super) type StandIns = HashMap<usize, StandIn>;
@@ -85,7 +86,11 @@ impl Finder<'_> {
         let stand_in = arms.and_then(|arms| {
             let first = self.reader.edge(node, Side::First);
             let last = self.reader.edge(node, Side::Last);
-            let part = Surroundings { arms, first, last, before, after };
+            let syntax = self.reader.0.syntax;
+            let part = Surroundings { arms, first, last, before, after, syntax };
+            if part.has_any(&[UNCLEAR]) {
+                return None;
+            }
             let condition = || part.condition(self.unknown).map(StandIn::Condition);
             let assignments = || part.assignments(position, self.unknown).map(StandIn::Assignments);
             // A function that returns a set pads a shorter one in the select list with NULLs.
@@ -119,6 +124,7 @@ struct Surroundings<'a> {
     last: Edge,
     before: &'a Edge,
     after: &'a Edge,
+    syntax: Syntax,
 }
 
 impl Surroundings<'_> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::lexer::{TokenKind, significant};
+use crate::lexer::{Syntax, Token, TokenKind, significant};
 use crate::parts::syntax::{Node, Parts, Piece};
 
 /// Outside brackets, these end an expression and start something else.
@@ -48,6 +48,9 @@ pub const TAIL_WORDS: &[&str] = &["fetch", "for", "limit", "offset", "order"];
 
 /// The key of a token that is no keyword and no symbol.
 const OPERAND: &str = "operand";
+
+/// The key of a token whose reach the stand-ins do not follow, so that a part with it has none.
+pub const UNCLEAR: &str = "unclear token";
 
 #[derive(Clone, Debug)]
 pub struct Word<'a> {
@@ -137,7 +140,9 @@ impl<'a> Reader<'a> {
                 start,
                 param: placeholder.ok().map(|at| piece.params[at].1),
                 key: match is_keyword || token.kind == TokenKind::Symbol {
-                    true => token.text.to_ascii_lowercase(),
+                    true => engines_key(&tokens[at..], self.0.syntax)
+                        .map_or_else(|| token.text.to_ascii_lowercase(), str::to_owned),
+                    false if token.text.starts_with("/*") => UNCLEAR.to_owned(),
                     false => OPERAND.to_owned(),
                 },
                 is_name: token.is_name(),
@@ -201,5 +206,27 @@ impl<'a> Reader<'a> {
             }
         }
         open.is_empty().then_some(found)
+    }
+}
+
+/// The key of the first of `tokens`, where SQLite or MySQL reads it otherwise than PostgreSQL.
+fn engines_key(tokens: &[Token<'_>], syntax: Syntax) -> Option<&'static str> {
+    let first = tokens.first().filter(|_| syntax != Syntax::Postgres)?;
+    let next_is =
+        |texts: &[&str]| tokens.get(1).is_some_and(|it| texts.iter().any(|text| it.is(text)));
+    let is_before_count = tokens
+        .get(1)
+        .is_some_and(|it| matches!(it.kind, TokenKind::Number | TokenKind::Positional));
+    match (first.text.to_ascii_lowercase().as_str(), syntax) {
+        // These may be the names of columns.
+        ("offset", _) if !is_before_count => Some(OPERAND),
+        ("fetch" | "for", Syntax::Sqlite) => Some(OPERAND),
+        ("for", _) if !next_is(&["share", "update"]) => Some(UNCLEAR),
+        ("straight_join", Syntax::MySql) => Some("join"),
+        // `with rollup` may follow `order by`, and the operators bind looser than `and`.
+        ("rollup" | "xor", Syntax::MySql) => Some(UNCLEAR),
+        ("|", Syntax::MySql) if next_is(&["|"]) => Some(UNCLEAR),
+        (":", Syntax::MySql) if next_is(&["="]) => Some(UNCLEAR),
+        _ => None,
     }
 }
