@@ -26,6 +26,12 @@ pub(crate) trait Backend: Sync {
     /// The path of the pool that the generated `verify` and `audit_json` take.
     fn pool_type(&self) -> &'static str;
 
+    /// The path of the trait that a generated function's executor implements.
+    fn executor_trait(&self) -> &'static str;
+
+    /// Whether it tells the id of an inserted row, for `:execlastid`.
+    fn has_last_id(&self) -> bool;
+
     /// Its rules of quoting and commenting.
     fn syntax(&self) -> Syntax;
 

@@ -41,6 +41,7 @@ impl Checker<'_> {
         let Some(scope) = scope.filter(|_| facts.params.len() == query.params.len()) else {
             return;
         };
+        self.check_last_id(query, facts);
         let at = Position::new(Some(query), scope);
         self.json_leaves = JsonLeaves::default();
         let mut out = Output { names: assembly.take_names(&query.source), ..Output::default() };
@@ -86,6 +87,7 @@ impl Checker<'_> {
                 .unwrap_or_default(),
             hides_lifetime: query.params.iter().any(|param| self.borrows(&param.written.ty)),
             executor: String::new(),
+            executor_trait: self.backend.executor_trait(),
             params: Vec::new(),
             statement: assembly.add_statement(statement, &query.cfg, scope, program),
             arguments: Vec::new(),

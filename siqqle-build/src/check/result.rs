@@ -48,6 +48,16 @@ impl Checker<'_> {
         self.source(row.at).to_owned()
     }
 
+    /// MySQL tells no id along with rows.
+    pub(super) fn check_last_id(&mut self, query: &Query, facts: &Facts) {
+        if query.returns == Returns::LastId && !facts.columns.is_empty() {
+            let title =
+                format!("`{}` is `:execlastid`, but its statement returns rows", query.name);
+            let error = Diagnostic::error(title).at(query.name_at, "");
+            self.found.push(error.help("use `:one` to read them, or remove `returning`"));
+        }
+    }
+
     fn infer_row(
         &mut self,
         query: &Query,
@@ -78,6 +88,7 @@ pub(super) fn wrap_result(returns: Returns, row: &str) -> String {
         Returns::Optional => format!("Option<{row}>"),
         Returns::Single => row.to_owned(),
         Returns::Affected => "u64".to_owned(),
+        Returns::LastId => "i64".to_owned(),
         Returns::Nothing => "()".to_owned(),
     }
 }

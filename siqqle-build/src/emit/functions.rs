@@ -40,6 +40,7 @@ pub(super) fn statement(statement: &Statement) -> TokenStream {
 pub(super) fn function(function: &Function) -> TokenStream {
     let name = code(&function.name);
     let db = code(&function.executor);
+    let executor = code(function.executor_trait);
     let result = code(&function.result);
     let attributes = match &function.docs {
         Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => {
@@ -99,6 +100,7 @@ pub(super) fn function(function: &Function) -> TokenStream {
         Returns::Optional => "optional",
         Returns::Single => "single",
         Returns::Affected => "affected",
+        Returns::LastId => "last_id",
         Returns::Nothing => "nothing",
         Returns::SingleEach => "single_each",
         Returns::AllEach => "all_each",
@@ -126,7 +128,7 @@ pub(super) fn function(function: &Function) -> TokenStream {
         #attributes
         #many
         #lints
-        pub fn #name #generics(#db: &#borrowed (impl ::siqqle::Executor + ?::core::marker::Sized), #(#params),*) -> ::siqqle::Command<#returned, #result> {
+        pub fn #name #generics(#db: &#borrowed (impl #executor + ?::core::marker::Sized), #(#params),*) -> ::siqqle::Command<#returned, #result> {
             #(#constants)*
             #leaves
             #reader
@@ -143,7 +145,9 @@ fn bare_values(finish: &TokenStream, row: &str, returns: Returns) -> TokenStream
         Returns::All | Returns::SingleEach => of_list,
         Returns::AllEach => quote!(|sets| sets.into_iter().map(#of_list).collect()),
         Returns::Optional => quote!(|row| row.map(|row| row.value)),
-        Returns::Single | Returns::Affected | Returns::Nothing => quote!(|row| row.value),
+        Returns::Single | Returns::Affected | Returns::LastId | Returns::Nothing => {
+            quote!(|row| row.value)
+        }
     };
     quote!(::siqqle::__private::bare(#finish::<#row>(), #values))
 }

@@ -107,7 +107,7 @@ pub(super) fn reader(
     let row = match returns {
         Returns::All | Returns::Optional | Returns::SingleEach => inside(code(result)),
         Returns::AllEach => inside(inside(code(result))),
-        Returns::Single | Returns::Affected | Returns::Nothing => code(result),
+        Returns::Single | Returns::Affected | Returns::LastId | Returns::Nothing => code(result),
     };
     let items = quote! {
         struct __Row;

@@ -28,6 +28,7 @@ type Describe =
 pub(crate) struct Lowered {
     wording: &'static Wording,
     pool_type: &'static str,
+    executor_trait: &'static str,
     syntax: Syntax,
     max_parameters: usize,
     scratch_variables: &'static [&'static str],
@@ -47,6 +48,14 @@ impl Backend for Lowered {
 
     fn pool_type(&self) -> &'static str {
         self.pool_type
+    }
+
+    fn executor_trait(&self) -> &'static str {
+        self.executor_trait
+    }
+
+    fn has_last_id(&self) -> bool {
+        true
     }
 
     fn syntax(&self) -> Syntax {

@@ -13,6 +13,7 @@ pub(crate) const MYSQL: Lowered = Lowered {
         list_without_nulls: "(select json_arrayagg(p.id) from phones p where p.user_id = u.id)",
     },
     pool_type: "::siqqle::mysql::Pool",
+    executor_trait: "::siqqle::Executor<::siqqle::mysql::MySql>",
     syntax: Syntax::MySql,
     max_parameters: u16::MAX as usize,
     scratch_variables: &["SIQQLE_MYSQL_BIN"],

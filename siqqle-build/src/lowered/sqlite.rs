@@ -13,6 +13,7 @@ pub(crate) const SQLITE: Lowered = Lowered {
         list_without_nulls: "json_group_array(p.id) filter (where p.id is not null)",
     },
     pool_type: "::siqqle::sqlite::Pool",
+    executor_trait: "::siqqle::Executor<::siqqle::sqlite::Sqlite>",
     syntax: Syntax::Sqlite,
     max_parameters: 32766,
     scratch_variables: &[],

@@ -27,6 +27,14 @@ impl Backend for Postgres {
         "::siqqle::postgres::Pool"
     }
 
+    fn executor_trait(&self) -> &'static str {
+        "::siqqle::Executor"
+    }
+
+    fn has_last_id(&self) -> bool {
+        false
+    }
+
     fn syntax(&self) -> Syntax {
         Syntax::Postgres
     }

@@ -33,7 +33,7 @@ async fn compare(db: &Pool, fixed: &[&Declared], varying: &[&Varying]) -> Result
     for statement in varying.iter().filter(|it| temporary::is_describable(db, &it.declared)) {
         let shared = statement.declared.parsed_facts()?;
         let whole = question(&statement.declared, &shared.facts);
-        let checks = statement.template()?.checks(&whole, UNKNOWN_CONDITION);
+        let checks = statement.template(db.dialect().syntax())?.checks(&whole, UNKNOWN_CONDITION);
         questions.extend(checks.list.iter().map(|check| check.question.clone()));
         all_checks.push((&statement.declared, shared, checks));
     }

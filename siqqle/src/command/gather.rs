@@ -38,6 +38,28 @@ impl Gather<u64> for Affected {
     }
 }
 
+/// The id of the row that an insert stored.
+pub(crate) struct LastId(pub Option<i64>);
+
+impl Rows for LastId {
+    fn row(&mut self, row: RowView<'_>) -> Result<()> {
+        self.0 = Some(row.get(0)?);
+        Ok(())
+    }
+
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    fn wants_last_id(&self) -> bool {
+        true
+    }
+}
+
+impl Gather<i64> for LastId {
+    fn take(&mut self, _: u64) -> Result<i64> {
+        let message = "the statement ran, but inserted no row that has an id";
+        self.0.take().ok_or_else(|| Error::new(ErrorKind::NoRows, message))
+    }
+}
+
 pub(crate) struct All<R>(pub Vec<R>);
 
 impl<R: FromRow> Rows for All<R> {

@@ -38,6 +38,7 @@ use crate::{Command, TransactionOptions};
 /// For a trait object, see [`DynExecutor`].
 #[diagnostic::on_unimplemented(
     message = "statements for `{D}` cannot run on `{Self}`",
+    note = "a declared query runs only on the engine that `build.rs` chose, and this call needs `{D}`; a pool of another engine does not fit",
     note = "pass a reference to a siqqle pool or transaction, or to a `tokio_postgres` client or transaction",
     note = "if this is a `Command`, an `.await?` is missing after `connect` or `begin`",
     note = "for a pool inside a wrapper, such as axum's `State`, dereference it: `&*state`",

@@ -28,6 +28,10 @@ use crate::session::AnyExecutor;
 /// ```
 ///
 /// `dyn Executor` does not compile, because the helpers of that trait are generic.
+#[diagnostic::on_unimplemented(
+    message = "statements for `{D}` cannot run on `{Self}`",
+    note = "pass a pool, a connection or a transaction of that engine"
+)]
 pub trait DynExecutor<D: Driver = Postgres>: Send + Sync {
     #[doc(hidden)]
     fn erased_object(&self) -> AnyExecutor<'_>;

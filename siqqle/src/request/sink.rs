@@ -16,6 +16,12 @@ pub(crate) trait Rows: Send {
     fn is_full(&mut self) -> bool {
         false
     }
+
+    /// Whether the result is to be the id that an insert gave its row, or no row if there is none.
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    fn wants_last_id(&self) -> bool {
+        false
+    }
 }
 
 /// Where to cut a row into the parts of a tuple.
@@ -85,6 +91,11 @@ impl<'a> Sink<'a> {
         use std::task::Poll;
 
         poll_fn(|_| if self.is_full() { Poll::Pending } else { Poll::Ready(()) }).await;
+    }
+
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    pub fn wants_last_id(&self) -> bool {
+        self.rows.wants_last_id()
     }
 
     pub fn failure(&self) -> Option<&Error> {

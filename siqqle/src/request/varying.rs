@@ -51,20 +51,21 @@ impl Varying {
         Self { declared, switches, remembered: Mutex::new(remembered) }
     }
 
-    pub(crate) fn template(&self) -> Result<Template> {
+    pub(crate) fn template(&self, syntax: Syntax) -> Result<Template> {
         let switch = |(index, (options, cases)): (usize, &(usize, &[&str]))| Switch {
             name: self.declared.param_name(index).to_owned(),
             options: *options,
             cases: cases.iter().map(|case| (*case).to_owned()).collect(),
         };
         let switches = self.switches.iter().enumerate().map(switch).collect();
-        Parts::parse(self.declared.sql, Syntax::Postgres)
+        Parts::parse(self.declared.sql, syntax)
             .and_then(|parts| Template::new(parts, switches))
             .map_err(|error| Declared::of_another_version(error.title))
     }
 
-    /// `states` has one for each parameter that decides something.
-    pub(crate) fn variant(&'static self, states: &[usize]) -> Result<Arc<Variant>> {
+    /// `states` has one for each parameter that decides something. A statement is built for one
+    /// engine, so `syntax` is the same in every call.
+    pub(crate) fn variant(&'static self, states: &[usize], syntax: Syntax) -> Result<Arc<Variant>> {
         let remembered = &mut *self.remembered.lock().unwrap_or_else(PoisonError::into_inner);
         remembered.clock += 1;
         match remembered.variants.get_mut(states) {
@@ -73,7 +74,7 @@ impl Varying {
                 Ok(Arc::clone(variant))
             }
             None => self
-                .remember(remembered, states)
+                .remember(remembered, states, syntax)
                 .map_err(|error| error.in_query(Some(self.declared.name))),
         }
     }
@@ -83,13 +84,14 @@ impl Varying {
         &'static self,
         remembered: &mut Remembered,
         states: &[usize],
+        syntax: Syntax,
     ) -> Result<Arc<Variant>> {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
 
         let Remembered { template, variants, clock } = remembered;
         let template = match template {
             Some(template) => template,
-            None => template.insert(self.template()?),
+            None => template.insert(self.template(syntax)?),
         };
         let mut given = states.iter().copied();
         let state = |param| if template.states(param) > 1 { given.next() } else { Some(0) };
@@ -143,7 +145,8 @@ mod tests {
             &[OPTIONAL; 11],
         );
         let variant = |bits: usize| {
-            SUM.variant(&(0..11).map(|bit| bits >> bit & 1).collect::<Vec<_>>()).unwrap()
+            SUM.variant(&(0..11).map(|bit| bits >> bit & 1).collect::<Vec<_>>(), Syntax::Postgres)
+                .unwrap()
         };
         let kept = variant(0);
         let forgotten = Arc::downgrade(&variant(1));
@@ -153,6 +156,6 @@ mod tests {
         }
         assert!(forgotten.upgrade().is_none());
         assert_eq!(SUM.remembered.lock().unwrap().variants.len(), MAX_REMEMBERED);
-        assert_eq!(SUM.variant(&[2; 11]).unwrap_err().kind(), ErrorKind::Usage);
+        assert_eq!(SUM.variant(&[2; 11], Syntax::Postgres).unwrap_err().kind(), ErrorKind::Usage);
     }
 }

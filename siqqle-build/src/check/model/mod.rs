@@ -92,6 +92,7 @@ pub(crate) struct Function {
     /// A parameter borrows although its type may not show it, as in `Cow<str>`.
     pub hides_lifetime: bool,
     pub executor: String,
+    pub executor_trait: &'static str,
     /// Each with its type.
     pub params: Vec<(String, String)>,
     pub statement: String,

@@ -29,6 +29,7 @@ const COMMANDS: &[(&str, Returns, bool)] = &[
     (":exec", Returns::Nothing, false),
     (":execrows", Returns::Affected, false),
     (":execresult", Returns::Affected, false),
+    (":execlastid", Returns::LastId, false),
     (":copyfrom", Returns::Affected, true),
     (":batchexec", Returns::Affected, true),
     (":batchone", Returns::SingleEach, true),
@@ -163,9 +164,12 @@ impl QueryFileReader<'_> {
                     .help("add `:one`, `:opt`, `:many` or `:exec`")
             })?;
         let command = format!(":{}", command.trim().to_lowercase());
+        let commands = COMMANDS
+            .iter()
+            .filter(|(_, returns, _)| *returns != Returns::LastId || self.backend.has_last_id());
         let &(_, returns, is_bulk) =
-            COMMANDS.iter().find(|(known, ..)| *known == command).ok_or_else(|| {
-                let known: Vec<_> = COMMANDS.iter().map(|(known, ..)| *known).collect();
+            commands.clone().find(|(known, ..)| *known == command).ok_or_else(|| {
+                let known: Vec<_> = commands.map(|(known, ..)| *known).collect();
                 Diagnostic::error(format!("`{command}` is no command"))
                     .at(name_at, "")
                     .help(format!("use one of {}", known.join(", ")))
@@ -207,7 +211,7 @@ impl QueryFileReader<'_> {
             sql,
             params,
             returns,
-            row: (!matches!(returns, Returns::Nothing | Returns::Affected))
+            row: (!matches!(returns, Returns::Nothing | Returns::Affected | Returns::LastId))
                 .then_some(Written { ty: Type::Infer, at: name_at }),
             optional_structs: Vec::new(),
             bulk: is_bulk.then_some(Bulk { position: None, is_inferred: true }),

@@ -141,6 +141,7 @@ pub(crate) enum Returns {
     Optional,
     Single,
     Affected,
+    LastId,
     Nothing,
     SingleEach,
     AllEach,

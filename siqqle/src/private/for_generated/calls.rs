@@ -3,18 +3,18 @@
 use std::sync::Arc;
 
 use crate::command::Call;
-use crate::command::gather::{Affected, All, EachSet, Optional, Single};
+use crate::command::gather::{Affected, All, EachSet, LastId, Optional, Single};
 use crate::request::{Binder, Bulk, Declared, Request, Sql, Step, Variant};
 use crate::session::AnyExecutor;
 use crate::value::path;
-use crate::{BoxError, Command, Encode, Executor, FromRow, Result, Value};
+use crate::{BoxError, Command, Driver, Encode, Executor, FromRow, Result, Value};
 
 /// A statement with its values, before its declared result is chosen.
 pub struct BoundCall<'a>(pub(super) Call<'a>);
 
 /// One run of a statement.
-pub fn call<'a>(
-    db: &'a (impl Executor + ?Sized),
+pub fn call<'a, D: Driver>(
+    db: &'a (impl Executor<D> + ?Sized),
     statement: &'static Declared,
     values: &[&dyn Encode],
 ) -> BoundCall<'a> {
@@ -32,8 +32,8 @@ fn bind<'a>(
 }
 
 /// One run for each row. `shared` holds the last parameters, which are the same for all.
-pub fn bulk<'a, R: Sync + 'a>(
-    db: &'a (impl Executor + ?Sized),
+pub fn bulk<'a, D: Driver, R: Sync + 'a>(
+    db: &'a (impl Executor<D> + ?Sized),
     statement: &'static Declared,
     rows: impl AsRef<[R]> + Send + Sync + 'a,
     shared: &[&dyn Encode],
@@ -74,6 +74,11 @@ impl<'a> BoundCall<'a> {
     /// The number of rows affected.
     pub fn affected(self) -> Command<'a, u64> {
         Command::statement(self.0, Affected)
+    }
+
+    /// The id of the row that was inserted.
+    pub fn last_id(self) -> Command<'a, i64> {
+        Command::statement(self.0, LastId(None))
     }
 
     /// Nothing.

@@ -5,11 +5,11 @@ use crate::command::Call;
 use crate::request::{Binder, Request, Sql, Step, Varying};
 use crate::session::AnyExecutor;
 use crate::value::Enum;
-use crate::{BoxError, Encode, Error, ErrorKind, Executor, Result, Value, Variant};
+use crate::{BoxError, Driver, Encode, Error, ErrorKind, Executor, Result, Value, Variant};
 
 /// One run of the variant that `states` choose. `values` has one for every parameter.
-pub fn call_variant<'a>(
-    db: &'a (impl Executor + ?Sized),
+pub fn call_variant<'a, D: Driver>(
+    db: &'a (impl Executor<D> + ?Sized),
     statement: &'static Varying,
     states: &[usize],
     values: &[&dyn Encode],
@@ -23,7 +23,7 @@ fn bind<'a>(
     states: &[usize],
     given: &[&dyn Encode],
 ) -> BoundCall<'a> {
-    let request = statement.variant(states).and_then(|variant| {
+    let request = statement.variant(states, executor.syntax()).and_then(|variant| {
         let values = variant.encode(given)?;
         Ok(Request::One(Step { sql: Sql::Variant(variant), values, names: Vec::new() }))
     });
@@ -31,15 +31,15 @@ fn bind<'a>(
 }
 
 /// One run for each row, all of the same variant.
-pub fn bulk_variant<'a, R: Sync + 'a>(
-    db: &'a (impl Executor + ?Sized),
+pub fn bulk_variant<'a, D: Driver, R: Sync + 'a>(
+    db: &'a (impl Executor<D> + ?Sized),
     statement: &'static Varying,
     states: &[usize],
     rows: impl AsRef<[R]> + Send + Sync + 'a,
     shared: &[&dyn Encode],
     fields_of: fn(&R, Binder<'_>) -> Result<()>,
 ) -> BoundCall<'a> {
-    let request = statement.variant(states).and_then(|variant| {
+    let request = statement.variant(states, D::DIALECT.syntax()).and_then(|variant| {
         bulk_request(&statement.declared, Some(variant), rows, shared, fields_of)
     });
     BoundCall(Call::new(db.erased(), request))
