@@ -2,24 +2,13 @@
 
 use std::mem::take;
 
-use siqqle_core::facts::quote_name;
-
 use super::{Problem, Report};
 use crate::command::Call;
 use crate::command::gather::Gather;
-use crate::postgres::Pool;
 use crate::request::{Bounds, Deadline, Request, Rows, Step};
-use crate::{BoxError, Cell, Command, Decode, ErrorKind, Executor, Result, RowView, Value};
+use crate::{BoxError, Cell, Command, Decode, Driver, ErrorKind, Executor, Pool, Result, RowView};
 
 const MAX_LISTED: usize = 10_000;
-
-const KEY_COLUMNS: &str = "
-    select a.attname::text
-    from pg_catalog.pg_index i
-    cross join pg_catalog.unnest(i.indkey) with ordinality k (number, position)
-    join pg_catalog.pg_attribute a on a.attrelid = i.indrelid and a.attnum = k.number
-    where i.indrelid = pg_catalog.to_regclass($1) and i.indisprimary and k.position <= i.indnkeyatts
-    order by k.position";
 
 /// A stored column, and a type that the program reads it as.
 #[derive(Clone, Copy)]
@@ -37,7 +26,10 @@ impl StoredJson {
 }
 
 /// Behind `generated::audit_json`. A column that this crate does not compile in is `None`.
-pub fn audit_json<'a>(db: &'a Pool, columns: &[Option<StoredJson>]) -> Command<'a, Report> {
+pub fn audit_json<'a, D: Driver>(
+    db: &'a Pool<D>,
+    columns: &[Option<StoredJson>],
+) -> Command<'a, Report> {
     let columns: Vec<_> = columns.iter().flatten().copied().collect();
     Command::task(move |deadline| async move {
         let mut report = Report::default();
@@ -62,21 +54,22 @@ pub fn audit_json<'a>(db: &'a Pool, columns: &[Option<StoredJson>]) -> Command<'
     })
 }
 
-async fn audit(db: &Pool, stored: StoredJson, deadline: &Deadline) -> Result<Report> {
-    let [schema, table, column] = stored.column.map(quote_name);
-    let call = |sql, values| Call::new(db.erased(), Ok(Request::One(Step::text(sql, values))));
-    let table = format!("{schema}.{table}");
-    let keys = call(KEY_COLUMNS.to_owned(), vec![Value::Text(table.clone())]);
+async fn audit<D: Driver>(db: &Pool<D>, stored: StoredJson, deadline: &Deadline) -> Result<Report> {
+    let checker = db.core.connector().checker()?;
+    let [schema, table, column] = stored.column;
+    let call = |step| Call::new(db.erased(), Ok(Request::One(step)));
+    let keys = call(checker.key_columns(schema, table));
     let keys = Command::statement(keys, crate::command::gather::All::<String>(Vec::new()));
     let mut keys = keys.bounded(Bounds::left_of(deadline)).await?;
     if keys.is_empty() {
-        keys.push("ctid".to_owned());
+        keys.extend(checker.row_address().map(str::to_owned));
     }
-    let texts: Vec<_> = keys.iter().map(|key| format!("{}::text", quote_name(key))).collect();
-    let rows = call(
-        format!("select {column}, {} from {table} where {column} is not null", texts.join(", ")),
-        Vec::new(),
-    );
+    let as_text = |key: &String| format!(", {}", checker.as_text(&checker.quote(key)));
+    let texts: String = keys.iter().map(as_text).collect();
+    let table = checker.table(schema, table);
+    let column = checker.quote(column);
+    let sql = format!("select {column}{texts} from {table} where {column} is not null");
+    let rows = call(Step::text(sql, Vec::new()));
     let findings = Findings { stored, keys, report: Report::default() };
     Command::statement(rows, findings).bounded(Bounds::left_of(deadline)).await
 }
@@ -100,7 +93,7 @@ impl Rows for Findings {
         let subject = self.stored.column.join(".");
         self.report.problems.push(Problem {
             subject,
-            key: Some(key.join(", ")),
+            key: (!key.is_empty()).then(|| key.join(", ")),
             message: error.to_string(),
         });
         Ok(())

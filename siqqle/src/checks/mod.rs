@@ -32,7 +32,8 @@ pub struct Report {
 pub struct Problem {
     /// The query's name, or the column as `schema.table.column`.
     pub subject: String,
-    /// For a stored row, its primary key as `id = 7`, or its `ctid` if the table has none.
+    /// For a stored row, its primary key as `id = 7`, or its `ctid` or `rowid` if the table has
+    /// none.
     pub key: Option<String>,
     /// What is wrong, with the path into the value.
     pub message: String,

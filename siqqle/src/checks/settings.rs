@@ -1,11 +1,10 @@
-//! Finds the server settings that spoil values inside JSON, where siqqle cannot set them itself.
+//! Finds PostgreSQL's settings that spoil values inside JSON, where siqqle cannot set them itself.
 
 use siqqle_core::facts::{Document, Field, Kind, Shape};
 
 use super::Problem;
-use crate::Result;
-use crate::postgres::Pool;
 use crate::request::Declared;
+use crate::{Driver, Pool, Result};
 
 struct Setting {
     name: &'static str,
@@ -45,7 +44,10 @@ const SETTINGS: [Setting; 3] = [
 ];
 
 /// One problem for each statement and each setting that spoils a part of its result.
-pub(super) async fn problems(db: &Pool, statements: &[&Declared]) -> Result<Vec<Problem>> {
+pub(super) async fn problems<D: Driver>(
+    db: &Pool<D>,
+    statements: &[&Declared],
+) -> Result<Vec<Problem>> {
     let mut problems = Vec::new();
     for Setting { name, is_harmless, advised, affects, effect } in SETTINGS {
         let value: String = db.query_single(format!("show {name}")).await?;

@@ -6,6 +6,24 @@ use siqqle_core::schema::Migration;
 
 use crate::Result;
 
+/// The history tables of other tools, each with its tool.
+pub(crate) const OTHER_TOOLS: [(&str, &str); 14] = [
+    ("goose_db_version", "goose"),
+    ("schema_migrations", "golang-migrate, dbmate or Rails"),
+    ("__diesel_schema_migrations", "diesel"),
+    ("flyway_schema_history", "Flyway"),
+    ("schema_version", "tern or Flyway"),
+    ("refinery_schema_history", "refinery"),
+    ("_prisma_migrations", "Prisma"),
+    ("atlas_schema_revisions", "Atlas"),
+    ("atlas_schema_revisions.atlas_schema_revisions", "Atlas"),
+    ("gorp_migrations", "sql-migrate"),
+    ("seaql_migrations", "SeaORM"),
+    ("databasechangelog", "Liquibase"),
+    ("alembic_version", "Alembic"),
+    ("django_migrations", "Django"),
+];
+
 /// A database to migrate, through connections outside the pool. Dropping it, or any of its futures,
 /// must free the lock and leave a file either undone or recorded as unfinished.
 pub(crate) trait Migrator: Send {

@@ -1,6 +1,7 @@
 //! What a driver provides. Pooling, transactions, time limits and row mapping are built on this
 //! once, for all drivers.
 
+mod checking;
 mod migrating;
 mod pool_setters;
 mod transaction_options;
@@ -9,10 +10,10 @@ use std::any::Any;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+pub(crate) use checking::{Checker, Description};
 use futures_util::future::BoxFuture;
-pub(crate) use migrating::{History, HistoryEntry, Migrator, Progress};
+pub(crate) use migrating::{History, HistoryEntry, Migrator, OTHER_TOOLS, Progress};
 pub(crate) use pool_setters::pool_setters;
-use siqqle_core::facts::{Facts, Question};
 use siqqle_core::pool_limits::PoolLimits;
 use siqqle_core::schema::Migration;
 pub use transaction_options::{Isolation, TransactionOptions};
@@ -66,15 +67,11 @@ pub(crate) trait Connector: Any + Send + Sync {
     /// Makes every connection prepare its statements anew.
     fn forget_statements(&self) {}
 
-    /// Asks about each statement without running it, on a connection outside the pool.
-    fn describe<'a>(&'a self, _: &'a [Question]) -> BoxFuture<'a, Result<Vec<Description>>> {
-        let message = "this driver cannot describe statements";
-        Box::pin(std::future::ready(Err(Error::new(ErrorKind::Unsupported, message))))
+    /// Gives what `verify` and `audit_json` ask.
+    fn checker(&self) -> Result<&dyn Checker> {
+        Err(Error::new(ErrorKind::Unsupported, "this driver cannot describe statements"))
     }
 }
-
-/// The facts about a statement, or why the server refuses it.
-pub(crate) type Description = Result<Facts, String>;
 
 /// One connection. Any of its futures may be dropped; `settle` is then called before anything else.
 pub(crate) trait Connection: Send {

@@ -5,18 +5,16 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
-use siqqle_core::facts::Question;
 use siqqle_core::pool_limits::PoolLimits;
 use siqqle_core::schema::Migration;
 use siqqle_postgres::ConnectOptions;
 use siqqle_postgres::connect::{HostHistory, HostSearch, OpenConnection, Purpose, Subscription};
-use siqqle_postgres::describe::{Describer, Refusal};
 use tokio::sync::OnceCell;
 
 use super::migrating::{PostgresMigrator, keeps_sessions};
 use super::own::OwnConnection;
 use super::settings;
-use crate::driver::{Connection, Connector, Description, Migrator};
+use crate::driver::{Checker, Connection, Connector, Migrator};
 use crate::runtime::spawn;
 use crate::session::Hooks;
 use crate::{Error, Result};
@@ -128,24 +126,7 @@ impl Connector for PostgresConnector {
         self.note_migration();
     }
 
-    /// The analysed tree comes as a notice, which a connection of the pool would drop.
-    fn describe<'a>(
-        &'a self,
-        questions: &'a [Question],
-    ) -> BoxFuture<'a, Result<Vec<Description>>> {
-        Box::pin(async move {
-            let opened = self.open(Purpose::Serve).await?;
-            let mut describer =
-                Describer::on(opened, self.options()).await.map_err(Error::from_postgres)?;
-            let mut descriptions = Vec::with_capacity(questions.len());
-            for question in questions {
-                descriptions.push(match describer.facts(question).await {
-                    Ok(facts) => Ok(facts),
-                    Err(Refusal::Statement { message, .. }) => Err(message),
-                    Err(Refusal::Connection(error)) => return Err(Error::from_postgres(error)),
-                });
-            }
-            Ok(descriptions)
-        })
+    fn checker(&self) -> Result<&dyn Checker> {
+        Ok(self)
     }
 }

@@ -6,6 +6,7 @@ mod borrowed;
 mod borrowed_copy;
 mod bulk;
 mod cache;
+mod checking;
 mod composites;
 mod connector;
 mod control;

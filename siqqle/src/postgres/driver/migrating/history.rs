@@ -7,28 +7,10 @@ use siqqle_core::schema::Migration;
 use siqqle_postgres::scratch::{LOADED_FILES, SQLX_COLUMNS};
 
 use super::session::{Session, TextRow, columns, unexpected};
-use crate::driver::{History, HistoryEntry};
+use crate::driver::{History, HistoryEntry, OTHER_TOOLS};
 use crate::{Error, Result};
 
 pub(super) const NAME: &str = "_sqlx_migrations";
-
-/// One that is off the search path belongs to another application.
-const OTHER_TOOLS: [(&str, &str); 14] = [
-    ("goose_db_version", "goose"),
-    ("schema_migrations", "golang-migrate, dbmate or Rails"),
-    ("__diesel_schema_migrations", "diesel"),
-    ("flyway_schema_history", "Flyway"),
-    ("schema_version", "tern or Flyway"),
-    ("refinery_schema_history", "refinery"),
-    ("_prisma_migrations", "Prisma"),
-    ("atlas_schema_revisions", "Atlas"),
-    ("atlas_schema_revisions.atlas_schema_revisions", "Atlas"),
-    ("gorp_migrations", "sql-migrate"),
-    ("seaql_migrations", "SeaORM"),
-    ("databasechangelog", "Liquibase"),
-    ("alembic_version", "Alembic"),
-    ("django_migrations", "Django"),
-];
 
 #[derive(Clone)]
 pub(super) struct Table {
@@ -117,6 +99,7 @@ fn entry(row: TextRow) -> Result<HistoryEntry> {
     Ok(HistoryEntry { version, description, checksum, is_finished: success == "t" })
 }
 
+/// A table that is off the search path belongs to another application.
 async fn other_tool(session: &mut Session) -> Result<Option<(&'static str, &'static str)>> {
     let names = OTHER_TOOLS.map(|(table, _)| format!("'{table}'")).join(", ");
     let sql = format!(
