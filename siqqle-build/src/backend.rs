@@ -23,6 +23,9 @@ pub(crate) trait Backend: Sync {
     /// What messages say of the engine.
     fn wording(&self) -> &'static Wording;
 
+    /// What it has that another engine lacks.
+    fn rules(&self) -> &'static Rules;
+
     /// The path of the pool that the generated `verify` and `audit_json` take.
     fn pool_type(&self) -> &'static str;
 
@@ -44,8 +47,8 @@ pub(crate) trait Backend: Sync {
     /// What replaces `in (:list)`, or `not in (:list)`.
     fn list_test(&self, number: usize, is_negated: bool) -> String;
 
-    /// A table's row as one value, for `sqlc.embed`.
-    fn whole_row(&self, table: &str) -> String;
+    /// A table's row as one value, for `sqlc.embed`, if the engine has such values.
+    fn whole_row(&self, table: &str) -> Option<String>;
 
     /// A condition that, for all that inference knows, is true, false or NULL anew for each row.
     fn unknown_condition(&self) -> &'static str;
@@ -58,6 +61,12 @@ pub(crate) trait Backend: Sync {
 
     /// What a SQL type with no parts holds.
     fn leaf(&self, name: &Name) -> Leaf;
+
+    /// Whether it stands for a value whose type the engine does not know.
+    fn is_unknown(&self, name: &Name) -> bool;
+
+    /// Whether the two types fit, where the engine has its own answer.
+    fn fits(&self, pairing: &Pairing) -> Option<bool>;
 
     /// The shape of the values, if this SQL type is a map from text to text.
     fn text_map_value(&self, name: &Name) -> Option<Shape>;
@@ -98,6 +107,50 @@ pub(crate) struct Wording {
     pub list_aggregate: &'static str,
     /// An example of that aggregate that leaves NULLs out.
     pub list_without_nulls: &'static str,
+    /// A value as an integer.
+    pub cast: fn(&str) -> String,
+    /// What joins two strings.
+    pub concatenation: &'static str,
+    /// The command that writes a database's schema out.
+    pub dump_command: &'static str,
+    /// What gives a statement that writes a result.
+    pub returning: &'static str,
+    /// What to do with the second statement of a query.
+    pub second_statement: &'static str,
+    /// What to do about a database that cannot be asked.
+    pub unreachable: &'static str,
+}
+
+/// What one engine has and another lacks.
+pub(crate) struct Rules {
+    /// Otherwise a list can only be all that an `in (..)` holds.
+    pub has_arrays: bool,
+    pub has_copy: bool,
+    /// Statements that name one can be described.
+    pub has_temporary_tables: bool,
+    /// `@name` may be a variable of the session.
+    pub has_user_variables: bool,
+    /// `$name` is a parameter.
+    pub has_dollar_names: bool,
+    /// It names a column with no alias by what that computes, and not by its text.
+    pub names_expressions: bool,
+    /// A text column is the usual place for a document.
+    pub keeps_json_as_text: bool,
+    /// The `FromSql` and `ToSql` of postgres-types, and its binary forms, apply.
+    pub uses_postgres_types: bool,
+}
+
+/// A Rust type with no parts, and the SQL type of the value that it is to hold.
+#[cfg_attr(not(any(feature = "mysql", feature = "sqlite")), allow(dead_code))]
+pub(crate) struct Pairing {
+    pub rust: Leaf,
+    pub sql: Leaf,
+    pub is_read: bool,
+    pub is_json: bool,
+    /// The value is a stored column's, and no expression's.
+    pub is_stored: bool,
+    /// The statement calls `sum`, which gives a decimal even of integers.
+    pub may_be_sum: bool,
 }
 
 /// The database to ask.

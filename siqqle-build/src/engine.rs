@@ -23,6 +23,15 @@ impl Engine {
         }
     }
 
+    /// What a lock calls it.
+    pub(crate) fn key(self) -> &'static str {
+        self.feature().unwrap_or("postgres")
+    }
+
+    pub(crate) fn of_key(key: &str) -> Option<Self> {
+        [Self::Postgres, Self::Sqlite, Self::MySql].into_iter().find(|engine| engine.key() == key)
+    }
+
     /// The feature that it needs on both crates.
     pub(crate) fn feature(self) -> Option<&'static str> {
         match self {

@@ -24,3 +24,15 @@ pub(crate) struct Settings {
     pub columns: Vec<(String, String)>,
     pub derives: Vec<String>,
 }
+
+/// On SQLite and MySQL a value may have no type but a written one, and no released program has these
+/// forms as mere text. So there they count in every edition.
+impl Settings {
+    pub fn reads_typed_aliases(&self) -> bool {
+        self.edition.reads_typed_aliases() || self.engine != Engine::Postgres
+    }
+
+    pub fn reads_parameter_types(&self) -> bool {
+        self.edition.reads_parameter_types() || self.engine != Engine::Postgres
+    }
+}

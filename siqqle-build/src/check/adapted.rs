@@ -291,6 +291,7 @@ impl Checker<'_> {
             false => ("keeps fields private", "make its fields `pub`"),
         };
         let sql = match job {
+            _ if !self.backend.rules().uses_postgres_types => "",
             Job::Decode => ", or `postgres_types::FromSql`",
             Job::Encode => ", or `postgres_types::ToSql`",
             _ => "",

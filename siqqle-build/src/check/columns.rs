@@ -215,9 +215,15 @@ impl Checker<'_> {
             format!("`{name}` would get its default, although the row has columns for its fields");
         let error =
             self.mismatch(at, title, "has a default".to_owned(), "these columns".to_owned());
+        let whole_row =
+            self.whole_row_advice(name).map(|it| format!("select {it}, or ")).unwrap_or_default();
         self.found.push(error.help(format!(
-            "to read them, select a whole row, as in `t as {name}`, or give the field `#[serde(flatten)]` or no default; or else leave them out"
+            "to read them, {whole_row}give the field `#[serde(flatten)]` or no default; or else leave them out"
         )));
+    }
+
+    fn whole_row_advice(&self, name: &str) -> Option<String> {
+        self.backend.whole_row("t").map(|_| format!("a whole row, as in `t as {name}`"))
     }
 
     fn note_flattened(&mut self, entry: &Entry<'_>, at: &Position<'_>) {
@@ -253,8 +259,10 @@ impl Checker<'_> {
                 .note(format!("no column is named `{group}`, so its fields come from the row"));
         } else if entry.wanted.parts > 0 {
             let name = &entry.field.name;
+            let whole_row =
+                self.whole_row_advice(name).map(|it| format!(", or {it}")).unwrap_or_default();
             error = error.help(format!(
-                "or select a column for each field of `{}`, or a whole row, as in `t as {name}`",
+                "or select a column for each field of `{}`{whole_row}",
                 self.show(&entry.ty)
             ));
         }

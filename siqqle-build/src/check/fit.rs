@@ -6,6 +6,7 @@ use super::needs::Urgency;
 use super::position::{Medium, Position, Standing};
 use super::value::Value;
 use super::{Checker, StoredRead, leaves};
+use crate::backend::Pairing;
 use crate::diagnostic::Diagnostic;
 use crate::leaf::Leaf;
 use crate::library::Library;
@@ -56,9 +57,14 @@ impl Checker<'_> {
     }
 
     fn fit_by_view(&mut self, ty: &Type, shape: &Shape, at: &Position<'_>) {
+        if let Some(document) = self.as_document(ty, shape, at) {
+            return self.fit_by_view(ty, &document, at);
+        }
         let is_document = matches!(shape.kind, Kind::Json { .. });
         let is_text_document = matches!(ty.view(), View::Json(_)) && !is_document && !at.is_json();
-        if at.is_read() && (is_text_document || matches!(self.value_of(shape), Value::Anything)) {
+        let is_any_document =
+            matches!(self.value_of(shape), Value::Anything) && !self.is_untyped(shape, at);
+        if at.is_read() && (is_text_document || is_any_document) {
             self.note_stored_types(ty);
         }
         match ty.view() {
@@ -145,11 +151,17 @@ impl Checker<'_> {
 
     fn fit_builtin(&mut self, ty: &Type, view: View<'_>, shape: &Shape, at: &Position<'_>) {
         match (view, self.value_of(shape)) {
+            (View::Leaf(leaf, library), _) if self.is_untyped(shape, at) => {
+                self.fit_library(ty, leaf, library, shape, at)
+            }
             (_, Value::Anything) => {
                 self.want_readable(ty, at.medium, Urgency::Required(at.written_at))
             }
-            (View::Leaf(Leaf::Raw, _), _) if !at.is_json() => {}
-            (View::Leaf(rust, library), Value::Leaf(sql)) if leaves::fits(rust, sql, at) => {
+            (View::Leaf(Leaf::Raw, _), _)
+                if !at.is_json() && self.backend.rules().uses_postgres_types => {}
+            (View::Leaf(rust, library), Value::Leaf(sql))
+                if self.leaves_fit(rust, sql, shape, at) =>
+            {
                 self.fit_library(ty, rust, library, shape, at)
             }
             (View::Leaf(Leaf::Text, _), Value::Labels(_)) => {}
@@ -198,6 +210,18 @@ impl Checker<'_> {
             }
             _ => self.refuse_type(ty, shape, at),
         }
+    }
+
+    fn leaves_fit(&self, rust: Leaf, sql: Leaf, shape: &Shape, at: &Position<'_>) -> bool {
+        let pairing = Pairing {
+            rust,
+            sql,
+            is_read: at.is_read(),
+            is_json: at.is_json(),
+            is_stored: shape.origin.is_some(),
+            may_be_sum: sql == Leaf::Numeric && at.query.is_some_and(|it| it.sql.calls("sum")),
+        };
+        self.backend.fits(&pairing).unwrap_or_else(|| leaves::fits(rust, sql, at))
     }
 
     fn fit_library(

@@ -109,6 +109,9 @@ impl Checker<'_> {
             Medium::Json => self.want_readable(ty, Medium::Json, urgency),
             Medium::Serde => {}
         }
+        if !at.is_json() {
+            self.warn_of_ignored_conversion(item, at);
+        }
         let at = &if at.is_json() { at.through(Medium::Serde) } else { *at };
         if at.depth > MAX_DEPTH || (at.is_json() && self.note_leaf(item, shape, at)) {
             return;
@@ -145,7 +148,12 @@ impl Checker<'_> {
     ) {
         let program = self.program;
         let value = self.value_of(shape);
-        if matches!(value, Value::Anything) && !self.converts_itself(item, at) {
+        let is_untyped_newtype =
+            self.is_untyped(shape, at) && self.inner_field(item, false).is_some();
+        if matches!(value, Value::Anything)
+            && !self.converts_itself(item, at)
+            && !is_untyped_newtype
+        {
             return self.want_readable(ty, at.medium, Urgency::Required(at.written_at));
         }
         let typed = |field: &outline::Field| {

@@ -113,6 +113,9 @@ impl Checker<'_> {
         if let Some(inferred) = self.infer_configured(shape, at) {
             return inferred;
         }
+        if self.is_untyped(shape, at) {
+            self.refuse_to_infer(shape, at);
+        }
         let enters_json = matches!(shape.kind, Kind::Json { .. }) && !at.is_json();
         let at = &if enters_json { at.through(Medium::Json) } else { *at };
         let value = match &shape.kind {

@@ -190,6 +190,9 @@ impl Checker<'_> {
                 format!("`{}`", self.backend.usual_type_name(name))
             }
             Kind::Enum(name, _) => format!("the enum `{}`", name.name),
+            Kind::Array(element) if !self.backend.rules().has_arrays => {
+                format!("a list of {}", self.describe(element))
+            }
             Kind::Array(element) => format!("an array of {}", self.describe(element)),
             Kind::Record(Some(name), _) => format!("a `{}` record", name.name),
             Kind::Record(None, _) => "a record".to_owned(),

@@ -9,6 +9,7 @@
 //! | `position`, `mismatch` | where a check stands, and the errors that point there |
 //! | `own`, `json_leaves` | the conversions that a user's type brings itself |
 //! | `inferred`, `structs`, `database_types`, `tables`, `mapped` | the Rust type of a value that has none written |
+//! | `untyped` | text that holds JSON, and values that the engine gives no type |
 //! | `switches` | the parameters that decide which parts are present |
 //! | `written` | the Rust types that are written in SQL |
 //! | `needs`, `mappings`, `forms`, `serde_halves`, `sites` | which traits users' types need, and where those can be put |
@@ -49,6 +50,7 @@ mod sites;
 mod structs;
 mod switches;
 mod tables;
+mod untyped;
 mod value;
 mod written;
 

@@ -139,6 +139,18 @@ impl Checker<'_> {
         self.fit_value(&through, shape, &at.written_at(found.span()));
     }
 
+    /// Warns of a conversion that was written for another engine, and so does not run.
+    pub(super) fn warn_of_ignored_conversion(&mut self, item: ItemId, at: &Position<'_>) {
+        let found = &self.program[item];
+        let (theirs, ours) = if at.is_read() { ("FromSql", "Decode") } else { ("ToSql", "Encode") };
+        if found.traits.ignored.contains(&theirs) && !found.traits.may_have(ours) {
+            let engine = self.backend.wording().engine;
+            let title = format!("the `{theirs}` of `{}` is not used on {engine}", found.name());
+            let fix = format!("implement `siqqle::{ours}` for it, which serves every engine");
+            self.found.push(Diagnostic::warning(title).at(found.span(), "").help(fix));
+        }
+    }
+
     /// Warns of a parameter that serde converts on its way out of a column, but not on its way in.
     pub(super) fn warn_of_one_direction(&mut self, item: ItemId, at: &Position<'_>) {
         if self.has_option(item, &["from", "deserialize_with"])
@@ -177,8 +189,9 @@ impl Checker<'_> {
             && self.inner_field(item, false).is_some()
         {
             let title = format!(
-                "`{}` is read by the `Decode` or `FromSql` of its field, so its `try_from` does not run",
-                found.name()
+                "`{}` is read by the `Decode`{} of its field, so its `try_from` does not run",
+                found.name(),
+                if self.backend.rules().uses_postgres_types { " or `FromSql`" } else { "" }
             );
             let fix = "implement `siqqle::Decode` for it, and check the value there";
             self.found.push(Diagnostic::warning(title).at(found.span(), "").help(fix));
@@ -201,6 +214,7 @@ impl Checker<'_> {
         let is_read_back = is_read_by_serde && !self.reads_itself(item);
         let fields = self.program.all_fields(item);
         Own {
+            uses_postgres_types: self.backend.rules().uses_postgres_types,
             from_sql: self.implementation(item, "FromSql"),
             to_sql: self.implementation(item, "ToSql"),
             has_from_sql: traits.has("FromSql"),

@@ -36,7 +36,7 @@ impl Checker<'_> {
             self.found.push(
                 Diagnostic::error(title)
                     .at(row.at, "")
-                    .help("add `returning`")
+                    .help(self.backend.wording().returning)
                     .help(format!("or {fix}")),
             );
             return String::new();

@@ -35,8 +35,7 @@ impl Checker<'_> {
         matching: Matching,
     ) -> Vec<Field> {
         // Edition 1 lets a tuple or a scalar ignore the `?`.
-        let counts_optional =
-            matching == Matching::ByName || self.settings.edition.reads_typed_aliases();
+        let counts_optional = matching == Matching::ByName || self.settings.reads_typed_aliases();
         let read = |column: &Field| {
             let Some(alias) = alias_of(query, column).filter(|alias| alias.ty.is_some()) else {
                 return column.clone();
@@ -61,7 +60,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn warn_of_unread_alias(&mut self, query: &Query, columns: &[Field]) {
-        if self.settings.edition.reads_typed_aliases() {
+        if self.settings.reads_typed_aliases() {
             return;
         }
         let typed = |column| Some((column, alias_of(query, column).filter(|it| it.ty.is_some())?));
@@ -82,7 +81,7 @@ impl Checker<'_> {
         field: &Field,
         at: &Position<'_>,
     ) -> Option<(Field, Option<Written>)> {
-        let query = at.query.filter(|_| self.settings.edition.reads_typed_aliases())?;
+        let query = at.query.filter(|_| self.settings.reads_typed_aliases())?;
         let alias = alias_of(query, field)?;
         let span = query.sql.span(alias.range.clone(), self.report);
         let Some(ty) = &alias.ty else {

@@ -18,6 +18,9 @@
 //! promise of non-null. Entries may come in any order and repeat, as a union merge leaves them.
 //!
 //! Version 2 adds the entries of queries that vary. A lock that has none stays version 1.
+//!
+//! Version 3 is for other engines than PostgreSQL. A line such as `engine = sqlite` follows the
+//! version, and is a part of each checksum.
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -25,14 +28,22 @@ use std::ops::Range;
 
 use siqqle_core::facts::Facts;
 
+use crate::engine::Engine;
 use crate::fingerprint::stable_fingerprint;
 
 /// The newest.
-pub(super) const VERSION: u64 = 2;
+pub(super) const VERSION: u64 = 3;
 const PREAMBLE: &str = "# Written by `SIQQLE_LOCK=update cargo build`. Commit it; do not edit it.";
+const NO_ENGINE: &str = "version 3 names its engine, as in `engine = sqlite`";
 
 /// By their ids.
 pub(super) type Entries = HashMap<u64, Vec<Entry>>;
+
+pub(super) struct Parsed {
+    /// As [`Engine::key`] has it.
+    pub engine: String,
+    pub entries: Entries,
+}
 
 #[derive(Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Entry {
@@ -63,19 +74,22 @@ impl Entry {
         }
     }
 
-    fn checksum(&self) -> String {
-        format!(
-            "{:08x}",
-            stable_fingerprint(&format!("{:016x} {}\n{}", self.id, self.schema, self.facts)) >> 32
-        )
+    fn checksum(&self, engine: &str) -> String {
+        let named = if engine == Engine::Postgres.key() { "" } else { engine };
+        let text = format!("{named}{:016x} {}\n{}", self.id, self.schema, self.facts);
+        format!("{:08x}", stable_fingerprint(&text) >> 32)
     }
 }
 
-pub(super) fn print(mut entries: Vec<Entry>) -> String {
+pub(super) fn print(mut entries: Vec<Entry>, engine: Engine) -> String {
     entries.sort();
     entries.dedup();
-    let version = if entries.iter().any(|entry| entry.varies) { VERSION } else { 1 };
-    let mut text = format!("{PREAMBLE}\nversion = {version}\n");
+    let header = match engine {
+        Engine::Postgres if entries.iter().any(|entry| entry.varies) => "version = 2".to_owned(),
+        Engine::Postgres => "version = 1".to_owned(),
+        _ => format!("version = 3\nengine = {}", engine.key()),
+    };
+    let mut text = format!("{PREAMBLE}\n{header}\n");
     for entry in entries {
         let _ =
             writeln!(text, "\nquery {} {:016x}\n  schema {}", entry.name, entry.id, entry.schema);
@@ -84,15 +98,17 @@ pub(super) fn print(mut entries: Vec<Entry>) -> String {
             let _ = writeln!(text, "{}", shown.trim_end());
         }
         entry.facts.lines().for_each(|line| _ = writeln!(text, "  {line}"));
-        let _ = writeln!(text, "end {}", entry.checksum());
+        let _ = writeln!(text, "end {}", entry.checksum(engine.key()));
     }
     text
 }
 
-pub(super) fn parse(text: &str) -> Result<Entries, ParseError> {
+pub(super) fn parse(text: &str) -> Result<Parsed, ParseError> {
     let mut entries = Entries::new();
     let mut open: Option<(Entry, Range<usize>)> = None;
-    let mut has_version = false;
+    let mut engine: Option<&str> = None;
+    // A `version = 3` that no engine has followed yet.
+    let mut awaits_engine: Option<Range<usize>> = None;
     let mut start = 0;
     for whole in text.split_inclusive('\n') {
         let at = start..start + whole.trim_end().len();
@@ -100,23 +116,28 @@ pub(super) fn parse(text: &str) -> Result<Entries, ParseError> {
         let damaged = |why| ParseError::Damaged(at.clone(), why);
         let line = whole.trim();
         let (word, rest) = line.split_once(' ').unwrap_or((line, ""));
+        let value = rest.trim_start_matches(['=', ' ']);
+        let mut named = None;
         match (word, &mut open) {
             _ if line.is_empty() || line.starts_with('#') => {}
             ("<<<<<<<" | "=======" | ">>>>>>>" | "|||||||", _) => {
                 return Err(damaged("a merge left this conflict marker"));
             }
-            ("version", None) => match rest.trim_start_matches(['=', ' ']).parse() {
-                Ok(1..=VERSION) => has_version = true,
+            ("engine", None) if awaits_engine.take().is_some() => named = Some(value),
+            _ if awaits_engine.is_some() => return Err(damaged(NO_ENGINE)),
+            ("version", None) => match value.parse() {
+                Ok(1 | 2) => named = Some(Engine::Postgres.key()),
+                Ok(3) => awaits_engine = Some(at.clone()),
                 Ok(newer) if newer > VERSION => return Err(ParseError::Newer(newer)),
                 _ => return Err(damaged("this is no version")),
             },
-            _ if !has_version => return Err(damaged("expected `version = 1`")),
+            _ if engine.is_none() => return Err(damaged("expected `version = 1`")),
             ("query", None) => {
                 let (name, id) =
                     rest.split_once(' ').ok_or_else(|| damaged("expected a name and a number"))?;
                 let id = u64::from_str_radix(id, 16)
                     .map_err(|_| damaged("expected a name and a number"))?;
-                open = Some((Entry { name: name.to_owned(), id, ..Entry::default() }, at));
+                open = Some((Entry { name: name.to_owned(), id, ..Entry::default() }, at.clone()));
             }
             ("schema", Some((entry, _))) => rest.clone_into(&mut entry.schema),
             ("|", Some(_)) => {}
@@ -125,7 +146,7 @@ pub(super) fn parse(text: &str) -> Result<Entries, ParseError> {
                 Some((entry, _)),
             ) => entry.facts.extend([line, "\n"]),
             ("end", Some((entry, header))) => {
-                if rest != entry.checksum() {
+                if rest != entry.checksum(engine.unwrap_or_default()) {
                     return Err(ParseError::Damaged(
                         header.clone(),
                         "this entry does not match its checksum",
@@ -136,11 +157,15 @@ pub(super) fn parse(text: &str) -> Result<Entries, ParseError> {
             }
             _ => return Err(damaged("this line does not belong here")),
         }
+        if named.is_some_and(|named| *engine.get_or_insert(named) != named) {
+            return Err(damaged("a merge joined the locks of two engines"));
+        }
     }
-    match open {
-        Some((_, header)) => Err(ParseError::Damaged(header, "this entry is cut short")),
-        None if !has_version => Err(ParseError::Damaged(0..0, "expected `version = 1`")),
-        None => Ok(entries),
+    match (open, awaits_engine, engine) {
+        (Some((_, header)), ..) => Err(ParseError::Damaged(header, "this entry is cut short")),
+        (_, Some(version), _) => Err(ParseError::Damaged(version, NO_ENGINE)),
+        (.., None) => Err(ParseError::Damaged(0..0, "expected `version = 1`")),
+        (.., Some(engine)) => Ok(Parsed { engine: engine.to_owned(), entries }),
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! | Module | Job |
 //! | --- | --- |
-//! | `environment`, `origin` | the mode, and the URL of the user's server |
+//! | `environment`, `origin`, `url_engine` | the mode, and the URL of the user's server |
 //! | `schema`, `workspace_schema` | the schema files |
 //! | `migrations` | those that the program can apply |
 //! | `sources` | which of the three is asked, in what order |
@@ -20,6 +20,7 @@ mod schema;
 mod server;
 mod sources;
 mod upkeep;
+mod url_engine;
 mod variants;
 mod workspace_schema;
 

@@ -7,10 +7,10 @@ use siqqle_core::workspace;
 
 use super::copies::Copies;
 use super::environment::Url;
-use super::{Wanted, variants};
+use super::{Wanted, url_engine, variants};
 use crate::backend::{Database, Failure, Refusal, SchemaFailure, Subject};
 use crate::context::Build;
-use crate::diagnostic::{Diagnostic, Report};
+use crate::diagnostic::Diagnostic;
 use crate::scan::queries::Query;
 
 pub(super) fn ask(
@@ -21,7 +21,10 @@ pub(super) fn ask(
 ) -> Result<(), Diagnostic> {
     let folder = build.out_dir.join("siqqle-server");
     let database = match (url, schema) {
-        (Some(url), _) => Database::Url(&url.value),
+        (Some(url), _) => {
+            url_engine::check(url, build)?;
+            Database::Url(&url.value)
+        }
         (None, Some(schema)) => {
             for name in build.backend.scratch_variables() {
                 build.rerun.read_variable(name);
@@ -62,9 +65,9 @@ pub(super) fn ask(
     copies.report(answers, wanted, build);
     match outcome {
         Ok(()) => {}
-        Err(Failure::Schema(failure)) => report_schema(*failure, loaded, &mut build.report),
+        Err(Failure::Schema(failure)) => report_schema(*failure, loaded, build),
         Err(Failure::Scratch(error)) => return Err(error),
-        Err(Failure::Connection(cause)) => return Err(cannot_ask(url, &cause)),
+        Err(Failure::Connection(cause)) => return Err(cannot_ask(url, &cause, build)),
     }
     Ok(())
 }
@@ -79,7 +82,7 @@ fn take_answers(
 ) -> Result<SharedFacts, Vec<Diagnostic>> {
     let explain = |query: &Query, variant: Option<&Variant>, refusal: Refusal| {
         let suspect = loaded.filter(|_| refusal.is_missing_object);
-        with_passed_over(refused(query, variant, refusal, build), suspect, &build.report)
+        with_passed_over(refused(query, variant, refusal, build), suspect, build)
     };
     let Some((query, checks)) = query.zip(checks) else {
         let errors = |refusal| Vec::from_iter(query.map(|query| explain(query, None, refusal)));
@@ -95,9 +98,12 @@ fn take_answers(
 }
 
 /// Names the migrations that are not SQL, which may be what makes the missing thing.
-fn with_passed_over(error: Diagnostic, listing: Option<&Listing>, report: &Report) -> Diagnostic {
-    match listing.and_then(|listing| listing.passed_over(|path| report.display(path))) {
-        Some(remark) => error.note(remark).help(Schema::DUMP_ADVICE),
+fn with_passed_over(error: Diagnostic, listing: Option<&Listing>, build: &Build<'_>) -> Diagnostic {
+    let dump = build.backend.wording().dump_command;
+    match listing.and_then(|listing| listing.passed_over(|path| build.report.display(path))) {
+        Some(remark) => {
+            error.note(remark).help(Schema::DUMP_ADVICE.replace("pg_dump --schema-only", dump))
+        }
         None => error,
     }
 }
@@ -108,21 +114,21 @@ fn no_database(build: &Build<'_>) -> Diagnostic {
         .help("put the schema in `migrations/` or `schema.sql`, beside Cargo.toml")
         .help("or set DATABASE_URL, in the environment or in `.env`")
         .help("or commit the siqqle.lock that `SIQQLE_LOCK=update cargo build` writes where there is one");
-    with_passed_over(error, Listing::of(&usual).ok().as_ref(), &build.report)
+    with_passed_over(error, Listing::of(&usual).ok().as_ref(), build)
 }
 
-fn cannot_ask(url: Option<&Url>, cause: &str) -> Diagnostic {
+fn cannot_ask(url: Option<&Url>, cause: &str, build: &Build<'_>) -> Diagnostic {
     let source = url.map_or("the scratch server", |url| &url.source);
     Diagnostic::error(format!("cannot ask the database of {source}: {cause}"))
-        .help("check that the server is running and that the address is right")
+        .help(build.backend.wording().unreachable)
         .help("to build from siqqle.lock alone, set SIQQLE_LOCK=frozen")
 }
 
-fn report_schema(failure: SchemaFailure, listing: Option<&Listing>, report: &mut Report) {
-    let at = report.add_file(&failure.path, failure.text).span(&failure.range);
+fn report_schema(failure: SchemaFailure, listing: Option<&Listing>, build: &mut Build<'_>) {
+    let at = build.report.add_file(&failure.path, failure.text).span(&failure.range);
     let error = Diagnostic::error(format!("the schema does not load: {}", failure.message));
     let fix = failure.hint.unwrap_or_else(|| "correct the statement".to_owned());
-    report.add(with_passed_over(error.at(at, "").help(fix), listing, report));
+    build.report.add(with_passed_over(error.at(at, "").help(fix), listing, build));
 }
 
 fn refused(

@@ -7,9 +7,11 @@ use super::lock::{self, Lock};
 use super::{Description, Wanted, server, workspace_schema};
 use crate::context::Build;
 use crate::diagnostic::Diagnostic;
+use crate::engine::Engine;
 use crate::fingerprint::fingerprint;
 
 pub(super) struct Sources {
+    engine: Engine,
     mode: Mode,
     schema: Option<Schema>,
     /// What the lock calls the schema.
@@ -39,7 +41,7 @@ impl Sources {
             (None, _) => lock::NO_SCHEMA.to_owned(),
         };
         let url = mode.url(build, schema.is_some())?;
-        Ok(Self { mode, schema, schema_version, lock, url })
+        Ok(Self { engine: build.settings.engine, mode, schema, schema_version, lock, url })
     }
 
     /// The facts that the lock has for this schema, as text.
@@ -131,7 +133,7 @@ impl Sources {
         let question =
             wanted.query.map(|query| (&query.question, &query.optional_structs, query.switches()));
         let url = self.url.as_ref().map(|url| &url.value);
-        fingerprint(&("facts", wanted.id, question, &self.schema_version, url))
+        fingerprint(&("facts", self.engine, wanted.id, question, &self.schema_version, url))
     }
 }
 

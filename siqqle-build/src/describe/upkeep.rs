@@ -47,8 +47,9 @@ pub(super) fn warn_if_stale(build: &mut Build<'_>, sources: &Sources, wanted: &[
     if sources.lock.is_some()
         && described(wanted).any(|(wanted, known)| sources.locked(wanted) != Some(&known.text))
     {
+        let why = sources.lock.as_ref().and_then(Lock::of_other_engine);
         build.report.add(
-            Diagnostic::warning("siqqle.lock is out of date")
+            Diagnostic::warning(why.unwrap_or("siqqle.lock is out of date"))
                 .help("run `SIQQLE_LOCK=update cargo build`"),
         );
     }

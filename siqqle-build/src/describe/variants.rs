@@ -32,7 +32,7 @@ pub(super) fn merge(
         return Err(errors);
     }
     let answers: Vec<_> = answers.into_iter().map(Result::ok).collect();
-    checks.merge(&answers).map_err(|conflict| vec![explain(query, conflict, report)])
+    checks.merge(&answers).map_err(|conflict| vec![explain(query, conflict, backend, report)])
 }
 
 /// What the server accepts and a query must not be.
@@ -59,16 +59,20 @@ fn forbidden(
     Some(Diagnostic::error(title).at(at, format!("in `{}`", query.name)).help(fix))
 }
 
-fn explain(query: &Query, conflict: Conflict, report: &Report) -> Diagnostic {
+fn explain(
+    query: &Query,
+    conflict: Conflict,
+    backend: &dyn Backend,
+    report: &Report,
+) -> Diagnostic {
+    let cast = format!("cast it where it is used, as in `{}`", (backend.wording().cast)(":id"));
     let (title, at, fix) = match conflict {
         Conflict::Columns(name, title) => (
             title,
             query.sql.naming(name.as_slice(), report),
             "all variants share one row: give each the same columns, with `as` and casts",
         ),
-        Conflict::Cast(param, title) => {
-            (title, query.params[param].used_at, "cast it where it is used, as in `:id::int4`")
-        }
+        Conflict::Cast(param, title) => (title, query.params[param].used_at, cast.as_str()),
         Conflict::NeverSent(param) => (
             "no call can reach the text that has this parameter".to_owned(),
             query.params[param].used_at,

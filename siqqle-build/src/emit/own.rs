@@ -67,8 +67,11 @@ pub(super) fn decode(mapping: &Mapping, conversion: Conversion, plain: TokenStre
             return read;
         })
     });
-    quote! {
+    let by_from_sql = own.uses_postgres_types.then(|| quote! {
         if let Some(read) = private::own!(by_from_sql(cell, #known, |cell| #as_document)) { return read; }
+    });
+    quote! {
+        #by_from_sql
         #by_serde
         #next
     }
@@ -110,6 +113,9 @@ pub(super) fn encode(
         }
         (_, None) => quote!(private::own::encode_by_serde(self, #halves, None)),
     };
+    if !own.uses_postgres_types {
+        return next;
+    }
     // rustc picks without regard to lifetimes, and a copy must outlive the call.
     let copy = match own.is_cloned
         || (mapping.generics.applied.is_empty() && !mapping.generics.has_lifetimes)
@@ -133,7 +139,9 @@ pub(super) fn encode(
 
 /// Lets a type that is not `Clone` be kept for its `ToSql`, or for that of a type around it.
 pub(super) fn duplicate(mapping: &Mapping) -> Option<TokenStream> {
-    mapping.own.as_ref().filter(|own| !own.is_cloned && mapping.generics.applied.is_empty())?;
+    mapping.own.as_ref().filter(|own| {
+        own.uses_postgres_types && !own.is_cloned && mapping.generics.applied.is_empty()
+    })?;
     let copy = match (&mapping.form, mapping.encode?) {
         (Form::Labels { .. }, Conversion::Parts) => {
             quote!(private::Enum::from_index(private::Enum::index(self)))

@@ -1,5 +1,6 @@
 //! The backends for SQLite and MySQL, whose statements `siqqle-lower` parses.
 
+mod fit;
 #[cfg(feature = "mysql")]
 mod mysql;
 #[cfg(feature = "mysql")]
@@ -18,7 +19,7 @@ use siqqle_lower::schema::DEFAULT_SCHEMA;
 #[cfg(feature = "sqlite")]
 pub(crate) use sqlite::SQLITE;
 
-use crate::backend::{Backend, Database, Failure, Refusal, Subject, Wording};
+use crate::backend::{Backend, Database, Failure, Pairing, Refusal, Rules, Subject, Wording};
 use crate::leaf::Leaf;
 
 type Describe =
@@ -27,6 +28,7 @@ type Describe =
 /// What differs between the two. Each field answers the method of [`Backend`] that has its name.
 pub(crate) struct Lowered {
     wording: &'static Wording,
+    rules: &'static Rules,
     pool_type: &'static str,
     executor_trait: &'static str,
     syntax: Syntax,
@@ -44,6 +46,10 @@ impl Lowered {
 impl Backend for Lowered {
     fn wording(&self) -> &'static Wording {
         self.wording
+    }
+
+    fn rules(&self) -> &'static Rules {
+        self.rules
     }
 
     fn pool_type(&self) -> &'static str {
@@ -74,8 +80,8 @@ impl Backend for Lowered {
         if is_negated { format!("<> all(?{number})") } else { format!("= any(?{number})") }
     }
 
-    fn whole_row(&self, table: &str) -> String {
-        format!("{table}.*")
+    fn whole_row(&self, _: &str) -> Option<String> {
+        None
     }
 
     fn unknown_condition(&self) -> &'static str {
@@ -93,6 +99,14 @@ impl Backend for Lowered {
 
     fn leaf(&self, name: &Name) -> Leaf {
         types::leaf(name)
+    }
+
+    fn is_unknown(&self, name: &Name) -> bool {
+        types::leaf(name) == Leaf::Dynamic
+    }
+
+    fn fits(&self, pairing: &Pairing) -> Option<bool> {
+        fit::fits(pairing, self.is_sqlite())
     }
 
     fn text_map_value(&self, _: &Name) -> Option<Shape> {

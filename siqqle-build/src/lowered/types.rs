@@ -19,6 +19,8 @@ pub(super) fn leaf(name: &Name) -> Leaf {
         SqlType::Time => Leaf::Time,
         SqlType::DateTime => Leaf::Timestamp,
         SqlType::Instant => Leaf::TimestampTz,
+        // The parameter of a query that varies, if it only chooses an arm.
+        SqlType::Unknown if name.name == "void" => Leaf::Void,
         SqlType::Json | SqlType::Unknown => Leaf::Dynamic,
     }
 }

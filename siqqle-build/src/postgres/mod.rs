@@ -8,7 +8,7 @@ use siqqle_core::facts::{Facts, Name, Shape};
 use siqqle_core::lexer::Syntax;
 use siqqle_postgres::describe::{UNKNOWN_CONDITION, with_casts};
 
-use crate::backend::{Backend, Database, Failure, Refusal, Subject, Wording};
+use crate::backend::{Backend, Database, Failure, Pairing, Refusal, Rules, Subject, Wording};
 use crate::leaf::Leaf;
 
 pub(crate) struct Postgres;
@@ -20,6 +20,25 @@ impl Backend for Postgres {
             url_scheme: "postgres",
             list_aggregate: "json_agg",
             list_without_nulls: "json_agg(p) filter (where p.id is not null)",
+            cast: |value| format!("{value}::int4"),
+            concatenation: "||",
+            dump_command: "pg_dump --schema-only",
+            returning: "add `returning`",
+            second_statement: "give it a name of its own, or join the two with `with`",
+            unreachable: "check that the server is running and that the address is right",
+        }
+    }
+
+    fn rules(&self) -> &'static Rules {
+        &Rules {
+            has_arrays: true,
+            has_copy: true,
+            has_temporary_tables: true,
+            has_user_variables: false,
+            has_dollar_names: false,
+            names_expressions: true,
+            keeps_json_as_text: false,
+            uses_postgres_types: true,
         }
     }
 
@@ -53,8 +72,8 @@ impl Backend for Postgres {
     }
 
     /// A bare table name would lose to a column of the same name.
-    fn whole_row(&self, table: &str) -> String {
-        format!("coalesce({table}.*)")
+    fn whole_row(&self, table: &str) -> Option<String> {
+        Some(format!("coalesce({table}.*)"))
     }
 
     fn unknown_condition(&self) -> &'static str {
@@ -72,6 +91,14 @@ impl Backend for Postgres {
 
     fn leaf(&self, name: &Name) -> Leaf {
         types::leaf(name)
+    }
+
+    fn is_unknown(&self, _: &Name) -> bool {
+        false
+    }
+
+    fn fits(&self, _: &Pairing) -> Option<bool> {
+        None
     }
 
     fn text_map_value(&self, name: &Name) -> Option<Shape> {

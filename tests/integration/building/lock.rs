@@ -99,7 +99,7 @@ fn a_damaged_or_newer_lock_is_named() {
     package.write("siqqle.lock", format!("\u{feff}{}", good.replace('\n', "\r\n")));
     package.build(&[FROZEN]).passes();
 
-    package.write("siqqle.lock", good.replace("version = 1", "version = 3"));
+    package.write("siqqle.lock", good.replace("version = 1", "version = 4"));
     package.build(&[UPDATE]).fails_with("newer than this siqqle-build reads");
     package.build(&[("SIQQLE_LOCK", "fresh")]).fails_with("`update`, `frozen` or `verify`");
 }

@@ -62,6 +62,8 @@ pub(crate) enum Job {
 /// What a user's type may bring itself.
 #[derive(Clone, Hash)]
 pub(crate) struct Own {
+    /// rustc is asked for its `FromSql` and its `ToSql`.
+    pub uses_postgres_types: bool,
     pub from_sql: Implementation,
     pub to_sql: Implementation,
     /// Seen in the source, and there in every build.

@@ -35,6 +35,7 @@ struct Folders {
 impl Program {
     pub(in crate::scan) fn load(manifest: Manifest, build: &mut Build<'_>) -> Self {
         let mut program = Self { packages: Packages::read(build.package), ..Self::default() };
+        program.uses_postgres_types = build.backend.rules().uses_postgres_types;
         let mut loader = Loader::new(&mut program, build);
         for listed in &manifest.crates {
             loader.load_crate(&listed.name, listed.kind, &listed.root, ROOT);

@@ -39,6 +39,7 @@ pub(crate) struct Program {
     pub manifest: Manifest,
     packages: Packages,
     trusts_dependency_source: bool,
+    uses_postgres_types: bool,
     /// One for each crate of the manifest, and then one for each dependency that has been read.
     pub crates: Vec<Crate>,
     pub scopes: Vec<Scope>,

@@ -47,6 +47,8 @@ pub(crate) struct Traits {
     /// Not by serde's own derive, so its attributes do not tell what it reads.
     pub has_custom_deserialize: bool,
     pub has_custom_serialize: bool,
+    /// Those of postgres-types that it implements by hand, on an engine that does not use them.
+    pub ignored: Vec<&'static str>,
 }
 
 impl Traits {
@@ -104,6 +106,18 @@ impl Traits {
             _ => name,
         };
         self.known.push((name.to_owned(), when));
+    }
+
+    fn forget_postgres_types(&mut self) {
+        for name in ["FromSql", "ToSql"] {
+            if self.has(name) && !self.is_derived(name) {
+                self.ignored.push(name);
+            }
+            self.known.retain(|(known, _)| known != name);
+            for names in [&mut self.derived, &mut self.suspected, &mut self.dormant] {
+                names.retain(|known| known != name);
+            }
+        }
     }
 
     fn assume_serde(&mut self) {
@@ -164,6 +178,9 @@ impl Program {
         for item in self.item_ids().filter(|item| self.is_foreign(*item)) {
             let derived = self.derived_conversions(item, &traits[item.0]);
             traits[item.0].conversions.extend(derived);
+        }
+        if !self.uses_postgres_types {
+            traits.iter_mut().for_each(Traits::forget_postgres_types);
         }
         self.items.iter_mut().zip(traits).for_each(|(item, traits)| item.traits = traits);
     }

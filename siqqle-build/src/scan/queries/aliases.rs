@@ -66,6 +66,11 @@ impl SqlText {
     }
 }
 
+/// SQLite and MySQL take a string for an alias too.
+pub(super) fn is_quoted_name(token: &Token<'_>, follows_as: bool) -> bool {
+    token.kind == TokenKind::QuotedName || (token.kind == TokenKind::Text && follows_as)
+}
+
 /// Whether the token is a quoted name that follows `as`, or an expression with no `as`.
 fn is_alias(tokens: &[Token<'_>], at: usize) -> bool {
     let before = tokens[at - 1];
@@ -74,6 +79,6 @@ fn is_alias(tokens: &[Token<'_>], at: usize) -> bool {
         _ => !BEFORE_COLUMN.iter().any(|word| before.is(word)),
     };
     let ends_column = |next: &Token<'_>| [",", ";", ")", "from"].iter().any(|end| next.is(end));
-    tokens[at].kind == TokenKind::QuotedName
+    is_quoted_name(&tokens[at], before.is("as"))
         && (before.is("as") || (follows_operand && tokens.get(at + 1).is_none_or(ends_column)))
 }

@@ -8,6 +8,7 @@ use super::optional_structs::optional_structs;
 use super::placeholders::{Key, Placeholder, PlaceholderForm, SplitStatement};
 use super::question::question;
 use super::struct_fields::{Place, StructFields};
+use super::unsupported::check_lists;
 use super::unused::never_used;
 use super::varying::add_parts;
 use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written, declared_result};
@@ -111,6 +112,7 @@ impl DeclarationReader<'_> {
             .map_err(|error| vec![error])?;
         let mut statement =
             SplitStatement::parse(&sql, self.backend, self.report).map_err(|error| vec![error])?;
+        statement.refuse_marks_beside_names(&sql, report).map_err(|error| vec![error])?;
         let structs = self.structs(&statement, &sql);
         statement
             .join_fields(&sql, |name| structs.iter().any(|it| same_name(&it.code, &escape(name))));
@@ -122,7 +124,7 @@ impl DeclarationReader<'_> {
             let at = sql.span(placeholder.range.clone(), self.report);
             let found = self.choose(&placeholder.key, &mut candidates, &structs, at);
             match &found {
-                Ok(None) if placeholder.form != PlaceholderForm::Subscript => {
+                Ok(None) if !placeholder.may_be_none() => {
                     errors.push(self.unknown(placeholder, &candidates, &structs, at));
                 }
                 Ok(_) => {}
@@ -169,6 +171,7 @@ impl DeclarationReader<'_> {
                     .any(|at| statement.placeholders[*at].form == PlaceholderForm::Optional),
             });
         }
+        check_lists(&statement, &numbers, &params, &sql, backend, report).map_err(|it| vec![it])?;
         let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
         let question = question(self.program, self.backend, rewritten, &params);
         let cfg = self.call.cfg.and(&declaration.attributes.cfg());

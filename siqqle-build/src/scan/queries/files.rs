@@ -11,15 +11,16 @@ use super::parameter_types::{ParameterType, annotation_of, check_keys};
 use super::placeholders::{Key, PlaceholderForm, SplitStatement};
 use super::preamble::first_unnamed_query;
 use super::question::question;
+use super::unsupported::check_lists;
 use super::varying::add_parts;
 use super::{Bulk, Param, Query, QuerySource, Returns, SqlText, Written};
 use crate::backend::Backend;
 use crate::context::Build;
 use crate::diagnostic::{Diagnostic, FileId, Report};
-use crate::edition::Edition;
 use crate::naming::{Names, unraw};
 use crate::scan::cfg::Cfg;
 use crate::scan::program::{Program, Type, View};
+use crate::settings::Settings;
 
 /// Each command with what it returns and whether it takes many rows.
 const COMMANDS: &[(&str, Returns, bool)] = &[
@@ -51,7 +52,7 @@ pub(super) fn from_files(
             program,
             fragments,
             backend: build.backend,
-            edition: build.settings.edition,
+            settings: build.settings,
             report: &build.report,
             file,
             module,
@@ -90,7 +91,7 @@ struct QueryFileReader<'a> {
     program: &'a Program,
     fragments: &'a [FileFragment],
     backend: &'a dyn Backend,
-    edition: Edition,
+    settings: &'a Settings,
     report: &'a Report,
     file: FileId,
     module: Vec<String>,
@@ -180,7 +181,7 @@ impl QueryFileReader<'_> {
 
         let start = own.iter().position(|token| !token.is_blank()).unwrap_or(own.len());
         let end = own.iter().rposition(|token| !token.is_blank()).unwrap_or(own.len());
-        let reads_types = self.edition.reads_parameter_types();
+        let reads_types = self.settings.reads_parameter_types();
         let docs = (comments_above(before).iter().chain(&own[1..start]))
             .filter(|token| !reads_types || annotation_of(token).is_none())
             .flat_map(comment_lines)
@@ -192,8 +193,10 @@ impl QueryFileReader<'_> {
         let (mut sql, constants) =
             fragments.expand(self.sql(range), Home::QueryFile(self.file), &|_| false)?;
         let explained = |error| sql.with_lookalike(error, self.report);
-        let statement =
+        let mut statement =
             SplitStatement::parse(&sql, self.backend, self.report).map_err(explained)?;
+        // As sqlc has it.
+        statement.placeholders.retain(|it| it.form != PlaceholderForm::Variable);
         let keys = keys_of(&statement);
         let types = self.parameter_types(
             comments_above(before).iter().chain(&own[1..end]),
@@ -201,6 +204,7 @@ impl QueryFileReader<'_> {
             warnings,
         )?;
         let (params, numbers) = self.params(&statement, &keys, &types, &sql).map_err(explained)?;
+        check_lists(&statement, &numbers, &params, &sql, backend, report)?;
         let rewritten = statement.rewrite(&mut sql, self.backend, &numbers);
         let mut query = Query {
             name: unraw(&Names::default().field(name, "query")).to_owned(),
@@ -228,8 +232,9 @@ impl QueryFileReader<'_> {
         keys: &[Key],
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<ParameterType>, Diagnostic> {
-        let lines = tokens.filter_map(|token| ParameterType::read(token, self.file, self.program));
-        if !self.edition.reads_parameter_types() {
+        let lines = tokens
+            .filter_map(|token| ParameterType::read(token, self.file, self.program, self.backend));
+        if !self.settings.reads_parameter_types() {
             warnings.extend(lines.flatten().find(|line| keys.contains(&line.key)).map(|line| {
                 Diagnostic::warning("in edition 1, `-- param:` is only a comment")
                     .at(line.written.at, "")
@@ -238,7 +243,7 @@ impl QueryFileReader<'_> {
             return Ok(Vec::new());
         }
         let types: Vec<_> = lines.collect::<Result<_, _>>()?;
-        check_keys(&types, keys)?;
+        check_keys(&types, keys, self.backend)?;
         Ok(types)
     }
 
@@ -285,11 +290,13 @@ impl QueryFileReader<'_> {
 type Numbers = Vec<Option<(usize, bool)>>;
 
 /// Numbered parameters keep their numbers, and named ones follow in the order they appear.
+/// Where each number only counts the `?`s, all are in that order.
 fn keys_of(statement: &SplitStatement) -> Vec<Key> {
     let placeholders = statement.placeholders.iter();
     let certain = placeholders.filter(|placeholder| placeholder.form != PlaceholderForm::Subscript);
     let highest = certain
         .clone()
+        .filter(|_| !statement.counts_marks())
         .filter_map(
             |placeholder| if let Key::Position(at) = placeholder.key { Some(at) } else { None },
         )

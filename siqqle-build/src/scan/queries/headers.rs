@@ -26,6 +26,7 @@ fn comment_text<'a>(token: &Token<'a>) -> Option<&'a str> {
     Some(
         text.strip_prefix("/*")
             .and_then(|text| text.strip_suffix("*/"))
+            .or_else(|| text.strip_prefix('#'))
             .unwrap_or_else(|| text.trim_start_matches('-')),
     )
 }

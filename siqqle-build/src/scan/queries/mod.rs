@@ -1,6 +1,7 @@
 //! Queries from both sources in one form.
 
 mod aliases;
+mod column_names;
 mod declared;
 mod declared_result;
 mod file_fragments;
@@ -16,7 +17,9 @@ mod question;
 mod struct_fields;
 mod text;
 mod types_in_sql;
+mod unsupported;
 mod unused;
+mod variables;
 mod varying;
 
 pub(crate) use aliases::TypedAlias;
@@ -58,6 +61,7 @@ pub(super) fn read(program: &mut Program, build: &mut Build<'_>) -> Vec<Query> {
     for query in &mut queries {
         question::complete_question(query, build.backend, build.settings.edition);
     }
+    variables::warn_of_unset(&queries, build.backend, &mut build.report);
     queries
 }
 

@@ -4,11 +4,10 @@ use siqqle_core::lexer::Token;
 
 use super::Written;
 use super::placeholders::Key;
+use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, FileId, Span};
 use crate::scan::outline::parse_type;
 use crate::scan::program::{Program, Type, generated_type_named};
-
-const FORM: &str = "write `-- param: name: Type`, or `-- param: $1: Type` for a numbered one";
 
 pub(super) struct ParameterType {
     pub key: Key,
@@ -18,7 +17,8 @@ pub(super) struct ParameterType {
 
 /// What follows `param:` in a line comment.
 pub(super) fn annotation_of<'a>(token: &Token<'a>) -> Option<&'a str> {
-    let (word, rest) = token.text.strip_prefix("--")?.split_once(':')?;
+    let (word, rest) =
+        token.text.strip_prefix("--").or(token.text.strip_prefix('#'))?.split_once(':')?;
     word.trim().eq_ignore_ascii_case("param").then_some(rest)
 }
 
@@ -28,9 +28,10 @@ impl ParameterType {
         token: &Token<'_>,
         file: FileId,
         program: &Program,
+        backend: &dyn Backend,
     ) -> Option<Result<Self, Diagnostic>> {
         let rest = annotation_of(token)?;
-        Some(Self::parse(rest, token.end() - rest.len(), file, program))
+        Some(Self::parse(rest, token.end() - rest.len(), file, program, backend))
     }
 
     /// `text` is at the offset `start` of the file.
@@ -39,6 +40,7 @@ impl ParameterType {
         start: usize,
         file: FileId,
         program: &Program,
+        backend: &dyn Backend,
     ) -> Result<Self, Diagnostic> {
         let span_of = |from: usize, part: &str| {
             let first = start + from + part.len() - part.trim_start().len();
@@ -46,11 +48,14 @@ impl ParameterType {
         };
         let malformed = || {
             let error = Diagnostic::error("this line gives no parameter and type");
-            error.at(span_of(0, text), "").help(FORM)
+            error.at(span_of(0, text), "").help(format!(
+                "write `-- param: name: Type`, or `-- param: {}: Type` for a numbered one",
+                backend.placeholder(1)
+            ))
         };
         let name_start = text.len() - text.trim_start().trim_start_matches([':', '@']).len();
         let (name, type_text) = text[name_start..].split_once(':').ok_or_else(malformed)?;
-        let key = match name.trim().strip_prefix('$') {
+        let key = match name.trim().strip_prefix(['$', '?']) {
             Some(number) => Key::Position(number.parse().map_err(|_| malformed())?),
             None => Key::Name(name.trim().to_owned()),
         };
@@ -75,10 +80,14 @@ impl ParameterType {
 }
 
 /// Each of `types` must be for one of `keys`, and the only one for it.
-pub(super) fn check_keys(types: &[ParameterType], keys: &[Key]) -> Result<(), Diagnostic> {
+pub(super) fn check_keys(
+    types: &[ParameterType],
+    keys: &[Key],
+    backend: &dyn Backend,
+) -> Result<(), Diagnostic> {
     let spelled = |key: &Key| match key {
         Key::Name(name) => name.clone(),
-        Key::Position(number) => format!("${number}"),
+        Key::Position(number) => backend.placeholder(*number),
     };
     for (index, given) in types.iter().enumerate() {
         let name = spelled(&given.key);

@@ -7,6 +7,9 @@ use siqqle_core::lexer::{
 };
 
 use super::SqlText;
+use super::column_names::missing_aliases;
+use super::unsupported::{Mistake, check_statement, no_embed};
+use super::variables::is_variable;
 use crate::backend::Backend;
 use crate::diagnostic::{Diagnostic, Report};
 
@@ -14,14 +17,16 @@ pub(super) struct SplitStatement {
     /// Without the blanks and the semicolon around it.
     range: Range<usize>,
     pub placeholders: Vec<Placeholder>,
-    /// Each `sqlc.embed(..)` with the table that it names.
-    embeds: Vec<(Range<usize>, String)>,
+    /// What replaces each `sqlc.embed(..)`, and the aliases that are added.
+    edits: Vec<(Range<usize>, String)>,
 }
 
 pub(super) struct Placeholder {
     pub range: Range<usize>,
     pub key: Key,
     pub form: PlaceholderForm,
+    /// It is what a `{match ..}` chooses by.
+    pub is_matched: bool,
     /// If it is all that an `in (..)` holds: the whole of that, and whether it is `not in`.
     membership: Option<(Range<usize>, bool)>,
 }
@@ -38,6 +43,10 @@ pub(super) enum PlaceholderForm {
     Plain,
     /// `a[:name]`, which may be a slice instead.
     Subscript,
+    /// MySQL's `@name`, which may be a variable instead.
+    Variable,
+    /// A `?` with no number, which has the one after the highest so far.
+    Mark,
     /// `sqlc.narg`.
     Optional,
     /// `sqlc.slice`.
@@ -47,6 +56,11 @@ pub(super) enum PlaceholderForm {
 impl Placeholder {
     pub fn is_whole_in_list(&self) -> bool {
         self.membership.is_some()
+    }
+
+    /// Whether it means something else if no parameter has its name.
+    pub fn may_be_none(&self) -> bool {
+        matches!(self.form, PlaceholderForm::Subscript | PlaceholderForm::Variable)
     }
 }
 
@@ -78,7 +92,7 @@ impl SplitStatement {
             [only] => only.clone(),
             [] => return Err(fail(0..0, "this query has no SQL", "write its statement")),
             [_, second, ..] => {
-                let help = "give it a name of its own, or join the two with `with`";
+                let help = backend.wording().second_statement;
                 return Err(fail(
                     second.clone(),
                     "a query is one statement, and this is a second",
@@ -93,13 +107,41 @@ impl SplitStatement {
                 "use `db.begin()`, `tx.savepoint()` and `tx.commit()`",
             ));
         }
-        let mut statement = Self { range, placeholders: Vec::new(), embeds: Vec::new() };
+        let located = |(range, title, help): Mistake| fail(range, &title, &help);
+        tokens.retain(|token| token.start >= range.start);
+        check_statement(&tokens, backend).map_err(located)?;
+        let mut statement = Self { range, placeholders: Vec::new(), edits: Vec::new() };
         for at in 0..tokens.len() {
-            statement
-                .read(&tokens, at, &sql.text, backend)
-                .map_err(|(range, title, help)| fail(range, title, &help))?;
+            statement.read(&tokens, at, &sql.text, backend).map_err(located)?;
+        }
+        if !backend.rules().names_expressions {
+            let aliases = missing_aliases(&tokens).into_iter();
+            statement.edits.extend(aliases.map(|(at, alias)| (at..at, alias)));
         }
         Ok(statement)
+    }
+
+    /// Whether it has a `?`, and no parameter whose number is written.
+    pub fn counts_marks(&self) -> bool {
+        let mut numbered = self.placeholders.iter().filter(|it| matches!(it.key, Key::Position(_)));
+        numbered.clone().next().is_some() && numbered.all(|it| it.form == PlaceholderForm::Mark)
+    }
+
+    /// In a declaration it would be unclear whether the named ones count.
+    pub fn refuse_marks_beside_names(
+        &self,
+        sql: &SqlText,
+        report: &Report,
+    ) -> Result<(), Diagnostic> {
+        let is_named = |it: &&Placeholder| matches!(it.key, Key::Name(_)) && !it.may_be_none();
+        let mark = self.placeholders.iter().find(|it| it.form == PlaceholderForm::Mark);
+        let Some((mark, named)) = mark.zip(self.placeholders.iter().find(is_named)) else {
+            return Ok(());
+        };
+        Err(Diagnostic::error("a declaration cannot have both `?` and named parameters")
+            .at(sql.span(mark.range.clone(), report), "which parameter is this?")
+            .at(sql.span(named.range.clone(), report), "")
+            .help("write its name, as in `:id`"))
     }
 
     fn read(
@@ -108,33 +150,15 @@ impl SplitStatement {
         at: usize,
         text: &str,
         backend: &dyn Backend,
-    ) -> Result<(), (Range<usize>, &'static str, String)> {
+    ) -> Result<(), Mistake> {
         let token = tokens[at];
-        let whole = token.range();
-        let (key, form, last) = match (token.kind, &tokens[at..]) {
-            (TokenKind::Named, _) => {
-                (Key::Name(token.text[1..].to_owned()), PlaceholderForm::Plain, at)
-            }
-            (TokenKind::NamedOrSlice, _) => {
-                (Key::Name(token.text[1..].to_owned()), PlaceholderForm::Subscript, at)
-            }
-            (TokenKind::Positional, _) => match token.text[1..].parse() {
-                Ok(position) if (1..=backend.max_parameters()).contains(&position) => {
-                    (Key::Position(position), PlaceholderForm::Plain, at)
-                }
-                _ => {
-                    let first = backend.placeholder(1);
-                    let last = backend.placeholder(backend.max_parameters());
-                    let help = format!("parameters are numbered from {first} to {last}");
-                    return Err((whole, "there is no such parameter", help));
-                }
-            },
-            (_, [_, dot, function, open, inside @ ..])
+        let (key, form, last) = match &tokens[at..] {
+            [_, dot, function, open, inside @ ..]
                 if token.is("sqlc") && dot.is(".") && open.is("(") =>
             {
                 let refusal = (
                     token.start..function.end(),
-                    "this is no call that siqqle knows",
+                    "this is no call that siqqle knows".to_owned(),
                     "write sqlc.arg(name), sqlc.narg(name), sqlc.slice(name) or sqlc.embed(table)"
                         .to_owned(),
                 );
@@ -149,28 +173,100 @@ impl SplitStatement {
                     "narg" => PlaceholderForm::Optional,
                     "slice" => PlaceholderForm::List,
                     "embed" => {
-                        self.embeds.push((token.start..inside[length].end(), argument.to_owned()));
-                        return Ok(());
+                        let range = token.start..inside[length].end();
+                        return self.embed(range, argument, inside.get(length + 1), backend);
                     }
                     _ => return Err(refusal),
                 };
                 if length > 1 {
                     return Err(refusal);
                 }
-                (
-                    Key::Name(argument.trim_matches(['\'', '"', '@', ':']).to_owned()),
-                    form,
-                    at + 4 + length,
-                )
+                let name = argument.trim_matches(['\'', '"', '`', '@', ':']);
+                (Key::Name(name.to_owned()), form, at + 4 + length)
             }
-            _ => return Ok(()),
+            _ => match self.sigil(tokens, at, backend)? {
+                Some(found) => found,
+                None => return Ok(()),
+            },
         };
         let range = token.start..tokens[last].end();
         if self.placeholders.last().is_some_and(|call| call.range.end > range.start) {
             return Ok(());
         }
         let membership = membership(tokens, at, last);
-        self.placeholders.push(Placeholder { range, key, form, membership });
+        let is_matched =
+            matches!(&tokens[..at], [.., open, word] if open.is("{") && word.is("match"));
+        self.placeholders.push(Placeholder { range, key, form, is_matched, membership });
+        Ok(())
+    }
+
+    /// The parameter that a sign at `at` starts, with the position of its last token.
+    fn sigil(
+        &self,
+        tokens: &[Token<'_>],
+        at: usize,
+        backend: &dyn Backend,
+    ) -> Result<Option<(Key, PlaceholderForm, usize)>, Mistake> {
+        let token = tokens[at];
+        let rules = backend.rules();
+        let named = |name: &str, form, last| Ok(Some((Key::Name(name.to_owned()), form, last)));
+        let joined = tokens.get(at + 1).filter(|next| token.is("$") && next.start == token.end());
+        let (position, form) = match (token.kind, joined) {
+            (TokenKind::Named, _) if rules.has_user_variables && token.text.starts_with('@') => {
+                let name = &token.text[1..];
+                let is_variable = is_variable(name, tokens);
+                return if is_variable {
+                    Ok(None)
+                } else {
+                    named(name, PlaceholderForm::Variable, at)
+                };
+            }
+            (TokenKind::Named, _) => return named(&token.text[1..], PlaceholderForm::Plain, at),
+            (TokenKind::NamedOrSlice, _) => {
+                return named(&token.text[1..], PlaceholderForm::Subscript, at);
+            }
+            (_, Some(name)) if name.kind == TokenKind::Word && rules.has_dollar_names => {
+                return named(name.text, PlaceholderForm::Plain, at + 1);
+            }
+            (_, Some(number)) if number.text.bytes().all(|it| it.is_ascii_digit()) => {
+                let engine = backend.wording().engine;
+                let title = format!("`${}` is no placeholder in {engine}", number.text);
+                let fix = "write `?` or `:name`".to_owned();
+                return Err((token.start..number.end(), title, fix));
+            }
+            (TokenKind::Positional, _) if token.text == "?" => {
+                let numbers = self.placeholders.iter().map(|it| match it.key {
+                    Key::Position(position) => position,
+                    Key::Name(_) => 0,
+                });
+                (numbers.max().unwrap_or(0) + 1, PlaceholderForm::Mark)
+            }
+            (TokenKind::Positional, _) => {
+                (token.text[1..].parse().unwrap_or(0), PlaceholderForm::Plain)
+            }
+            _ => return Ok(None),
+        };
+        if !(1..=backend.max_parameters()).contains(&position) {
+            let first = backend.placeholder(1);
+            let last = backend.placeholder(backend.max_parameters());
+            let help = format!("parameters are numbered from {first} to {last}");
+            return Err((token.range(), "there is no such parameter".to_owned(), help));
+        }
+        Ok(Some((Key::Position(position), form, at)))
+    }
+
+    fn embed(
+        &mut self,
+        range: Range<usize>,
+        table: &str,
+        next: Option<&Token<'_>>,
+        backend: &dyn Backend,
+    ) -> Result<(), Mistake> {
+        let row =
+            backend.whole_row(table).ok_or_else(|| no_embed(range.clone(), table, backend))?;
+        let name = table.rsplit('.').next().unwrap_or(table);
+        let has_alias = next.is_some_and(|token| token.is("as"));
+        self.edits.push((range, if has_alias { row } else { format!("{row} as {name}") }));
         Ok(())
     }
 
@@ -215,16 +311,7 @@ impl SplitStatement {
                     None => (placeholder.range.clone(), backend.placeholder(number)),
                 })
             });
-        let embeds = self.embeds.iter().map(|(range, table)| {
-            let name = table.rsplit('.').next().unwrap_or(table);
-            let has_alias = Lexer::new(&sql.text[range.end..], sql.syntax)
-                .flatten()
-                .find(|token| !token.is_blank())
-                .is_some_and(|token| token.is("as"));
-            let row = backend.whole_row(table);
-            (range.clone(), if has_alias { row } else { format!("{row} as {name}") })
-        });
-        let mut edits: Vec<_> = parameters.chain(embeds).collect();
+        let mut edits: Vec<_> = parameters.chain(self.edits.iter().cloned()).collect();
         edits.sort_by_key(|(range, _)| range.start);
 
         let mut out = String::new();
@@ -235,7 +322,7 @@ impl SplitStatement {
         {
             out += sql.text.get(copied..range.start).unwrap_or_default();
             // A placeholder straight after a word would be one name with it.
-            if out.ends_with(|c: char| c.is_alphanumeric() || c == '_') {
+            if out.ends_with(|c: char| c.is_alphanumeric() || c == '_') && !range.is_empty() {
                 out.push(' ');
             }
             sql.anchors.push((out.len(), range.start));

@@ -7,7 +7,7 @@ use siqqle_core::lexer::{Syntax, Token, TokenKind, significant, split_statements
 /// The first words of the statements that define a schema, or that a script needs around those.
 const SCHEMA_WORDS: &[&str] = &[
     "alter", "analyze", "begin", "cluster", "comment", "commit", "create", "do", "drop", "end",
-    "grant", "import", "reset", "revoke", "security", "set", "start",
+    "grant", "import", "pragma", "reset", "revoke", "security", "set", "start", "use",
 ];
 
 /// What a dump calls through `select`.
@@ -56,7 +56,11 @@ fn name_after(keyword: &str, tokens: &[Token<'_>]) -> Option<String> {
         rest = match rest {
             [first, _not, _exists, after @ ..] if first.is("if") => after,
             [_schema, dot, after @ ..] if dot.is(".") => after,
-            _ => return rest.first().map(|name| name.text.trim_matches('"').to_lowercase()),
+            _ => {
+                return rest
+                    .first()
+                    .map(|name| name.text.trim_matches(['"', '`', '[', ']']).to_lowercase());
+            }
         };
     }
 }

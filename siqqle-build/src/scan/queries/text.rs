@@ -136,6 +136,11 @@ impl SqlText {
         })
     }
 
+    pub fn calls(&self, function: &str) -> bool {
+        let tokens: Vec<_> = significant(&self.text, self.syntax).collect();
+        tokens.windows(2).any(|pair| pair[0].is(function) && pair[1].is("("))
+    }
+
     /// The name, with its qualifiers, or the other token at an offset of the rewritten text.
     pub fn token_at(&self, rewritten: usize, report: &Report) -> Span {
         let (offset, next) = self.written_offset(rewritten);
@@ -167,7 +172,7 @@ impl SqlText {
             .collect();
         let find = |name: &String| {
             let spells = |at: &usize| {
-                let text = tokens[*at].text.trim_matches(['"', '\'']);
+                let text = tokens[*at].text.trim_matches(['"', '\'', '`', '[', ']']);
                 text.eq_ignore_ascii_case(name)
                     || TypedName::parse(text).is_some_and(|it| it.name == without_override(name))
             };

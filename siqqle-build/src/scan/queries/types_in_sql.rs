@@ -1,8 +1,9 @@
 //! The Rust types and the fragments that SQL names, found early so that their crates can be read.
 
-use siqqle_core::lexer::{Lexer, Syntax, Token, TokenKind};
+use siqqle_core::lexer::{Lexer, Syntax, Token};
 use siqqle_core::parts::fragment_uses;
 
+use super::aliases::is_quoted_name;
 use super::file_list::QueryFile;
 use super::parameter_types::annotation_of;
 use crate::context::Build;
@@ -15,9 +16,9 @@ pub(super) fn types_in_sql(
     files: &[(QueryFile, String)],
     build: &Build<'_>,
 ) -> Vec<(ScopeId, Ty)> {
-    let edition = build.settings.edition;
+    let settings = build.settings;
     let syntax = build.backend.syntax();
-    if !edition.reads_typed_aliases() && !edition.reads_parameter_types() {
+    if !settings.reads_typed_aliases() && !settings.reads_parameter_types() {
         return Vec::new();
     }
     in_all_sql(program, files, |sql| types_in(sql, syntax))
@@ -50,10 +51,13 @@ fn in_all_sql<T>(
 }
 
 fn types_in(sql: &str, syntax: Syntax) -> Vec<Ty> {
+    let mut follows_as = false;
     let type_of = |token: Token<'_>| {
-        let named = match token.kind {
-            TokenKind::QuotedName => token.text.trim_matches('"'),
-            _ => annotation_of(&token)?.trim_start_matches([' ', ':']),
+        let is_name = is_quoted_name(&token, follows_as);
+        follows_as = token.is("as") || (follows_as && token.is_blank());
+        let named = match is_name {
+            true => token.text.get(1..token.text.len() - 1)?,
+            false => annotation_of(&token)?.trim_start_matches([' ', ':']),
         };
         parse_type(named.split_once(':')?.1)
     };

@@ -25,7 +25,10 @@ pub(super) fn never_used(
         return error.help(format!("write `:{name}` in the SQL, or remove the parameter"));
     };
     let fix = match sql.text[range.clone()].ends_with(['\'', '$']) {
-        true => format!("write `:{name}` outside the quotes; `||` joins it to text"),
+        true => format!(
+            "write `:{name}` outside the quotes; `{}` joins it to text",
+            backend.wording().concatenation
+        ),
         false => format!("write `:{name}` in its place, with no quotes"),
     };
     error.at(sql.span(range, report), label).help(fix)
