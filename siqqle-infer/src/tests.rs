@@ -36,6 +36,7 @@ fn catalog() -> Catalog {
         unknown_type: name("any"),
         unnamed_column: None,
         unnamed_elements: None,
+        allows_bare_columns: false,
     });
     catalog.types.extend([
         (FLAG, Type::new(name("flag"), Class::Scalar(Scalar::Other))),
@@ -48,6 +49,7 @@ fn catalog() -> Catalog {
         not_null,
         not_null_with_children: not_null,
         is_generated: false,
+        replaces_null: false,
     };
     let people = Table {
         name: name("people"),

@@ -1,5 +1,7 @@
 //! What an engine's catalog says, as plain data.
 
+use siqqle_core::lexer::Syntax;
+
 /// What facts call the database that a connection has open, whatever its real name.
 pub const DEFAULT_SCHEMA: &str = "main";
 
@@ -80,4 +82,28 @@ pub struct ResultColumn {
     pub name: String,
     /// In the words of [`Column::declared_type`]. It is empty where the engine gives none.
     pub declared_type: String,
+}
+
+impl Engine {
+    pub(crate) fn syntax(self) -> Syntax {
+        if self == Self::Sqlite { Syntax::Sqlite } else { Syntax::MySql }
+    }
+}
+
+impl Schema {
+    pub(crate) fn has_mode(&self, mode: &str) -> bool {
+        self.sql_mode.split(',').any(|set| set == mode)
+    }
+
+    /// Whether `||` joins strings. Otherwise it is `or`.
+    pub(crate) fn has_concatenation(&self) -> bool {
+        self.engine == Engine::Sqlite || self.has_mode("PIPES_AS_CONCAT")
+    }
+
+    /// The index of a table. MySQL can have two whose names differ only in case.
+    pub(crate) fn find(&self, name: &str) -> Option<usize> {
+        let names = || self.tables.iter().map(|table| &table.name);
+        let exact = names().position(|own| own == name);
+        exact.or_else(|| names().position(|own| own.eq_ignore_ascii_case(name)))
+    }
 }

@@ -1,5 +1,7 @@
 //! The types with no parts that SQLite's and MySQL's values are given.
 
+use siqqle_infer::ids::TypeId;
+
 /// A type with no parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum SqlType {
@@ -66,6 +68,7 @@ const NAMES: [(SqlType, &str); 21] = [
 impl SqlType {
     /// SQLite's one integer.
     pub const BIGINT: Self = Self::Integer { bits: 64, signed: true };
+    pub(crate) const UNSIGNED_BIGINT: Self = Self::Integer { bits: 64, signed: false };
 
     /// What facts call it, as a built-in name. A hint is this, with `_` before it for a list.
     pub fn name(self) -> &'static str {
@@ -75,5 +78,32 @@ impl SqlType {
     /// The type that has this [`name`](Self::name).
     pub fn named(name: &str) -> Self {
         NAMES.iter().find(|(_, own)| *own == name).map_or(Self::Unknown, |(ty, _)| *ty)
+    }
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        NAMES.into_iter().map(|(ty, _)| ty)
+    }
+
+    pub(crate) fn id(self) -> TypeId {
+        TypeId(Self::all().zip(1..).find(|(ty, _)| *ty == self).map_or(0, |(_, id)| id))
+    }
+
+    pub(crate) fn of_id(id: TypeId) -> Self {
+        NAMES.get((id.0 as usize).wrapping_sub(1)).map_or(Self::Unknown, |(ty, _)| *ty)
+    }
+
+    pub(crate) fn is_number(self) -> bool {
+        matches!(
+            self,
+            Self::Bool | Self::Integer { .. } | Self::Float | Self::Double | Self::Decimal
+        )
+    }
+
+    pub(crate) fn has_date(self) -> bool {
+        matches!(self, Self::Date | Self::DateTime | Self::Instant)
+    }
+
+    pub(crate) fn is_temporal(self) -> bool {
+        self.has_date() || self == Self::Time
     }
 }

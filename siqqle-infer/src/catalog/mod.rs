@@ -49,6 +49,8 @@ pub struct Conventions {
     pub unnamed_column: Option<&'static str>,
     /// What it calls the column of an array's elements, unless the statement names it.
     pub unnamed_elements: Option<&'static str>,
+    /// A query of groups can read any column outside an aggregate, and gets that of some row.
+    pub allows_bare_columns: bool,
 }
 
 impl Catalog {

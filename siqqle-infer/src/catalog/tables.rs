@@ -54,6 +54,8 @@ pub struct Column {
     pub not_null_with_children: NotNull,
     /// It is computed from other columns.
     pub is_generated: bool,
+    /// It takes NULL, and stores another value for it.
+    pub replaces_null: bool,
 }
 
 /// In which rows a [`Column`] is certainly not NULL.

@@ -11,7 +11,7 @@ use super::logic::Claim;
 use super::value::{Id, Rows, Value, derive};
 use crate::catalog::TableKind;
 use crate::ids::TypeId;
-use crate::tree::{Expr, GroupingSet, Source, SourceKind};
+use crate::tree::{ColumnRef, Expr, GroupingSet, Source, SourceKind};
 
 /// Past this many conditions in one query, new ones are not compared with the earlier ones.
 const COMPARED_CONDITIONS: usize = 16;
@@ -63,8 +63,9 @@ impl<'a> Inference<'a> {
             query.group_keys.contains(&output.reference)
                 && !self.is_identical_when_equal(without_alias(query, &output.expr))
         });
-        let has_unlike_rows =
-            has_unlike_keys || query.sources.iter().any(|source| self.can_repeat_key(source));
+        let has_unlike_rows = has_unlike_keys
+            || self.catalog.conventions.allows_bare_columns
+            || query.sources.iter().any(|source| self.can_repeat_key(source));
         self.scope().group = Some(Group {
             id,
             keys,
@@ -133,6 +134,21 @@ impl<'a> Inference<'a> {
                 }
             }
         }
+    }
+
+    /// The claim that a column outside any aggregate is NULL because its group has no row. An engine
+    /// may also keep a constant that the column stands for.
+    pub fn lacks_row(&mut self, column: ColumnRef) -> Claim {
+        let allows_bare_columns = self.catalog.conventions.allows_bare_columns;
+        let group = self.scope().group.as_ref();
+        let Some(&Group { id, has_rows, .. }) =
+            group.filter(|it| allows_bare_columns && !it.in_aggregate)
+        else {
+            return Claim::FALSE;
+        };
+        let is_null =
+            self.logic.named(derive("bare", [id, column.source as u64, column.number as u64]));
+        self.logic.and(!has_rows, is_null)
     }
 
     /// `GROUPING(...)`, whose bits are set for the keys that are left out.

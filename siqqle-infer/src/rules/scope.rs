@@ -148,7 +148,8 @@ impl<'a> Inference<'a> {
             (None, _) => return None,
         };
         let ungrouped = self.ungrouped(column);
-        let missing = self.logic.or(!row.present, ungrouped);
+        let lacks_row = self.lacks_row(column);
+        let missing = self.logic.any([!row.present, ungrouped, lacks_row]);
         let value = self.used_when(!missing, value);
         Some(self.null_when(missing, value))
     }

@@ -211,12 +211,15 @@ impl<'a> Inference<'a> {
                     if to.with_children { column.not_null_with_children } else { column.not_null };
                 let by_domain = self.catalog.domain_refuses_null(column.ty);
                 let is_nullable = column.not_null == NotNull::No && !by_domain;
-                let refuses = promise != NotNull::No && is_verbatim && !table.has_rules;
+                let refuses = promise != NotNull::No
+                    && is_verbatim
+                    && !table.has_rules
+                    && !column.replaces_null;
                 let known = self.known();
                 let known = self.logic.and(known, reached);
                 self.note_store(&value, (to.id, index), is_nullable, refuses.then_some(known));
                 self.trace_store(&value, (to.id, index), is_nullable, known);
-                *stored = Some(value);
+                *stored = (!column.replaces_null).then_some(value);
             }
         }
         if !is_verbatim {

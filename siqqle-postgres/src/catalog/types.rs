@@ -20,6 +20,7 @@ pub fn conventions() -> Conventions {
         unknown_type: Name::builtin("unknown"),
         unnamed_column: Some("?column?"),
         unnamed_elements: Some("unnest"),
+        allows_bare_columns: false,
     }
 }
 

@@ -184,6 +184,7 @@ fn add_column(entry: &mut TableEntry, row: &Row, wanted: &mut Mentions) -> Resul
         not_null: not_null("own")?,
         not_null_with_children: not_null("with_children")?,
         is_generated: expression.is_some(),
+        replaces_null: false,
     });
     if let Some(tree) = expression.and_then(|text| read_expression(text, wanted)) {
         entry.trees.generated.push((index, tree));

@@ -1,0 +1,152 @@
+//! From a statement and what the engine says of its columns, to its facts.
+
+use siqqle_core::facts::{Document, Facts, Field, Kind, Name, Param, Question, Shape};
+use siqqle_infer::catalog::Definitions;
+use siqqle_infer::ids::TypeId;
+use siqqle_infer::tree::Statement;
+use siqqle_infer::{infer, on_large_stack, types_only};
+
+use crate::entries::{Entries, UNTYPED, in_default_schema, sql_type};
+use crate::lower::{self, Lowered};
+use crate::parameters::Parameters;
+use crate::schema::{Engine, ResultColumn, Schema, Table};
+use crate::{SqlType, declared_type, parse};
+
+/// How often a statement is lowered, as the type of one parameter gives that of another.
+const MAX_ROUNDS: usize = 5;
+
+/// The facts about a statement that the engine has prepared, and whose result has `columns`.
+///
+/// Its parameters are written as [`siqqle_core::numbered`] says. If it cannot be read, each column
+/// can be NULL and has the engine's type.
+pub fn facts(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> Facts {
+    let mut entries = Entries::new(schema.engine);
+    let mut parameters = Parameters::new(question, schema.engine.syntax());
+    let exact =
+        on_large_stack(|| exact_facts(schema, question, columns, &mut entries, &mut parameters));
+    exact.unwrap_or_else(|| {
+        let params = parameters.for_rules(question, &mut entries);
+        let typed = |it: &ResultColumn| (it.name.clone(), engines_type(schema, it).id());
+        let columns: Vec<_> = columns.iter().map(typed).collect();
+        let presence = question.with_presence.then(Vec::new);
+        Facts { presence, ..types_only(&entries.catalog, &params, &columns) }
+    })
+}
+
+/// Whether [`facts`] can read the statement, for tests.
+#[doc(hidden)]
+pub fn is_understood(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> bool {
+    let entries = &mut Entries::new(schema.engine);
+    let parameters = &mut Parameters::new(question, schema.engine.syntax());
+    on_large_stack(|| exact_facts(schema, question, columns, entries, parameters)).is_some()
+}
+
+fn exact_facts(
+    schema: &Schema,
+    question: &Question,
+    columns: &[ResultColumn],
+    entries: &mut Entries,
+    parameters: &mut Parameters,
+) -> Option<Facts> {
+    let parsed = parse::statement(schema, &question.sql)?;
+    let mut rounds = 0..MAX_ROUNDS;
+    let Lowered { query, fields } = loop {
+        rounds.next()?;
+        let lowered = lower::statement(schema, entries, parameters, &parsed)?;
+        if !std::mem::take(&mut parameters.has_changed) {
+            break lowered;
+        }
+    };
+    if fields.len() != columns.len() || !fields.iter().zip(columns).all(has_same_name) {
+        return None;
+    }
+    let params = parameters.for_rules(question, entries);
+    let typed = |(column, field): (&ResultColumn, &lower::Field)| {
+        (column.name.clone(), if field.ty == UNTYPED { SqlType::Unknown.id() } else { field.ty })
+    };
+    let typed: Vec<(String, TypeId)> = columns.iter().zip(&fields).map(typed).collect();
+    let statement = Statement { query, is_original: true, inserted_columns: 0 };
+    let definitions = Definitions::default();
+    let mut facts =
+        infer(&entries.catalog, &definitions, &statement, &params, &typed, question.with_presence)?;
+    if schema.engine != Engine::Sqlite {
+        for ((found, field), column) in facts.columns.iter_mut().zip(&fields).zip(columns) {
+            if let Some(ty) = better_type(&found.shape, field, engines_type(schema, column)) {
+                found.shape.kind = kind_of(ty, schema.engine);
+            }
+        }
+    }
+    Some(facts)
+}
+
+/// A disagreement means that `*` was expanded in another order than the engine's.
+fn has_same_name((field, column): (&lower::Field, &ResultColumn)) -> bool {
+    // SQLite numbers a repeated name, and calls a row id by the column that stands for it.
+    let engines = column.name.to_lowercase();
+    let own = field.name.trim().to_lowercase();
+    let is_row_id = ["rowid", "_rowid_", "oid"].contains(&&*own);
+    is_row_id || engines.contains(&own) || own.starts_with(&engines)
+}
+
+fn engines_type(schema: &Schema, column: &ResultColumn) -> SqlType {
+    declared_type::of_column(schema.engine, &column.declared_type)
+}
+
+/// MySQL's type for a column, unless it knows less: of a parameter, a boolean, a document or an ENUM.
+fn better_type(shape: &Shape, field: &lower::Field, engines: SqlType) -> Option<SqlType> {
+    let own = sql_type(field.ty);
+    let knows_less = match (own, engines) {
+        _ if field.reads_parameter || shape.origin.is_some() => true,
+        (_, SqlType::Unknown) | (SqlType::Json, _) => true,
+        (SqlType::Bool, SqlType::Integer { .. }) | (SqlType::Uuid, SqlType::Text) => true,
+        // A number can be reported with the width of a boolean.
+        (SqlType::Integer { .. }, SqlType::Bool) | (SqlType::Instant, SqlType::DateTime) => true,
+        _ => own == engines,
+    };
+    (!knows_less).then_some(engines)
+}
+
+fn kind_of(ty: SqlType, engine: Engine) -> Kind {
+    match ty {
+        SqlType::Json => {
+            Kind::Json { binary: engine == Engine::MySql, document: Document::Unknown }
+        }
+        _ => Kind::Scalar(Name::builtin(ty.name())),
+    }
+}
+
+/// A parameter for each ENUM column.
+pub fn types(schema: &Schema) -> Facts {
+    let mut entries = Entries::new(schema.engine);
+    let mut params = Vec::new();
+    for (index, table) in schema.tables.iter().enumerate() {
+        if matches!(table.kind, crate::schema::TableKind::View(_)) {
+            continue;
+        }
+        for ty in entries.table(schema, index).1 {
+            let Some(labels) = entries.labels(ty) else { continue };
+            let kind = Kind::Enum(entries.catalog.types[&ty].name.clone(), labels.to_vec());
+            let shape = Shape::new(kind, false);
+            params.push(Param { shape, required: false, needs_cast: false, suggested_name: None });
+        }
+    }
+    Facts { params, ..Facts::default() }
+}
+
+/// A column for each table and view: a record of what `select *` gives.
+pub fn tables(schema: &Schema) -> Facts {
+    let record = |table: &Table| {
+        let sql = format!("select * from `{}`", table.name.replace('`', "``"));
+        let shown = table.columns.iter().filter(|column| !column.is_hidden);
+        let columns: Vec<_> = shown
+            .map(|it| ResultColumn {
+                name: it.name.clone(),
+                declared_type: it.declared_type.clone(),
+            })
+            .collect();
+        let fields = facts(schema, &Question { sql, ..Question::default() }, &columns).columns;
+        let kind = Kind::Record(Some(in_default_schema(table.name.clone())), fields);
+        Field { name: table.name.clone(), shape: Shape::new(kind, false) }
+    };
+    Facts { columns: schema.tables.iter().map(record).collect(), ..Facts::default() }
+}

@@ -1,0 +1,77 @@
+//! The functions that build documents.
+
+use siqqle_infer::tree::{Constant, Expr, JsonConstructor, Op};
+
+use super::Lowerer;
+use super::node::{constant, node, text_of, type_of};
+use super::typing::converted;
+use crate::SqlType;
+use crate::entries::{EMBEDDED_JSON, UNTYPED};
+use crate::parameters::Evidence;
+
+impl Lowerer<'_> {
+    /// The call, if it is one that builds a document or passes one on. Otherwise its arguments.
+    pub(super) fn json_call(&mut self, name: &str, mut args: Vec<Expr>) -> Result<Expr, Vec<Expr>> {
+        let constructor = match (name, &args[..]) {
+            ("json_object", _) => JsonConstructor::Object { skips_null: false },
+            ("json_array", _) => JsonConstructor::Array { skips_null: false },
+            ("json", [_]) if self.is_sqlite() => return Ok(self.as_document(args.remove(0))),
+            // MariaDB has no cast to JSON, so people write these.
+            ("json_compact", [document]) if type_of(document) == SqlType::Json => {
+                return Ok(self.as_document(args.remove(0)));
+            }
+            ("json_extract" | "json_query", [document, path])
+                if !self.is_sqlite() && is_built(document) && text_of(path) == Some("$") =>
+            {
+                return Ok(self.as_document(args.remove(0)));
+            }
+            _ => return Err(args),
+        };
+        if name == "json_object" {
+            args.iter()
+                .step_by(2)
+                .for_each(|key| self.expect(key, SqlType::Text.id(), Evidence::Family));
+        }
+        let parts = args.into_iter().map(|arg| self.as_part(arg)).collect();
+        Ok(node(name, Op::Json(constructor), parts, SqlType::Json.id()))
+    }
+
+    /// Text or a document, as a document.
+    pub(super) fn as_document(&mut self, value: Expr) -> Expr {
+        let json = SqlType::Json.id();
+        self.expect(&value, json, Evidence::Converted);
+        node("document", Op::Json(JsonConstructor::Wrapper), vec![converted(value, json)], json)
+    }
+
+    /// A value that is put into a document. A document that comes from a column or a subquery may
+    /// be quoted there. What a function gives is not, and text of unknown type must stay text.
+    pub(super) fn as_part(&mut self, value: Expr) -> Expr {
+        let is_computed = matches!(value.op, Op::Call(_) | Op::Json(JsonConstructor::Wrapper));
+        match type_of(&value) {
+            _ if value.ty == UNTYPED => value,
+            SqlType::Json if is_computed => converted(value, EMBEDDED_JSON),
+            SqlType::Unknown | SqlType::Blob => converted(value, EMBEDDED_JSON),
+            _ => value,
+        }
+    }
+}
+
+/// SQLite's aggregates give an empty document for no rows, where the rules expect NULL.
+pub(super) fn or_empty(aggregate: Expr, empty: &str) -> Expr {
+    let ty = aggregate.ty;
+    let empty = constant(empty, Constant::Json(empty.to_owned()), ty);
+    node("coalesce", Op::Coalesce, vec![aggregate, empty], ty)
+}
+
+/// Whether it is a list or an object that the statement builds. Of a scalar, `json_query` is NULL.
+fn is_built(document: &Expr) -> bool {
+    match &document.op {
+        Op::Json(JsonConstructor::Wrapper) | Op::Cast { .. } | Op::Coalesce => {
+            document.args.iter().all(is_built)
+        }
+        Op::Json(_) => true,
+        Op::Aggregate(_) => type_of(document) == SqlType::Json,
+        Op::Subquery(_, query) => query.outputs.first().is_some_and(|it| is_built(&it.expr)),
+        _ => matches!(text_of(document), Some("[]" | "{}")),
+    }
+}

@@ -1,0 +1,104 @@
+//! The types of parameters, which neither engine gives: from what they meet, or from the caller.
+
+use siqqle_core::facts::Question;
+use siqqle_core::lexer::Syntax;
+use siqqle_core::numbered::{Form, uses};
+use siqqle_infer::Parameter;
+use siqqle_infer::ids::TypeId;
+
+use crate::SqlType;
+use crate::entries::{CONDITION, Entries, UNTYPED, sql_type};
+
+/// How much a use says about the type of a parameter, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Evidence {
+    /// The engine converts anything there, so the caller's type counts.
+    Converted,
+    /// The caller's type counts if it is of the same family, such as another kind of number.
+    Family,
+    /// It is compared with a column.
+    Compared,
+    /// It is stored in a column.
+    Stored,
+}
+
+pub(crate) struct Parameters {
+    all: Vec<Typed>,
+    /// Some type has changed, so what was lowered with the old one is out of date.
+    pub has_changed: bool,
+}
+
+/// Of a list, the types are those of its elements.
+#[derive(Clone, Default)]
+struct Typed {
+    is_list: bool,
+    hint: Option<SqlType>,
+    found: Option<(Evidence, TypeId)>,
+}
+
+impl Parameters {
+    pub fn new(question: &Question, syntax: Syntax) -> Self {
+        let uses = uses(&question.sql, syntax);
+        let count = uses.iter().map(|it| it.index + 1).max().unwrap_or(0);
+        let mut all = vec![Typed::default(); count.max(question.hints.len())];
+        for list in uses.iter().filter(|it| it.form != Form::Value) {
+            all[list.index].is_list = true;
+        }
+        for (typed, hint) in all.iter_mut().zip(&question.hints) {
+            let name = hint.as_deref().unwrap_or_default();
+            let name = name.strip_prefix('_').filter(|_| typed.is_list).unwrap_or(name);
+            typed.hint = Some(SqlType::named(name)).filter(|ty| *ty != SqlType::Unknown);
+        }
+        Self { all, has_changed: false }
+    }
+
+    pub fn is_list(&self, index: usize) -> bool {
+        self.all.get(index).is_some_and(|typed| typed.is_list)
+    }
+
+    /// Its type so far, or that of its elements.
+    pub fn ty(&self, index: usize) -> TypeId {
+        let Some(Typed { hint, found, .. }) = self.all.get(index) else { return UNTYPED };
+        match (*hint, *found) {
+            (Some(hint), None | Some((Evidence::Converted, _))) => hint.id(),
+            (Some(hint), Some((Evidence::Family, ty))) if are_related(hint, sql_type(ty)) => {
+                hint.id()
+            }
+            (_, found) => found.map_or(UNTYPED, |(_, ty)| ty),
+        }
+    }
+
+    /// Of equally good uses, the first counts.
+    pub fn note(&mut self, index: usize, ty: TypeId, evidence: Evidence) {
+        let before = self.ty(index);
+        let Some(typed) = self.all.get_mut(index) else { return };
+        let is_better = typed.found.is_none_or(|(earlier, _)| earlier < evidence);
+        if is_better && sql_type(ty) != SqlType::Unknown {
+            let ty = if ty == CONDITION { SqlType::Bool.id() } else { ty };
+            typed.found = Some((evidence, ty));
+            self.has_changed |= self.ty(index) != before;
+        }
+    }
+
+    /// What the rules are told of each.
+    pub fn for_rules(&self, question: &Question, entries: &mut Entries) -> Vec<Parameter> {
+        let parameter = |index: usize| {
+            let ty = Some(self.ty(index)).filter(|ty| *ty != UNTYPED);
+            let ty = ty.unwrap_or(SqlType::Unknown.id());
+            Parameter {
+                ty: if self.is_list(index) { entries.list_of(ty) } else { ty },
+                optional: question.optional.get(index).copied().flatten(),
+                optional_elements: question.optional_elements.get(index) == Some(&true),
+                dimensions: self.is_list(index).into(),
+                needs_cast: false,
+                is_traced: question.traced.get(index) == Some(&true),
+            }
+        };
+        (0..self.all.len()).map(parameter).collect()
+    }
+}
+
+/// Both are numbers, or both are sent as text.
+fn are_related(a: SqlType, b: SqlType) -> bool {
+    a.is_number() == b.is_number() && (a == SqlType::Blob) == (b == SqlType::Blob)
+}
