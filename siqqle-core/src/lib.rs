@@ -12,6 +12,7 @@ pub mod parts;
 pub mod path_glob;
 pub mod pool_limits;
 pub mod schema;
+pub mod scratch;
 pub mod text_file;
 pub mod url;
 pub mod workspace;

@@ -23,6 +23,11 @@ pub struct ConnectOptions {
 impl ConnectOptions {
     /// Reads a URL, as `siqqle::mysql::PoolOptions::parse` documents. No error repeats the password.
     pub fn parse(connection_string: &str) -> Result<Self, String> {
+        Self::parse_for(connection_string, true)
+    }
+
+    /// The same for a crate that may lack the `rustls` feature, though another gave it to this one.
+    pub fn parse_for(connection_string: &str, has_rustls: bool) -> Result<Self, String> {
         let schemes = ["mysql://", "mariadb://"];
         let rest = schemes.iter().find_map(|scheme| connection_string.strip_prefix(scheme));
         let rest = rest.ok_or_else(|| wrong("it must start with `mysql://`"))?;
@@ -35,7 +40,7 @@ impl ConnectOptions {
             .map_err(|_| wrong("it must look like `mysql://user:password@host:3306/database`"))?;
         let mut options = Self {
             server,
-            tls: Tls::default(),
+            tls: Tls::new(has_rustls),
             collation: None,
             connect_timeout: Duration::from_secs(10),
         };

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use mysql_async::SslOpts;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Tls {
     mode: Option<TlsMode>,
+    /// The program did not ask for the `rustls` feature, even if its build script did.
+    is_off: bool,
     pub authorities: Option<PathBuf>,
 }
 
@@ -35,6 +37,10 @@ impl TlsMode {
 }
 
 impl Tls {
+    pub fn new(has_feature: bool) -> Self {
+        Self { mode: None, is_off: !(has_feature && cfg!(feature = "rustls")), authorities: None }
+    }
+
     /// Of several requests, the strongest counts.
     pub fn ask_for(&mut self, mode: TlsMode) {
         self.mode = self.mode.max(Some(mode));
@@ -55,7 +61,7 @@ impl Tls {
 
     /// Refuses a demand that the driver would panic at or pass over.
     pub fn check(&self, is_socket: bool) -> Result<(), &'static str> {
-        if self.is_demanded() && !cfg!(feature = "rustls") {
+        if self.is_demanded() && self.is_off {
             Err("it demands TLS, which needs siqqle's `rustls` feature")
         } else if self.is_demanded() && is_socket {
             Err("it demands TLS, which a Unix socket does not have; drop one of the two")
@@ -67,7 +73,7 @@ impl Tls {
     /// `None` if TLS is not to be tried.
     pub fn for_driver(&self, is_socket: bool) -> Option<SslOpts> {
         let mode = self.mode();
-        if is_socket || mode == TlsMode::Disabled || !cfg!(feature = "rustls") {
+        if is_socket || mode == TlsMode::Disabled || self.is_off {
             return None;
         }
         // The driver uses the process's provider, and panics if there is none. One that is
@@ -94,10 +100,10 @@ mod tests {
     fn each_mode_that_verifies_asks_the_driver_for_the_name_check() {
         let own = || Some("ca.crt".into());
         for tls in [
-            Tls { mode: Some(TlsMode::VerifyCa), authorities: None },
-            Tls { mode: Some(TlsMode::VerifyCa), authorities: own() },
-            Tls { mode: Some(TlsMode::VerifyIdentity), authorities: None },
-            Tls { mode: None, authorities: own() },
+            Tls { mode: Some(TlsMode::VerifyCa), is_off: false, authorities: None },
+            Tls { mode: Some(TlsMode::VerifyCa), is_off: false, authorities: own() },
+            Tls { mode: Some(TlsMode::VerifyIdentity), is_off: false, authorities: None },
+            Tls { mode: None, is_off: false, authorities: own() },
         ] {
             let asked = tls.for_driver(false).unwrap();
             assert!(!asked.skip_domain_validation() && !asked.accept_invalid_certs(), "{tls:?}");

@@ -101,7 +101,7 @@ impl Database {
     fn with_schema(schema: &Schema) -> Result<Self> {
         Self::start(schema).map_err(|error| match error {
             ScratchError::Migration(_) => with_passed_over(error.to_string(), schema.listing()),
-            ScratchError::NoPostgres => Error::new(ErrorKind::Config, error.to_string()),
+            ScratchError::NotInstalled(_) => Error::new(ErrorKind::Config, error.to_string()),
             ScratchError::Other(_) => Error::new(ErrorKind::Connection, error.to_string()),
         })
     }

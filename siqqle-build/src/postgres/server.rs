@@ -49,7 +49,7 @@ fn scratch_failure(error: ScratchError) -> Failure {
             message: failure.message,
             hint: failure.hint,
         })),
-        ScratchError::NoPostgres => Failure::Scratch(
+        ScratchError::NotInstalled(_) => Failure::Scratch(
             Diagnostic::error("there is no database to ask: PostgreSQL is not installed")
                 .help(
                     "install PostgreSQL, or set SIQQLE_POSTGRES_BIN to the folder of its programs",

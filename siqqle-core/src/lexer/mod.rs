@@ -1,5 +1,6 @@
 //! Finds parameters and statement ends in SQL text. It knows quoting and comments, and no grammar.
 
+mod blocks;
 mod cast_dimensions;
 mod copy;
 mod lookalikes;
@@ -11,6 +12,7 @@ mod tests;
 use std::fmt;
 use std::ops::Range;
 
+pub use blocks::Blocks;
 pub use cast_dimensions::cast_dimensions;
 pub use copy::{ClientCopy, CopyDirection};
 pub use lookalikes::Lookalike;

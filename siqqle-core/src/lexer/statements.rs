@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{LexError, Lexer, Syntax, Token};
+use super::{Blocks, LexError, Lexer, Syntax, Token};
 
 /// The byte range of each statement, without its semicolon and the blanks around it.
 pub fn split_statements(sql: &str, syntax: Syntax) -> Result<Vec<Range<usize>>, LexError> {
@@ -65,27 +65,30 @@ struct Nesting<'a> {
     creates_routine: bool,
     parentheses: usize,
     blocks: usize,
+    mysql: Blocks<'a>,
     previous: Option<Token<'a>>,
 }
 
 impl<'a> Nesting<'a> {
     fn step(&mut self, token: Token<'a>, syntax: Syntax) {
+        if syntax == Syntax::MySql {
+            self.mysql.step(token);
+        }
         let previous = self.previous.replace(token);
         let after = |word| previous.is_some_and(|previous| previous.is(word));
         let is_any = |words: &[&str]| words.iter().any(|word| token.is(word));
         self.creates |= previous.is_none() && token.is("create");
-        // MariaDB's `begin not atomic` opens a body that belongs to no routine.
-        if syntax == Syntax::MySql && !self.creates && after("begin") && token.is("not") {
-            self.creates = true;
-            self.creates_routine = true;
-            self.blocks = 1;
-        }
         if token.is("(") {
             self.parentheses += 1;
         } else if token.is(")") {
             self.parentheses = self.parentheses.saturating_sub(1);
-        } else if !self.creates || self.parentheses > 0 || after(".") || after("as") {
-            // Here `begin`, `case` and `end` are names, or balanced by the parentheses.
+        } else if syntax == Syntax::MySql
+            || !self.creates
+            || self.parentheses > 0
+            || after(".")
+            || after("as")
+        {
+            // Here `begin`, `case` and `end` are names, or are counted elsewhere.
         } else if is_any(&["function", "procedure", "trigger", "event"]) {
             self.creates_routine = true;
         } else if self.creates_routine {
@@ -93,11 +96,7 @@ impl<'a> Nesting<'a> {
                 Syntax::Postgres => token.is("atomic") && after("begin"),
                 Syntax::MySql | Syntax::Sqlite => token.is("begin"),
             };
-            // MySQL's `end if` and its like close something that was never counted.
-            let undoes_end = syntax == Syntax::MySql
-                && after("end")
-                && is_any(&["if", "loop", "while", "repeat"]);
-            if opens_body || undoes_end || (token.is("case") && !after("end")) {
+            if opens_body || (token.is("case") && !after("end")) {
                 self.blocks += 1;
             } else if token.is("end") {
                 self.blocks = self.blocks.saturating_sub(1);
@@ -106,6 +105,6 @@ impl<'a> Nesting<'a> {
     }
 
     fn is_flat(&self) -> bool {
-        self.parentheses == 0 && self.blocks == 0
+        self.parentheses == 0 && self.blocks == 0 && !self.mysql.is_open()
     }
 }

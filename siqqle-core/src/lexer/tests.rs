@@ -60,3 +60,31 @@ fn splits_at_semicolons_outside_bodies() {
         [procedure, "call p()"]
     );
 }
+
+#[test]
+fn a_body_of_mysql_ends_where_its_blocks_do() {
+    for whole in [
+        "create trigger t before insert on a for each row if new.end then set new.x = 1; end if",
+        "create trigger t before insert on a for each row follows u set new.x = if(1, 2, 3)",
+        "create trigger t after insert on a for each row begin update b set end = 1, begin = 2; end",
+        "create definer = `a`@`%` procedure p(begin int) comment 'x' l: loop leave l; end loop l",
+        "create procedure p() select begin, case when 1 then 2 end from t for update",
+        "create procedure if not exists p() begin end",
+        "create procedure p() begin drop table if exists t; select repeat('a', 2), end from t; end",
+        "create procedure p() begin declare exit handler for sqlstate '23000', not found, 1 \
+         begin rollback; end; repeat do 1; until 1 end repeat; while 0 do do 1; end while; end",
+        "create function f() returns char(1) character set utf8mb4 deterministic \
+         if case when 1 then 2 end then if 1 then return 1; end if; elseif 2 then begin end; \
+         else return 2; end if",
+        "create function f() returns int return case when 1 then if(1, 2, 3) end",
+        "create event e on schedule every 1 day do begin do 1; end",
+        "alter event e do case 1 when 1 then do 1; when 2 then begin do 2; end; end case",
+        "create table event (begin int, end int, `trigger` int)",
+        "create view v as select event, begin from t",
+        "begin not atomic for i in 1..3 do do i; end for; end",
+        "if @a then do 1; end if",
+        "begin",
+    ] {
+        assert_eq!(statements(&format!("{whole}; do 0"), Syntax::MySql), [whole, "do 0"]);
+    }
+}

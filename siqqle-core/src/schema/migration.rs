@@ -5,6 +5,7 @@ use std::path::Path;
 use sha2::{Digest, Sha384};
 
 use super::{Schema, SchemaFile, digest, hex, layout, queries, sections};
+use crate::lexer::Syntax;
 use crate::text_file;
 
 const RENAME: &str = "name it like `1_users.sql`";
@@ -106,7 +107,8 @@ fn read(file: &SchemaFile, shown: &str) -> Result<MigrationFile, String> {
     }
     let name = file.path.file_name().unwrap_or_default().to_string_lossy();
     let (version, description) = parse_name(&name).ok_or_else(|| misnamed(&file.path, &name))?;
-    let schema_length: usize = queries::schema_parts(&file.text).iter().map(|it| it.len()).sum();
+    let schema_length: usize =
+        queries::schema_parts(&file.text, Syntax::Postgres).iter().map(|it| it.len()).sum();
     if schema_length < file.text.len() {
         return Err("holds queries, which would run with it; move them to `queries/`".to_owned());
     }

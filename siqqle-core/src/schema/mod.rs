@@ -18,6 +18,7 @@ pub use queries::has_header;
 pub use script::{Fault, Step};
 use sha2::{Digest, Sha256};
 
+use crate::lexer::Syntax;
 use crate::text_file::{self, FileError};
 
 /// The SQL that builds a database from nothing.
@@ -132,17 +133,20 @@ impl SchemaFile {
         digest(&self.text)
     }
 
-    /// The statements that migrate up, without any queries that the file holds.
+    /// The parts of its text that migrate up and are no queries. No statement spans two.
+    pub fn parts(&self, syntax: Syntax) -> Vec<Range<usize>> {
+        let parts = queries::schema_parts(&self.text, syntax);
+        let overlaps = self.sections.iter().flat_map(|section| {
+            parts.iter().map(|part| section.start.max(part.start)..section.end.min(part.end))
+        });
+        overlaps.filter(|overlap| !overlap.is_empty()).collect()
+    }
+
+    /// The statements of those parts, as psql reads them.
     pub fn steps(&self) -> Result<Vec<Step>, Fault> {
-        let parts = queries::schema_parts(&self.text);
         let mut steps = Vec::new();
-        for section in &self.sections {
-            for part in &parts {
-                let (start, end) = (section.start.max(part.start), section.end.min(part.end));
-                if start < end {
-                    script::read(&self.text[..end], start, &mut steps)?;
-                }
-            }
+        for part in self.parts(Syntax::Postgres) {
+            script::read(&self.text[..part.end], part.start, &mut steps)?;
         }
         Ok(steps)
     }

@@ -8,20 +8,21 @@ use crate::lexer::{Lexer, Syntax, Token, TokenKind, significant, split_statement
 const FRAGMENT: &str = "fragment";
 
 const ROW_COMMANDS: &[&str] = &["one", "opt", "many", "batchone", "batchmany"];
-const OTHER_COMMANDS: &[&str] = &["exec", "execrows", "execresult", "copyfrom", "batchexec"];
+const OTHER_COMMANDS: &[&str] =
+    &["exec", "execrows", "execlastid", "execresult", "copyfrom", "batchexec"];
 
 /// Whether the text has the header of a query.
 pub fn has_header(text: &str) -> bool {
-    !headers(text).is_empty()
+    !headers(text, Syntax::Postgres).is_empty()
 }
 
 /// The parts of `text` that belong to the schema. No statement spans two.
 ///
 /// Under a header, a statement that defines something belongs to it. So does every
 /// statement of a file that may be a script with named steps.
-pub(super) fn schema_parts(text: &str) -> Vec<Range<usize>> {
+pub(super) fn schema_parts(text: &str, syntax: Syntax) -> Vec<Range<usize>> {
     let whole = 0..text.len();
-    let headers = headers(text);
+    let headers = headers(text, syntax);
     let uses = |known: &[&str]| headers.iter().any(|(_, command)| known.contains(&&**command));
     // A migration may have prose such as `-- Name: cleanup: remove old tables`.
     let is_prose = !uses(ROW_COMMANDS) && !uses(OTHER_COMMANDS);
@@ -29,22 +30,23 @@ pub(super) fn schema_parts(text: &str) -> Vec<Range<usize>> {
     let ends = headers.iter().skip(1).map(|(start, _)| *start).chain([text.len()]);
     let parts: Vec<_> = headers.iter().zip(ends).map(|((start, _), end)| *start..end).collect();
 
-    let has_preamble = significant(&text[..*first], Syntax::Postgres).next().is_some();
-    let defines_by_name = !has_preamble && parts.iter().any(|part| defines(&text[part.clone()]));
+    let has_preamble = significant(&text[..*first], syntax).next().is_some();
+    let defines_by_name =
+        !has_preamble && parts.iter().any(|part| defines(&text[part.clone()], syntax));
     let is_script = defines_by_name
         || !uses(ROW_COMMANDS)
-        || parts.iter().any(|part| has_several_statements(&text[part.clone()]));
-    let takes_parameters = parts.iter().any(|part| has_parameter(&text[part.clone()]));
+        || parts.iter().any(|part| has_several_statements(&text[part.clone()], syntax));
+    let takes_parameters = parts.iter().any(|part| has_parameter(&text[part.clone()], syntax));
     if !takes_parameters && is_script {
         return vec![whole];
     }
-    let definitions = parts.into_iter().filter(|part| defines(&text[part.clone()]));
+    let definitions = parts.into_iter().filter(|part| defines(&text[part.clone()], syntax));
     std::iter::once(0..*first).chain(definitions).collect()
 }
 
 /// Where each header starts, and its command in lower case.
-fn headers(text: &str) -> Vec<(usize, String)> {
-    let tokens = Lexer::new(text, Syntax::Postgres).flatten();
+fn headers(text: &str, syntax: Syntax) -> Vec<(usize, String)> {
+    let tokens = Lexer::new(text, syntax).flatten();
     let comments = tokens.filter(|token| token.kind == TokenKind::Comment);
     comments.filter_map(|token| Some((token.start, command(token.text)?))).collect()
 }
@@ -64,27 +66,28 @@ fn command(comment: &str) -> Option<String> {
     (is_header && is_word).then(|| command.trim().to_lowercase())
 }
 
-fn has_several_statements(sql: &str) -> bool {
-    let statements = split_statements(sql, Syntax::Postgres).unwrap_or_default();
-    let has_code =
-        |range: &Range<usize>| significant(&sql[range.clone()], Syntax::Postgres).next().is_some();
+fn has_several_statements(sql: &str, syntax: Syntax) -> bool {
+    let statements = split_statements(sql, syntax).unwrap_or_default();
+    let has_code = |range: &Range<usize>| significant(&sql[range.clone()], syntax).next().is_some();
     statements.into_iter().filter(has_code).count() > 1
 }
 
-fn defines(sql: &str) -> bool {
+fn defines(sql: &str, syntax: Syntax) -> bool {
     let is_any = |token: &Token<'_>, words: &[&str]| words.iter().any(|word| token.is(word));
-    let mut words = significant(sql, Syntax::Postgres);
+    let mut words = significant(sql, syntax);
     words.next().is_some_and(|first| is_any(&first, &["create", "alter"]))
         && !words.next().is_some_and(|second| is_any(&second, &["temp", "temporary"]))
-        && !has_parameter(sql)
+        && !has_parameter(sql, syntax)
 }
 
-fn has_parameter(sql: &str) -> bool {
-    let tokens: Vec<_> = significant(sql, Syntax::Postgres).collect();
+fn has_parameter(sql: &str, syntax: Syntax) -> bool {
+    let tokens: Vec<_> = significant(sql, syntax).collect();
     // There `$1` is the routine's own.
     let is_routine = tokens.iter().take(4).any(|word| word.is("function") || word.is("procedure"));
-    let is_placeholder =
-        |token: &Token<'_>| matches!(token.kind, TokenKind::Named | TokenKind::Positional);
+    let is_placeholder = |token: &Token<'_>| {
+        let is_user_variable = syntax == Syntax::MySql && token.text.starts_with('@');
+        matches!(token.kind, TokenKind::Named | TokenKind::Positional) && !is_user_variable
+    };
     !is_routine
         && (tokens.iter().any(is_placeholder)
             || tokens.windows(2).any(|pair| pair[0].is("sqlc") && pair[1].is(".")))

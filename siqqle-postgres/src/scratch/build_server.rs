@@ -1,14 +1,12 @@
 //! The server that the build step describes statements on.
 
 use std::fs;
-use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::{Path, PathBuf};
 
 use siqqle_core::schema::Schema;
+use siqqle_core::scratch::{Cache, Result, program_identity};
 
-use super::cache::Cache;
 use super::embedded::Embedded;
-use super::error::{Context, Result};
 use super::programs::Programs;
 use super::server::Server;
 
@@ -43,9 +41,14 @@ impl BuildServer {
 /// The server always runs on a copy. So a killed build cannot damage the cache, two builds can
 /// share it, and it may lie where the server's account cannot reach.
 fn start_installed(schema: &Schema, programs: &Path, cache_dir: &Path) -> Result<Server> {
-    let identity = identity(programs)?;
-    let empty = Cache::new(cache_dir, "empty", &identity);
-    let loaded = Cache::new(cache_dir, "loaded", &format!("{identity}-{}", schema.fingerprint()));
+    let identity = program_identity(&programs.join("postgres"))?;
+    let empty = Cache::new(cache_dir, "postgres", "empty", &identity);
+    let loaded = Cache::new(
+        cache_dir,
+        "postgres",
+        "loaded",
+        &format!("{identity}-{}", schema.fingerprint()),
+    );
     let resume = |cache: &Cache| {
         let started = Server::from_data(programs, cache.intact()?).and_then(|mut server| {
             server.start()?;
@@ -70,16 +73,6 @@ fn start_installed(schema: &Schema, programs: &Path, cache_dir: &Path) -> Result
     loaded.save(&server.data(), &template_folders(&server.data()));
     server.start()?;
     Ok(server)
-}
-
-/// Changes when PostgreSQL is upgraded or another one is chosen.
-fn identity(programs: &Path) -> Result<String> {
-    let server = programs.join("postgres");
-    let metadata = fs::metadata(&server).context(format_args!("read {}", server.display()))?;
-    let mut hasher = DefaultHasher::new();
-    (&server, metadata.len(), metadata.modified().ok(), env!("CARGO_PKG_VERSION"))
-        .hash(&mut hasher);
-    Ok(format!("{:016x}", hasher.finish()))
 }
 
 /// The folders of `template0` and `template1`: two thirds of the files, which a build never opens.

@@ -1,11 +1,8 @@
 //! Blocking use of a connection to a scratch server.
 
-use std::panic::resume_unwind;
-use std::thread;
-
+use siqqle_core::scratch::{Context, Result, on_own_thread};
 use tokio_postgres::Client;
 
-use super::error::{Context, Result};
 use crate::connect;
 use crate::connect::OpenConnection;
 use crate::error::Error;
@@ -18,14 +15,6 @@ pub fn url(host: &str, port: u16, database: &str) -> String {
         "postgresql://postgres@{host}:{port}/{database}\
          ?sslmode=disable&channel_binding=disable&target_session_attrs=any&options="
     )
-}
-
-/// Runs `work` on a thread of its own, so that the caller may be inside a runtime or outside one.
-pub fn on_own_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
-    thread::scope(|scope| {
-        let thread = thread::Builder::new().spawn_scoped(scope, work).context("start a thread")?;
-        thread.join().unwrap_or_else(|panic| resume_unwind(panic))
-    })
 }
 
 /// Connects, runs `work` and disconnects.

@@ -6,10 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use oliphaunt_pgwire_server::{DatabaseStorage, OliphauntServer, ServerListen};
 use oliphaunt_wasix::Extension;
 use siqqle_core::schema::Schema;
+use siqqle_core::scratch::{Cache, Context, Folder, Result, copy_tree, on_own_thread};
 
-use super::cache::Cache;
-use super::error::{Context, Result};
-use super::folder::{Folder, copy_tree};
 use super::{connection, load};
 
 const PORT: u16 = 5432;
@@ -40,9 +38,9 @@ impl Embedded {
     /// Starts a server with `schema`, from the data saved in `cache_dir` if it is of that schema.
     pub fn start(schema: &Schema, cache_dir: Option<&Path>) -> Result<Self> {
         // The engine has runtimes of its own, which cannot start or stop inside the caller's.
-        connection::on_own_thread(|| {
+        on_own_thread(|| {
             let key = format!("{}-{}", env!("CARGO_PKG_VERSION"), schema.fingerprint());
-            let cache = cache_dir.map(|parent| Cache::new(parent, "embedded", &key));
+            let cache = cache_dir.map(|parent| Cache::new(parent, "postgres", "embedded", &key));
             if let Some(saved) = cache.as_ref().and_then(Cache::intact)
                 && let Ok(embedded) = Self::launch(Some(saved))
             {
@@ -98,7 +96,7 @@ impl Embedded {
     fn stop(&mut self) -> Result<()> {
         let server = self.server.get_mut().unwrap_or_else(PoisonError::into_inner).take();
         let Some(mut server) = server else { return Ok(()) };
-        connection::on_own_thread(move || server.close().context("stop the embedded PostgreSQL"))
+        on_own_thread(move || server.close().context("stop the embedded PostgreSQL"))
     }
 }
 

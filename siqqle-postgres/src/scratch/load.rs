@@ -7,10 +7,10 @@ use bytes::Bytes;
 use futures_util::SinkExt;
 use siqqle_core::lexer::{Lexer, Lookalike, Syntax};
 use siqqle_core::schema::{Fault, Schema, SchemaFile, Step};
+use siqqle_core::scratch::{Result, ScratchError};
 use tokio_postgres::error::{ErrorPosition, SqlState};
 use tokio_postgres::{Client, Error as DriverError};
 
-use super::error::{MigrationError, Result, ScratchError};
 use super::statement::{Remedy, SchemaStatement};
 use super::{connection, history_tables};
 use crate::error::Error;
@@ -203,10 +203,8 @@ impl Loader<'_> {
         })
     }
 
-    fn error(&self, Fault { range, message, hint }: Fault) -> ScratchError {
-        let path = self.file.path.clone();
-        let text = self.file.text.clone();
-        ScratchError::Migration(Box::new(MigrationError { path, text, range, message, hint }))
+    fn error(&self, fault: Fault) -> ScratchError {
+        ScratchError::in_file(self.file, fault)
     }
 }
 

@@ -3,8 +3,7 @@
 use std::path::Path;
 
 use siqqle_core::schema::Schema;
-
-use super::error::{Result, ScratchError};
+use siqqle_core::scratch::{Result, ScratchError};
 
 /// No such server can exist in this build.
 pub enum Embedded {}

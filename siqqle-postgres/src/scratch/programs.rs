@@ -3,9 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
-use super::error::{Result, ScratchError};
+use siqqle_core::scratch::{Result, ScratchError};
 
 const VARIABLE: &str = "SIQQLE_POSTGRES_BIN";
+
+pub const NOT_INSTALLED: ScratchError = ScratchError::NotInstalled(
+    "no PostgreSQL server programs found; install PostgreSQL, set SIQQLE_POSTGRES_BIN to the folder \
+     that holds `initdb` and `postgres`, or turn on the `embedded` feature",
+);
 
 /// Where packages put a folder for each version, and how that folder's name starts.
 const VERSIONED_FOLDERS: &[(&str, &str)] = &[
@@ -44,7 +49,7 @@ impl Programs {
             None => match installed() {
                 Some(folder) => Ok(Self::Installed(folder)),
                 None if cfg!(feature = "embedded") => Ok(Self::Embedded),
-                None => Err(ScratchError::NoPostgres),
+                None => Err(NOT_INSTALLED),
             },
         }
     }

@@ -8,14 +8,16 @@ use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use siqqle_core::schema::Schema;
+use siqqle_core::scratch::{
+    Context, Folder, Process, Result, ScratchError, Supervision, copy_tree, failure_with_log, give,
+    make_private,
+};
 
-use super::error::{Context, Result, ScratchError};
-use super::folder::{Folder, copy_tree};
-use super::process::Process;
 use super::programs::{self, Programs};
-use super::{connection, load, system};
+use super::{connection, load};
 
 const START_LIMIT: Duration = Duration::from_secs(120);
+const SUPERVISION: Supervision = Supervision { foreign_variables: &["PG"], last_signal: "QUIT" };
 
 /// Nothing here has to survive the machine, or to be reached from outside the folder.
 const SETTINGS: &str = "
@@ -64,7 +66,7 @@ impl Server {
             })?,
             None => match Programs::find()? {
                 Programs::Installed(folder) => folder,
-                Programs::Embedded => programs::installed().ok_or(ScratchError::NoPostgres)?,
+                Programs::Embedded => programs::installed().ok_or(programs::NOT_INSTALLED)?,
             },
         };
         let server = Self::without_data(&programs)?;
@@ -111,8 +113,8 @@ impl Server {
     pub fn write_file(&self, name: &str, contents: &[u8]) -> Result<PathBuf> {
         let path = self.data().join(name);
         fs::write(&path, contents)
-            .and_then(|()| system::make_private(&path))
-            .and_then(|()| system::give(&path, self.folder.account()))
+            .and_then(|()| make_private(&path))
+            .and_then(|()| give(&path, self.folder.account()))
             .context(format_args!("write {}", path.display()))?;
         Ok(path)
     }
@@ -216,7 +218,7 @@ impl Server {
 
     fn spawn(&self, program: &Path, arguments: &[&OsStr]) -> Result<Process> {
         let log = File::options().create(true).append(true).open(self.log_path());
-        log.and_then(|log| Process::spawn(&self.folder, program, arguments, log))
+        log.and_then(|log| Process::spawn(&self.folder, program, arguments, log, SUPERVISION))
             .context(format_args!("run {}", program.display()))
     }
 
@@ -237,12 +239,7 @@ impl Server {
     }
 
     fn failure(&self, what: &str) -> ScratchError {
-        let log = self.log();
-        let lines: Vec<_> = log.lines().collect();
-        ScratchError::Other(format!(
-            "{what}:\n{}",
-            lines[lines.len().saturating_sub(8)..].join("\n")
-        ))
+        failure_with_log(what, &self.log())
     }
 }
 

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use siqqle_core::schema::Schema;
+use siqqle_core::scratch::Result;
 
-use super::error::Result;
 use super::server::Server;
 use super::{connection, load};
 

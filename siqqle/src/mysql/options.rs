@@ -42,7 +42,7 @@ impl PoolOptions {
     /// When it is malformed, has an unknown parameter, or demands TLS that cannot be had: that
     /// needs TCP and the `rustls` feature. No error repeats the password.
     pub fn parse(connection_string: &str) -> Result<Self> {
-        let server = ConnectOptions::parse(connection_string)
+        let server = ConnectOptions::parse_for(connection_string, cfg!(feature = "rustls"))
             .map_err(|message| Error::new(ErrorKind::Config, message))?;
         Ok(Self { server, pool: PoolLimits::default(), hooks: Hooks::default() })
     }

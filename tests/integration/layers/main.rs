@@ -14,7 +14,7 @@ const CRATES: [(&str, &[&str], &str); 5] = [
         "siqqle-core",
         &[],
         "lexer numbered names arrange workspace text_file path_glob url pool_limits facts parts \
-         schema",
+         schema scratch",
     ),
     ("siqqle-infer", &["siqqle-core"], "hash ids limits stack tree catalog rules"),
     (

@@ -4,15 +4,16 @@ use std::fmt;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use crate::error::Error;
+use crate::schema::{Fault, SchemaFile};
 
-pub(super) type Result<T> = std::result::Result<T, ScratchError>;
+/// The outcome of work on a scratch server.
+pub type Result<T> = std::result::Result<T, ScratchError>;
 
 /// Why a scratch server did not start.
 #[derive(Debug)]
 pub enum ScratchError {
-    /// No PostgreSQL programs are installed, and the `embedded` feature is off.
-    NoPostgres,
+    /// The server's programs are not installed. The text names the ways out.
+    NotInstalled(&'static str),
     /// A statement of the schema failed.
     Migration(Box<MigrationError>),
     /// Anything else, in words that name the cause.
@@ -34,8 +35,18 @@ pub struct MigrationError {
     pub hint: Option<String>,
 }
 
+impl ScratchError {
+    /// The failure of a statement of this file.
+    pub fn in_file(file: &SchemaFile, Fault { range, message, hint }: Fault) -> Self {
+        let path = file.path.clone();
+        let text = file.text.clone();
+        Self::Migration(Box::new(MigrationError { path, text, range, message, hint }))
+    }
+}
+
 /// Says what could not be done when a step fails.
-pub(super) trait Context<T> {
+pub trait Context<T> {
+    /// `attempt` completes "could not".
     fn context(self, attempt: impl fmt::Display) -> Result<T>;
 }
 
@@ -48,11 +59,7 @@ impl<T, E: fmt::Display> Context<T> for std::result::Result<T, E> {
 impl fmt::Display for ScratchError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::NoPostgres => f.write_str(
-                "no PostgreSQL server programs found; install PostgreSQL, set \
-                 SIQQLE_POSTGRES_BIN to the folder that holds `initdb` and `postgres`, or turn on \
-                 the `embedded` feature",
-            ),
+            Self::NotInstalled(message) => f.write_str(message),
             Self::Migration(error) => error.fmt(f),
             Self::Other(message) => f.write_str(message),
         }
@@ -70,9 +77,3 @@ impl fmt::Display for MigrationError {
 }
 
 impl std::error::Error for ScratchError {}
-
-impl From<Error> for ScratchError {
-    fn from(error: Error) -> Self {
-        Self::Other(format!("the scratch server failed: {error}"))
-    }
-}

@@ -40,10 +40,12 @@ mod implementation {
         fs::DirBuilder::new().mode(0o700).create(path)
     }
 
+    /// Lets only its owner read a file.
     pub fn make_private(file: &Path) -> io::Result<()> {
         fs::set_permissions(file, unix::PermissionsExt::from_mode(0o600))
     }
 
+    /// Makes `account` the owner, if there is one.
     pub fn give(path: &Path, account: Option<Account>) -> io::Result<()> {
         account.map_or(Ok(()), |to| unix::lchown(path, Some(to.user), Some(to.group)))
     }
@@ -86,10 +88,12 @@ mod implementation {
         fs::create_dir(path)
     }
 
+    /// Lets only its owner read a file.
     pub fn make_private(_: &Path) -> io::Result<()> {
         Ok(())
     }
 
+    /// Makes `account` the owner, if there is one.
     pub fn give(_: &Path, _: Option<Account>) -> io::Result<()> {
         Ok(())
     }

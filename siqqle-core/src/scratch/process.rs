@@ -6,23 +6,41 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, PipeWriter, Write};
+use std::panic::resume_unwind;
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::thread;
 
+use super::error::{Context, Result, ScratchError};
 use super::folder::Folder;
 use super::system;
 
 const SHELL: &str = "/bin/sh";
 
-/// Reads a process id and then the signal for it, which is QUIT if the pipe just closes. TERM
+/// Reads a process id and then the signal for it, which is `$1` if the pipe just closes. TERM
 /// follows, because a program started from a background job ignores INT and QUIT until it has
-/// handlers. To a server that is already stopping, TERM means nothing.
+/// handlers. To a server that is already stopping, TERM means nothing. KILL leaves a program no
+/// time to stop its children, so it goes to the whole group.
 const STOPPER: &str = r#"read -r pid || exit; read -r signal
-[ "$signal" = none ] || { kill -s "${signal:-QUIT}" "$pid"; kill -s TERM "$pid"; }"#;
+case ${signal:=$1} in
+    none) ;;
+    KILL) kill -s KILL -- "-$pid" ;;
+    *) kill -s "$signal" "$pid"; kill -s TERM "$pid" ;;
+esac"#;
 
 /// Reports to the stopper before it becomes the program, so that it never runs unwatched.
 const LAUNCHER: &str = r#"echo $$ >&0 && exec "$@" </dev/null"#;
 
+/// What differs between the programs of two engines.
+#[derive(Clone, Copy, Debug)]
+pub struct Supervision {
+    /// How the names start of the environment variables that are meant for another server.
+    pub foreign_variables: &'static [&'static str],
+    /// The signal that ends a program at once.
+    pub last_signal: &'static str,
+}
+
+/// A program that ends when this is dropped.
 pub struct Process {
     child: Child,
     stopper: Child,
@@ -30,7 +48,7 @@ pub struct Process {
 }
 
 /// Starts a script that outlives signals meant for us, and returns the way into its input.
-pub fn watchdog(script: &str, arguments: &[&OsStr]) -> io::Result<(Child, PipeWriter)> {
+pub(super) fn watchdog(script: &str, arguments: &[&OsStr]) -> io::Result<(Child, PipeWriter)> {
     let (reader, writer) = io::pipe()?;
     let mut command = Command::new(SHELL);
     command.arg("-c").arg(format!("trap '' HUP INT TERM; {script}")).arg("siqqle").args(arguments);
@@ -48,11 +66,13 @@ impl Process {
         program: &Path,
         arguments: &[&OsStr],
         log: File,
+        supervision: Supervision,
     ) -> io::Result<Self> {
         let mut command = Command::new(SHELL);
         command.args(["-c", LAUNCHER, "siqqle"]).arg(program).args(arguments);
         for (name, _) in std::env::vars_os() {
-            if name.as_encoded_bytes().starts_with(b"PG") {
+            let starts = |start: &&str| name.as_encoded_bytes().starts_with(start.as_bytes());
+            if supervision.foreign_variables.iter().any(starts) {
                 command.env_remove(name);
             }
         }
@@ -60,7 +80,7 @@ impl Process {
         command.current_dir(folder.path()).stdout(folder.keep_alive()?).stderr(log);
         system::detach(&mut command, folder.account());
 
-        let (mut stopper, orders) = watchdog(STOPPER, &[])?;
+        let (mut stopper, orders) = watchdog(STOPPER, &[supervision.last_signal.as_ref()])?;
         let child = orders.try_clone().and_then(|input| command.stdin(input).spawn());
         match child {
             Ok(child) => Ok(Self { child, stopper, orders: Some(orders) }),
@@ -72,10 +92,12 @@ impl Process {
         }
     }
 
+    /// Its process id.
     pub fn id(&self) -> u32 {
         self.child.id()
     }
 
+    /// Whether it has ended by itself.
     pub fn has_ended(&mut self) -> bool {
         let ended = !matches!(self.child.try_wait(), Ok(None));
         if ended {
@@ -84,6 +106,7 @@ impl Process {
         ended
     }
 
+    /// Waits for it to end by itself.
     pub fn wait(&mut self) -> io::Result<ExitStatus> {
         let status = self.child.wait();
         self.order("none");
@@ -108,7 +131,21 @@ impl Process {
 
 impl Drop for Process {
     fn drop(&mut self) {
-        self.order("QUIT");
+        self.order("");
         let _ = self.child.wait();
     }
+}
+
+/// What went wrong with a program, and the end of its log.
+pub fn failure_with_log(what: &str, log: &str) -> ScratchError {
+    let lines: Vec<_> = log.lines().collect();
+    ScratchError::Other(format!("{what}:\n{}", lines[lines.len().saturating_sub(8)..].join("\n")))
+}
+
+/// Runs `work` on a thread of its own, so that the caller may be inside a runtime or outside one.
+pub fn on_own_thread<T: Send>(work: impl FnOnce() -> Result<T> + Send) -> Result<T> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().spawn_scoped(scope, work).context("start a thread")?;
+        thread.join().unwrap_or_else(|panic| resume_unwind(panic))
+    })
 }

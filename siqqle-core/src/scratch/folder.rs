@@ -20,6 +20,7 @@ const REMOVER: &str = r#"while read -r _; do :; done; rm -rf -- "$1""#;
 
 type ChooseOwner = fn(&Path) -> io::Result<Option<Account>>;
 
+/// A folder of mode 0700, with a path that is short enough to hold a socket.
 pub struct Folder {
     path: PathBuf,
     account: Option<Account>,
@@ -29,13 +30,12 @@ pub struct Folder {
 }
 
 impl Folder {
-    /// A folder for a server that runs as a program, and so never as root.
+    /// A folder for PostgreSQL's programs, which never run as root.
     pub fn create() -> Result<Self> {
         Self::create_for(system::account_for)
     }
 
-    /// A folder for a server that runs inside this process.
-    #[cfg(feature = "embedded")]
+    /// A folder for a server that runs as this process's own account.
     pub fn create_own() -> Result<Self> {
         Self::create_for(|_| Ok(None))
     }
@@ -66,6 +66,7 @@ impl Folder {
         Ok(folder)
     }
 
+    /// Where it is.
     pub fn path(&self) -> &Path {
         &self.path
     }
@@ -75,12 +76,13 @@ impl Folder {
         self.account
     }
 
+    /// Whether its owner can get to `path`.
     pub fn can_reach(&self, path: &Path) -> bool {
         self.account.is_none_or(|account| system::can_reach(account, path))
     }
 
     /// A program that holds this as its output keeps the folder for as long as it runs.
-    pub fn keep_alive(&self) -> io::Result<PipeWriter> {
+    pub(super) fn keep_alive(&self) -> io::Result<PipeWriter> {
         self.keep_alive.as_ref().ok_or(io::ErrorKind::BrokenPipe)?.try_clone()
     }
 }

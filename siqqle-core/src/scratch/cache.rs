@@ -1,12 +1,13 @@
 //! Saved data folders, which the build step starts from.
 
-use std::hash::{BuildHasher, RandomState};
+use std::hash::{BuildHasher, DefaultHasher, Hash, Hasher, RandomState};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use std::{fs, io};
 
 use walkdir::WalkDir;
 
+use super::error::{Context, Result};
 use super::folder::copy_tree;
 
 /// Holds the number of entries and bytes in a saved folder. Tools that trim `target` for a CI
@@ -19,16 +20,18 @@ const ABANDONED: Duration = Duration::from_secs(600);
 /// The place of one saved data folder. Of each kind, only the latest is kept.
 pub struct Cache {
     parent: PathBuf,
+    engine: &'static str,
     prefix: String,
     folder: PathBuf,
     data: PathBuf,
 }
 
 impl Cache {
-    pub fn new(parent: &Path, kind: &str, key: &str) -> Self {
-        let prefix = format!("postgres-{kind}-");
+    /// The place in `parent` of this engine's folder of this kind, which `key` identifies.
+    pub fn new(parent: &Path, engine: &'static str, kind: &str, key: &str) -> Self {
+        let prefix = format!("{engine}-{kind}-");
         let folder = parent.join(format!("{prefix}{key}"));
-        Self { parent: parent.to_owned(), prefix, data: folder.join("data"), folder }
+        Self { parent: parent.to_owned(), engine, prefix, data: folder.join("data"), folder }
     }
 
     /// The saved data folder, if all of it is there.
@@ -37,6 +40,7 @@ impl Cache {
         (census(&self.data).ok()? == recorded).then_some(&self.data)
     }
 
+    /// Removes the saved folder.
     pub fn discard(&self) {
         let _ = fs::remove_dir_all(&self.folder);
     }
@@ -48,7 +52,7 @@ impl Cache {
         }
         self.remove_older();
         let unique = RandomState::new().hash_one(());
-        let partial = self.parent.join(format!("postgres-partial-{unique:016x}"));
+        let partial = self.parent.join(format!("{}-partial-{unique:016x}", self.engine));
         let copy = partial.join("data");
         let saved = fs::create_dir_all(&partial)
             .and_then(|()| copy_tree(data, &copy, except, None))
@@ -60,18 +64,27 @@ impl Cache {
     }
 
     fn remove_older(&self) {
+        let partial = format!("{}-partial-", self.engine);
         for entry in fs::read_dir(&self.parent).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
             let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-            let abandoned = name.starts_with("postgres-partial-") && age() > Some(ABANDONED);
+            let abandoned = name.starts_with(&partial) && age() > Some(ABANDONED);
             if abandoned || name.starts_with(&self.prefix) {
                 // Renamed first, so that a build that is copying it fails rather than gets a part.
-                let doomed = self.parent.join(format!("postgres-partial-{name}"));
+                let doomed = self.parent.join(format!("{partial}{name}"));
                 let _ = fs::rename(entry.path(), &doomed);
                 let _ = fs::remove_dir_all(doomed);
             }
         }
     }
+}
+
+/// A key that changes when the server's program is upgraded or another one is chosen.
+pub fn program_identity(server: &Path) -> Result<String> {
+    let metadata = fs::metadata(server).context(format_args!("read {}", server.display()))?;
+    let mut hasher = DefaultHasher::new();
+    (server, metadata.len(), metadata.modified().ok(), env!("CARGO_PKG_VERSION")).hash(&mut hasher);
+    Ok(format!("{:016x}", hasher.finish()))
 }
 
 fn census(folder: &Path) -> io::Result<String> {
