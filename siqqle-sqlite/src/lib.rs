@@ -13,5 +13,6 @@ pub mod script;
 pub use catalog::read_schema;
 pub use describe::Describer;
 pub use location::{Location, Mode};
+pub use names::qualified;
 pub use refusal::Refusal;
 pub use rusqlite;

@@ -20,7 +20,7 @@ pub(crate) fn name_of(token: &Token<'_>) -> Option<String> {
 }
 
 /// The last part of the `name` or `schema.name` that starts `tokens`, and the tokens after it.
-pub(crate) fn qualified<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(String, &'t [Token<'a>])> {
+pub fn qualified<'t, 'a>(tokens: &'t [Token<'a>]) -> Option<(String, &'t [Token<'a>])> {
     match tokens {
         [_, dot, name, rest @ ..] if dot.is(".") => Some((name_of(name)?, rest)),
         [name, rest @ ..] => Some((name_of(name)?, rest)),

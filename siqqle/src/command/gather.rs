@@ -42,14 +42,13 @@ impl Gather<u64> for Affected {
 pub(crate) struct LastId(pub Option<i64>);
 
 impl Rows for LastId {
-    fn row(&mut self, row: RowView<'_>) -> Result<()> {
-        self.0 = Some(row.get(0)?);
+    fn row(&mut self, _: RowView<'_>) -> Result<()> {
         Ok(())
     }
 
     #[cfg(any(feature = "mysql", feature = "sqlite"))]
-    fn wants_last_id(&self) -> bool {
-        true
+    fn last_id(&mut self) -> Option<&mut Option<i64>> {
+        Some(&mut self.0)
     }
 }
 

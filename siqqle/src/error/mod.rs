@@ -90,6 +90,12 @@ impl Error {
         self
     }
 
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    pub(crate) fn without_second_try(mut self) -> Self {
+        self.0.second_try = false;
+        self
+    }
+
     pub(crate) fn is_worth_second_try(&self) -> bool {
         self.0.second_try
     }

@@ -13,11 +13,11 @@ impl JsonError {
         self.0
     }
 
-    pub(super) fn in_field(self, key: &str) -> Self {
+    pub(crate) fn in_field(self, key: &str) -> Self {
         Self(path::in_field(siqqle_core::names::without_override(key), self.0))
     }
 
-    pub(super) fn in_element(self, index: usize) -> Self {
+    pub(crate) fn in_element(self, index: usize) -> Self {
         Self(path::in_element(index, self.0))
     }
 }

@@ -35,7 +35,7 @@ impl<'de> Reader<'de> {
 
     /// The first byte of the next token; 0 at the end.
     #[inline]
-    pub(super) fn peek(&mut self) -> u8 {
+    pub(crate) fn peek(&mut self) -> u8 {
         loop {
             match self.text.as_bytes().get(self.at) {
                 Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
@@ -79,7 +79,7 @@ impl<'de> Reader<'de> {
 
     /// Reads from an opening bracket or brace through the closing one.
     #[inline]
-    pub(super) fn nested<T>(
+    pub(crate) fn nested<T>(
         &mut self,
         [open, close]: [u8; 2],
         read: impl FnOnce(&mut Self) -> Result<T, JsonError>,
@@ -113,7 +113,7 @@ impl<'de> Reader<'de> {
 
     /// Whether another item comes before `close`. It takes the comma before that item.
     #[inline]
-    pub(super) fn has_next(&mut self, close: u8, is_first: bool) -> Result<bool, JsonError> {
+    pub(crate) fn has_next(&mut self, close: u8, is_first: bool) -> Result<bool, JsonError> {
         if self.peek() == close {
             return Ok(false);
         }
@@ -121,13 +121,13 @@ impl<'de> Reader<'de> {
     }
 
     #[inline]
-    pub(super) fn key(&mut self) -> Result<Cow<'de, str>, JsonError> {
+    pub(crate) fn key(&mut self) -> Result<Cow<'de, str>, JsonError> {
         let key = self.string()?;
         self.expect(b':').map(|()| key)
     }
 
     #[inline]
-    pub(super) fn string(&mut self) -> Result<Cow<'de, str>, JsonError> {
+    pub(crate) fn string(&mut self) -> Result<Cow<'de, str>, JsonError> {
         self.expect(b'"')?;
         let rest = &self.text[self.at..];
         match rest.bytes().position(|byte| byte == b'"' || byte == b'\\') {
@@ -149,7 +149,7 @@ impl<'de> Reader<'de> {
 
     /// The text of the number that comes next; empty if none does.
     #[inline]
-    pub(super) fn number(&mut self) -> &'de str {
+    pub(crate) fn number(&mut self) -> &'de str {
         if !matches!(self.peek(), b'-' | b'0'..=b'9') {
             return "";
         }
@@ -172,11 +172,18 @@ impl<'de> Reader<'de> {
     }
 
     /// The text of the next value.
-    pub(super) fn raw_value(&mut self) -> Result<&'de str, JsonError> {
+    pub(crate) fn raw_value(&mut self) -> Result<&'de str, JsonError> {
+        self.with_text(|reader| IgnoredAny::deserialize(reader)).map(|(_, text)| text)
+    }
+
+    /// What `read` gives, and the text that it took.
+    pub(crate) fn with_text<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, JsonError>,
+    ) -> Result<(T, &'de str), JsonError> {
         self.peek();
         let start = self.at;
-        IgnoredAny::deserialize(&mut *self)?;
-        Ok(&self.text[start..self.at])
+        Ok((read(self)?, &self.text[start..self.at]))
     }
 
     pub(crate) fn list_of<T>(

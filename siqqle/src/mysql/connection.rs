@@ -9,6 +9,7 @@ use mysql_async::prelude::Queryable;
 use mysql_async::{Conn, Value as MySqlValue};
 
 use super::connector::{Identity, MySqlBackend};
+use super::declared::Session;
 use super::endings::{self, Ending, StateBefore};
 use super::error::classify;
 use super::{results, statement};
@@ -27,6 +28,7 @@ pub(super) struct MySqlConnection {
     connection: Conn,
     identity: Arc<Identity>,
     backend: Arc<MySqlBackend>,
+    session: Session,
     last_used: Instant,
     /// The open transaction was begun for one batch, and not by the caller.
     is_for_batch: bool,
@@ -44,6 +46,7 @@ impl MySqlConnection {
             connection,
             identity,
             backend,
+            session: Session::default(),
             last_used: Instant::now(),
             is_for_batch: false,
             has_run: false,
@@ -56,6 +59,8 @@ impl MySqlConnection {
             output.open();
             self.has_run = false;
             let outcome = self.perform(task, &mut output).await;
+            // The outcome stands, but the next user must not inherit the setting.
+            self.is_spent |= self.session.leave(&mut self.connection).await.is_err();
             self.last_used = Instant::now();
             if self.is_spent {
                 tasks.close();
@@ -176,9 +181,14 @@ impl MySqlConnection {
         output: &mut EventBuffer,
     ) -> Result<u64> {
         let is_first = !std::mem::replace(&mut self.has_run, true);
+        self.session.enter(&mut self.connection, bound.notes).await.map_err(|error| {
+            let is_lost = is_first && error.kind() == ErrorKind::Connection;
+            if is_lost { error.worth_second_try() } else { error }
+        })?;
+        let run =
+            results::Run { is_first, doubtful_length: self.session.doubtful_length(bound.notes) };
         self.backend.set_running(Some(Arc::clone(&self.identity)));
-        let outcome =
-            results::run(&mut self.connection, &self.backend, bound, is_first, output).await;
+        let outcome = results::run(&mut self.connection, &self.backend, bound, run, output).await;
         self.backend.set_running(None);
         match outcome {
             Err(error)

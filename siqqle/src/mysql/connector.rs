@@ -11,6 +11,7 @@ pub(super) use siqqle_mysql::Identity;
 use tokio::task::AbortHandle;
 
 use super::connection::MySqlConnection;
+use super::declared::MySqlTemplate;
 use super::error::{classify, connection_failure};
 use super::{PoolOptions, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
@@ -102,6 +103,7 @@ impl Cancel for MySqlBackend {
 
 impl RelayedDriver for MySqlBackend {
     type Value = mysql_async::Value;
+    type Template = MySqlTemplate;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {
         values::encode(value)

@@ -2,6 +2,7 @@
 
 mod connection;
 mod connector;
+mod declared;
 mod endings;
 mod error;
 mod options;

@@ -1,5 +1,7 @@
 //! Runs one statement, and relays its result sets.
 
+use std::borrow::Cow;
+
 use mysql_async::prelude::{Protocol, Queryable};
 use mysql_async::{Conn, Params, QueryResult, Statement, Value as MySqlValue};
 
@@ -13,7 +15,7 @@ use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
 /// The protocol counts parameters in 16 bits.
-const MAX_PARAMETERS: usize = 65_535;
+pub(super) const MAX_PARAMETERS: usize = 65_535;
 /// How many rows that nobody will read are skipped before other tasks get a turn.
 const SKIPPED_AT_ONCE: u64 = 256;
 const CANNOT_BE_PREPARED: u16 = 1295;
@@ -21,13 +23,27 @@ const CANNOT_BE_PREPARED: u16 = 1295;
 /// or at MariaDB's limit on the depth of JSON.
 const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 
-/// `is_first` says that nothing of the request has run, so that it can be tried again. Later, a part
-/// may be stored for good: by a change of schema, by a procedure, or in a table with no transactions.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    /// Nothing of the request has run, so it can be tried again. Later, a part may be stored for
+    /// good: by a change of schema, by a procedure, or in a table with no transactions.
+    pub is_first: bool,
+    /// From a value this long on, rows wait until the server has said whether it cut one short.
+    pub doubtful_length: usize,
+}
+
+/// What came back for a statement.
+struct Received {
+    /// `None` if there was no result set.
+    rows: Option<u64>,
+    is_doubtful: bool,
+}
+
 pub(super) async fn run(
     connection: &mut Conn,
     backend: &MySqlBackend,
     mut bound: BoundStatement<MySqlValue>,
-    is_first: bool,
+    run: Run,
     output: &mut EventBuffer,
 ) -> Result<u64> {
     let count = bound.values.len();
@@ -37,7 +53,10 @@ pub(super) async fn run(
         );
         return Err(Error::new(ErrorKind::Usage, message));
     }
-    let text = statement::without_driver_parameters(&bound.sql);
+    let text = match bound.notes.outline {
+        Some(_) => Cow::Borrowed(&*bound.sql),
+        None => statement::without_driver_parameters(&bound.sql),
+    };
     let mut prepared = connection.prep(&*text).await;
     let mut own_collation = None;
     if let Err(error) = &prepared {
@@ -47,13 +66,14 @@ pub(super) async fn run(
         prepared = connection.prep(&*text).await;
     }
     // With no cache, the driver never closes a statement.
-    let is_kept = backend.caches_statements() && own_collation.is_none();
+    let is_kept =
+        backend.caches_statements() && own_collation.is_none() && !bound.notes.is_used_once;
     let to_close = prepared.as_ref().ok().filter(|_| !is_kept).cloned();
-    let outcome =
-        match send(connection, prepared, &mut bound, is_first, &backend.signals, output).await {
-            Ok(rows) => count_affected(connection, backend, &bound.sql, rows).await,
-            Err(error) => Err(error),
-        };
+    let outcome = match send(connection, prepared, &mut bound, run, &backend.signals, output).await
+    {
+        Ok(received) => conclude(connection, backend, &bound, received, output).await,
+        Err(error) => Err(error),
+    };
     if let Some(prepared) = to_close {
         let _ = connection.close(prepared).await;
     }
@@ -64,60 +84,73 @@ pub(super) async fn run(
     outcome
 }
 
-async fn count_affected(
+/// Gives the number of rows affected, unless the server kept quiet about a failure.
+async fn conclude(
     connection: &mut Conn,
     backend: &MySqlBackend,
-    sql: &str,
-    rows: Option<u64>,
+    bound: &BoundStatement<MySqlValue>,
+    Received { rows, is_doubtful }: Received,
+    output: &mut EventBuffer,
 ) -> Result<u64> {
+    let BoundStatement { sql, notes, .. } = bound;
     if backend.signals.is_stopped() && statement::hides_kill(sql) {
         return Err(relay::stopped());
     }
-    let affected = rows.unwrap_or_else(|| rows_matched(connection, sql));
+    let count = || notes.outline.map_or_else(|| statement::count(sql), |outline| outline.count);
+    let affected = rows.unwrap_or_else(|| rows_matched(connection, count));
+    if let Some(outline) = notes.outline.filter(|_| notes.wants_last_id) {
+        output.last_id(outline.inserted_id(connection)?);
+    }
+    let may_aggregate = || {
+        notes.outline.is_some_and(|outline| outline.has_documents)
+            || statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"])
+    };
+    // The server lists only the first of many warnings.
     if connection.get_warnings() > 0
-        && statement::mentions(sql, &["json_arrayagg", "json_objectagg", "group_concat"])
-        && has_warning(connection, &TRUNCATED).await?
+        && (is_doubtful || (may_aggregate() && has_warning(connection, &TRUNCATED).await?))
     {
+        output.discard();
         let message = "the server cut an aggregate short; it is over `max_allowed_packet` or `group_concat_max_len`, or nests too deep";
         return Err(Error::new(ErrorKind::Database, message));
     }
     Ok(affected)
 }
 
-/// Gives the number of rows if there was a result set.
 async fn send(
     connection: &mut Conn,
     prepared: mysql_async::Result<Statement>,
     bound: &mut BoundStatement<MySqlValue>,
-    is_first: bool,
+    run: Run,
     signals: &Signals,
     output: &mut EventBuffer,
-) -> Result<Option<u64>> {
+) -> Result<Received> {
     let prepared = match prepared {
         Err(mysql_async::Error::Server(error))
             if error.code == CANNOT_BE_PREPARED && bound.values.is_empty() =>
         {
             signals.check()?;
-            return receive(connection.query_iter(&*bound.sql).await, signals, output).await;
+            return receive(connection.query_iter(&*bound.sql).await, run, signals, output).await;
         }
         prepared => prepared.map_err(classify).map_err(|error| match error.kind() {
-            ErrorKind::Connection if is_first => error.worth_second_try(),
+            ErrorKind::Connection if run.is_first => error.worth_second_try(),
             _ => error,
         })?,
     };
     bound.check_count(prepared.num_params().into())?;
     signals.check()?;
     let values = Params::from(std::mem::take(&mut bound.values));
-    receive(connection.exec_iter(&prepared, values).await, signals, output).await
+    receive(connection.exec_iter(&prepared, values).await, run, signals, output).await
 }
 
 async fn receive(
     results: mysql_async::Result<QueryResult<'_, '_, impl Protocol>>,
+    run: Run,
     signals: &Signals,
     output: &mut EventBuffer,
-) -> Result<Option<u64>> {
+) -> Result<Received> {
     let mut results = results.map_err(classify)?;
     let mut rows = None;
+    let mut is_doubtful = false;
     while let Some(columns) = results.columns() {
         if !columns.is_empty() {
             output.start(Columns::named(columns.iter().map(|column| column.name_str())));
@@ -127,8 +160,10 @@ async fn receive(
             rows = rows.map(|rows| rows + 1);
             if !signals.is_abandoned() {
                 let cells = row.unwrap().into_iter().zip(&*columns);
-                output.row(cells.map(|(value, column)| decode(value, column)).collect());
-                if output.is_due() {
+                let values: Vec<_> = cells.map(|(value, column)| decode(value, column)).collect();
+                is_doubtful |= values.iter().any(|it| relay::length_of(it) >= run.doubtful_length);
+                output.row(values);
+                if output.is_due() && !is_doubtful {
                     output.send().await?;
                 }
             } else if rows.is_some_and(|rows| rows % SKIPPED_AT_ONCE == 0) {
@@ -140,15 +175,15 @@ async fn receive(
     }
     // An error in place of a later result set shows only when one more row is asked for.
     results.next().await.map_err(classify)?;
-    Ok(rows)
+    Ok(Received { rows, is_doubtful })
 }
 
 /// The server counts the rows that changed, and tells the rest in a line of text. Asking it to
 /// count matched rows would make a skipped insert look like one that was made.
-fn rows_matched(connection: &Conn, sql: &str) -> u64 {
+fn rows_matched(connection: &Conn, count: impl FnOnce() -> Count) -> u64 {
     let info = connection.info();
     let number_after = |label| info.strip_prefix(label)?.split(' ').next()?.parse().ok();
-    number_after("Rows matched: ").unwrap_or_else(|| match statement::count(sql) {
+    number_after("Rows matched: ").unwrap_or_else(|| match count() {
         Count::Offered => number_after("Records: ").unwrap_or(1),
         Count::Reported => connection.affected_rows(),
     })

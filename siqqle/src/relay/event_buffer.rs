@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc;
 
-use super::{Event, lost};
+use super::{Event, length_of, lost};
 use crate::wire::Columns;
 use crate::{Result, Value};
 
@@ -37,18 +37,22 @@ impl EventBuffer {
     }
 
     pub fn row(&mut self, values: Vec<Value>) {
-        for value in &values {
-            self.bytes += match value {
-                Value::Text(text) | Value::Json(text) => text.len(),
-                Value::Bytes(bytes) => bytes.len(),
-                _ => 0,
-            };
-        }
+        self.bytes += values.iter().map(length_of).sum::<usize>();
         self.pending.push(Event::Row(values));
     }
 
     pub fn end(&mut self) {
         self.pending.push(Event::End);
+    }
+
+    pub fn last_id(&mut self, id: Option<i64>) {
+        self.pending.extend(id.map(Event::LastId));
+    }
+
+    /// Takes back what has not been sent.
+    #[cfg(feature = "mysql")]
+    pub fn discard(&mut self) {
+        self.pending.clear();
     }
 
     pub fn done(&mut self, outcome: Result<u64>) {

@@ -3,6 +3,7 @@
 //! SQLite blocks, and a future of the MySQL driver cannot be dropped half way without losing the
 //! connection. So each has a worker that always finishes what it started, and relays the rows.
 
+mod declared;
 mod event_buffer;
 
 use std::future::poll_fn;
@@ -10,30 +11,42 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::task::Poll;
 
+#[cfg(feature = "mysql")]
+pub(crate) use declared::Parameter;
+pub(crate) use declared::{Arguments, Parameters, Template};
+use declared::{Remembered, ResultReader};
 pub(crate) use event_buffer::EventBuffer;
 use futures_util::future::BoxFuture;
 use tokio::sync::mpsc;
 
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::request::{Request, Sink, Step};
+use crate::request::{Bulk, Request, Sink, Step};
 use crate::wire::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.
-pub(crate) enum Task<V> {
+pub(crate) enum Task<V: DriverValue> {
     Run { statements: Vec<BoundStatement<V>>, in_transaction: bool },
     Control(Control),
 }
 
-pub(crate) struct BoundStatement<V> {
-    pub sql: String,
+pub(crate) struct BoundStatement<V: DriverValue> {
+    pub sql: Arc<str>,
     pub values: Vec<V>,
+    pub notes: V::Notes,
+}
+
+/// A driver's type of value.
+pub(crate) trait DriverValue: Send + 'static {
+    /// What else its worker needs to know of a declared statement.
+    type Notes: Default + Send + Sync;
 }
 
 enum Event {
     Start(Columns),
     Row(Vec<Value>),
     End,
+    LastId(i64),
     Done(Result<u64>),
 }
 
@@ -45,14 +58,15 @@ pub(crate) struct Signals {
 }
 
 /// The worker's ends of the channels.
-pub(crate) struct Worker<V> {
+pub(crate) struct Worker<V: DriverValue> {
     pub tasks: mpsc::UnboundedReceiver<Task<V>>,
     pub output: EventBuffer,
 }
 
 /// What a relay needs to know of its driver.
 pub(crate) trait RelayedDriver: Cancel + 'static {
-    type Value: Send + 'static;
+    type Value: DriverValue;
+    type Template: Template<Value = Self::Value>;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError>;
 
@@ -71,6 +85,7 @@ pub(crate) struct Relay<B: RelayedDriver> {
     events: mpsc::Receiver<Vec<Event>>,
     arrived: std::vec::IntoIter<Event>,
     is_busy: bool,
+    declared: Remembered<B::Template>,
 }
 
 impl Signals {
@@ -94,7 +109,7 @@ impl Signals {
     }
 }
 
-impl<V> BoundStatement<V> {
+impl<V: DriverValue> BoundStatement<V> {
     pub fn check_count(&self, parameters: usize) -> Result<()> {
         let values = self.values.len();
         let message = || format!("the statement has {parameters} parameters and {values} values");
@@ -108,7 +123,8 @@ impl<B: RelayedDriver> Relay<B> {
         let (sender, events) = mpsc::channel(1);
         let worker = Worker { tasks: queue, output: EventBuffer::new(sender) };
         let arrived = Vec::new().into_iter();
-        (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false }, worker)
+        let declared = Remembered::new();
+        (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false, declared }, worker)
     }
 
     fn bind(step: &Step) -> Result<BoundStatement<B::Value>> {
@@ -116,7 +132,43 @@ impl<B: RelayedDriver> Relay<B> {
             B::encode(value).map_err(|cause| Error::unfit_parameter(&step.name_of(index), cause))
         };
         let values = step.values.iter().enumerate().map(encode).collect::<Result<_>>()?;
-        Ok(BoundStatement { sql: step.sql.as_str().to_owned(), values })
+        Ok(BoundStatement { sql: step.sql.as_str().into(), values, notes: Default::default() })
+    }
+
+    async fn run_statements(
+        &mut self,
+        statements: Vec<BoundStatement<B::Value>>,
+        reader: Option<ResultReader<'_>>,
+        job: &mut Job<'_, '_>,
+    ) -> Result<u64> {
+        job.stop.check()?;
+        let task = Task::Run { statements, in_transaction: job.in_transaction };
+        self.submit(task).map_err(Error::worth_second_try)?;
+        self.receive(Some(job.sink), reader).await
+    }
+
+    /// Runs it a piece at a time, so that no copy of all its rows is made.
+    async fn run_bulk(&mut self, bulk: &Bulk<'_>, job: &mut Job<'_, '_>) -> Result<u64> {
+        let prepared = match bulk.count {
+            0 => None,
+            _ => self.declared.find(&bulk.step(0)?.sql)?,
+        };
+        // SQLite starts its transaction with the first task.
+        let Some(prepared) = prepared else {
+            return self.run_statements(Vec::new(), None, job).await;
+        };
+        let mut affected = 0;
+        let mut next_row = 0;
+        while next_row < bulk.count && job.sink.failure().is_none() {
+            let is_first = next_row == 0;
+            let statements = prepared.bind_piece(bulk, &mut next_row)?;
+            let outcome =
+                self.run_statements(statements, Some(prepared.result.reader()), job).await;
+            // A table with no transactions has kept the earlier pieces.
+            affected +=
+                outcome.map_err(|it| if is_first { it } else { it.without_second_try() })?;
+        }
+        Ok(affected)
     }
 
     fn submit(&mut self, task: Task<B::Value>) -> Result<()> {
@@ -129,14 +181,29 @@ impl<B: RelayedDriver> Relay<B> {
     }
 
     /// Passes on the rows of the task under way, and gives its outcome.
-    async fn receive(&mut self, mut sink: Option<&mut Sink<'_>>) -> Result<u64> {
+    async fn receive(
+        &mut self,
+        mut sink: Option<&mut Sink<'_>>,
+        mut reader: Option<ResultReader<'_>>,
+    ) -> Result<u64> {
         let outcome = loop {
             match (self.arrived.next(), &mut sink) {
                 (Some(Event::Done(outcome)), _) => break outcome,
                 (Some(_), None) => {}
-                (Some(Event::Start(columns)), Some(sink)) => sink.start(&columns),
+                (Some(Event::Start(columns)), Some(sink)) => match &mut reader {
+                    Some(reader) => reader.start(&columns, sink),
+                    None => sink.start(&columns),
+                },
+                (Some(Event::LastId(id)), Some(sink)) => {
+                    if let Some(wanted) = sink.last_id() {
+                        *wanted = Some(id);
+                    }
+                }
                 (Some(Event::End), Some(sink)) => sink.end(),
-                (Some(Event::Row(values)), Some(sink)) => {
+                (Some(Event::Row(mut values)), Some(sink)) => {
+                    if let Some(reader) = &mut reader {
+                        reader.convert(&mut values, sink);
+                    }
                     sink.row(&Cells::Values(&values));
                     if sink.is_full() {
                         sink.room().await;
@@ -161,28 +228,33 @@ impl<B: RelayedDriver> Relay<B> {
 }
 
 impl<B: RelayedDriver> Connection for Relay<B> {
-    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
+    fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
         Box::pin(async move {
             let steps = match job.request {
-                Request::One(step) => std::slice::from_ref(step),
+                Request::One(step) => match self.declared.find(&step.sql)? {
+                    Some(prepared) => {
+                        let statements = prepared.bind(step, job.sink.last_id().is_some())?;
+                        let reader = Some(prepared.result.reader());
+                        return self.run_statements(statements, reader, &mut job).await;
+                    }
+                    None => std::slice::from_ref(step),
+                },
                 Request::Batch(steps) => steps,
-                Request::Bulk(_) | Request::Copy(_) => {
-                    let message = "declared statements run only on PostgreSQL";
+                Request::Bulk(bulk) => return self.run_bulk(bulk, &mut job).await,
+                Request::Copy(_) => {
+                    let message = "COPY runs only on PostgreSQL";
                     return Err(Error::new(ErrorKind::Unsupported, message));
                 }
             };
             let statements = steps.iter().map(Self::bind).collect::<Result<_>>()?;
-            job.stop.check()?;
-            let task = Task::Run { statements, in_transaction: job.in_transaction };
-            self.submit(task).map_err(Error::worth_second_try)?;
-            self.receive(Some(job.sink)).await
+            self.run_statements(statements, None, &mut job).await
         })
     }
 
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
             self.submit(Task::Control(control))?;
-            self.receive(None).await.map(drop)
+            self.receive(None, None).await.map(drop)
         })
     }
 
@@ -190,7 +262,7 @@ impl<B: RelayedDriver> Connection for Relay<B> {
         Box::pin(async {
             if self.is_busy {
                 self.backend.signals().abandoned.store(true, Ordering::SeqCst);
-                self.receive(None).await?;
+                self.receive(None, None).await?;
             }
             Ok(())
         })
@@ -221,6 +293,18 @@ impl<B: RelayedDriver> Drop for Relay<B> {
             self.backend.signals().stop();
             self.backend.abort();
         }
+    }
+}
+
+/// The bytes that a value holds beyond its own size.
+pub(crate) fn length_of(value: &Value) -> usize {
+    match value {
+        Value::Text(text) | Value::Json(text) => text.len(),
+        Value::Bytes(bytes) => bytes.len(),
+        Value::Array(elements) => {
+            elements.iter().map(|it| size_of::<Value>() + length_of(it)).sum()
+        }
+        _ => 0,
     }
 }
 

@@ -17,10 +17,10 @@ pub(crate) trait Rows: Send {
         false
     }
 
-    /// Whether the result is to be the id that an insert gave its row, or no row if there is none.
+    /// Where to put the id that an insert gave its row, if that is wanted.
     #[cfg(any(feature = "mysql", feature = "sqlite"))]
-    fn wants_last_id(&self) -> bool {
-        false
+    fn last_id(&mut self) -> Option<&mut Option<i64>> {
+        None
     }
 }
 
@@ -94,8 +94,8 @@ impl<'a> Sink<'a> {
     }
 
     #[cfg(any(feature = "mysql", feature = "sqlite"))]
-    pub fn wants_last_id(&self) -> bool {
-        self.rows.wants_last_id()
+    pub fn last_id(&mut self) -> Option<&mut Option<i64>> {
+        self.rows.last_id()
     }
 
     pub fn failure(&self) -> Option<&Error> {

@@ -1,5 +1,6 @@
 //! The thread that owns a connection.
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rusqlite::types::Value as SqliteValue;
@@ -33,7 +34,7 @@ impl SqliteConnection {
             output.open();
             let outcome = match task {
                 Task::Run { statements, in_transaction } => {
-                    self.run(&statements, in_transaction, &mut output)
+                    self.run(statements, in_transaction, &mut output)
                 }
                 Task::Control(control) => self.control(control).map(|()| 0),
             };
@@ -98,7 +99,7 @@ impl SqliteConnection {
 
     fn run(
         &mut self,
-        statements: &[BoundStatement<SqliteValue>],
+        statements: Vec<BoundStatement<SqliteValue>>,
         in_transaction: bool,
         output: &mut EventBuffer,
     ) -> Result<u64> {
@@ -114,7 +115,7 @@ impl SqliteConnection {
             if in_transaction {
                 self.check_transaction()?;
             }
-            let outcome = self.run_one(statement, output);
+            let outcome = self.run_and_find_id(statement, output);
             affected += match (in_transaction, self.connection.is_autocommit()) {
                 (true, true) => outcome.and(Err(relay::ended_by_statement(None))),
                 (false, false) => self.undo_begin().and(outcome).and(Err(relay::left_open())),
@@ -130,11 +131,19 @@ impl SqliteConnection {
         self.execute("ROLLBACK").map_err(|error| error.reclassify(ErrorKind::Connection, context))
     }
 
-    fn run_one(
-        &self,
-        bound: &BoundStatement<SqliteValue>,
+    fn run_and_find_id(
+        &mut self,
+        mut bound: BoundStatement<SqliteValue>,
         output: &mut EventBuffer,
     ) -> Result<u64> {
+        let Some(insert) = bound.notes.insert.take() else { return self.run_one(bound, output) };
+        let before = insert.before(&mut self.connection)?;
+        let outcome = self.run_one(bound, output);
+        output.last_id(before.inserted_id(&mut self.connection, *outcome.as_ref().unwrap_or(&0))?);
+        outcome
+    }
+
+    fn run_one(&self, bound: BoundStatement<SqliteValue>, output: &mut EventBuffer) -> Result<u64> {
         // SQLite would stop reading there, and run what comes before.
         if bound.sql.contains('\0') {
             return Err(Error::new(ErrorKind::Usage, "the statement holds a NUL character"));
@@ -146,9 +155,12 @@ impl SqliteConnection {
             return Err(Error::new(ErrorKind::Usage, message));
         }
         let mut statement = self.connection.prepare_cached(&bound.sql).map_err(classify)?;
-        bound.check_count(statement.parameter_count())?;
+        bound.check_count(statement.parameter_count().saturating_sub(bound.notes.lists.len()))?;
         for (value, number) in bound.values.iter().zip(1_usize..) {
             statement.raw_bind_parameter(number, value).map_err(classify)?;
+        }
+        for (list, number) in bound.notes.lists.into_iter().zip(bound.values.len() + 1..) {
+            statement.raw_bind_parameter(number, Rc::new(list)).map_err(classify)?;
         }
         self.signals.check()?;
         let only_reads = statement.readonly();

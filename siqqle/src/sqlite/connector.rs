@@ -13,6 +13,7 @@ use siqqle_core::pool_limits::PoolLimits;
 use tokio::sync::oneshot;
 
 use super::connection::SqliteConnection;
+use super::declared::SqliteTemplate;
 use super::options::Mode;
 use super::{PoolOptions, error, values};
 use crate::driver::{Cancel, Connection, Connector, Endpoint};
@@ -72,6 +73,7 @@ impl SqliteConnector {
         let mut connection = open()?;
         let signals = Arc::clone(&backend.signals);
         connection.busy_handler(Some(wait_for_lock(signals, self.options.busy_timeout)))?;
+        rusqlite::vtab::array::load_module(&connection)?;
         connection.set_prepared_statement_cache_capacity(self.options.pool.statement_cache);
         connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, true)?;
         // Otherwise a misspelt column in double quotes is read as a string.
@@ -167,6 +169,7 @@ impl Cancel for SqliteBackend {
 
 impl RelayedDriver for SqliteBackend {
     type Value = rusqlite::types::Value;
+    type Template = SqliteTemplate;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {
         values::encode(value)

@@ -4,7 +4,9 @@
 
 mod connection;
 mod connector;
+mod declared;
 mod error;
+mod last_id;
 mod options;
 mod values;
 

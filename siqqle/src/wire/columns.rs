@@ -172,7 +172,7 @@ impl Columns {
 
 /// The earliest and the latest way to find `wanted`, in order, among `length` positions.
 /// There is one way only if they are equal.
-pub(crate) fn find_in_order<T>(
+pub(super) fn find_in_order<T>(
     wanted: &[T],
     length: usize,
     matches: impl Fn(&T, usize) -> bool,

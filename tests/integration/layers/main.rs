@@ -24,7 +24,7 @@ const CRATES: [(&str, &[&str], &str); 5] = [
     ),
     (
         "siqqle",
-        &["siqqle-core", "siqqle-postgres", "siqqle-mysql", "siqqle-sqlite"],
+        &["siqqle-core", "siqqle-postgres", "siqqle-lower", "siqqle-mysql", "siqqle-sqlite"],
         "error runtime dialect types value json wire convert row request sql driver session command \
          executor relay postgres mysql sqlite scratch checks migrate private macros",
     ),

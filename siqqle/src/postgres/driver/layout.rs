@@ -6,8 +6,8 @@ use postgres_types::Type;
 use siqqle_core::facts::Field;
 use tokio_postgres::{Client, Column};
 
-use crate::wire::{Columns, WireType, find_in_order};
-use crate::{Error, ErrorKind, Result};
+use crate::wire::{self, Columns, WireType};
+use crate::{Error, Result};
 
 pub(super) struct ResultLayout {
     pub columns: Columns,
@@ -57,19 +57,7 @@ fn find_built(live: &[Column], built: &[Field], tables: &[Option<String>]) -> Op
         let tables = tables.get(at).and_then(Option::as_ref).zip(field.shape.origin.as_ref());
         live[at].name() == field.name && tables.is_none_or(|(now, then)| *now == then.table.name)
     };
-    if let Some((earliest, latest)) = find_in_order(built, live.len(), is_same) {
-        return (earliest == latest).then_some(earliest);
-    }
-    // The table was rebuilt with its columns in another order.
-    let only = |field| match (0..live.len()).filter(|at| is_same(field, *at)).collect::<Vec<_>>()[..]
-    {
-        [at] => Some(at),
-        _ => None,
-    };
-    let positions: Vec<_> = built.iter().map(only).collect::<Option<_>>()?;
-    (1..positions.len())
-        .all(|index| !positions[..index].contains(&positions[index]))
-        .then_some(positions)
+    wire::find_built(built, live.len(), is_same)
 }
 
 async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<String>>> {
@@ -82,10 +70,5 @@ async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<Stri
 }
 
 fn changed(live: &[Column], built: &[Field]) -> Error {
-    let now = live.iter().map(Column::name).collect::<Vec<_>>().join(", ");
-    let then = built.iter().map(|field| field.name.as_str()).collect::<Vec<_>>().join(", ");
-    let message = format!(
-        "it returned ({then}) when the program was built and returns ({now}) now; rebuild the program"
-    );
-    Error::new(ErrorKind::Drift, message)
+    wire::changed_columns(built.iter().map(|field| &*field.name), live.iter().map(Column::name))
 }

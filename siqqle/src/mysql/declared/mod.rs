@@ -1,0 +1,132 @@
+//! A declared statement as MySQL runs it.
+
+mod outline;
+mod session;
+mod text;
+
+use std::ops::Range;
+
+use mysql_async::Value as MySqlValue;
+pub(super) use outline::Outline;
+pub(super) use session::Session;
+use siqqle_core::facts::Facts;
+use siqqle_core::lexer::Syntax;
+use siqqle_lower::SqlType;
+use text::{Decimal, Lists, Text};
+
+use super::results::MAX_PARAMETERS;
+use super::{statement, values};
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template};
+use crate::{BoxError, Value};
+
+/// Longer lists are not padded, and their statements are closed after one use.
+const LONGEST_KEPT_LIST: usize = 512;
+/// The most rows, and the most values, that share one insert.
+const MERGED_ROWS: usize = 256;
+const MERGED_VALUES: usize = 8192;
+
+pub(crate) struct MySqlTemplate {
+    sql: String,
+    outline: Outline,
+    /// Where the row of a plain insert is, if more rows can follow it with the same effect.
+    row: Option<Range<usize>>,
+}
+
+/// What the worker is told of a statement.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Notes {
+    /// `None` for a statement that was built at run time.
+    pub(super) outline: Option<Outline>,
+    pub(super) wants_last_id: bool,
+    /// Its text is unlikely to come again.
+    pub(super) is_used_once: bool,
+    /// It inserts several rows of a bulk write.
+    pub(super) is_merged: bool,
+}
+
+impl DriverValue for MySqlValue {
+    type Notes = Notes;
+}
+
+impl Template for MySqlTemplate {
+    type Value = MySqlValue;
+
+    const SYNTAX: Syntax = Syntax::MySql;
+
+    fn new(sql: &str, facts: &Facts) -> (Self, Parameters) {
+        let sql = statement::without_driver_parameters(sql).into_owned();
+        let parameters = Parameters::new(&sql, Self::SYNTAX, &facts.params);
+        let outline = Outline::new(&sql, facts);
+        (Self { row: outline::plain_row(&sql), sql, outline }, parameters)
+    }
+
+    fn encode(value: &Value, ty: SqlType) -> Result<MySqlValue, BoxError> {
+        match (value, ty) {
+            (Value::Null, _) => Ok(MySqlValue::NULL),
+            (_, SqlType::Decimal) => Decimal::digits_of(value).map(MySqlValue::from),
+            // As text it would be compared as a float.
+            (Value::Numeric(number), SqlType::Integer { .. }) => {
+                let digits = number.trimmed();
+                let integer = digits.parse().map(MySqlValue::Int);
+                let integer = integer.or_else(|_| digits.parse().map(MySqlValue::UInt));
+                integer.map_err(|_| "it is out of the range of MySQL's integers".into())
+            }
+            (Value::Numeric(number), _) => match number.as_str().parse() {
+                Ok(unsigned) => Ok(MySqlValue::UInt(unsigned)),
+                Err(_) => values::encode(value),
+            },
+            _ => values::encode(value),
+        }
+    }
+
+    fn statements(
+        &self,
+        parameters: &Parameters,
+        rows: Vec<Arguments<MySqlValue>>,
+        wants_last_id: bool,
+    ) -> Vec<BoundStatement<MySqlValue>> {
+        let notes = Notes { outline: Some(self.outline), wants_last_id, ..Notes::default() };
+        let Some(row) = self.row.clone().filter(|_| rows.len() > 1) else {
+            return rows.into_iter().map(|row| self.single(parameters, &row, notes)).collect();
+        };
+        let most = (MERGED_VALUES / parameters.uses.len().max(1)).clamp(1, MERGED_ROWS);
+        let mut statements = Vec::new();
+        let mut rest = &rows[..];
+        while !rest.is_empty() {
+            // Powers of two keep the number of texts small.
+            let (merged, later) = rest.split_at(1 << rest.len().min(most).ilog2());
+            let mut text = Text::new(&self.sql, parameters, Lists::Exact);
+            text.sql += &self.sql[..row.start];
+            for (index, arguments) in merged.iter().enumerate() {
+                text.sql += if index == 0 { "" } else { "," };
+                text.write(row.clone(), arguments);
+            }
+            statements.push(text.finish(Notes { is_merged: merged.len() > 1, ..notes }));
+            rest = later;
+        }
+        statements
+    }
+}
+
+impl MySqlTemplate {
+    fn single(
+        &self,
+        parameters: &Parameters,
+        arguments: &Arguments<MySqlValue>,
+        notes: Notes,
+    ) -> BoundStatement<MySqlValue> {
+        // All its lists get one length, so that their lengths do not multiply.
+        let longest = arguments.lists.iter().map(Vec::len).max().unwrap_or(0);
+        let fits = |length: usize| length.saturating_mul(parameters.uses.len()) <= MAX_PARAMETERS;
+        let lists = match longest.next_power_of_two() {
+            padded if longest <= 1 || (padded <= LONGEST_KEPT_LIST && fits(padded)) => {
+                Lists::Padded(padded)
+            }
+            _ if text::count_values(parameters, arguments) <= MAX_PARAMETERS => Lists::Exact,
+            _ => Lists::Literal,
+        };
+        let mut text = Text::new(&self.sql, parameters, lists);
+        text.write(0..self.sql.len(), arguments);
+        text.finish(Notes { is_used_once: !matches!(lists, Lists::Padded(_)), ..notes })
+    }
+}

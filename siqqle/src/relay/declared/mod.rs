@@ -1,0 +1,129 @@
+//! Declared statements on SQLite and MySQL.
+//!
+//! Neither engine types parameters or has lists, and both give fewer kinds of value than the build
+//! promised. A statement's facts make up for that, on the way in and on the way out.
+
+mod documents;
+mod expected;
+mod parameters;
+mod results;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+#[cfg(feature = "mysql")]
+pub(crate) use parameters::Parameter;
+pub(crate) use parameters::{Arguments, Parameters};
+pub(super) use results::ResultReader;
+use results::ResultShape;
+use siqqle_core::facts::Facts;
+use siqqle_core::lexer::Syntax;
+use siqqle_lower::SqlType;
+
+use super::{BoundStatement, DriverValue};
+use crate::request::{Bulk, Sql, Step};
+use crate::{BoxError, Error, Result, Value};
+
+/// Variants come and go, so a connection forgets all its statements when it has seen this many.
+const MAX_REMEMBERED: usize = 2048;
+/// A bulk write goes to the worker in pieces of about this size, whichever is reached first.
+const PIECE_ROWS: usize = 1024;
+const PIECE_BYTES: usize = 512 << 10;
+
+/// A declared statement's text, read once, in the form that one driver needs.
+pub(crate) trait Template: Send + Sync + Sized + 'static {
+    type Value: DriverValue;
+
+    const SYNTAX: Syntax;
+
+    fn new(sql: &str, facts: &Facts) -> (Self, Parameters);
+
+    /// The driver's value for a parameter of this type. It is exact, or an error.
+    fn encode(value: &Value, ty: SqlType) -> Result<Self::Value, BoxError>;
+
+    /// What runs the statement once for each of `rows`, in order.
+    fn statements(
+        &self,
+        parameters: &Parameters,
+        rows: Vec<Arguments<Self::Value>>,
+        wants_last_id: bool,
+    ) -> Vec<BoundStatement<Self::Value>>;
+}
+
+/// All that a connection keeps of one statement.
+pub(super) struct Prepared<T> {
+    template: T,
+    parameters: Parameters,
+    pub result: ResultShape,
+}
+
+pub(super) struct Remembered<T>(HashMap<Key, Arc<Prepared<T>>>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Address(usize),
+    Variant(u64),
+}
+
+impl<T: Template> Remembered<T> {
+    pub fn new() -> Self {
+        Self(HashMap::new())
+    }
+
+    /// `None` for a statement that was built at run time.
+    pub fn find(&mut self, sql: &Sql) -> Result<Option<Arc<Prepared<T>>>> {
+        let (key, declared, own_params) = match sql {
+            Sql::Declared(it) => (Key::Address(std::ptr::from_ref(*it).addr()), *it, None),
+            Sql::Variant(it) => (Key::Variant(it.id), it.declared, Some(&it.params)),
+            Sql::Text(_) => return Ok(None),
+        };
+        if let Some(known) = self.0.get(&key) {
+            return Ok(Some(Arc::clone(known)));
+        }
+        let shared = declared.parsed_facts()?;
+        let mut facts = shared.facts;
+        // Which of its types a parameter has in this variant is not recorded.
+        for other in &shared.param_types {
+            facts.params[other.param].shape = parameters::untyped();
+        }
+        if let Some(own) = own_params {
+            facts.params = own.iter().map_while(|at| facts.params.get(*at).cloned()).collect();
+        }
+        let (template, parameters) = T::new(sql.as_str(), &facts);
+        let result = ResultShape::new(sql.as_str(), &facts.columns, T::SYNTAX);
+        let prepared = Arc::new(Prepared { template, parameters, result });
+        if self.0.len() == MAX_REMEMBERED {
+            self.0.clear();
+        }
+        self.0.insert(key, Arc::clone(&prepared));
+        Ok(Some(prepared))
+    }
+}
+
+impl<T: Template> Prepared<T> {
+    pub fn bind(&self, step: &Step, wants_last_id: bool) -> Result<Vec<BoundStatement<T::Value>>> {
+        let arguments = (self.parameters.encode(&step.values, T::encode))
+            .map_err(|(index, cause)| Error::unfit_parameter(&step.name_of(index), cause))?;
+        Ok(self.template.statements(&self.parameters, vec![arguments], wants_last_id))
+    }
+
+    /// The statements for some rows from `next_row` on, which then is the first that is left.
+    pub fn bind_piece(
+        &self,
+        bulk: &Bulk<'_>,
+        next_row: &mut usize,
+    ) -> Result<Vec<BoundStatement<T::Value>>> {
+        let mut rows = Vec::new();
+        let mut bytes = 0;
+        while *next_row < bulk.count && rows.len() < PIECE_ROWS && bytes < PIECE_BYTES {
+            let step = bulk.step(*next_row)?;
+            let unfit = |(index, cause)| {
+                Error::unfit_parameter(&format!("[{next_row}].{}", step.name_of(index)), cause)
+            };
+            rows.push(self.parameters.encode(&step.values, T::encode).map_err(unfit)?);
+            bytes += step.values.iter().map(super::length_of).sum::<usize>();
+            *next_row += 1;
+        }
+        Ok(self.template.statements(&self.parameters, rows, false))
+    }
+}

@@ -1,0 +1,139 @@
+//! A declared statement's parameters, and the values of one call in their types.
+
+use std::borrow::Cow;
+
+use siqqle_core::facts::{Kind, Name, Param, Shape};
+use siqqle_core::lexer::Syntax;
+use siqqle_core::numbered::{self, Form, Use};
+use siqqle_lower::SqlType;
+
+use crate::value::path;
+use crate::{BoxError, Value, json};
+
+/// What a statement's text asks for. A parameter that is tested for NULL and also follows `in` is
+/// among both the values and the lists.
+pub(crate) struct Parameters {
+    /// The index of each is a position in `values` or in `lists`, by its form.
+    pub uses: Vec<Use>,
+    pub values: Vec<Parameter>,
+    pub lists: Vec<Parameter>,
+}
+
+pub(crate) struct Parameter {
+    /// Among the values of a call.
+    index: usize,
+    /// That of its elements, if it is a list.
+    pub ty: SqlType,
+    /// It is stored in a column or compared with one, and not computed with.
+    #[cfg_attr(not(feature = "mysql"), expect(dead_code))]
+    pub meets_column: bool,
+    labels: Option<Vec<String>>,
+}
+
+/// The values of one call, in the order of [`Parameters`].
+pub(crate) struct Arguments<V> {
+    pub values: Vec<V>,
+    pub lists: Vec<Vec<V>>,
+}
+
+pub(super) fn untyped() -> Shape {
+    Shape::new(Kind::Scalar(Name::builtin(SqlType::Unknown.name())), true)
+}
+
+impl Parameters {
+    pub fn new(sql: &str, syntax: Syntax, params: &[Param]) -> Self {
+        let mut uses = numbered::uses(sql, syntax);
+        let mut values = Vec::new();
+        let mut lists = Vec::new();
+        for found in &mut uses {
+            let known: &mut Vec<Parameter> =
+                if found.form == Form::Value { &mut values } else { &mut lists };
+            let index = found.index;
+            found.index = known.iter().position(|it| it.index == index).unwrap_or_else(|| {
+                let shape = params.get(index).map_or_else(untyped, |param| param.shape.clone());
+                known.push(Parameter::new(index, shape));
+                known.len() - 1
+            });
+        }
+        for value in &mut values {
+            if lists.iter().any(|list| list.index == value.index) {
+                value.ty = SqlType::Json;
+            }
+        }
+        Self { uses, values, lists }
+    }
+
+    /// An error comes with the index of its parameter.
+    pub(super) fn encode<V>(
+        &self,
+        given: &[Value],
+        encode: fn(&Value, SqlType) -> Result<V, BoxError>,
+    ) -> Result<Arguments<V>, (usize, BoxError)> {
+        let one = |it: &Parameter, value: &Value| encode(&*it.typed(value)?, it.ty);
+        let list = |it: &Parameter, value: &Value| {
+            let element = |(at, value)| one(it, value).map_err(|error| path::in_element(at, error));
+            elements(value).iter().enumerate().map(element).collect()
+        };
+        Ok(Arguments {
+            values: each(&self.values, given, one)?,
+            lists: each(&self.lists, given, list)?,
+        })
+    }
+}
+
+fn each<T>(
+    parameters: &[Parameter],
+    given: &[Value],
+    encode: impl Fn(&Parameter, &Value) -> Result<T, BoxError>,
+) -> Result<Vec<T>, (usize, BoxError)> {
+    let encoded = |it: &Parameter| {
+        let value = given.get(it.index).ok_or_else(|| "it has no value".into());
+        value.and_then(|value| encode(it, value.built_in())).map_err(|error| (it.index, error))
+    };
+    parameters.iter().map(encoded).collect()
+}
+
+/// A list that is NULL makes its test NULL, as a list of one NULL does.
+fn elements(list: &Value) -> Cow<'_, [Value]> {
+    match list {
+        Value::Array(elements) => elements.into(),
+        Value::Bytes(bytes) => bytes.iter().map(|byte| Value::SmallInt((*byte).into())).collect(),
+        _ => std::slice::from_ref(list).into(),
+    }
+}
+
+impl Parameter {
+    fn new(index: usize, shape: Shape) -> Self {
+        let (ty, labels) = match shape.kind {
+            Kind::Array(element) => {
+                let origin = element.origin.clone().or(shape.origin);
+                return Self::new(index, Shape { origin, ..*element });
+            }
+            Kind::Scalar(name) => (SqlType::named(&name.name), None),
+            Kind::Enum(_, labels) => (SqlType::Text, Some(labels)),
+            Kind::Json { .. } => (SqlType::Json, None),
+            _ => (SqlType::Unknown, None),
+        };
+        Self { index, ty, meets_column: shape.origin.is_some(), labels }
+    }
+
+    /// The value in the form that this type stores, where it has several.
+    fn typed<'v>(&self, value: &'v Value) -> Result<Cow<'v, Value>, BoxError> {
+        let value = value.built_in();
+        Ok(Cow::Owned(match (value, self.ty) {
+            (Value::Null, _) | (Value::Json(_) | Value::Text(_), SqlType::Json) => {
+                return Ok(Cow::Borrowed(value));
+            }
+            (_, SqlType::Json) => Value::Json(json::write(value)?),
+            (Value::Variant(variant), SqlType::Integer { .. }) => Value::BigInt(variant.number()),
+            (Value::Variant(variant), _) => match &self.labels {
+                Some(labels) => Value::Text(variant.label_among(labels).to_owned()),
+                None => Value::Text(variant.as_text().to_owned()),
+            },
+            (Value::Uuid(uuid), SqlType::Blob) => Value::Bytes(uuid.0.to_vec()),
+            (Value::Text(text), SqlType::Blob) => Value::Bytes(text.clone().into_bytes()),
+            (Value::Numeric(number), SqlType::Text) => Value::Text(number.to_string()),
+            _ => return Ok(Cow::Borrowed(value)),
+        }))
+    }
+}

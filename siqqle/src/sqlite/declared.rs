@@ -1,0 +1,109 @@
+//! A declared statement as SQLite runs it.
+
+use std::sync::Arc;
+
+use rusqlite::types::Value as SqliteValue;
+use siqqle_core::facts::Facts;
+use siqqle_core::lexer::Syntax;
+use siqqle_core::numbered::{Form, Use};
+use siqqle_lower::SqlType;
+
+use super::last_id::Insert;
+use super::values;
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template};
+use crate::types::Numeric;
+use crate::{BoxError, Value};
+
+pub(crate) struct SqliteTemplate {
+    /// A list is one parameter, so every call has the same text.
+    sql: Arc<str>,
+    insert: Option<Arc<Insert>>,
+}
+
+/// What the worker is told of a statement.
+#[derive(Default)]
+pub(crate) struct Notes {
+    /// The values of the last parameters.
+    pub lists: Vec<Vec<SqliteValue>>,
+    /// Set if the id of its row is wanted.
+    pub insert: Option<Arc<Insert>>,
+}
+
+impl DriverValue for SqliteValue {
+    type Notes = Notes;
+}
+
+impl Template for SqliteTemplate {
+    type Value = SqliteValue;
+
+    const SYNTAX: Syntax = Syntax::Sqlite;
+
+    fn new(sql: &str, facts: &Facts) -> (Self, Parameters) {
+        let parameters = Parameters::new(sql, Self::SYNTAX, &facts.params);
+        let mut text = String::new();
+        let mut copied = 0;
+        for Use { range, index, form } in &parameters.uses {
+            // The plus leaves the elements with no affinity, as those of a written list have none.
+            let number = parameters.values.len() + index + 1;
+            let list = format!("(select +value from rarray(?{number}))");
+            text += &sql[copied..range.start];
+            text += &match form {
+                Form::Value => format!("?{}", index + 1),
+                Form::In => format!(" in {list}"),
+                Form::NotIn => format!(" not in {list}"),
+            };
+            copied = range.end;
+        }
+        text += &sql[copied..];
+        (Self { sql: text.into(), insert: Insert::find(sql).map(Arc::new) }, parameters)
+    }
+
+    fn encode(value: &Value, ty: SqlType) -> Result<SqliteValue, BoxError> {
+        match (value, ty) {
+            (Value::Numeric(number), SqlType::Integer { .. }) => integer(number).ok_or_else(|| {
+                "it is out of the range of SQLite's integers, which are `i64`".into()
+            }),
+            (Value::Numeric(number), _) => exact_number(number),
+            (Value::BigInt(integer), SqlType::Double)
+                if *integer as f64 as i128 != i128::from(*integer) =>
+            {
+                Err("a float cannot hold all its digits".into())
+            }
+            // A column that is declared as JSON has numeric affinity.
+            (Value::Json(text), SqlType::Json)
+                if text.starts_with(|it: char| it == '-' || it.is_ascii_digit()) =>
+            {
+                exact_number(&text.parse()?).and_then(|_| values::encode(value))
+            }
+            _ => values::encode(value),
+        }
+    }
+
+    fn statements(
+        &self,
+        _: &Parameters,
+        rows: Vec<Arguments<SqliteValue>>,
+        wants_last_id: bool,
+    ) -> Vec<BoundStatement<SqliteValue>> {
+        let statement = |Arguments { values, lists }| {
+            let insert = self.insert.as_ref().filter(|_| wants_last_id).cloned();
+            BoundStatement { sql: Arc::clone(&self.sql), values, notes: Notes { lists, insert } }
+        };
+        rows.into_iter().map(statement).collect()
+    }
+}
+
+fn integer(number: &Numeric) -> Option<SqliteValue> {
+    number.trimmed().parse().ok().map(SqliteValue::Integer)
+}
+
+/// An integer, or a float that reads back as the same number.
+fn exact_number(number: &Numeric) -> Result<SqliteValue, BoxError> {
+    let reads_back = |float: &f64| {
+        !float.is_nan() && float.to_string().parse::<Numeric>().is_ok_and(|read| read == *number)
+    };
+    let float = || number.as_str().parse().ok().filter(reads_back).map(SqliteValue::Real);
+    let refusal = "SQLite keeps a number as an `i64` or an `f64`, and neither holds this one \
+                   exactly; round it, or store it in a text column";
+    integer(number).or_else(float).ok_or_else(|| refusal.into())
+}
