@@ -58,6 +58,12 @@ impl<'c> Describer<'c> {
         if let Action::Pragma { name, value } = Action::of(sql) {
             return pragma::columns(sql, &name, value.is_some());
         }
+        let head: Vec<_> = significant(sql, Syntax::Sqlite).take(4).collect();
+        // SQLite would act on its start before it met the mistake.
+        if let Some(word) = script::without_explain(&head).first().filter(|it| it.is("pragma")) {
+            let fix = "write `pragma name` or `pragma name = value`; a pragma takes no parameter";
+            return Err(Refusal::own("this pragma is malformed".to_owned(), fix, Some(word.start)));
+        }
         let statement = self.connection.prepare(sql).map_err(|error| Refusal::new(&error, sql))?;
         let mut names =
             (1..=statement.parameter_count()).flat_map(|it| statement.parameter_name(it));
