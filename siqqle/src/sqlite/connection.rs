@@ -29,7 +29,11 @@ impl SqliteConnection {
         Self { connection, signals, is_begin_due: false, is_query_only: false }
     }
 
-    pub fn serve(mut self, Worker { mut tasks, mut output }: Worker<SqliteValue>) {
+    pub fn serve(
+        mut self,
+        Worker { mut tasks, mut output }: Worker<SqliteValue>,
+        then: impl FnOnce(Connection),
+    ) {
         while let Some(task) = tasks.blocking_recv() {
             output.open();
             let outcome = match task {
@@ -50,7 +54,8 @@ impl SqliteConnection {
             }
         }
         // Closing the pool waits for `output` to go, and the file must be closed by then.
-        drop(self);
+        let _ = self.set_query_only(false);
+        then(self.connection);
     }
 
     fn execute(&self, sql: &str) -> Result<()> {

@@ -10,13 +10,15 @@ use futures_util::future::BoxFuture;
 use rusqlite::config::DbConfig;
 use rusqlite::{InterruptHandle, OpenFlags};
 use siqqle_core::pool_limits::PoolLimits;
+use siqqle_core::schema::Migration;
+use siqqle_sqlite::Mode;
 use tokio::sync::oneshot;
 
 use super::connection::SqliteConnection;
 use super::declared::SqliteTemplate;
-use super::options::Mode;
+use super::migrating::{RunningInMemory, SqliteMigrator};
 use super::{PoolOptions, error, values};
-use crate::driver::{Cancel, Connection, Connector, Endpoint};
+use crate::driver::{Cancel, Checker, Connection, Connector, Endpoint, Migrator};
 use crate::relay::{Relay, RelayedDriver, Signals};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
@@ -30,6 +32,7 @@ pub(super) struct SqliteConnector {
     /// What SQLite is asked to open.
     name: PathBuf,
     first: Arc<Mutex<FirstConnection>>,
+    running: RunningInMemory,
 }
 
 /// What came of opening the pool's first connection.
@@ -44,7 +47,7 @@ enum FirstConnection {
     },
 }
 
-struct SqliteBackend {
+pub(super) struct SqliteBackend {
     signals: Arc<Signals>,
     interrupt: OnceLock<InterruptHandle>,
     database: Option<String>,
@@ -59,7 +62,49 @@ impl SqliteConnector {
             None => format!("file:/siqqle-{}?vfs=memdb", MEMORIES.fetch_add(1, Ordering::Relaxed))
                 .into(),
         };
-        Self { options, name, first: Arc::default() }
+        Self { options, name, first: Arc::default(), running: Arc::default() }
+    }
+
+    pub fn busy_timeout(&self) -> Duration {
+        self.options.busy_timeout
+    }
+
+    /// `None` for a database in a file.
+    pub fn running_in_memory(&self) -> Option<RunningInMemory> {
+        self.options.path.is_none().then(|| Arc::clone(&self.running))
+    }
+
+    /// Opens a connection on a new thread, and runs `after_connect`. Once the relay is gone, that
+    /// thread hands the connection to `then`.
+    pub async fn start(
+        &self,
+        then: impl FnOnce(rusqlite::Connection) + Send + 'static,
+    ) -> Result<(Relay<SqliteBackend>, Arc<SqliteBackend>)> {
+        let database = self.options.path.as_ref().map(|path| path.display().to_string());
+        let context = format!("cannot open {}", database.as_deref().unwrap_or(":memory:"));
+        let backend =
+            SqliteBackend { signals: Arc::default(), interrupt: OnceLock::new(), database };
+        let backend = Arc::new(backend);
+        let opener = self.clone();
+        let handle = Arc::clone(&backend);
+        let (relay, worker) = Relay::new(Arc::clone(&backend));
+        let (report, opened) = oneshot::channel();
+        let work = move || match opener.open(&backend) {
+            Ok(connection) => {
+                let _ = report.send(Ok(()));
+                SqliteConnection::new(connection, Arc::clone(&backend.signals)).serve(worker, then);
+            }
+            Err(error) => _ = report.send(Err(error::classify(error))),
+        };
+        let failed = |why: String| Error::new(ErrorKind::Connection, why);
+        let thread = thread::Builder::new().name("siqqle-sqlite".into()).stack_size(STACK_BYTES);
+        match thread.spawn(work) {
+            Ok(_) => opened.await.unwrap_or_else(|_| Err(failed("its thread ended".into()))),
+            Err(error) => Err(failed(format!("no thread can be started: {error}"))),
+        }
+        .map_err(|error| error.reclassify(ErrorKind::Connection, &context))?;
+        let PoolOptions { hooks, pool, .. } = &self.options;
+        Ok((hooks.after_connect(relay, pool.acquire_timeout).await?, handle))
     }
 
     fn open(self, backend: &SqliteBackend) -> rusqlite::Result<rusqlite::Connection> {
@@ -106,7 +151,10 @@ fn inspect(connection: &rusqlite::Connection, mode: Mode) -> rusqlite::Result<()
 }
 
 /// SQLite's own busy timeout sleeps through an interrupt.
-fn wait_for_lock(signals: Arc<Signals>, limit: Duration) -> impl FnMut(i32) -> bool + Send {
+pub(super) fn wait_for_lock(
+    signals: Arc<Signals>,
+    limit: Duration,
+) -> impl FnMut(i32) -> bool + Send {
     let mut since = Instant::now();
     move |tries| {
         if tries == 0 {
@@ -127,33 +175,15 @@ impl Connector for SqliteConnector {
     }
 
     fn connect(&self) -> BoxFuture<'_, Result<Box<dyn Connection>>> {
-        Box::pin(async {
-            let database = self.options.path.as_ref().map(|path| path.display().to_string());
-            let context = format!("cannot open {}", database.as_deref().unwrap_or(":memory:"));
-            let backend =
-                SqliteBackend { signals: Arc::default(), interrupt: OnceLock::new(), database };
-            let backend = Arc::new(backend);
-            let opener = self.clone();
-            let (relay, worker) = Relay::new(Arc::clone(&backend));
-            let (report, opened) = oneshot::channel();
-            let work = move || match opener.open(&backend) {
-                Ok(connection) => {
-                    let _ = report.send(Ok(()));
-                    SqliteConnection::new(connection, Arc::clone(&backend.signals)).serve(worker);
-                }
-                Err(error) => _ = report.send(Err(error::classify(error))),
-            };
-            let failed = |why: String| Error::new(ErrorKind::Connection, why);
-            let thread =
-                thread::Builder::new().name("siqqle-sqlite".into()).stack_size(STACK_BYTES);
-            match thread.spawn(work) {
-                Ok(_) => opened.await.unwrap_or_else(|_| Err(failed("its thread ended".into()))),
-                Err(error) => Err(failed(format!("no thread can be started: {error}"))),
-            }
-            .map_err(|error| error.reclassify(ErrorKind::Connection, &context))?;
-            let PoolOptions { hooks, pool, .. } = &self.options;
-            Ok(Box::new(hooks.after_connect(relay, pool.acquire_timeout).await?) as _)
-        })
+        Box::pin(async { Ok(Box::new(self.start(drop).await?.0) as _) })
+    }
+
+    fn migrator(&self, all: &'static [Migration]) -> Result<Box<dyn Migrator>> {
+        Ok(Box::new(SqliteMigrator::new(self.clone(), all)))
+    }
+
+    fn checker(&self) -> Result<&dyn Checker> {
+        Ok(self)
     }
 }
 

@@ -2,12 +2,15 @@
 //!
 //! Each connection has a thread of its own, so no async thread ever waits for the disk.
 
+mod checking;
 mod connection;
 mod connector;
 mod declared;
 mod error;
 mod last_id;
+mod migrating;
 mod options;
+mod side_connection;
 mod values;
 
 use connector::SqliteConnector;

@@ -3,6 +3,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use siqqle_core::pool_limits::PoolLimits;
+use siqqle_sqlite::{Location, Mode};
 
 use super::Connection;
 use crate::driver::pool_setters;
@@ -30,13 +31,6 @@ pub struct PoolOptions {
     pub(super) hooks: Hooks,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Mode {
-    ReadOnly,
-    ReadWrite,
-    Create,
-}
-
 impl PoolOptions {
     /// Reads a path, `:memory:`, or a URL such as `sqlite://app.db` or `file:app.db?mode=ro`.
     ///
@@ -47,34 +41,9 @@ impl PoolOptions {
     ///
     /// When it is empty, or has another scheme or an unknown parameter.
     pub fn parse(connection_string: &str) -> Result<Self> {
-        let schemes = ["sqlite://", "sqlite:", "file://", "file:"];
-        let url = schemes.iter().find_map(|scheme| connection_string.strip_prefix(scheme));
-        let (path, query) = match url.map(|url| url.split_once('?').unwrap_or((url, ""))) {
-            Some((path, query)) => {
-                (siqqle_core::url::percent_decode(path).ok_or_else(malformed)?, query)
-            }
-            None if connection_string.contains("://") => return Err(malformed()),
-            None => (connection_string.to_owned(), ""),
-        };
-        let mut options = Self::file(&path);
-        options.path.take_if(|_| path == ":memory:");
-        for parameter in query.split('&').filter(|parameter| !parameter.is_empty()) {
-            match parameter {
-                "mode=ro" => options.mode = Mode::ReadOnly,
-                "mode=rw" => options.mode = Mode::ReadWrite,
-                "mode=rwc" => options.mode = Mode::Create,
-                "mode=memory" => options.path = None,
-                "cache=shared" | "cache=private" => {}
-                _ => {
-                    let name = parameter.split('=').next().unwrap_or_default();
-                    let message = format!(
-                        "the SQLite URL has a wrong `{name}`; it takes `mode=` with ro, rw, rwc or memory"
-                    );
-                    return Err(Error::new(ErrorKind::Config, message));
-                }
-            }
-        }
-        if path.is_empty() && options.path.is_some() { Err(malformed()) } else { Ok(options) }
+        let Location { path, mode } = Location::parse(connection_string)
+            .map_err(|message| Error::new(ErrorKind::Config, message))?;
+        Ok(Self { path, mode, ..Self::file("") })
     }
 
     /// The database in a file, which is created if it is missing.
@@ -104,9 +73,4 @@ impl FromStr for PoolOptions {
     fn from_str(connection_string: &str) -> Result<Self> {
         Self::parse(connection_string)
     }
-}
-
-fn malformed() -> Error {
-    let message = "an SQLite database is named by a path, by `:memory:` or by `sqlite://path`";
-    Error::new(ErrorKind::Config, message)
 }

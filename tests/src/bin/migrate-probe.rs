@@ -1,9 +1,19 @@
 //! Applies a folder of migrations to a URL, in a process that a test can kill.
 
+use siqqle::{Driver, Pool};
+
 fn main() -> siqqle::Result<()> {
     let arguments: Vec<_> = std::env::args().collect();
-    let migrations = siqqle_tests::migrations_in(arguments[1].as_ref());
-    let db = siqqle::postgres::connect(&arguments[2]).wait()?;
-    println!("{}", siqqle::__private::migrate(&db, migrations).wait()?.join(" "));
+    let (folder, url) = (&arguments[1], &arguments[2]);
+    match url.split(':').next() {
+        #[cfg(feature = "sqlite")]
+        Some("sqlite") => migrate(&siqqle::sqlite::connect(url).wait()?, folder),
+        _ => migrate(&siqqle::postgres::connect(url).wait()?, folder),
+    }
+}
+
+fn migrate<D: Driver>(db: &Pool<D>, folder: &str) -> siqqle::Result<()> {
+    let migrations = siqqle_tests::migrations_in(folder.as_ref());
+    println!("{}", siqqle::__private::migrate(db, migrations).wait()?.join(" "));
     Ok(())
 }
