@@ -54,8 +54,11 @@ pub(crate) fn run(settings: &Settings) -> bool {
     build.report.print()
 }
 
-/// Lets `scratch::Database::new()` find the schema that build.rs names.
+/// Lets `scratch::Database::new()` find the engine and the schema that build.rs names.
 fn pass_on_schema(build: &Build<'_>) {
+    if let Some(engine) = build.settings.engine.feature() {
+        println!("cargo::rustc-env={}", Configured::engine_assignment(engine));
+    }
     let Some(paths) = build.settings.schema.clone() else { return };
     let is_glob = |path: &PathBuf| Glob::of(&build.package.join(path)).is_ok_and(|it| it.is_some());
     // In edition 1, tests may rely on a `migrations/` that one plain path has replaced in the build.

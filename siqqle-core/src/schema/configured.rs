@@ -1,4 +1,4 @@
-//! How the build step tells a package's tests which schema build.rs named.
+//! How the build step tells a package's tests which schema and engine build.rs named.
 //!
 //! Cargo sets a build script's `rustc-env` variables for the tests and programs that it runs.
 
@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 const VARIABLE: &str = "SIQQLE_BUILD_SCHEMA";
+const ENGINE_VARIABLE: &str = "SIQQLE_BUILD_ENGINE";
 
 /// The schema that build.rs named.
 #[derive(Debug)]
@@ -36,6 +37,18 @@ impl Configured {
         fields.next().filter(|name| *name == package_name())?;
         let outranks_default = fields.next()?.parse().ok()?;
         Some(Self { paths: fields.map(PathBuf::from).collect(), outranks_default })
+    }
+
+    /// `NAME=value` for an engine other than PostgreSQL, which goes by the name of its feature.
+    pub fn engine_assignment(engine: &str) -> String {
+        format!("{ENGINE_VARIABLE}={},{engine}", package_name())
+    }
+
+    /// That of the package that cargo is running, unless it is PostgreSQL.
+    pub fn engine_from_environment() -> Option<String> {
+        let value = env::var(ENGINE_VARIABLE).ok()?;
+        let (package, engine) = value.split_once(',')?;
+        (package == package_name()).then(|| engine.to_owned())
     }
 }
 
