@@ -3,6 +3,8 @@
 use rusqlite::config::DbConfig;
 use rusqlite::{Connection, Result};
 
+use crate::script::Action;
+
 /// Lets scripts write strings in double quotes, as sqlx and older shells do. A migration that they
 /// have applied can no longer be edited.
 pub fn accept_old_strings(connection: &Connection) -> Result<()> {
@@ -18,12 +20,38 @@ pub fn run_statement(connection: &Connection, sql: &str) -> Result<()> {
     Ok(())
 }
 
-/// Whether `drop table` would act on the rows of other tables. While foreign keys are on, it first
-/// deletes every row, and that cascades.
-pub fn drop_reaches_others(connection: &Connection, table: &str) -> Result<bool> {
-    let sql = "select 1 from main.sqlite_schema s, pragma_foreign_key_list(s.name, 'main') k
-               where s.type = 'table' and s.rootpage > 0
-                 and k.\"table\" = ?1 collate nocase and s.name <> ?1 collate nocase";
-    Ok(connection.db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY)?
-        && connection.prepare(sql)?.exists([table])?)
+/// Turns foreign keys on or off. Unlike the pragma, this also works inside a transaction.
+pub fn set_keys(connection: &Connection, are_on: bool) -> Result<()> {
+    connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, are_on).map(drop)
+}
+
+/// Whether foreign keys are on, and must be off for this statement or from it on.
+///
+/// While they are on, `drop table` first deletes every row, and that cascades to other tables.
+pub fn needs_keys_off(connection: &Connection, action: &Action) -> Result<bool> {
+    let others_refer =
+        "select 1 from main.sqlite_schema s, pragma_foreign_key_list(s.name, 'main') k
+        where s.type = 'table' and s.rootpage > 0
+          and k.\"table\" = ?1 collate nocase and s.name <> ?1 collate nocase";
+    match action {
+        _ if !connection.db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY)? => Ok(false),
+        Action::DropTable(table) => connection.prepare(others_refer)?.exists([table]),
+        _ => Ok(action.keys_setting() == Some(false)),
+    }
+}
+
+/// Calls `run` for the statement, so that no drop cascades and `pragma foreign_keys` takes effect.
+pub fn without_cascading_drop(
+    connection: &Connection,
+    action: &Action,
+    run: impl FnOnce() -> Result<()>,
+) -> Result<()> {
+    if let Some(are_on) = action.keys_setting() {
+        set_keys(connection, are_on)
+    } else if needs_keys_off(connection, action)? {
+        set_keys(connection, false)?;
+        run().and(set_keys(connection, true))
+    } else {
+        run()
+    }
 }

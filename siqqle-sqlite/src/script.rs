@@ -135,12 +135,12 @@ impl Action {
         Some(Self::Pragma { name: name.to_ascii_lowercase(), value })
     }
 
-    /// Whether it turns foreign keys off. SQLite takes any word that it does not know for that.
-    pub fn turns_keys_off(&self) -> bool {
-        let is_on = |value: &str| {
-            ["on", "yes", "true"].contains(&value) || value.parse().is_ok_and(|it: u8| it != 0)
-        };
-        matches!(self, Self::Pragma { name, value: Some(value) } if name == "foreign_keys" && !is_on(value))
+    /// What it sets `foreign_keys` to. SQLite takes any word that it does not know for off.
+    pub(crate) fn keys_setting(&self) -> Option<bool> {
+        let Self::Pragma { name, value: Some(value) } = self else { return None };
+        let is_on =
+            ["on", "yes", "true"].contains(&&**value) || value.parse().is_ok_and(|it: u8| it != 0);
+        (name == "foreign_keys").then_some(is_on)
     }
 }
 

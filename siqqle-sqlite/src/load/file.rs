@@ -4,7 +4,6 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rusqlite::config::DbConfig;
 use rusqlite::hooks::{AuthAction, AuthContext, Authorization};
 use rusqlite::{Connection, ErrorCode};
 use siqqle_core::lexer::{Lexer, Lookalike, Syntax, significant};
@@ -13,15 +12,16 @@ use siqqle_core::scratch::{Context, ScratchError};
 
 use super::remedies;
 use crate::Refusal;
-use crate::running::{accept_old_strings, drop_reaches_others, run_statement};
+use crate::running::{accept_old_strings, run_statement, set_keys, without_cascading_drop};
 use crate::script::Action;
 
 /// Those that bear on what later statements do, or on what the database holds. The others tune a
 /// connection, a file or the whole process.
-const PRAGMAS_THAT_RUN: [&str; 9] = [
+const PRAGMAS_THAT_RUN: [&str; 10] = [
     "application_id",
     "case_sensitive_like",
     "defer_foreign_keys",
+    "foreign_keys",
     "ignore_check_constraints",
     "legacy_alter_table",
     "recursive_triggers",
@@ -36,29 +36,24 @@ const STEPS_IN_ROUND: i32 = 1000;
 const MOST_ROUNDS: u32 = 100_000;
 const LONGEST_STATEMENT: Duration = Duration::from_secs(60);
 
-/// Why an attempt at a file ended early.
-enum Stop {
-    /// It rebuilds a table that others refer to.
-    NeedsKeysOff,
-    /// The statement at this range failed.
-    Failed(Range<usize>, rusqlite::Error),
-}
+/// The statement at this range failed.
+struct Failure(Range<usize>, rusqlite::Error);
 
-/// Foreign keys are on, as in `generated::migrate`, unless the file needs them off. The shell and
-/// most tools leave them off, so a file that fails gets a second try that way.
+/// Foreign keys are on, as in `generated::migrate`. The shell and most tools leave them off, so a
+/// file that fails gets a second try that way.
 pub(super) fn run(
     open: &dyn Fn() -> rusqlite::Result<Connection>,
     file: &SchemaFile,
     statements: &[Range<usize>],
 ) -> Result<(), ScratchError> {
     let text = &file.text;
-    let mut has_keys = !statements.iter().any(|it| Action::of(&text[it.clone()]).turns_keys_off());
+    let mut has_keys = true;
     loop {
         let attempt = open().and_then(|connection| Attempt::begin(connection, has_keys));
         let mut attempt = attempt.context("open a database in memory")?;
         match attempt.run(file, statements) {
             Ok(()) => return Ok(()),
-            Err(Stop::Failed(range, error)) if !has_keys || is_endless(&error) => {
+            Err(Failure(range, error)) if !has_keys || is_endless(&error) => {
                 return Err(ScratchError::in_file(file, attempt.explain(&error, text, range)));
             }
             Err(_) => has_keys = false,
@@ -92,27 +87,21 @@ impl Attempt {
         connection.progress_handler(STEPS_IN_ROUND, Some(is_over))?;
         connection.authorizer(Some(deny_files))?;
         accept_old_strings(&connection)?;
-        connection.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY, has_keys)?;
+        set_keys(&connection, has_keys)?;
         connection.execute_batch("begin")?;
         Ok(Self { connection, spent, is_in_own_transaction: false, has_attached: false })
     }
 
-    fn run(&mut self, file: &SchemaFile, statements: &[Range<usize>]) -> Result<(), Stop> {
+    fn run(&mut self, file: &SchemaFile, statements: &[Range<usize>]) -> Result<(), Failure> {
         for range in statements {
-            let failed = |error| Stop::Failed(range.clone(), error);
             let sql = &file.text[range.clone()];
             let action = Action::of(sql);
             *self.spent.lock().unwrap_or_else(PoisonError::into_inner) = (Instant::now(), 0);
-            if let Action::DropTable(table) = &action
-                && drop_reaches_others(&self.connection, table).map_err(failed)?
-            {
-                return Err(Stop::NeedsKeysOff);
-            }
-            self.run_one(&action, sql, file).map_err(failed)?;
+            self.run_one(&action, sql, file).map_err(|error| Failure(range.clone(), error))?;
         }
         // A deferred constraint fails here, for which the last statement stands.
         let last = statements.last().cloned().unwrap_or_default();
-        self.connection.execute_batch("commit").map_err(|error| Stop::Failed(last, error))
+        self.connection.execute_batch("commit").map_err(|error| Failure(last, error))
     }
 
     fn run_one(&mut self, action: &Action, sql: &str, file: &SchemaFile) -> rusqlite::Result<()> {
@@ -137,7 +126,9 @@ impl Attempt {
             // Preparing them checks their syntax, and does nothing more.
             Action::Vacuum | Action::Detach => self.connection.prepare(sql).map(drop),
             Action::Attach => self.attach(sql),
-            _ => remedies::run(&self.connection, sql, file),
+            _ => without_cascading_drop(&self.connection, action, || {
+                remedies::run(&self.connection, sql, file)
+            }),
         }
     }
 

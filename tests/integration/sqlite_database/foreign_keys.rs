@@ -26,6 +26,7 @@ async fn a_rebuild_loses_no_row_however_it_is_written() {
         ("pragma foreign_keys = on; pragma defer_foreign_keys = on;", ""),
         ("begin; pragma foreign_keys = false;", "commit;"),
         ("-- no-transaction\n", ""),
+        ("-- no-transaction\nbegin;", "commit;"),
         (
             "-- no-transaction\npragma foreign_keys = off; begin;",
             "commit; pragma foreign_keys = on;",
@@ -43,13 +44,34 @@ async fn a_rebuild_loses_no_row_however_it_is_written() {
 }
 
 #[tokio::test]
-async fn a_rebuild_in_the_files_own_transaction_is_refused_while_keys_are_on() {
+async fn a_delete_cascades_only_where_the_file_has_keys_on() {
     let site = Site::new().await;
-    let rebuild = format!("-- no-transaction\nbegin; pragma foreign_keys = off; {REBUILD} commit;");
-    let outcome = site.migrate(&[START, ("2_rebuild.sql", &rebuild)]).await;
-    let parts = ["2_rebuild.sql:4", "before the file's `begin`", "nothing of the file is applied"];
-    assert_fails(outcome, ErrorKind::ForeignKeyViolation, &parts);
-    assert_eq!([site.ask(HISTORY), site.ask(ROWS)], ["1|1", "1|0 2|1"]);
+    let sql = format!(
+        "insert into users values (3, null); insert into posts values (3);
+         delete from users where id = 1; {REBUILD}
+         pragma foreign_keys = off;
+         create temp table copy as select * from users;
+         delete from users; insert into users select * from copy;
+         pragma foreign_keys = on; delete from users where id = 3;"
+    );
+    site.migrate(&[START, ("2_mixed.sql", &sql)]).await.unwrap();
+    assert_eq!([site.ask("select * from posts"), site.ask(ROWS)], ["2", "2|0"]);
+}
+
+#[tokio::test]
+async fn a_parent_can_be_dropped_before_its_child() {
+    let site = Site::new().await;
+    site.migrate(&[START, ("2_drop.sql", "drop table users; drop table posts")]).await.unwrap();
+    assert_eq!(site.ask("select name from sqlite_schema where type = 'table'"), "_sqlx_migrations");
+}
+
+#[tokio::test]
+async fn a_deferred_violation_is_not_forgotten_over_a_rebuild() {
+    let site = Site::new().await;
+    let sql = format!("pragma defer_foreign_keys = on; insert into posts values (9); {REBUILD}");
+    let outcome = site.migrate(&[START, ("2_b.sql", &sql)]).await;
+    assert_fails(outcome, ErrorKind::ForeignKeyViolation, &["2_b.sql, at its end"]);
+    assert_eq!(site.ask("select * from posts"), "1 2");
 }
 
 #[tokio::test]

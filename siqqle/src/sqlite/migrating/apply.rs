@@ -3,10 +3,10 @@
 use std::time::Instant;
 
 use rusqlite::Connection;
-use rusqlite::config::DbConfig;
-use siqqle_core::facts::quote_name;
 use siqqle_sqlite::Refusal;
-use siqqle_sqlite::running::{accept_old_strings, drop_reaches_others, run_statement};
+use siqqle_sqlite::running::{
+    accept_old_strings, needs_keys_off, run_statement, without_cascading_drop,
+};
 use siqqle_sqlite::script::Action;
 
 use super::super::error::classify;
@@ -14,19 +14,15 @@ use super::history;
 use super::references::Orphans;
 use super::running::Running;
 use super::script::{Script, Statement};
-use crate::driver::{History, Progress};
+use crate::driver::History;
 use crate::relay::Signals;
 use crate::{Error, ErrorKind, Result};
-
-const KEYS: DbConfig = DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY;
 
 pub(super) struct Attempt<'a> {
     pub connection: &'a Connection,
     pub running: &'a Running,
     pub signals: &'a Signals,
     pub script: &'a Script,
-    /// An earlier attempt has asked for foreign keys to be off, and they are.
-    pub has_keys_off: bool,
 }
 
 struct Failure {
@@ -47,50 +43,43 @@ impl Failure {
 }
 
 impl Attempt<'_> {
-    /// [`Progress::StartAgain`] asks for foreign keys to be off, which no transaction can change.
-    pub fn run(&self) -> Result<Progress> {
+    pub fn run(&self) -> Result<()> {
         accept_old_strings(self.connection).map_err(classify)?;
         history::create(self.connection).map_err(history::explain)?;
         if self.script.runs_one_by_one {
-            self.run_one_by_one().map(|()| Progress::Applied)
+            self.run_one_by_one()
         } else {
             self.run_in_transaction().map_err(|failure| self.undone(failure))
         }
     }
 
     /// Closing the connection rolls back whatever this does not commit.
-    fn run_in_transaction(&self) -> Result<Progress, Failure> {
+    fn run_in_transaction(&self) -> Result<(), Failure> {
         let connection = self.connection;
-        if self.script.turns_keys_off() && connection.db_config(KEYS).map_err(Failure::at_end)? {
-            return Ok(Progress::StartAgain);
-        }
         let began = Instant::now();
-        let orphans = self.has_keys_off.then(|| Orphans::count(connection));
-        let orphans = orphans.transpose().map_err(Failure::at_end)?;
-        for statement in &self.script.statements {
-            match &statement.action {
-                // Ours stand in for them.
-                Action::Begin | Action::Commit => {}
-                Action::DropTable(table) if self.reaches_others(statement, table)? => {
-                    return Ok(Progress::StartAgain);
-                }
-                _ => self.send(statement)?,
+        let mut orphans = None;
+        // Ours stand in for the file's `begin` and `commit`.
+        let is_sent = |it: &&Statement| !matches!(it.action, Action::Begin | Action::Commit);
+        for statement in self.script.statements.iter().filter(is_sent) {
+            let failed = |error| Failure::at(statement, error);
+            if orphans.is_none() && needs_keys_off(connection, &statement.action).map_err(failed)? {
+                orphans = Some(Orphans::count(connection).map_err(failed)?);
             }
+            self.send(statement)?;
         }
         orphans.map_or(Ok(()), |before| self.check_references(&before))?;
         history::insert(connection, &self.script.migration, true, Some(began.elapsed()))
             .and_then(|()| connection.execute_batch("commit"))
-            .map_err(Failure::at_end)?;
-        Ok(Progress::Applied)
+            .map_err(Failure::at_end)
     }
 
     fn check_references(&self, before: &Orphans) -> Result<(), Failure> {
         let after = Orphans::count(self.connection).map_err(Failure::at_end)?;
         let Some((table, count)) = after.added_since(before) else { return Ok(()) };
         let message = format!(
-            "it would leave rows of `{table}` that refer to no row ({count} in all). It turns \
-             foreign keys off or drops a table that others refer to, so nothing cascades, and it \
-             must delete or change those rows itself"
+            "it would leave rows of `{table}` that refer to no row ({count} in all). Nothing \
+             cascades from `drop table` or while foreign keys are off, so it must delete or change \
+             those rows itself"
         );
         Err(Failure { error: Error::new(ErrorKind::ForeignKeyViolation, message), offset: None })
     }
@@ -138,39 +127,15 @@ impl Attempt<'_> {
             Action::Commit => self.commit_any().map_err(failed),
             // A transaction that took the write lock only at its first write could fail there.
             Action::Begin => self.connection.execute_batch("begin immediate").map_err(failed),
-            Action::DropTable(table) if self.reaches_others(statement, table)? => {
-                self.drop_without_cascade(statement, table)
-            }
             _ => self.send(statement),
         }
     }
 
-    fn drop_without_cascade(&self, statement: &Statement, table: &str) -> Result<(), Failure> {
-        let failed = |error| Failure::at(statement, error);
-        if self.connection.is_autocommit() {
-            self.connection.set_db_config(KEYS, false).map_err(failed)?;
-            self.send(statement)?;
-            return self.connection.set_db_config(KEYS, true).map(drop).map_err(failed);
-        }
-        let any_row = self.connection.prepare(&format!("select 1 from {}", quote_name(table)));
-        if !any_row.is_ok_and(|mut any_row| any_row.exists([]).unwrap_or(true)) {
-            return self.send(statement);
-        }
-        let message = format!(
-            "with foreign keys on, dropping `{table}` would cascade to the rows that refer to it; \
-             put `pragma foreign_keys = off` before the file's `begin`"
-        );
-        let error = Error::new(ErrorKind::ForeignKeyViolation, message);
-        Err(Failure { error, offset: Some(statement.start) })
-    }
-
-    fn reaches_others(&self, statement: &Statement, table: &str) -> Result<bool, Failure> {
-        drop_reaches_others(self.connection, table).map_err(|error| Failure::at(statement, error))
-    }
-
     fn send(&self, statement: &Statement) -> Result<(), Failure> {
         self.signals.check().map_err(|error| Failure { error, offset: Some(statement.start) })?;
-        run_statement(self.connection, statement.sql).map_err(|it| Failure::at(statement, it))
+        let run = || run_statement(self.connection, statement.sql);
+        without_cascading_drop(self.connection, &statement.action, run)
+            .map_err(|error| Failure::at(statement, error))
     }
 
     fn commit_any(&self) -> rusqlite::Result<()> {

@@ -24,7 +24,6 @@ use futures_util::future::BoxFuture;
 use running::Running;
 pub(super) use running::RunningInMemory;
 use rusqlite::Connection;
-use rusqlite::config::DbConfig;
 use script::Script;
 use siqqle_core::schema::Migration;
 
@@ -41,13 +40,11 @@ pub(super) struct SqliteMigrator {
     connector: SqliteConnector,
     all: &'static [Migration],
     side: Option<SideConnection>,
-    /// The version of a file for which foreign keys must be turned off, before the lock is taken.
-    without_keys: Option<i64>,
 }
 
 impl SqliteMigrator {
     pub fn new(connector: SqliteConnector, all: &'static [Migration]) -> Self {
-        Self { connector, all, side: None, without_keys: None }
+        Self { connector, all, side: None }
     }
 
     async fn side(&mut self) -> Result<&SideConnection> {
@@ -72,19 +69,12 @@ impl SqliteMigrator {
     }
 
     async fn apply(&mut self, migration: Migration) -> Result<Progress> {
-        let has_keys_off = match self.without_keys.take() {
-            // Another process has applied the file that they are off for.
-            Some(version) if version != migration.version => return Ok(Progress::StartAgain),
-            version => version.is_some(),
-        };
         let signals = self.side().await?.signals();
-        let progress = self.run(move |connection, running| {
+        let applied = self.run(move |connection, running| {
             let script = Script::new(migration)?;
-            Attempt { connection, running, signals: &signals, script: &script, has_keys_off }.run()
+            Attempt { connection, running, signals: &signals, script: &script }.run()
         });
-        let progress = progress.await?;
-        self.without_keys = (progress == Progress::StartAgain).then_some(migration.version);
-        Ok(progress)
+        applied.await.map(|()| Progress::Applied)
     }
 }
 
@@ -114,14 +104,10 @@ impl Migrator for SqliteMigrator {
 
     fn try_lock(&mut self) -> BoxFuture<'_, Result<Option<History>>> {
         Box::pin(async {
-            let (all, turns_keys_off) = (self.all, self.without_keys.is_some());
+            let all = self.all;
             let busy_timeout = self.connector.busy_timeout();
             let signals = self.side().await?.signals();
             let locked = self.run(move |connection, running| {
-                if turns_keys_off {
-                    let keys = DbConfig::SQLITE_DBCONFIG_ENABLE_FKEY;
-                    connection.set_db_config(keys, false).map_err(classify)?;
-                }
                 let wait = |limit| Some(wait_for_lock(signals.clone(), limit));
                 connection.busy_handler(wait(TRY_FOR)).map_err(classify)?;
                 let locked = lock(connection, running, all);

@@ -52,10 +52,6 @@ impl Script {
         let from_first_work = self.statements.iter().skip_while(|it| !it.is_work());
         from_first_work.skip_while(|it| it.action != Action::Commit).any(Statement::is_work)
     }
-
-    pub fn turns_keys_off(&self) -> bool {
-        self.statements.iter().any(|statement| statement.action.turns_keys_off())
-    }
 }
 
 impl Statement {
