@@ -6,7 +6,9 @@ use super::{Problem, Report};
 use crate::command::Call;
 use crate::command::gather::Gather;
 use crate::request::{Bounds, Deadline, Request, Rows, Step};
-use crate::{BoxError, Cell, Command, Decode, Driver, ErrorKind, Executor, Pool, Result, RowView};
+use crate::{
+    BoxError, Cell, Command, Decode, Driver, ErrorKind, Executor, Pool, Result, RowView, Value,
+};
 
 const MAX_LISTED: usize = 10_000;
 
@@ -70,19 +72,25 @@ async fn audit<D: Driver>(db: &Pool<D>, stored: StoredJson, deadline: &Deadline)
     let column = checker.quote(column);
     let sql = format!("select {column}{texts} from {table} where {column} is not null");
     let rows = call(Step::text(sql, Vec::new()));
-    let findings = Findings { stored, keys, report: Report::default() };
+    let refuses_bytes = !checker.reads_bytes_as_json();
+    let findings = Findings { stored, keys, refuses_bytes, report: Report::default() };
     Command::statement(rows, findings).bounded(Bounds::left_of(deadline)).await
 }
 
 struct Findings {
     stored: StoredJson,
     keys: Vec<String>,
+    refuses_bytes: bool,
     report: Report,
 }
 
 impl Rows for Findings {
     fn row(&mut self, row: RowView<'_>) -> Result<()> {
-        let Err(error) = row.read_at(0, self.stored.decode) else { return Ok(()) };
+        let decode = match self.refuses_bytes && matches!(row.get(0), Ok(Value::Bytes(_))) {
+            true => |_: Cell<'_>| Err("it holds bytes, where a JSON document is expected".into()),
+            false => self.stored.decode,
+        };
+        let Err(error) = row.read_at(0, decode) else { return Ok(()) };
         if self.report.problems.len() == MAX_LISTED {
             self.report.omitted += 1;
             return Ok(());

@@ -33,6 +33,11 @@ pub(crate) trait Checker: Send + Sync {
     /// A query for the names of the columns of its primary key, in order.
     fn key_columns(&self, schema: &str, table: &str) -> Step;
 
+    /// Whether a declared statement takes stored bytes for the text of a document.
+    fn reads_bytes_as_json(&self) -> bool {
+        true
+    }
+
     /// The column that tells rows apart where that query finds none.
     fn row_address(&self) -> Option<&'static str>;
 

@@ -29,12 +29,12 @@ pub enum Engine {
 impl Engine {
     /// As [`Database::new`], on this engine.
     pub fn with_package_schema(self) -> Result<Database> {
-        search::with_package_schema(|schema| self.create(schema))
+        search::with_package_schema(self)
     }
 
     /// As [`Database::from_path`], on this engine.
     pub fn with_path(self, path: impl AsRef<Path>) -> Result<Database> {
-        self.create(&search::schema_at(path.as_ref())?)
+        self.create(&search::schema_at(self, path.as_ref())?)
     }
 
     /// As [`Database::with_sql`], on this engine.
@@ -62,7 +62,16 @@ impl Engine {
         }
     }
 
-    fn create(self, schema: &Schema) -> Result<Database> {
+    pub(super) fn dump_advice(self) -> String {
+        let command = match self {
+            Self::Postgres => "pg_dump --schema-only",
+            #[cfg(feature = "sqlite")]
+            Self::Sqlite => "sqlite3 FILE .schema",
+        };
+        Schema::DUMP_ADVICE.replace("pg_dump --schema-only", command)
+    }
+
+    pub(super) fn create(self, schema: &Schema) -> Result<Database> {
         let created = match self {
             Self::Postgres => super::postgres::create(schema),
             #[cfg(feature = "sqlite")]
@@ -70,7 +79,7 @@ impl Engine {
         };
         created.map_err(|error| match error {
             ScratchError::Migration(_) => {
-                search::with_passed_over(error.to_string(), schema.listing())
+                search::with_passed_over(self, error.to_string(), schema.listing())
             }
             ScratchError::NotInstalled(_) => Error::new(ErrorKind::Config, error.to_string()),
             ScratchError::Other(_) => Error::new(ErrorKind::Connection, error.to_string()),

@@ -8,12 +8,11 @@ use siqqle_core::schema::{Configured, Listing, Schema};
 use siqqle_core::text_file::FileError;
 use siqqle_core::workspace;
 
-use super::Database;
+use super::{Database, Engine};
 use crate::error::{Error, ErrorKind, Result};
 
-pub(super) fn with_package_schema(
-    create: impl Fn(&Schema) -> Result<Database>,
-) -> Result<Database> {
+pub(super) fn with_package_schema(engine: Engine) -> Result<Database> {
+    let create = |schema: &Schema| engine.create(schema);
     let from_first_of = |folders: &[PathBuf]| {
         let found = folders.iter().find_map(|folder| Schema::find(folder).transpose());
         found.map(|schema| create(&schema.map_err(unreadable)?)).transpose()
@@ -33,10 +32,10 @@ pub(super) fn with_package_schema(
     let shared = folders.first().map(|package| workspace::shared_folders(package));
     let shared = shared.into_iter().flatten().map(Path::to_owned);
     folders.extend(shared.filter(|folder| !folders.contains(folder)).collect::<Vec<_>>());
-    from_first_of(&folders)?.ok_or_else(|| no_schema(&folders))
+    from_first_of(&folders)?.ok_or_else(|| no_schema(engine, &folders))
 }
 
-pub(super) fn schema_at(path: &Path) -> Result<Schema> {
+pub(super) fn schema_at(engine: Engine, path: &Path) -> Result<Schema> {
     let places: Vec<_> = search_folders().iter().map(|folder| folder.join(path)).collect();
     let has_match = |at: &&PathBuf| matches!(Glob::of(at), Ok(Some(it)) if it.files().is_ok());
     let found = places.iter().find(|at| at.exists()).or_else(|| places.iter().find(has_match));
@@ -44,12 +43,12 @@ pub(super) fn schema_at(path: &Path) -> Result<Schema> {
     let schema = Schema::read_all(&[found]).map_err(unreadable)?;
     if schema.files().is_empty() {
         let message = format!("{} holds no migration that ends in .sql", path.display());
-        return Err(with_passed_over(message, schema.listing()));
+        return Err(with_passed_over(engine, message, schema.listing()));
     }
     Ok(schema)
 }
 
-fn no_schema(folders: &[PathBuf]) -> Error {
+fn no_schema(engine: Engine, folders: &[PathBuf]) -> Error {
     let shown: Vec<_> = folders.iter().map(|folder| folder.display().to_string()).collect();
     let message = format!(
         "no migrations/ with SQL files and no schema.sql in {}; name the schema with \
@@ -57,12 +56,12 @@ fn no_schema(folders: &[PathBuf]) -> Error {
         shown.join(" or ")
     );
     let usual: Vec<_> = folders.iter().flat_map(|folder| Schema::usual_paths(folder)).collect();
-    with_passed_over(message, &Listing::of(&usual).unwrap_or_default())
+    with_passed_over(engine, message, &Listing::of(&usual).unwrap_or_default())
 }
 
-pub(super) fn with_passed_over(mut message: String, listing: &Listing) -> Error {
+pub(super) fn with_passed_over(engine: Engine, mut message: String, listing: &Listing) -> Error {
     if let Some(remark) = listing.passed_over(|path| path.display().to_string()) {
-        message += &format!("; {remark}; {}", Schema::DUMP_ADVICE);
+        message += &format!("; {remark}; {}", engine.dump_advice());
     }
     Error::new(ErrorKind::Config, message)
 }

@@ -73,6 +73,10 @@ impl Checker for SqliteConnector {
         Step::text(KEY_COLUMNS.to_owned(), vec![Value::Text(table.to_owned())])
     }
 
+    fn reads_bytes_as_json(&self) -> bool {
+        false
+    }
+
     fn row_address(&self) -> Option<&'static str> {
         None
     }

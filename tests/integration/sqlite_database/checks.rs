@@ -83,7 +83,8 @@ async fn audit_names_each_row_that_does_not_decode_by_its_key() {
     let site = Site::new().await;
     let sql = r#"
         create table keyed (id integer primary key, doc json);
-        insert into keyed values (1, '{"size": 1}'), (2, '{"size": "x"}'), (3, null), (4, '{');
+        insert into keyed values (1, '{"size": 1}'), (2, '{"size": "x"}'), (3, null), (4, '{'),
+            (5, jsonb('{"size": 1}')), (6, cast('{"size": 1}' as blob));
         create table "two ""keys" (a blob, b text, doc text, primary key (b, a));
         insert into "two ""keys" values (x'00ff', 'x', '[]'), (null, 'y', '{}'), (1, 'z', '{"size": 1}');
         create table bare (rowid text, doc json);
@@ -105,6 +106,8 @@ async fn audit_names_each_row_that_does_not_decode_by_its_key() {
     let expected = [
         ("main.keyed.doc", Some("id = 2")),
         ("main.keyed.doc", Some("id = 4")),
+        ("main.keyed.doc", Some("id = 5")),
+        ("main.keyed.doc", Some("id = 6")),
         ("main.two \"keys.doc", Some("b = x, a = X'00FF'")),
         ("main.two \"keys.doc", Some("b = y, a = NULL")),
         ("main.bare.doc", Some("_rowid_ = 1")),
@@ -112,5 +115,5 @@ async fn audit_names_each_row_that_does_not_decode_by_its_key() {
         ("main.keyed.gone", None),
     ];
     assert_eq!(found, expected, "{report}");
-    assert!(report.problems()[6].message.contains("no such column"), "{report}");
+    assert!(report.problems()[8].message.contains("no such column"), "{report}");
 }
