@@ -68,6 +68,10 @@ pub(crate) trait Backend: Sync {
     /// Whether the two types fit, where the engine has its own answer.
     fn fits(&self, pairing: &Pairing) -> Option<bool>;
 
+    /// The type that the run time is to give a value of the type `sql`, for it to be read as `rust`.
+    /// It is `None` if the engine's values say what they are.
+    fn read_as(&self, rust: Leaf, sql: &Name, is_json: bool) -> Option<Name>;
+
     /// The shape of the values, if this SQL type is a map from text to text.
     fn text_map_value(&self, name: &Name) -> Option<Shape>;
 

@@ -150,6 +150,9 @@ impl Checker<'_> {
     }
 
     fn fit_builtin(&mut self, ty: &Type, view: View<'_>, shape: &Shape, at: &Position<'_>) {
+        if let View::Leaf(rust, _) = view {
+            self.note_reading(rust, shape, at);
+        }
         match (view, self.value_of(shape)) {
             (View::Leaf(leaf, library), _) if self.is_untyped(shape, at) => {
                 self.fit_library(ty, leaf, library, shape, at)
@@ -160,13 +163,20 @@ impl Checker<'_> {
             (View::Leaf(Leaf::Raw, _), _)
                 if !at.is_json() && self.backend.rules().uses_postgres_types => {}
             (View::Leaf(rust, library), Value::Leaf(sql))
-                if self.leaves_fit(rust, sql, shape, at) =>
+                if self
+                    .engine_fits(rust, sql, shape, at)
+                    .unwrap_or_else(|| leaves::fits(rust, sql, at)) =>
             {
                 self.fit_library(ty, rust, library, shape, at)
             }
             (View::Leaf(Leaf::Text, _), Value::Labels(_)) => {}
             (View::Leaf(Leaf::Text, _), Value::Range(_)) if at.is_json() => {}
             (View::List(_), Value::Leaf(Leaf::Bytes)) if ty.is_bytes() => {}
+            (View::List(_), Value::Leaf(sql))
+                if ty.is_bytes() && self.engine_fits(Leaf::Bytes, sql, shape, at) == Some(true) =>
+            {
+                self.note_reading(Leaf::Bytes, shape, at);
+            }
             // The type of an array does not say how many dimensions it has.
             (View::List(inner), Value::List(element))
                 if matches!(shape.kind, Kind::Array(_))
@@ -212,7 +222,7 @@ impl Checker<'_> {
         }
     }
 
-    fn leaves_fit(&self, rust: Leaf, sql: Leaf, shape: &Shape, at: &Position<'_>) -> bool {
+    fn engine_fits(&self, rust: Leaf, sql: Leaf, shape: &Shape, at: &Position<'_>) -> Option<bool> {
         let pairing = Pairing {
             rust,
             sql,
@@ -221,7 +231,7 @@ impl Checker<'_> {
             is_stored: shape.origin.is_some(),
             may_be_sum: sql == Leaf::Numeric && at.query.is_some_and(|it| it.sql.calls("sum")),
         };
-        self.backend.fits(&pairing).unwrap_or_else(|| leaves::fits(rust, sql, at))
+        self.backend.fits(&pairing)
     }
 
     fn fit_library(

@@ -9,7 +9,7 @@
 //! | `position`, `mismatch` | where a check stands, and the errors that point there |
 //! | `own`, `json_leaves` | the conversions that a user's type brings itself |
 //! | `inferred`, `structs`, `database_types`, `tables`, `mapped` | the Rust type of a value that has none written |
-//! | `untyped` | text that holds JSON, and values that the engine gives no type |
+//! | `untyped`, `read_as` | values whose SQL type says less than their Rust type |
 //! | `switches` | the parameters that decide which parts are present |
 //! | `written` | the Rust types that are written in SQL |
 //! | `needs`, `mappings`, `forms`, `serde_halves`, `sites` | which traits users' types need, and where those can be put |
@@ -40,6 +40,7 @@ mod own;
 mod parameter_names;
 mod position;
 mod query;
+mod read_as;
 mod result;
 mod row;
 mod row_fields;
@@ -87,6 +88,7 @@ struct Checker<'a> {
     json_leaves: json_leaves::JsonLeaves,
     row_fields: row_fields::RowFields,
     requests: Vec<adapters::Request>,
+    readings: Vec<read_as::Reading>,
     /// Those of the query being checked.
     shared_facts: Option<&'a SharedFacts>,
 }
@@ -116,6 +118,7 @@ pub(crate) fn check(build: &mut Build<'_>, scanned: &Scanned, described: &Descri
         json_leaves: json_leaves::JsonLeaves::default(),
         row_fields: row_fields::RowFields::default(),
         requests: Vec::new(),
+        readings: Vec::new(),
         shared_facts: None,
     };
     checker.check_config();

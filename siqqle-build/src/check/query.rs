@@ -64,7 +64,7 @@ impl Checker<'_> {
         });
         let runnable = |sql: &str| self.backend.runnable_sql(sql, facts);
         let switches = query.switches().iter().map(|it| (it.options, it.cases.clone()));
-        let statement = Statement {
+        let mut statement = Statement {
             constant: String::new(),
             name: query.name.clone(),
             sql: match &query.varying {
@@ -89,7 +89,7 @@ impl Checker<'_> {
             executor: String::new(),
             executor_trait: self.backend.executor_trait(),
             params: Vec::new(),
-            statement: assembly.add_statement(statement, &query.cfg, scope, program),
+            statement: String::new(),
             arguments: Vec::new(),
             bulk: None,
             copy,
@@ -107,6 +107,8 @@ impl Checker<'_> {
         function.row_reader =
             query.row.as_ref().and_then(|row| self.fit_row(query, row, facts, &at));
         function.leaves = self.take_leaves(&at);
+        statement.facts += &self.take_readings(facts);
+        function.statement = assembly.add_statement(statement, &query.cfg, scope, program);
         self.shape_signature(query, declaration, &params, &mut function, &at, &mut out);
         function.states =
             query.varying.as_ref().map(|it| self.states(query, it, &params, &function, &at));

@@ -12,6 +12,7 @@ use super::inferred::{Inferred, Output};
 use super::position::Position;
 use super::structs::Role;
 use crate::diagnostic::Diagnostic;
+use crate::leaf::Leaf;
 use crate::scan::program::Type;
 
 pub(super) struct Tables {
@@ -95,8 +96,13 @@ impl Checker<'_> {
         }
         let State::Defined(inferred) = &self.tables.tables[name].state else { return None };
         let inferred = inferred.clone();
-        // Each query must know which of its types are in stored documents.
-        for field in fields.iter().filter(|field| matches!(field.shape.kind, Kind::Json { .. })) {
+        // Each query must know which of its types are in stored documents, and what to read each
+        // column as.
+        let matters = |field: &&Field| match &field.shape.kind {
+            Kind::Scalar(name) => self.backend.read_as(Leaf::Dynamic, name, false).is_some(),
+            kind => matches!(kind, Kind::Json { .. }),
+        };
+        for field in fields.iter().filter(matters).collect::<Vec<_>>() {
             self.infer_configured(&field.shape, &at.field(&field.name));
         }
         Some(inferred)

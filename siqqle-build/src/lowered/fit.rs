@@ -22,8 +22,8 @@ pub(super) fn fits(pairing: &Pairing, is_sqlite: bool) -> Option<bool> {
 
         (Bool, Integer { bits, .. }) => is_loose || bits == 8,
         (Bool, Numeric) => is_sqlite,
-        // In a document, the result of a test may be `true`.
-        (Integer { .. }, Bool) if is_json => is_stored,
+        // In a document, MySQL writes the result of a test as `true`.
+        (Integer { .. }, Bool) if is_json => is_sqlite || is_stored,
         (Integer { bits, .. }, Bool) => is_loose || is_read || bits == 8,
 
         (Integer { .. }, Numeric) => is_sqlite || (may_be_sum && !is_stored),

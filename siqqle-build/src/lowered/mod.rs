@@ -15,6 +15,7 @@ mod types;
 pub(crate) use mysql::MYSQL;
 use siqqle_core::facts::{Facts, Name, Shape};
 use siqqle_core::lexer::Syntax;
+use siqqle_lower::SqlType;
 use siqqle_lower::schema::DEFAULT_SCHEMA;
 #[cfg(feature = "sqlite")]
 pub(crate) use sqlite::SQLITE;
@@ -107,6 +108,10 @@ impl Backend for Lowered {
 
     fn fits(&self, pairing: &Pairing) -> Option<bool> {
         fit::fits(pairing, self.is_sqlite())
+    }
+
+    fn read_as(&self, rust: Leaf, sql: &Name, is_json: bool) -> Option<Name> {
+        Some(Name::builtin(types::read_as(rust, SqlType::named(&sql.name), is_json).name()))
     }
 
     fn text_map_value(&self, _: &Name) -> Option<Shape> {

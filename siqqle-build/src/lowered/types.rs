@@ -46,6 +46,20 @@ pub(super) fn hint(leaf: Leaf, is_sqlite: bool) -> Option<SqlType> {
     })
 }
 
+/// With [`SqlType::Unknown`], a decoder gets the value as the engine gives it.
+pub(super) fn read_as(rust: Leaf, sql: SqlType, is_json: bool) -> SqlType {
+    use SqlType::{Bool, Date, DateTime, Instant, Time, Unknown, Uuid};
+
+    match (hint(rust, false), sql) {
+        (Some(wanted), _) if wanted == sql => sql,
+        // serde knows only one spelling of each.
+        (Some(wanted @ (Bool | Date | Time | DateTime | Instant)), _) if is_json => wanted,
+        _ if matches!(rust, Leaf::Document | Leaf::Interval) => sql,
+        (_, Bool | Date | Time | DateTime | Instant | Uuid) => Unknown,
+        _ => sql,
+    }
+}
+
 /// For each name in facts, those that `create table` uses. Messages use the first.
 const SQLITE_NAMES: &[(&str, &[&str])] = &[
     ("bigint", &["integer", "int"]),

@@ -101,6 +101,10 @@ impl Backend for Postgres {
         None
     }
 
+    fn read_as(&self, _: Leaf, _: &Name, _: bool) -> Option<Name> {
+        None
+    }
+
     fn text_map_value(&self, name: &Name) -> Option<Shape> {
         types::text_map_value(name)
     }

@@ -16,6 +16,10 @@ pub use text::ParseFactsError;
 /// How deep lists, objects and records nest in a shape. What lies deeper is of unknown shape.
 pub const MAX_SHAPE_DEPTH: usize = 100;
 
+/// In generated code, this may follow a statement's facts. After it come its columns again, with the
+/// types that the program reads them as.
+pub const READ_AS: &str = "\nread as\n";
+
 /// Everything that the later stages need to know about one statement.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Facts {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 pub(crate) use bounds::{Bounds, Deadline};
 pub(crate) use copy::{COPY_BUFFER, CopyData, CopyInput, CopyOutput, Copying, Pieces, wrong_call};
 pub(crate) use sink::{Rows, Sink, Split};
+use siqqle_core::facts::READ_AS;
 use siqqle_core::lexer::{ClientCopy, Lookalike, Syntax, Token, controls_transaction, significant};
 use siqqle_core::parts::SharedFacts;
 pub(crate) use varying::Variant;
@@ -100,7 +101,19 @@ impl Declared {
     }
 
     pub(crate) fn parsed_facts(&self) -> Result<SharedFacts> {
-        self.facts.parse().map_err(Self::of_another_version)
+        self.sections().0.parse().map_err(Self::of_another_version)
+    }
+
+    /// Its columns with the types that the program reads them as, if those are not their own.
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    pub(crate) fn columns_as_read(&self) -> Result<Option<Vec<siqqle_core::facts::Field>>> {
+        let facts = self.sections().1.map(str::parse::<siqqle_core::facts::Facts>).transpose();
+        Ok(facts.map_err(Self::of_another_version)?.map(|facts| facts.columns))
+    }
+
+    fn sections(&self) -> (&'static str, Option<&'static str>) {
+        let split = self.facts.split_once(READ_AS);
+        split.map_or((self.facts, None), |(facts, columns)| (facts, Some(columns)))
     }
 
     fn of_another_version(cause: impl Display) -> Error {

@@ -90,7 +90,8 @@ impl<T: Template> Remembered<T> {
             facts.params = own.iter().map_while(|at| facts.params.get(*at).cloned()).collect();
         }
         let (template, parameters) = T::new(sql.as_str(), &facts);
-        let result = ResultShape::new(sql.as_str(), &facts.columns, T::SYNTAX);
+        let columns = declared.columns_as_read()?.unwrap_or(facts.columns);
+        let result = ResultShape::new(sql.as_str(), &columns, T::SYNTAX);
         let prepared = Arc::new(Prepared { template, parameters, result });
         if self.0.len() == MAX_REMEMBERED {
             self.0.clear();
