@@ -3,6 +3,8 @@
 mod checking;
 mod copies;
 mod dependencies;
+#[cfg(any(feature = "mysql", feature = "sqlite"))]
+mod engines;
 mod errors;
 mod expected;
 mod files;

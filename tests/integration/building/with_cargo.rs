@@ -321,6 +321,10 @@ fn the_examples_of_the_manual_compile() {
         if include_str!("../../src/lib.rs").contains(&format!("docs/{page}.md")) {
             continue;
         }
+        // `engines::manual` runs this one's, which need a feature.
+        if page == "engines" {
+            continue;
+        }
         root += &format!("mod {} {{\n", page.replace('-', "_"));
         for (language, code) in
             text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
