@@ -24,6 +24,9 @@ pub fn all() -> Vec<Case> {
     let mut cases = Vec::new();
     for entry in fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("cases")).unwrap() {
         let path = entry.unwrap().path();
+        if path.is_dir() {
+            continue;
+        }
         for paragraph in fs::read_to_string(&path).unwrap().split("\n\n") {
             let header = |key| paragraph.lines().find_map(|line| line.strip_prefix(key));
             let Some(expect) = header("-- expect: ") else { continue };

@@ -12,8 +12,7 @@ use serde::de::{DeserializeOwned, Error as _, IgnoredAny, MapAccess, SeqAccess, 
 use serde::{Deserialize, Deserializer};
 use siqqle::__private::json::{JsonError, Reader};
 use siqqle::__private::{Declared, call};
-use siqqle::postgres::Pool;
-use siqqle::{BoxError, Cell, Decode, FromRow, Json, RowView};
+use siqqle::{BoxError, Cell, Decode, Driver, Encode, FromRow, Json, Pool, RowView, types};
 use siqqle_core::facts::{Document, Facts, Field, Kind, Shape};
 
 use crate::notation::is_option;
@@ -24,18 +23,36 @@ thread_local! {
 }
 
 /// Runs a statement that has no parameters, and undoes it.
-pub async fn read_rows(pool: &Pool, sql: &str, facts: &Facts) -> siqqle::Result<()> {
-    let statement = Box::leak(Box::new(Declared {
-        name: "random",
-        sql: sql.to_owned().leak(),
-        params: &[],
-        facts: facts.to_string().leak(),
-    }));
+pub async fn read_rows(
+    pool: &siqqle::postgres::Pool,
+    sql: &str,
+    facts: &Facts,
+) -> siqqle::Result<()> {
+    read_rows_with(pool, sql, facts, &[]).await.map(drop)
+}
+
+/// Runs a statement and undoes it. Gives the number of its rows.
+pub async fn read_rows_with<D: Driver>(
+    pool: &Pool<D>,
+    sql: &str,
+    facts: &Facts,
+    values: &[&dyn Encode],
+) -> siqqle::Result<usize> {
     EXPECTED.set(vec![Shape::new(Kind::Record(None, facts.columns.clone()), false)]);
     let transaction = pool.begin().await?;
-    let rows = call(&transaction, statement, &[]).all::<Fields>().await;
+    let rows = call(&transaction, declare(sql, facts), values).all::<Fields>().await;
     transaction.rollback().await?;
-    rows.map(drop)
+    rows.map(|rows| rows.len())
+}
+
+/// What the build step would record of a statement.
+pub fn declare(sql: &str, facts: &Facts) -> &'static Declared {
+    Box::leak(Box::new(Declared {
+        name: "random",
+        sql: sql.to_owned().leak(),
+        params: vec!["value?"; facts.params.len()].leak(),
+        facts: facts.to_string().leak(),
+    }))
 }
 
 fn expected() -> Shape {
@@ -92,14 +109,31 @@ impl<'de, D: Deserializer<'de>> Input for Serde<'de, D> {
 fn read<I: Input>(input: I, shape: &Shape, optional: bool) -> Result<(), I::Error> {
     match &shape.kind {
         Kind::Scalar(name) => match name.name.as_str() {
-            "bool" => input.read_or_none::<bool>(optional),
-            "int4" => input.read_or_none::<i32>(optional),
-            "int8" => input.read_or_none::<i64>(optional),
+            "bool" | "boolean" => input.read_or_none::<bool>(optional),
+            "tinyint" => input.read_or_none::<i8>(optional),
+            "smallint" => input.read_or_none::<i16>(optional),
+            "tinyint_unsigned" => input.read_or_none::<u8>(optional),
+            "smallint_unsigned" => input.read_or_none::<u16>(optional),
+            "int_unsigned" => input.read_or_none::<u32>(optional),
+            "bigint_unsigned" => input.read_or_none::<u64>(optional),
+            "float" => input.read_or_none::<f32>(optional),
+            "double" => input.read_or_none::<f64>(optional),
+            "decimal" => input.read_or_none::<types::Numeric>(optional),
+            "blob" => input.read_or_none::<Vec<u8>>(optional),
+            "uuid" => input.read_or_none::<types::Uuid>(optional),
+            "date" => input.read_or_none::<types::Date>(optional),
+            "time" => input.read_or_none::<types::Time>(optional),
+            "datetime" => input.read_or_none::<types::Timestamp>(optional),
+            "instant" => input.read_or_none::<types::TimestampTz>(optional),
+            "unknown" => input.read_or_none::<AnyButNull>(optional),
+            "int4" | "int" => input.read_or_none::<i32>(optional),
+            "int8" | "bigint" => input.read_or_none::<i64>(optional),
             "text" => input.read_or_none::<String>(optional),
             // The fields of this one are not known, so any value will do.
             "record" => Ok(()),
             other => panic!("the generator makes no {other}"),
         },
+        Kind::Enum(..) => input.read_or_none::<String>(optional),
         Kind::Array(element) | Kind::Json { document: Document::List { element, .. }, .. } => {
             expecting(element, || input.read_or_none::<Vec<Part>>(optional))
         }
@@ -116,6 +150,16 @@ fn read<I: Input>(input: I, shape: &Shape, optional: bool) -> Result<(), I::Erro
             _ => read(input, inner, optional),
         },
         _ => expecting(shape, || input.read_or_none::<Fields>(optional)),
+    }
+}
+
+/// Stands for the type that the user must write where none is inferred. No document holds one.
+#[derive(Deserialize)]
+struct AnyButNull;
+
+impl Decode for AnyButNull {
+    fn decode(cell: Cell<'_>) -> Result<Self, BoxError> {
+        if cell.is_null() { Err("it is NULL".into()) } else { Ok(Self) }
     }
 }
 

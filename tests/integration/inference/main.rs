@@ -8,6 +8,8 @@ mod decoding;
 mod differential;
 mod generator;
 mod limits;
+#[cfg(all(feature = "mysql", feature = "sqlite"))]
+mod lowered;
 mod notation;
 mod observe;
 mod parameters;

@@ -19,7 +19,7 @@ pub fn is_option(shape: &Shape) -> bool {
     shape.nullable && !shape.reads_null_as_empty()
 }
 
-fn rust_type(shape: &Shape) -> String {
+pub fn rust_type(shape: &Shape) -> String {
     let inner = match &shape.kind {
         Kind::Scalar(name)
         | Kind::Enum(name, _)
@@ -43,9 +43,9 @@ fn rust_type(shape: &Shape) -> String {
 
 fn named(name: &str) -> String {
     match name {
-        "bool" => "bool".to_owned(),
-        "int4" => "i32".to_owned(),
-        "int8" => "i64".to_owned(),
+        "bool" | "boolean" => "bool".to_owned(),
+        "int4" | "int" => "i32".to_owned(),
+        "int8" | "bigint" => "i64".to_owned(),
         "text" | "varchar" => "String".to_owned(),
         _ => name.split('_').map(|word| word[..1].to_uppercase() + &word[1..]).collect(),
     }
