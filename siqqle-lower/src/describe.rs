@@ -1,6 +1,7 @@
 //! From a statement and what the engine says of its columns, to its facts.
 
 use siqqle_core::facts::{Document, Facts, Field, Kind, Name, Param, Question, Shape};
+use siqqle_core::lexer::{Syntax, significant};
 use siqqle_infer::catalog::Definitions;
 use siqqle_infer::ids::TypeId;
 use siqqle_infer::tree::Statement;
@@ -9,7 +10,7 @@ use siqqle_infer::{infer, on_large_stack, types_only};
 use crate::entries::{Entries, UNTYPED, in_default_schema, sql_type};
 use crate::lower::{self, Lowered};
 use crate::parameters::Parameters;
-use crate::schema::{Engine, ResultColumn, Schema, Table};
+use crate::schema::{Engine, ResultColumn, Schema, Table, TableKind};
 use crate::{SqlType, declared_type, parse};
 
 /// How often a statement is lowered, as the type of one parameter gives that of another.
@@ -26,11 +27,21 @@ pub fn facts(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> 
         on_large_stack(|| exact_facts(schema, question, columns, &mut entries, &mut parameters));
     exact.unwrap_or_else(|| {
         let params = parameters.for_rules(question, &mut entries);
-        let typed = |it: &ResultColumn| (it.name.clone(), engines_type(schema, it).id());
-        let columns: Vec<_> = columns.iter().map(typed).collect();
+        let is_mixed = schema.engine == Engine::Sqlite && may_have_union(schema, &question.sql);
+        let ty = |it| if is_mixed { SqlType::Unknown } else { engines_type(schema, it) };
+        let columns: Vec<_> = columns.iter().map(|it| (it.name.clone(), ty(it).id())).collect();
         let presence = question.with_presence.then(Vec::new);
         Facts { presence, ..types_only(&entries.catalog, &params, &columns) }
     })
+}
+
+/// SQLite describes a column of a union, in the statement or in a view, by one of its arms alone.
+fn may_have_union(schema: &Schema, sql: &str) -> bool {
+    let is_view = |name: &str| {
+        let table = schema.find(name.trim_matches(['"', '`', '[', ']']));
+        table.is_some_and(|index| matches!(schema.tables[index].kind, TableKind::View(_)))
+    };
+    significant(sql, Syntax::Sqlite).any(|it| it.is("union") || it.is_name() && is_view(it.text))
 }
 
 /// Whether [`facts`] can read the statement, for tests.
@@ -120,7 +131,7 @@ pub fn types(schema: &Schema) -> Facts {
     let mut entries = Entries::new(schema.engine);
     let mut params = Vec::new();
     for (index, table) in schema.tables.iter().enumerate() {
-        if matches!(table.kind, crate::schema::TableKind::View(_)) {
+        if matches!(table.kind, TableKind::View(_)) {
             continue;
         }
         for ty in entries.table(schema, index).1 {

@@ -50,6 +50,8 @@ pub(crate) enum Returns {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Requires {
     Nothing,
+    /// There is at least one.
+    Arguments,
     Numbers,
     /// No argument may be bytes.
     NoBytes,

@@ -2,7 +2,7 @@
 
 use siqqle_infer::catalog::AggregateFunction::{JsonList, JsonObject, NeedsValue, Rank};
 
-use super::Requires::{NoBytes, Now, Numbers};
+use super::Requires::{Arguments, NoBytes, Now, Numbers};
 use super::Returns::{Always, First, Number, TextOrBytes};
 use super::{Builtin, BuiltinAggregate, aggregate, builtin};
 use crate::SqlType::{self, Blob, Bool, Date, DateTime, Double, Json, Text, Time, Unknown};
@@ -57,7 +57,8 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("timediff", &[Text], Always(Text), AnyArgumentOrInvalid),
     // JSON.
     builtin("json_extract jsonb_extract", &[Json, Text], Always(Unknown), NullWhen::Unknown),
-    builtin("json_insert json_replace json_set", &[Json, Text], Always(Json), FirstArgument),
+    builtin("json_insert json_replace json_set", &[Json, Text], Always(Json), FirstArgument)
+        .given(Arguments),
     builtin("json_patch", &[Json], Always(Json), AnyArgument),
     builtin("json_remove", &[Json, Text], Always(Json), NullWhen::Unknown),
     builtin("json_quote", &[], Always(Json), Never),
@@ -72,7 +73,8 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
         &[Json, Text],
         Always(Blob),
         FirstArgument,
-    ),
+    )
+    .given(Arguments),
     builtin("jsonb_patch jsonb_remove", &[Json, Text], Always(Blob), NullWhen::Unknown),
     // Full-text search.
     builtin("bm25", &[Double], Always(Double), NullWhen::Unknown).volatile(),

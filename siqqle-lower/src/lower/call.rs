@@ -9,7 +9,7 @@ use super::Lowerer;
 use super::arithmetic::digits_of;
 use super::literal::{is_valid_format, is_valid_modifier};
 use super::node::{integer_of, node, text_of, type_of};
-use crate::entries::NullWhen;
+use crate::entries::{NullWhen, sql_type};
 use crate::functions::{self, Requires, Returns};
 use crate::parameters::Evidence;
 use crate::{SqlType, promotion};
@@ -103,14 +103,9 @@ impl<'a> Lowerer<'a> {
             }
             (false, _) => NullWhen::Unknown,
         };
-        let may_have_fraction =
-            |arg: &Expr| text_of(arg).is_none_or(|it| it.to_lowercase().starts_with("subsec"));
-        let ty = match (name, &args[..]) {
-            ("unixepoch", [time, modifiers @ ..])
-                if modifiers.iter().any(may_have_fraction)
-                    || text_of(time).is_some() && may_have_fraction(time) =>
-            {
-                SqlType::Double.id()
+        let ty = match builtin.requires {
+            Requires::Now(0) if self.is_sqlite() => {
+                sqlite_time_type(self.result_type(builtin.returns, &args), &args)
             }
             _ => self.result_type(builtin.returns, &args),
         };
@@ -185,6 +180,7 @@ fn is_met(requires: Requires, args: &[Expr]) -> bool {
     };
     match requires {
         Requires::Nothing => true,
+        Requires::Arguments => !args.is_empty(),
         Requires::Numbers => args.iter().all(|arg| type_of(arg).is_number()),
         Requires::NoBytes => {
             !args.iter().any(|it| matches!(type_of(it), SqlType::Blob | SqlType::Unknown))
@@ -205,5 +201,21 @@ fn is_met(requires: Requires, args: &[Expr]) -> bool {
                 && all_are(modifiers, is_valid_modifier)
                 && modifiers.len() <= 8
         }
+    }
+}
+
+/// The type of one of SQLite's date functions, which is `usual` for usual arguments.
+fn sqlite_time_type(usual: TypeId, args: &[Expr]) -> TypeId {
+    let has = |wanted: &str| {
+        args.iter().filter_map(text_of).any(|it| it.to_lowercase().starts_with(wanted))
+    };
+    let has_unknown_modifier = args.iter().skip(1).any(|it| text_of(it).is_none());
+    // Any other value can be taken for a day number, which is of a year before 0.
+    let is_date =
+        args.first().is_none_or(|it| type_of(it).is_temporal()) || has("now") || has("unixepoch");
+    match sql_type(usual) {
+        SqlType::BIGINT if has("subsec") || has_unknown_modifier => SqlType::Double.id(),
+        ty if ty.has_date() && !is_date => SqlType::Text.id(),
+        _ => usual,
     }
 }

@@ -64,6 +64,10 @@ impl<'a> Lowerer<'a> {
             let values = query.outputs.iter_mut().map(|output| &mut output.expr);
             values.chain(&mut query.having).for_each(|value| self.blank(value, blanked));
         }
+        // Beside a window function, MariaDB lets the totals pass HAVING.
+        if has_rollup && !query.windows.is_empty() {
+            query.outputs.extend(query.having.take().map(hidden));
+        }
         // MariaDB gives no total of no rows. Of MySQL that is not known for every version.
         if has_rollup && self.engine() == Engine::MySql {
             query.group_keys.clear();

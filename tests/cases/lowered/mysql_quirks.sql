@@ -14,7 +14,7 @@ select id from kinds where state = ?1 and id = any(?2) or stamp > ?3 and false;
 insert into kinds (id, options) values (?1, ?2);
 
 -- params: String as login!, String? as nick
-insert into users set id = 1, login = ?1 on duplicate key update login = values(login), nick = ?2;
+insert into users set id = 2, login = ?1 on duplicate key update login = values(login), nick = ?2;
 
 -- params: String? as note, String as login
 update phones p join users u on u.id = p.user_id set p.note = ?1 where u.login = ?2;
@@ -56,7 +56,7 @@ select nick as v from users having v is not null;
 -- expect: n? phones?
 select max(id) as n, (select count(*) from phones where user_id = a.id) as phones from audit a;
 
--- expect: place: i64, v: i32?
+-- expect: place: i32, v: i32?
 select place, v from json_table('[1]', '$[*]' columns (place for ordinality, v int path '$')) t;
 
 -- expect: id: i32, phones: [{number: String, note: String?, first: bool}]

@@ -17,8 +17,8 @@ select id from users where login = any(?1) and active <> all(?2);
 -- expect: id
 select id from users where (login, joined) > (?1, ?2) or login between ?3 and ?3;
 
--- params: String as login!, String? as nick, bool as active!
-insert into users (id, login, nick, active) values (9, concat('x', ?1), ?2, ?3);
+-- params: String as login, String? as nick, bool as active!
+insert into users (id, login, nick, active) values (9, upper(?1), ?2, ?3);
 
 -- params: String as sku!, String as sku!
 insert into order_lines (order_id, sku, qty) values (2, ?1, 1), (3, ?2, 1);
@@ -31,12 +31,12 @@ update users set nick = coalesce(?1, nick) where login = lower(?2);
 
 -- The caller's type counts where the engine converts anything, and not against a column.
 -- hints: double, int, bigint
--- params: Double as v, i32, String as login
+-- params: Double, i32, String as login
 -- expect: v: Double
 select total * ?1 as v from orders, users where (select count(*) from phones) > ?2 and login = ?3;
 
 -- hints: text, -
--- params: String as a, Unknown as b
+-- params: String, Unknown
 -- expect: a: String, b: Unknown
 select ?1 as a, ?2 as b;
 

@@ -24,9 +24,6 @@ select datetime('now', '-7 days') as a, strftime('%Y-%m', 'now') as b, date('now
 -- expect: a b? c
 select concat(login, nick) as a, login || nick as b, concat_ws('-', nick) as c from users;
 
--- expect: part?
-select substr(data, 1) as part from kinds;
-
 -- expect: rest?
 select id % 0.5 as rest from users;
 

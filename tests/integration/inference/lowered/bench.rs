@@ -4,7 +4,7 @@ use siqqle::{Encode, Result, Row};
 use siqqle_core::facts::{Facts, Question};
 use siqqle_lower::schema::{Engine, Schema};
 use siqqle_sqlite::rusqlite::Connection;
-use siqqle_tests::mariadb::MariaDb;
+use siqqle_tests::MariaDb;
 use tempfile::TempDir;
 
 use crate::decoding::{declare, read_rows_with};

@@ -19,6 +19,7 @@ const FAILURES_SHOWN: usize = 12;
 struct Tally {
     ran: u64,
     refused: u64,
+    zero_dates: u64,
     /// Columns of statements that gave rows, by whether they were called nullable.
     promises: u64,
     nullable: u64,
@@ -56,6 +57,8 @@ impl Tally {
                 self.nullable += nullable as u64;
                 self.promises += (facts.columns.len() - nullable) as u64;
             }
+            // MariaDB makes one of a number or of text that is no date, and it is meant to be an error.
+            Err(error) if error.to_string().contains("holds a zero date") => self.zero_dates += 1,
             Err(error) if matches!(error.kind(), ErrorKind::Decode | ErrorKind::Connection) => {
                 let data = data.join(";\n");
                 self.failures.push(format!("{error}\n{data};\n{sql};\n{values:?}\n{facts}"));

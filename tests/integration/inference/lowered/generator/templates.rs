@@ -68,8 +68,8 @@ pub fn operations(class: Class) -> Forms {
         ],
         Class::Json => [
             "json_object('k', {a}, 'l', {a}) ¦ json_object('k', {n}) ¦ json_object('m', {j}) ¦ \
-             json_array({a}, {a}) ¦ json_array() ¦ coalesce({j}, '[]') ¦ json_set({j}, '$.k', {n})",
-            "json({j}) ¦ {j} -> '$.k' ¦ json_quote({n})",
+             json_array({a}, {a}) ¦ coalesce({j}, '[]') ¦ json_set({j}, '$.k', {n})",
+            "json_array() ¦ json({j}) ¦ {j} -> '$.k' ¦ json_quote({n})",
             "json_extract({j}, '$.k') ¦ json_extract({j}, '$') ¦ json_compact({j})",
         ],
     }
@@ -115,6 +115,7 @@ pub fn literals(class: Class) -> &'static [&'static str] {
         Class::Text => &["''", "'a'", "'A'", "'1'", "'%'", "'[1]'", "'2024-01-31'", "null"],
         Class::Date => &["'2024-01-31'", "'2024-01-31 10:00:00'", "current_date", "null"],
         Class::Condition => &["true", "false", "1", "null"],
-        Class::Json => &["json_array()", "json_object()", "null"],
+        // In a temporary table, MariaDB cuts these to nothing if they have no arguments.
+        Class::Json => &["json_array(1)", "json_object('k', 1)", "null"],
     }
 }
