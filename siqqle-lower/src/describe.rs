@@ -27,12 +27,34 @@ pub fn facts(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> 
         on_large_stack(|| exact_facts(schema, question, columns, &mut entries, &mut parameters));
     exact.unwrap_or_else(|| {
         let params = parameters.for_rules(question, &mut entries);
-        let is_mixed = schema.engine == Engine::Sqlite && may_have_union(schema, &question.sql);
-        let ty = |it| if is_mixed { SqlType::Unknown } else { engines_type(schema, it) };
-        let columns: Vec<_> = columns.iter().map(|it| (it.name.clone(), ty(it).id())).collect();
+        let types = trusted_types(schema, &question.sql, !params.is_empty(), columns);
+        let columns: Vec<_> =
+            columns.iter().zip(types).map(|(it, ty)| (it.name.clone(), ty.id())).collect();
         let presence = question.with_presence.then(Vec::new);
         Facts { presence, ..types_only(&entries.catalog, &params, &columns) }
     })
+}
+
+/// The engine's types for the columns of a statement that was not understood, where they hold.
+fn trusted_types(
+    schema: &Schema,
+    sql: &str,
+    has_parameters: bool,
+    columns: &[ResultColumn],
+) -> Vec<SqlType> {
+    let is_sqlite = schema.engine == Engine::Sqlite;
+    let is_mixed = is_sqlite && may_have_union(schema, sql);
+    let is_stored =
+        |name: &str| schema.tables.iter().flat_map(|it| &it.columns).any(|it| it.name == name);
+    let trusted = |column: &ResultColumn| match engines_type(schema, column) {
+        _ if is_mixed => SqlType::Unknown,
+        // That is what MySQL calls a parameter until it is bound.
+        SqlType::Blob if !is_sqlite && has_parameters && !is_stored(&column.name) => {
+            SqlType::Unknown
+        }
+        ty => ty,
+    };
+    columns.iter().map(trusted).collect()
 }
 
 /// SQLite describes a column of a union, in the statement or in a view, by one of its arms alone.

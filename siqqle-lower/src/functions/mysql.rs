@@ -21,7 +21,7 @@ const UNSIGNED: SqlType = SqlType::UNSIGNED_BIGINT;
 pub(super) const FUNCTIONS: &[Builtin] = &[
     // Text.
     builtin(
-        "concat lcase lower ltrim replace reverse rtrim trim ucase upper",
+        "concat lcase lower ltrim reverse rtrim trim ucase upper",
         &[Text],
         TextOrBytes,
         AnyArgument,
@@ -31,11 +31,12 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("insert", &[Text, INTEGER, INTEGER, Text], TextOrBytes, AnyArgument),
     builtin("lpad rpad repeat", &[Text, INTEGER, Text], TextOrBytes, AnyArgument)
         .given(PlainConstants),
+    builtin("replace", &[Text], TextOrBytes, SomeArguments),
     builtin("concat_ws", &[Text], TextOrBytes, FirstArgument),
     builtin("elt", &[INTEGER, Text], TextOrBytes, NullWhen::Unknown),
     builtin("regexp_replace regexp_substr", &[Text], TextOrBytes, NullWhen::Unknown),
     builtin("hex md5 sha sha1 to_base64", &[Text], Always(Text), AnyArgument),
-    builtin("sha2", &[Text, INTEGER], Always(Text), AnyArgumentOrInvalid),
+    builtin("sha2", &[Text, INTEGER], Always(Text), NullWhen::Unknown),
     builtin("bin conv oct space", &[INTEGER], Always(Text), AnyArgumentOrInvalid),
     builtin("format", &[Double, INTEGER, Text], Always(Text), SomeArguments).given(Numbers),
     builtin("from_base64 unhex", &[Text], Always(Blob), AnyArgumentOrInvalid),
@@ -134,12 +135,14 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
         Always(Json),
         NullWhen::Unknown,
     ),
+    // MariaDB's can be NULL in one call and not in the next.
     builtin(
         "json_compact json_merge json_merge_patch json_merge_preserve",
         &[Json],
         Always(Json),
         NullWhen::Unknown,
-    ),
+    )
+    .volatile(),
     builtin("json_type json_unquote json_value", &[Json, Text], Always(Text), NullWhen::Unknown),
     builtin("json_depth json_length", &[Json, Text], Always(INTEGER), NullWhen::Unknown),
     builtin("json_contains json_overlaps", &[Json, Json, Text], Always(Bool), NullWhen::Unknown),

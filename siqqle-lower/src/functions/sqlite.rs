@@ -62,7 +62,7 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("json_patch", &[Json], Always(Json), AnyArgument),
     builtin("json_remove", &[Json, Text], Always(Json), NullWhen::Unknown),
     builtin("json_quote", &[], Always(Json), Never),
-    builtin("json_pretty", &[Json, Text], Always(Json), FirstArgument),
+    builtin("json_pretty", &[Json, Text], Always(Text), FirstArgument),
     builtin("json_type", &[Json, Text], Always(Text), AnyArgumentOrInvalid),
     builtin("json_array_length", &[Json, Text], Always(INTEGER), AnyArgumentOrInvalid),
     builtin("json_valid", &[Text, INTEGER], Always(Bool), SomeArguments),

@@ -12,7 +12,7 @@ use super::json::or_empty;
 use super::node::node;
 use super::scope::Aggregated;
 use crate::SqlType;
-use crate::entries::NullWhen;
+use crate::entries::{NullWhen, UNTYPED};
 use crate::functions::BuiltinAggregate;
 use crate::parameters::Evidence;
 
@@ -47,7 +47,9 @@ impl<'a> Lowerer<'a> {
         })?;
         let meaning = builtin.meaning.filter(|_| call.null_treatment.is_none());
         let args = self.typed_arguments(meaning, args);
-        let ty = self.result_type(builtin.returns, &args);
+        // MySQL gives these the type of text if their argument is NULL.
+        let ty = Some(self.result_type(builtin.returns, &args)).filter(|ty| *ty != UNTYPED);
+        let ty = ty.unwrap_or(SqlType::Unknown.id());
         let (function, entry) = self
             .entries
             .function(&format!("aggregate {name} {}", meaning.is_some()), NullWhen::Unknown);

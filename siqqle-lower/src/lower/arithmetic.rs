@@ -4,8 +4,8 @@ use siqqle_infer::tree::{Expr, Op};
 use sqlparser::ast::{self, BinaryOperator, UnaryOperator};
 
 use super::Lowerer;
-use super::condition::without_parentheses;
 use super::node::{integer_of, node, type_of};
+use super::written::{digits_of, without_parentheses};
 use crate::entries::{NullWhen, UNTYPED};
 use crate::parameters::Evidence;
 use crate::{SqlType, promotion};
@@ -150,13 +150,4 @@ fn is_current_time(expr: &ast::Expr) -> bool {
         ["now", "curdate", "current_date", "current_timestamp", "utc_date", "utc_timestamp"];
     let ast::Expr::Function(function) = without_parentheses(expr) else { return false };
     NAMES.contains(&&*function.name.to_string().to_lowercase())
-}
-
-pub(super) fn digits_of(expr: &ast::Expr) -> Option<&str> {
-    match without_parentheses(expr) {
-        ast::Expr::Value(ast::ValueWithSpan { value: ast::Value::Number(digits, _), .. }) => {
-            Some(digits)
-        }
-        _ => None,
-    }
 }

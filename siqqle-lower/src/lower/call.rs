@@ -2,13 +2,13 @@
 
 use siqqle_infer::catalog::Volatility;
 use siqqle_infer::ids::TypeId;
-use siqqle_infer::tree::{Expr, Op};
-use sqlparser::ast::{self, BinaryOperator, FunctionArg, FunctionArgExpr, FunctionArguments};
+use siqqle_infer::tree::{Constant, Expr, Op};
+use sqlparser::ast::{self, BinaryOperator, FunctionArguments};
 
 use super::Lowerer;
-use super::arithmetic::digits_of;
 use super::literal::{is_valid_format, is_valid_modifier};
 use super::node::{integer_of, node, text_of, type_of};
+use super::written::{arguments, digits_of};
 use crate::entries::{NullWhen, sql_type};
 use crate::functions::{self, Requires, Returns};
 use crate::parameters::Evidence;
@@ -136,10 +136,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn result_type(&self, returns: Returns, args: &[Expr]) -> TypeId {
         let first = args.first().map_or(SqlType::Unknown, type_of);
         let has = |ty| {
-            args.iter().any(|arg| {
-                type_of(arg) == ty
-                    && !matches!(arg.op, Op::Constant(siqqle_infer::tree::Constant::Null))
-            })
+            args.iter()
+                .any(|arg| type_of(arg) == ty && !matches!(arg.op, Op::Constant(Constant::Null)))
         };
         let ty = match (returns, promotion::as_number(self.engine(), first)) {
             (Returns::Always(ty), _) => ty,
@@ -158,19 +156,6 @@ impl<'a> Lowerer<'a> {
         };
         ty.id()
     }
-}
-
-/// The arguments that are values, which the `*` of `count(*)` is not.
-pub(super) fn arguments(args: &[FunctionArg]) -> Option<Vec<&ast::Expr>> {
-    let mut values = Vec::new();
-    for arg in args {
-        match arg {
-            FunctionArg::Unnamed(FunctionArgExpr::Expr(value)) => values.push(value),
-            FunctionArg::Unnamed(FunctionArgExpr::Wildcard) => {}
-            _ => return None,
-        }
-    }
-    Some(values)
 }
 
 fn is_met(requires: Requires, args: &[Expr]) -> bool {

@@ -1,10 +1,11 @@
 //! Expressions: which method reads which kind, and the kinds that choose among values.
 
 use siqqle_infer::ids::CollationId;
-use siqqle_infer::tree::{Expr, Op, SubqueryKind};
+use siqqle_infer::tree::{Constant, Expr, Op, SubqueryKind};
 use sqlparser::ast::{self, BinaryOperator, CeilFloorKind, DateTimeField, UnaryOperator};
 
 use super::node::{constant, negated_if, node, null, type_of};
+use super::typing::converted;
 use super::{Lowered, Lowerer};
 use crate::entries::{CONDITION, NullWhen};
 use crate::{SqlType, declared_type};
@@ -84,7 +85,7 @@ impl<'a> Lowerer<'a> {
                 let value = self.expr(value)?;
                 let is_bytes = prefix.value.eq_ignore_ascii_case("_binary");
                 let ty = if is_bytes { SqlType::Blob } else { SqlType::Text };
-                return Some(super::typing::converted(value, ty.id()));
+                return Some(converted(value, ty.id()));
             }
             TypedString(typed) if !self.is_sqlite() => {
                 let ty = match declared_type::of_column(self.engine(), &typed.data_type.to_string())
@@ -94,11 +95,7 @@ impl<'a> Lowerer<'a> {
                     // It is a column with a type's name, and an alias in quotes.
                     _ => return None,
                 };
-                return Some(constant(
-                    &expr.to_string(),
-                    siqqle_infer::tree::Constant::Other,
-                    ty.id(),
-                ));
+                return Some(constant(&expr.to_string(), Constant::Other, ty.id()));
             }
             _ => return self.condition(expr),
         };

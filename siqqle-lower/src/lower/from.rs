@@ -5,10 +5,10 @@ use sqlparser::ast::{
     self, BinaryOperator, JoinConstraint, JoinOperator, JsonTableColumn, TableFactor,
 };
 
-use super::call::arguments;
 use super::node::all_of;
 use super::query::renamed;
 use super::scope::{Clause, Field, Visible};
+use super::written::arguments;
 use super::{Lowered, Lowerer};
 use crate::parameters::Evidence;
 use crate::schema::TableKind;

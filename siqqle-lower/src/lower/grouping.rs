@@ -4,9 +4,9 @@ use siqqle_infer::tree::{Expr, Op, Output};
 use sqlparser::ast::{self, GroupByExpr, GroupByWithModifier};
 
 use super::Lowerer;
-use super::arithmetic::digits_of;
 use super::node::{hidden, null};
 use super::scope::Clause;
+use super::written::digits_of;
 use crate::schema::Engine;
 
 /// Which parts of the select list and of HAVING can be NULL for that reason.
@@ -16,7 +16,7 @@ enum Blanked {
     Subqueries,
     /// Under `with rollup`, also any column.
     Columns,
-    /// If a key of the rollup is an expression, also whatever the engine may take for it.
+    /// Also any expression: it may be taken for a key of the rollup, or be stored for a window.
     Everything,
 }
 
@@ -58,14 +58,16 @@ impl<'a> Lowerer<'a> {
         let blanked = match has_rollup {
             true if keys.all(|key| matches!(key.expr.op, Op::Column(_))) => Some(Blanked::Columns),
             true => Some(Blanked::Everything),
-            false => (!is_sqlite && query.group_keys.is_empty()).then_some(Blanked::Subqueries),
+            false if is_sqlite || !query.group_keys.is_empty() => None,
+            false if query.windows.is_empty() => Some(Blanked::Subqueries),
+            false => Some(Blanked::Everything),
         };
         if let Some(blanked) = blanked {
             let values = query.outputs.iter_mut().map(|output| &mut output.expr);
             values.chain(&mut query.having).for_each(|value| self.blank(value, blanked));
         }
-        // Beside a window function, MariaDB lets the totals pass HAVING.
-        if has_rollup && !query.windows.is_empty() {
+        // MariaDB lets totals pass HAVING beside a window function, and if a key is constant.
+        if has_rollup {
             query.outputs.extend(query.having.take().map(hidden));
         }
         // MariaDB gives no total of no rows. Of MySQL that is not known for every version.

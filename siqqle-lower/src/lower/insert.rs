@@ -3,7 +3,7 @@
 use siqqle_infer::tree::{Command, Conflict, Expr, FromItem, Op, Output, SourceKind};
 use sqlparser::ast::{self, OnConflictAction, OnInsert, SetExpr, SqliteOnConflict, TableObject};
 
-use super::node::output;
+use super::node::{hidden, output};
 use super::scope::{Clause, Field};
 use super::{Lowered, Lowerer};
 use crate::SqlType;
@@ -79,7 +79,7 @@ impl<'a> Lowerer<'a> {
             Some(index) => output(self.stored(value, destination, *index), index + 1),
             None => {
                 self.expect(&value, SqlType::BIGINT.id(), Evidence::Converted);
-                super::node::hidden(value)
+                hidden(value)
             }
         });
         Some(outputs.collect())

@@ -18,12 +18,12 @@ impl Lowerer<'_> {
             ("json", [_]) if self.is_sqlite() => return Ok(self.as_document(args.remove(0))),
             // MariaDB has no cast to JSON, so people write these.
             ("json_compact", [document]) if type_of(document) == SqlType::Json => {
-                return Ok(self.as_document(args.remove(0)));
+                return Ok(self.parsed_again(args.remove(0)));
             }
             ("json_extract" | "json_query", [document, path])
                 if !self.is_sqlite() && is_built(document) && text_of(path) == Some("$") =>
             {
-                return Ok(self.as_document(args.remove(0)));
+                return Ok(self.parsed_again(args.remove(0)));
             }
             _ => return Err(args),
         };
@@ -34,6 +34,12 @@ impl Lowerer<'_> {
         }
         let parts = args.into_iter().map(|arg| self.as_part(arg)).collect();
         Ok(node(name, Op::Json(constructor), parts, SqlType::Json.id()))
+    }
+
+    /// MariaDB can cut a document short in a temporary table, and then gives NULL for it here.
+    fn parsed_again(&mut self, document: Expr) -> Expr {
+        let document = self.sometimes_null(document);
+        self.as_document(document)
     }
 
     /// Text or a document, as a document.
@@ -68,6 +74,10 @@ fn is_built(document: &Expr) -> bool {
     match &document.op {
         Op::Json(JsonConstructor::Wrapper) | Op::Cast { .. } | Op::Coalesce => {
             document.args.iter().all(is_built)
+        }
+        Op::Case { has_subject: false } => {
+            document.args.iter().skip(1).step_by(2).all(is_built)
+                && document.args.last().is_some_and(|it| it.ty == UNTYPED)
         }
         Op::Json(_) => true,
         Op::Aggregate(_) => type_of(document) == SqlType::Json,

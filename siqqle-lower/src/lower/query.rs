@@ -7,6 +7,7 @@ use super::node::output;
 use super::scope::{Clause, Field, NamedCte};
 use super::{Lowered, Lowerer};
 use crate::SqlType;
+use crate::entries::sql_type;
 use crate::parameters::Evidence;
 
 /// How often the types of a recursive query may widen.
@@ -208,7 +209,7 @@ impl<'a> Lowerer<'a> {
                 return Some(Lowered { query, fields });
             } else if !is_sqlite {
                 // MySQL converts the later rows to the types of the first.
-                let is_number = |field: &Field| crate::entries::sql_type(field.ty).is_number();
+                let is_number = |field: &Field| sql_type(field.ty).is_number();
                 let converts =
                     |(a, b): (&Field, &Field)| a.ty == b.ty || is_number(a) && is_number(b);
                 let first = assumed.clone();

@@ -4,9 +4,9 @@ use siqqle_infer::tree::{Expr, Output};
 use sqlparser::ast::{self, SelectItem, SelectItemQualifiedWildcardKind};
 
 use super::Lowerer;
-use super::condition::without_parentheses;
 use super::node::{all_of, hidden, output};
 use super::scope::{Clause, Field, Selected, SelectedValue, Visible};
+use super::written::without_parentheses;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn select(

@@ -10,6 +10,7 @@ use super::node::{hidden, output};
 use super::scope::{Clause, Field};
 use crate::SqlType;
 use crate::parameters::Evidence;
+use crate::schema::Engine;
 
 impl<'a> Lowerer<'a> {
     pub(super) fn write(&mut self, statement: &'a ast::Statement) -> Option<Vec<Field>> {
@@ -179,9 +180,8 @@ impl<'a> Lowerer<'a> {
             let entry = self.entries.catalog.tables.get_mut(&id)?;
             entry.alters_inserts |= is_lenient;
             // A trigger can change the row first. MySQL's assignments see those before them.
-            entry.alters_updates |= is_lenient
-                || table.has_triggers
-                || self.schema.engine != crate::schema::Engine::Sqlite;
+            entry.alters_updates |=
+                is_lenient || table.has_triggers || self.schema.engine != Engine::Sqlite;
         }
         self.scope().query.write = Some(Write { command, destination, returning });
         Some(fields)

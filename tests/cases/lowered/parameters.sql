@@ -18,7 +18,7 @@ select id from users where login = any(?1) and active <> all(?2);
 select id from users where (login, joined) > (?1, ?2) or login between ?3 and ?3;
 
 -- params: String as login, String? as nick, bool as active!
-insert into users (id, login, nick, active) values (9, upper(?1), ?2, ?3);
+insert into users (id, login, nick, active) values (9, concat(?1, '!'), ?2, ?3);
 
 -- params: String as sku!, String as sku!
 insert into order_lines (order_id, sku, qty) values (2, ?1, 1), (3, ?2, 1);

@@ -73,6 +73,13 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
     let is_sqlite = syntax == Syntax::Sqlite;
     let converted = match (ty, &value) {
         (Unknown | SqlType::Json, _) | (_, Value::Null) => return Ok(value),
+        // A parameter that is NULL has no type, and can make text or a float of what it is part of.
+        (Integer { .. } | Float | Double | Decimal | Bool, Value::Text(text)) if !is_sqlite => {
+            text.parse().ok().and_then(|it| as_type(Value::Numeric(it), ty, syntax).ok())
+        }
+        (Integer { .. } | Bool, Value::Double(float)) if !is_sqlite => {
+            whole_number(*float).and_then(|it| as_type(it, ty, syntax).ok())
+        }
         (Integer { .. } | Float | Double | Decimal | Text | Blob, _) if !is_sqlite => {
             return Ok(value);
         }
@@ -87,10 +94,7 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
         (Bool, _) => {
             value.as_integer().filter(|it| matches!(it, 0 | 1)).map(|it| Value::Bool(it == 1))
         }
-        (Integer { .. }, Value::Double(float)) => {
-            let is_whole = float.fract() == 0.0 && float.abs() < EXACT_INTEGERS as f64;
-            is_whole.then_some(Value::BigInt(*float as i64))
-        }
+        (Integer { .. }, Value::Double(float)) => whole_number(*float),
         (Float | Double, Value::BigInt(integer)) => {
             (integer.unsigned_abs() <= EXACT_INTEGERS).then_some(Value::Double(*integer as f64))
         }
@@ -114,6 +118,11 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
         _ => None,
     };
     converted.ok_or_else(|| mismatch(&value, ty))
+}
+
+fn whole_number(float: f64) -> Option<Value> {
+    let is_whole = float.fract() == 0.0 && float.abs() < EXACT_INTEGERS as f64;
+    is_whole.then_some(Value::BigInt(float as i64))
 }
 
 fn midnight(date: Date) -> Option<Timestamp> {

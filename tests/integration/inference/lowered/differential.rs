@@ -13,13 +13,14 @@ use super::generator::{self, Generator, Statement};
 use crate::differential::setting;
 
 const QUERIES_PER_DATA: u64 = 10;
+const NO_DATES: [&str; 2] = ["holds a zero date", "an interval, which cannot be read as `Time`"];
 const FAILURES_SHOWN: usize = 12;
 
 #[derive(Debug, Default)]
 struct Tally {
     ran: u64,
     refused: u64,
-    zero_dates: u64,
+    no_dates: u64,
     /// Columns of statements that gave rows, by whether they were called nullable.
     promises: u64,
     nullable: u64,
@@ -57,8 +58,10 @@ impl Tally {
                 self.nullable += nullable as u64;
                 self.promises += (facts.columns.len() - nullable) as u64;
             }
-            // MariaDB makes one of a number or of text that is no date, and it is meant to be an error.
-            Err(error) if error.to_string().contains("holds a zero date") => self.zero_dates += 1,
+            // MariaDB makes these of numbers and of text, and they are meant to be errors.
+            Err(error) if NO_DATES.iter().any(|it| error.to_string().contains(it)) => {
+                self.no_dates += 1
+            }
             Err(error) if matches!(error.kind(), ErrorKind::Decode | ErrorKind::Connection) => {
                 let data = data.join(";\n");
                 self.failures.push(format!("{error}\n{data};\n{sql};\n{values:?}\n{facts}"));
