@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use siqqle_core::facts::{Facts, Name, Question, Shape};
 use siqqle_core::lexer::Syntax;
 use siqqle_core::schema::Schema;
+use siqqle_core::scratch::{MigrationError, ScratchError};
 
 use crate::diagnostic::Diagnostic;
 use crate::leaf::Leaf;
@@ -198,6 +199,25 @@ pub(crate) enum Failure {
     Scratch(Diagnostic),
     /// The database cannot be reached, or stopped answering.
     Connection(String),
+}
+
+impl Failure {
+    /// `not_installed` says what is missing, and how to get it.
+    pub fn of_scratch(error: ScratchError, not_installed: fn() -> Diagnostic) -> Self {
+        match error {
+            ScratchError::Migration(failure) => {
+                let MigrationError { path, text, range, message, hint } = *failure;
+                Self::Schema(Box::new(SchemaFailure { path, text, range, message, hint }))
+            }
+            ScratchError::NotInstalled(_) => Self::Scratch(
+                not_installed().help("or set SIQQLE_DATABASE_URL to a database that has the schema"),
+            ),
+            ScratchError::Other(message) => Self::Scratch(
+                Diagnostic::error(format!("cannot start a scratch server: {message}"))
+                    .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"),
+            ),
+        }
+    }
 }
 
 pub(crate) struct SchemaFailure {

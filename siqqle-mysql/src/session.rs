@@ -16,7 +16,7 @@ const BROKEN_LINK: &str = "08S01";
 const SESSION_ENDED: [u16; 3] = [1053, 1927, 4031];
 
 /// What a server that is still there said to a statement.
-pub(crate) type Answer<T> = std::result::Result<T, ServerError>;
+pub type Answer<T> = std::result::Result<T, ServerError>;
 
 /// A connection for reading the catalog, preparing statements and running scripts.
 pub struct Session {
@@ -51,7 +51,7 @@ impl Session {
     }
 
     /// The same for rows of `N` columns, where NULL is empty.
-    pub(crate) async fn texts<const N: usize>(&mut self, sql: &str) -> Result<Vec<[String; N]>> {
+    pub async fn texts<const N: usize>(&mut self, sql: &str) -> Result<Vec<[String; N]>> {
         let fixed = |row: Vec<Option<String>>| {
             let mut cells = row.into_iter();
             std::array::from_fn(|_| cells.next().flatten().unwrap_or_default())
@@ -60,9 +60,22 @@ impl Session {
     }
 
     /// The first of those rows, or an empty one.
-    pub(crate) async fn first<const N: usize>(&mut self, sql: &str) -> Result<[String; N]> {
+    pub async fn first<const N: usize>(&mut self, sql: &str) -> Result<[String; N]> {
         let first = self.texts(sql).await?.into_iter().next();
         Ok(first.unwrap_or_else(|| std::array::from_fn(|_| String::new())))
+    }
+
+    /// Runs a user's text, which may hold several statements, and keeps no row.
+    pub async fn run(&mut self, sql: &str) -> Result<Answer<()>> {
+        self.ask(async |connection| {
+            let mut results = connection.query_iter(sql).await?;
+            while results.columns().is_some() {
+                while results.next().await?.is_some() {}
+            }
+            // An error in place of a later result shows only when one more row is asked for.
+            results.next().await.map(drop)
+        })
+        .await
     }
 
     /// Prepares a statement as the driver would, and gives its columns without running it.

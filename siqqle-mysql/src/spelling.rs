@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use siqqle_core::lexer::{Lexer, Syntax, Token, TokenKind};
 
 /// A name in backticks.
-pub(crate) fn quote_name(name: &str) -> String {
+pub fn quote_name(name: &str) -> String {
     format!("`{}`", name.replace('`', "``"))
 }
 

@@ -2,6 +2,7 @@
 
 mod every_driver;
 mod files;
+#[cfg(feature = "mysql")]
 mod mariadb;
 mod migrations;
 mod network;
@@ -11,6 +12,7 @@ mod proxy;
 
 pub use every_driver::{Tested, TestedDriver};
 pub use files::folder_of;
+#[cfg(feature = "mysql")]
 pub use mariadb::MariaDb;
 pub use migrations::migrations_in;
 pub use network::{TcpServer, free_port};

@@ -1,96 +1,109 @@
-//! A private MariaDB server.
+//! A MySQL or MariaDB server for tests.
 
-use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
-use std::process::{Child, Command, Stdio};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// Runs the server until its own input closes, as it does even if the tests are killed, and then
-/// removes every trace.
-const KEEPER: &str = r#"
-trap '' HUP INT TERM PIPE
-PATH="$PATH:/usr/sbin"
-folder=$1
-shift
-common="--no-defaults --user=$(id -un) --tmpdir=$folder --innodb-log-file-size=8M"
-common="$common --innodb-flush-log-at-trx-commit=0 --character-set-server=utf8mb4"
-cd "$folder"
-if mariadb-install-db $common --datadir="$folder/data" --skip-test-db \
-    --auth-root-authentication-method=normal >log 2>&1 </dev/null
-then
-    echo "delete from mysql.global_priv where user = 'root' and host <> 'localhost';
-          flush privileges;" >init.sql
-    mariadbd $common --datadir="$folder/data" --socket="$folder/socket" --skip-name-resolve \
-        --init-file="$folder/init.sql" --max-connections=500 "$@" >>log 2>&1 </dev/null &
-    server=$!
-    until mariadb --no-defaults -S socket -u root -e 'do 1' 2>>log </dev/null; do
-        kill -0 $server 2>>log || break
-        sleep 0.05
-    done
-fi
-if kill -0 "${server:-none}" 2>>log; then echo ready; else cat log >&2; echo failed; fi
-read -r _
-kill -s KILL "${server:-none}" 2>>log
-wait
-rm -rf "$folder"
-"#;
+use siqqle_mysql::scratch::{Server, with_session};
+use siqqle_mysql::script::Splitter;
 
-/// A server on a Unix socket in a folder of its own. It ends with this value or this process.
+/// Names a server to share in place of a private one.
+const VARIABLE: &str = "SIQQLE_TEST_MYSQL_URL";
+/// The time at which a database was made follows this.
+const PREFIX: &str = "siqqle_tested_";
+/// After this long, a database is not that of a run in progress.
+const ABANDONED: Duration = Duration::from_secs(6 * 3600);
+
+/// MariaDB gives `root` accounts with no password for the loopback addresses too.
+const ROOT_ON_SOCKET_ONLY: &str =
+    "drop user if exists root@'127.0.0.1', root@'::1';\n";
+
+/// A server. A private one ends with this value or this process.
 pub struct MariaDb {
-    keeper: Child,
-    folder: PathBuf,
+    /// Up to the database's name.
+    address: String,
+    parameters: String,
+    _server: Option<Server>,
 }
 
 impl MariaDb {
-    /// The server that the tests of one program share.
+    /// The server that the tests of one program share: a private one, or the variable's.
     pub fn shared() -> &'static Self {
         static SHARED: OnceLock<MariaDb> = OnceLock::new();
-        SHARED.get_or_init(|| Self::start(None, &[]))
+        SHARED.get_or_init(|| match std::env::var(VARIABLE) {
+            Ok(url) if !url.is_empty() => {
+                let server = Self::at(&url, None);
+                server.drop_abandoned();
+                server
+            }
+            _ => Self::start(None, &[]),
+        })
     }
 
-    /// Starts a server with extra options, also on a port of 127.0.0.1 if one is given.
+    /// Starts a private server with extra options, also on a port of 127.0.0.1 if one is given.
     pub fn start(port: Option<u16>, options: &[String]) -> Self {
-        let folder = tempfile::Builder::new().prefix("siqqle-mariadb-").tempdir().unwrap().keep();
-        let mut command = Command::new("/bin/sh");
-        command.args(["-c", KEEPER, "mariadb"]).arg(&folder).args(options);
-        match port {
-            Some(port) => command.args(["--bind-address=127.0.0.1", &format!("--port={port}")]),
-            None => command.arg("--skip-networking"),
-        };
-        let mut keeper = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let mut report = String::new();
-        BufReader::new(keeper.stdout.take().unwrap()).read_line(&mut report).unwrap();
-        let server = Self { keeper, folder };
-        assert_eq!(report, "ready\n", "MariaDB starts; tests/run installs it");
-        server
+        let start_file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&start_file, ROOT_ON_SOCKET_ONLY).unwrap();
+        let mut all = vec![
+            "--skip-name-resolve".to_owned(),
+            format!("--init-file={}", start_file.path().display()),
+        ];
+        if let Some(port) = port {
+            all.extend(["--skip-networking=0", "--bind-address=127.0.0.1"].map(str::to_owned));
+            all.push(format!("--port={port}"));
+        }
+        all.extend_from_slice(options);
+        let server = Server::launch(&all).expect("MariaDB starts; tests/run installs it");
+        Self::at(&server.url_of(""), Some(server))
     }
 
-    /// Runs statements as `root` through the server's own client, and gives what that prints.
+    fn at(url: &str, _server: Option<Server>) -> Self {
+        let (place, parameters) = url.split_once('?').unwrap_or((url, "connect_timeout=10"));
+        let address = place.split('/').take(3).collect::<Vec<_>>().join("/");
+        Self { address, parameters: parameters.to_owned(), _server }
+    }
+
+    /// Runs a script in one session. It gives a line for each row, with tabs between the values.
     pub fn ask(&self, sql: &str) -> String {
-        let mut client = Command::new("mariadb");
-        client.args(["--no-defaults", "-u", "root", "-NB", "-e", sql, "-S"]).arg(self.socket());
-        let output = client.output().unwrap();
-        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        String::from_utf8(output.stdout).unwrap().trim_end().to_owned()
+        let statements = Splitter::default().split(sql, 0..sql.len()).unwrap();
+        let rows = with_session(&self.url_of(""), async |session| {
+            let mut rows = Vec::new();
+            for statement in statements {
+                rows.extend(session.rows(&sql[statement]).await?);
+            }
+            Ok(rows)
+        });
+        let line = |row: Vec<Option<String>>| {
+            let values = row.into_iter().map(|value| value.unwrap_or_else(|| "NULL".to_owned()));
+            values.collect::<Vec<_>>().join("\t")
+        };
+        let rows = rows.unwrap_or_else(|error| panic!("{error}"));
+        rows.into_iter().map(line).collect::<Vec<_>>().join("\n")
     }
 
     /// Makes an empty database, and gives its URL, which can be added to with `&`.
     pub fn new_database(&self) -> String {
         static COUNT: AtomicU32 = AtomicU32::new(0);
-        let name = format!("tested_{}", COUNT.fetch_add(1, Ordering::Relaxed));
-        self.ask(&format!("create database {name}"));
-        format!("mysql://root@localhost/{name}?socket={}", self.socket().display())
+        let number = COUNT.fetch_add(1, Ordering::Relaxed);
+        let name = format!("{PREFIX}{}_{}_{number}", now().as_secs(), std::process::id());
+        self.ask(&format!("create database {name} character set utf8mb4"));
+        self.url_of(&name)
     }
 
-    fn socket(&self) -> PathBuf {
-        self.folder.join("socket")
+    fn url_of(&self, database: &str) -> String {
+        format!("{}/{database}?{}", self.address, self.parameters)
+    }
+
+    fn drop_abandoned(&self) {
+        for name in self.ask("show databases").lines() {
+            let made = name.strip_prefix(PREFIX).and_then(|rest| rest.split('_').next()?.parse().ok());
+            if made.is_some_and(|made| Duration::from_secs(made) + ABANDONED < now()) {
+                self.ask(&format!("drop database if exists {}", siqqle_mysql::quote_name(name)));
+            }
+        }
     }
 }
 
-impl Drop for MariaDb {
-    fn drop(&mut self) {
-        // Waiting closes its input first.
-        self.keeper.wait().unwrap();
-    }
+fn now() -> Duration {
+    SystemTime::now().duration_since(UNIX_EPOCH).unwrap()
 }

@@ -1,19 +1,26 @@
 //! Asks MySQL: the user's server, or a scratch one loaded from the schema files.
 
 use siqqle_core::facts::Facts;
+use siqqle_core::scratch::ScratchError;
 use siqqle_mysql::ConnectOptions;
 use siqqle_mysql::describe::{Describer, Refusal as ServerRefusal};
+use siqqle_mysql::scratch::BuildServer;
 
 use crate::backend::{Database, Failure, Refusal, Subject};
+use crate::diagnostic::Diagnostic;
 
 pub(super) fn describe(
     database: Database<'_>,
     subjects: &[Subject<'_>],
     answers: &mut Vec<Result<Facts, Refusal>>,
 ) -> Result<(), Failure> {
+    let scratch;
     let url = match database {
         Database::Url(url) => url,
-        Database::Scratch { .. } => return Err(connection_failure("set SIQQLE_DATABASE_URL")),
+        Database::Scratch { schema, folder } => {
+            scratch = BuildServer::start(schema, folder).map_err(scratch_failure)?;
+            scratch.url()
+        }
     };
     let options = ConnectOptions::parse(url).map_err(connection_failure)?;
     let runtime = tokio::runtime::Builder::new_current_thread()
@@ -25,6 +32,13 @@ pub(super) fn describe(
 
 fn connection_failure(cause: impl ToString) -> Failure {
     Failure::Connection(cause.to_string())
+}
+
+fn scratch_failure(error: ScratchError) -> Failure {
+    Failure::of_scratch(error, || {
+        Diagnostic::error("there is no database to ask: neither MySQL nor MariaDB is installed")
+            .help("install one of them, or set SIQQLE_MYSQL_BIN to the folder of `mysqld` or `mariadbd`")
+    })
 }
 
 async fn describe_all(

@@ -5,7 +5,7 @@ use siqqle_postgres::ConnectOptions;
 use siqqle_postgres::describe::{Describer, Refusal as ServerRefusal};
 use siqqle_postgres::scratch::{BuildServer, ScratchError};
 
-use crate::backend::{Database, Failure, Refusal, SchemaFailure, Subject};
+use crate::backend::{Database, Failure, Refusal, Subject};
 use crate::diagnostic::Diagnostic;
 
 /// Well under the server's limit on the columns of one statement.
@@ -41,27 +41,11 @@ fn connection_failure(cause: impl ToString) -> Failure {
 }
 
 fn scratch_failure(error: ScratchError) -> Failure {
-    match error {
-        ScratchError::Migration(failure) => Failure::Schema(Box::new(SchemaFailure {
-            path: failure.path,
-            text: failure.text,
-            range: failure.range,
-            message: failure.message,
-            hint: failure.hint,
-        })),
-        ScratchError::NotInstalled(_) => Failure::Scratch(
-            Diagnostic::error("there is no database to ask: PostgreSQL is not installed")
-                .help(
-                    "install PostgreSQL, or set SIQQLE_POSTGRES_BIN to the folder of its programs",
-                )
-                .help("or turn on the `embedded` feature of siqqle-build")
-                .help("or set SIQQLE_DATABASE_URL to a database that has the schema"),
-        ),
-        ScratchError::Other(message) => Failure::Scratch(
-            Diagnostic::error(format!("cannot start a scratch server: {message}"))
-                .help("to use a server of your own instead, set SIQQLE_DATABASE_URL"),
-        ),
-    }
+    Failure::of_scratch(error, || {
+        Diagnostic::error("there is no database to ask: PostgreSQL is not installed")
+            .help("install PostgreSQL, or set SIQQLE_POSTGRES_BIN to the folder of its programs")
+            .help("or turn on the `embedded` feature of siqqle-build")
+    })
 }
 
 async fn describe_all(
