@@ -210,7 +210,8 @@ impl Failure {
                 Self::Schema(Box::new(SchemaFailure { path, text, range, message, hint }))
             }
             ScratchError::NotInstalled(_) => Self::Scratch(
-                not_installed().help("or set SIQQLE_DATABASE_URL to a database that has the schema"),
+                not_installed()
+                    .help("or set SIQQLE_DATABASE_URL to a database that has the schema"),
             ),
             ScratchError::Other(message) => Self::Scratch(
                 Diagnostic::error(format!("cannot start a scratch server: {message}"))

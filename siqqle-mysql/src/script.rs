@@ -128,7 +128,10 @@ impl Splitter {
             let is_first = range.is_none();
             range.get_or_insert(token.range()).end = token.end();
             has_words |= !token.is_blank();
-            if is_first && token.is("use") && let Some(end) = bare_use(text, token.end()) {
+            if is_first
+                && token.is("use")
+                && let Some(end) = bare_use(text, token.end())
+            {
                 code.position = end;
                 return Ok(Some(token.start..end));
             }
@@ -163,14 +166,20 @@ impl Splitter {
         if !token.is("delimiter") {
             let message = "this is a command of the `mysql` client, which does not run here";
             return Err(match token.is("source") || line.starts_with("\\.") {
-                true => fault(message, "put the files in one folder, numbered in the order in which they run"),
+                true => fault(
+                    message,
+                    "put the files in one folder, numbered in the order in which they run",
+                ),
                 false => fault(message, "write it as plain SQL"),
             });
         }
         let argument = line[token.text.len()..].split_whitespace().next().unwrap_or_default();
         let delimiter = argument.trim_matches(['\'', '"', '`']);
         if delimiter.is_empty() {
-            return Err(fault("`DELIMITER` names no delimiter", "write one after it, such as `//`"));
+            return Err(fault(
+                "`DELIMITER` names no delimiter",
+                "write one after it, such as `//`",
+            ));
         }
         self.delimiter = delimiter.to_owned();
         code.position = range.end;
@@ -218,7 +227,8 @@ mod tests {
     #[test]
     fn a_delimiter_ends_a_statement_anywhere_outside_quotes_and_comments() {
         for delimiter in ["$$", "//", ";;", "|", "#", "GO"] {
-            let body = format!("create procedure p() begin do '{delimiter}'; /* {delimiter} */ end");
+            let body =
+                format!("create procedure p() begin do '{delimiter}'; /* {delimiter} */ end");
             let text = format!(
                 "do 1;\n  Delimiter {delimiter}\ndrop procedure p; {body}{delimiter}\n\
                  do 2 {delimiter}\nDELIMITER ;\ndo 3"

@@ -15,8 +15,7 @@ const PREFIX: &str = "siqqle_tested_";
 const ABANDONED: Duration = Duration::from_secs(6 * 3600);
 
 /// MariaDB gives `root` accounts with no password for the loopback addresses too.
-const ROOT_ON_SOCKET_ONLY: &str =
-    "drop user if exists root@'127.0.0.1', root@'::1';\n";
+const ROOT_ON_SOCKET_ONLY: &str = "drop user if exists root@'127.0.0.1', root@'::1';\n";
 
 /// A server. A private one ends with this value or this process.
 pub struct MariaDb {
@@ -96,7 +95,8 @@ impl MariaDb {
 
     fn drop_abandoned(&self) {
         for name in self.ask("show databases").lines() {
-            let made = name.strip_prefix(PREFIX).and_then(|rest| rest.split('_').next()?.parse().ok());
+            let made =
+                name.strip_prefix(PREFIX).and_then(|rest| rest.split('_').next()?.parse().ok());
             if made.is_some_and(|made| Duration::from_secs(made) + ABANDONED < now()) {
                 self.ask(&format!("drop database if exists {}", siqqle_mysql::quote_name(name)));
             }

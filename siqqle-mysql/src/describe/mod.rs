@@ -24,6 +24,11 @@ const CANNOT_BE_PREPARED: u16 = 1295;
 /// The longest that `lock_wait_timeout` can be, in seconds.
 const LONGEST_LOCK_WAIT: u64 = 31_536_000;
 
+/// A condition that, for all that inference knows, is true, false or NULL anew for each row.
+pub fn unknown_condition() -> &'static str {
+    siqqle_lower::unknown_condition(false)
+}
+
 /// Why there are no facts about a statement.
 #[derive(Debug)]
 pub enum Refusal {

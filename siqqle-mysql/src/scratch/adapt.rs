@@ -89,7 +89,8 @@ pub(super) fn adapted(sql: &str) -> String {
 
 /// `definer = user@host`. That account is absent, and what ran as it would fail.
 fn definer(sql: &str) -> Option<Range<usize>> {
-    let is_header = |word: &Token<'_>| !is_one_of(word, "table|view|procedure|function|trigger|event");
+    let is_header =
+        |word: &Token<'_>| !is_one_of(word, "table|view|procedure|function|trigger|event");
     let head: Vec<_> = words(sql).take_while(is_header).take(40).collect();
     let at = head.windows(2).position(|pair| pair[0].is("definer") && pair[1].is("="))?;
     let account = &head[at + 2..];

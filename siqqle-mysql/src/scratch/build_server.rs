@@ -51,4 +51,9 @@ impl BuildServer {
         server.start(&[])?;
         Ok(Self { url: server.url_of(name), _server: server })
     }
+
+    /// The URL of the database that has the schema.
+    pub fn url(&self) -> &str {
+        &self.url
+    }
 }

@@ -27,7 +27,8 @@ impl Database {
         let script = Script::read(schema)?;
         let numbered = || format!("scratch_{}", COUNT.fetch_add(1, Ordering::Relaxed));
         let name = script.database().map_or_else(numbered, str::to_owned);
-        let server = if script.names_databases() { Arc::new(Server::launch(&[])?) } else { shared()? };
+        let server =
+            if script.names_databases() { Arc::new(Server::launch(&[])?) } else { shared()? };
         let database = Self { url: server.url_of(&name), server, name };
         script.load(&database.server, &database.name)?;
         Ok(database)
@@ -58,7 +59,8 @@ impl Drop for Database {
         // If this fails, the database goes with its server.
         let _ = with_session(&self.server.url_of(""), async |session| {
             // An open transaction would hold the drop up.
-            let users = format!("SELECT id FROM information_schema.processlist WHERE db = '{name}'");
+            let users =
+                format!("SELECT id FROM information_schema.processlist WHERE db = '{name}'");
             for [number] in session.texts(&users).await? {
                 let _ = session.run(&format!("KILL {number}")).await?;
             }

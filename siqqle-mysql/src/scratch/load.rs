@@ -44,7 +44,8 @@ impl<'a> Script<'a> {
             }
             files.push((file, statements));
         }
-        let texts = files.iter().flat_map(|(file, all)| all.iter().map(|it| &file.text[it.clone()]));
+        let texts =
+            files.iter().flat_map(|(file, all)| all.iter().map(|it| &file.text[it.clone()]));
         let naming = Naming::of(texts);
         Ok(Self { files, naming })
     }
@@ -79,7 +80,11 @@ impl<'a> Script<'a> {
             format!("CREATE DATABASE IF NOT EXISTS {}", quote_name(database)),
             format!("CREATE DATABASE IF NOT EXISTS {OWN_DATABASE}"),
             format!("CREATE TABLE IF NOT EXISTS {table} (name blob, digests mediumblob)"),
-            format!("INSERT INTO {table} VALUES ({}, '{}')", text_literal(database), digests.join(" ")),
+            format!(
+                "INSERT INTO {table} VALUES ({}, '{}')",
+                text_literal(database),
+                digests.join(" ")
+            ),
         ];
         with_session(&url, async |session| {
             for sql in &closing {
@@ -189,7 +194,8 @@ impl Loader<'_> {
         // A rewrite keeps the end of the text, if not the start.
         let range = range.and_then(|range| {
             let shifted = (range.start + written.len()).checked_sub(sent.len());
-            let is_same = |at: &usize| written.get(*at..at + range.len()) == sent.get(range.clone());
+            let is_same =
+                |at: &usize| written.get(*at..at + range.len()) == sent.get(range.clone());
             let start = std::iter::once(range.start).chain(shifted).find(is_same)?;
             Some(statement.start + start..statement.start + start + range.len())
         });

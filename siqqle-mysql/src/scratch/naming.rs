@@ -31,7 +31,8 @@ impl Naming {
     /// Its own is the first that it works in, unless it makes that beside another with no name.
     pub fn of<'a>(statements: impl Iterator<Item = &'a str>) -> Self {
         let mentions: Vec<_> = statements.filter_map(mention).collect();
-        let is_user = |name: &String| !SYSTEM_DATABASES.iter().any(|it| it.eq_ignore_ascii_case(name));
+        let is_user =
+            |name: &String| !SYSTEM_DATABASES.iter().any(|it| it.eq_ignore_ascii_case(name));
         let created_at = |name: &String| {
             mentions.iter().position(|it| matches!(it, Mention::Creates(own) if own == name))
         };

@@ -55,7 +55,8 @@ pub(super) fn find_installer(server: &Path) -> Result<Option<PathBuf>> {
     let real = fs::canonicalize(server).unwrap_or_else(|_| server.to_owned());
     let beside = [server, &real].into_iter().filter_map(Path::parent);
     let beside = beside.flat_map(|it| ["bin", "scripts"].map(|name| it.with_file_name(name)));
-    let mut folders = server.parent().map(Path::to_owned).into_iter().chain(beside).chain(path_folders());
+    let mut folders =
+        server.parent().map(Path::to_owned).into_iter().chain(beside).chain(path_folders());
     let installer = folders.find_map(|folder| program_in(&folder, &INSTALLERS));
     installer.map(Some).ok_or_else(|| {
         let server = server.display();
@@ -78,7 +79,9 @@ fn program_in(folder: &Path, names: &[&str]) -> Option<PathBuf> {
 fn packaged() -> Vec<PathBuf> {
     let entries = PACKAGE_FOLDERS.iter().flat_map(fs::read_dir).flatten().flatten();
     let mut found: Vec<_> = entries.map(|entry| (entry.file_name(), entry.path())).collect();
-    found.retain(|(name, _)| ["mysql", "mariadb"].iter().any(|it| name.to_string_lossy().starts_with(it)));
+    found.retain(|(name, _)| {
+        ["mysql", "mariadb"].iter().any(|it| name.to_string_lossy().starts_with(it))
+    });
     found.sort_by_key(|(name, _)| (name.len(), name.clone()));
     found.into_iter().map(|(_, folder)| folder.join("bin")).collect()
 }

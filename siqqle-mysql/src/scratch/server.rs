@@ -87,7 +87,8 @@ impl Server {
     /// A server that is not started, on a copy of a stopped server's data folder.
     pub(super) fn from_data(program: &Path, data: &Path) -> Result<Self> {
         let server = Self::without_data(program)?;
-        copy_tree(data, &server.data(), &[], None).context(format_args!("copy {}", data.display()))?;
+        copy_tree(data, &server.data(), &[], None)
+            .context(format_args!("copy {}", data.display()))?;
         Ok(server)
     }
 

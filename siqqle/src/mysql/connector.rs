@@ -7,15 +7,18 @@ use futures_util::future::BoxFuture;
 use mysql_async::Conn;
 use mysql_async::prelude::Queryable;
 use siqqle_core::pool_limits::PoolLimits;
+use siqqle_core::schema::Migration;
 pub(super) use siqqle_mysql::Identity;
 use tokio::task::AbortHandle;
 
 use super::connection::MySqlConnection;
 use super::declared::MySqlTemplate;
 use super::error::{classify, connection_failure};
+use super::migrating::MySqlMigrator;
 use super::{PoolOptions, values};
-use crate::driver::{Cancel, Connection, Connector, Endpoint};
+use crate::driver::{Cancel, Checker, Connection, Connector, Endpoint, Migrator};
 use crate::relay::{Relay, RelayedDriver, Signals};
+use crate::request::Step;
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 const NO_SUCH_THREAD: u16 = 1094;
@@ -28,6 +31,7 @@ pub(super) struct MySqlBackend {
     running: Mutex<Option<Arc<Identity>>>,
     /// A KILL was sent, and may have come too late for the statement that it was meant for.
     pub was_killed: AtomicBool,
+    is_mariadb: AtomicBool,
     task: OnceLock<AbortHandle>,
 }
 
@@ -45,22 +49,36 @@ impl MySqlBackend {
     }
 
     pub async fn open(&self) -> Result<(Conn, Identity)> {
-        let password = self.options.hooks.password(self.options.pool.acquire_timeout).await?;
-        let PoolOptions { server, pool, .. } = &self.options;
-        let opened = siqqle_mysql::connect(server, password.as_deref(), pool.statement_cache).await;
+        let (connection, identity) = self.options.open(self.options.pool.statement_cache).await?;
+        self.is_mariadb.store(identity.is_mariadb, Ordering::Relaxed);
+        Ok((connection, identity))
+    }
+}
+
+impl PoolOptions {
+    pub(super) async fn open(&self, statement_cache: usize) -> Result<(Conn, Identity)> {
+        let password = self.hooks.password(self.pool.acquire_timeout).await?;
+        let opened =
+            siqqle_mysql::connect(&self.server, password.as_deref(), statement_cache).await;
         opened.map_err(connection_failure)
     }
 
-    async fn kill(&self, target: &Identity) -> Result<()> {
-        let (mut connection, identity) = self.open().await?;
+    /// Ends the target's `QUERY` or its `CONNECTION`, and calls `before` just ahead of that.
+    pub(super) async fn kill(
+        &self,
+        what: &str,
+        target: &Identity,
+        before: impl FnOnce(),
+    ) -> Result<()> {
+        let (mut connection, identity) = self.open(0).await?;
         // Behind a load balancer, the same number is somebody else's.
         if identity.server != target.server {
             let message =
                 "the statement cannot be stopped: its address now leads to another server";
             return Err(Error::new(ErrorKind::Connection, message));
         }
-        self.was_killed.store(true, Ordering::SeqCst);
-        let killed = connection.query_drop(format!("KILL QUERY {}", target.number)).await;
+        before();
+        let killed = connection.query_drop(format!("KILL {what} {}", target.number)).await;
         let _ = connection.disconnect().await;
         match killed {
             Err(mysql_async::Error::Server(error)) if error.code == NO_SUCH_THREAD => Ok(()),
@@ -81,6 +99,7 @@ impl Connector for PoolOptions {
                 signals: Arc::default(),
                 running: Mutex::default(),
                 was_killed: AtomicBool::new(false),
+                is_mariadb: AtomicBool::new(false),
                 task: OnceLock::new(),
             });
             let session = MySqlConnection::open(Arc::clone(&backend)).await?;
@@ -89,6 +108,14 @@ impl Connector for PoolOptions {
             Ok(Box::new(self.hooks.after_connect(relay, self.pool.acquire_timeout).await?) as _)
         })
     }
+
+    fn migrator(&self, _: &'static [Migration]) -> Result<Box<dyn Migrator>> {
+        Ok(Box::new(MySqlMigrator::new(self.clone())))
+    }
+
+    fn checker(&self) -> Result<&dyn Checker> {
+        Ok(self)
+    }
 }
 
 impl Cancel for MySqlBackend {
@@ -96,7 +123,8 @@ impl Cancel for MySqlBackend {
         Box::pin(async {
             self.signals.stop();
             let Some(target) = self.running().clone() else { return Ok(()) };
-            self.kill(&target).await
+            let note = || self.was_killed.store(true, Ordering::SeqCst);
+            self.options.kill("QUERY", &target, note).await
         })
     }
 }
@@ -107,6 +135,14 @@ impl RelayedDriver for MySqlBackend {
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {
         values::encode(value)
+    }
+
+    fn form_of<'s>(&self, step: &'s Step) -> Result<&'s Step> {
+        match step.for_mysql.as_deref().filter(|_| !self.is_mariadb.load(Ordering::Relaxed)) {
+            None => Ok(step),
+            Some(Ok(form)) => Ok(form),
+            Some(Err(reason)) => Err(Error::new(ErrorKind::Unsupported, reason.clone())),
+        }
     }
 
     fn signals(&self) -> &Arc<Signals> {

@@ -60,7 +60,7 @@ fn from_server(error: &ServerError) -> Error {
         1048 => (ErrorKind::NotNullViolation, None, between("Column '", '\'')),
         1364 => (ErrorKind::NotNullViolation, None, between("Field '", '\'')),
         1020 | 1213 => (ErrorKind::Conflict, None, None),
-        1205 | 1969 | 3024 => (ErrorKind::Timeout, None, None),
+        1205 | 1969 | 3024 | 3572 => (ErrorKind::Timeout, None, None),
         // The second is a sort that a KILL ended.
         1317 | 1028 => (ErrorKind::Cancelled, None, None),
         1053 | 1927 | 4031 => (ErrorKind::Connection, None, None),

@@ -1,10 +1,12 @@
 //! MySQL and MariaDB: connecting, pools and transactions.
 
+mod checking;
 mod connection;
 mod connector;
 mod declared;
 mod endings;
 mod error;
+mod migrating;
 mod options;
 mod results;
 mod statement;

@@ -70,6 +70,11 @@ pub(crate) trait RelayedDriver: Cancel + 'static {
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError>;
 
+    /// The form of a step that this connection's server takes.
+    fn form_of<'s>(&self, step: &'s Step) -> Result<&'s Step> {
+        Ok(step)
+    }
+
     fn signals(&self) -> &Arc<Signals>;
 
     fn endpoint(&self) -> Endpoint<'_>;
@@ -246,7 +251,8 @@ impl<B: RelayedDriver> Connection for Relay<B> {
                     return Err(Error::new(ErrorKind::Unsupported, message));
                 }
             };
-            let statements = steps.iter().map(Self::bind).collect::<Result<_>>()?;
+            let bind = |step| Self::bind(self.backend.form_of(step)?);
+            let statements = steps.iter().map(bind).collect::<Result<_>>()?;
             self.run_statements(statements, None, &mut job).await
         })
     }

@@ -45,6 +45,9 @@ pub(crate) struct Step {
     pub values: Vec<Value>,
     /// What to call each value in messages; may be empty.
     pub names: Vec<String>,
+    /// If only MariaDB takes this, what MySQL runs in its place, or why it cannot.
+    #[cfg_attr(not(feature = "mysql"), allow(dead_code))]
+    pub for_mysql: Option<Box<Result<Step, String>>>,
 }
 
 pub(crate) enum Sql {
@@ -131,11 +134,21 @@ impl Bulk<'_> {
         })?;
         values.extend_from_slice(&self.shared);
         let Some(variant) = &self.variant else {
-            return Ok(Step { sql: Sql::Declared(self.statement), values, names: Vec::new() });
+            return Ok(Step {
+                sql: Sql::Declared(self.statement),
+                values,
+                names: Vec::new(),
+                for_mysql: None,
+            });
         };
         let take = |index: &usize| std::mem::replace(&mut values[*index], Value::Null);
         let values = variant.params.iter().map(take).collect();
-        Ok(Step { sql: Sql::Variant(Arc::clone(variant)), values, names: Vec::new() })
+        Ok(Step {
+            sql: Sql::Variant(Arc::clone(variant)),
+            values,
+            names: Vec::new(),
+            for_mysql: None,
+        })
     }
 
     pub fn sql(&self) -> &str {
@@ -145,7 +158,7 @@ impl Bulk<'_> {
 
 impl Step {
     pub fn text(sql: String, values: Vec<Value>) -> Self {
-        Self { sql: Sql::Text(sql), values, names: Vec::new() }
+        Self { sql: Sql::Text(sql), values, names: Vec::new(), for_mysql: None }
     }
 
     /// What to call the value at `index` in a message.

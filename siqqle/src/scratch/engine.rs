@@ -24,6 +24,9 @@ pub enum Engine {
     /// SQLite.
     #[cfg(feature = "sqlite")]
     Sqlite,
+    /// MySQL or MariaDB, whichever is installed.
+    #[cfg(feature = "mysql")]
+    MySql,
 }
 
 impl Engine {
@@ -53,6 +56,8 @@ impl Engine {
             None => Ok(Self::Postgres),
             #[cfg(feature = "sqlite")]
             Some("sqlite") => Ok(Self::Sqlite),
+            #[cfg(feature = "mysql")]
+            Some("mysql") => Ok(Self::MySql),
             Some(feature) => {
                 let message = format!(
                     "build.rs chose the engine `{feature}`; turn on the feature of that name on siqqle"
@@ -76,6 +81,8 @@ impl Engine {
             Self::Postgres => super::postgres::create(schema),
             #[cfg(feature = "sqlite")]
             Self::Sqlite => super::sqlite::create(schema),
+            #[cfg(feature = "mysql")]
+            Self::MySql => super::mysql::create(schema),
         };
         created.map_err(|error| match error {
             ScratchError::Migration(_) => {

@@ -7,6 +7,8 @@
 //! ```
 
 mod engine;
+#[cfg(feature = "mysql")]
+mod mysql;
 mod postgres;
 mod search;
 #[cfg(feature = "sqlite")]
@@ -28,7 +30,8 @@ use crate::error::Result;
 /// It runs from the installed PostgreSQL programs, or from the folder named by
 /// `SIQQLE_POSTGRES_BIN`. Where there are none, the `embedded` feature supplies a server.
 ///
-/// On SQLite, it is a file in a temporary folder.
+/// On MySQL they share one too, from `mariadbd` or `mysqld` or the folder named by
+/// `SIQQLE_MYSQL_BIN`. On SQLite, it is a file in a temporary folder.
 ///
 /// The constructors block, and may be called inside or outside an async runtime.
 #[must_use = "the database is removed when this value is dropped"]
@@ -48,6 +51,10 @@ enum Home {
     #[cfg(feature = "sqlite")]
     Sqlite {
         _folder: sqlite::Folder,
+    },
+    #[cfg(feature = "mysql")]
+    MySql {
+        _database: Box<siqqle_mysql::scratch::Database>,
     },
 }
 

@@ -26,7 +26,8 @@ fn bind<'a>(
     statement: &'static Declared,
     given: &[&dyn Encode],
 ) -> BoundCall<'a> {
-    let step = |values| Step { sql: Sql::Declared(statement), values, names: Vec::new() };
+    let step =
+        |values| Step { sql: Sql::Declared(statement), values, names: Vec::new(), for_mysql: None };
     let request = statement.encode(0, given).map(|values| Request::One(step(values)));
     BoundCall(Call::new(executor, request))
 }

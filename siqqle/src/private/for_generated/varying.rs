@@ -25,7 +25,12 @@ fn bind<'a>(
 ) -> BoundCall<'a> {
     let request = statement.variant(states, executor.syntax()).and_then(|variant| {
         let values = variant.encode(given)?;
-        Ok(Request::One(Step { sql: Sql::Variant(variant), values, names: Vec::new() }))
+        Ok(Request::One(Step {
+            sql: Sql::Variant(variant),
+            values,
+            names: Vec::new(),
+            for_mysql: None,
+        }))
     });
     BoundCall(Call::new(executor, request))
 }

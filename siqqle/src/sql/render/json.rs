@@ -123,8 +123,33 @@ impl<'a> Writer<'a> {
     fn mysql_list(&mut self, select: &'a Select) {
         let clauses = &*select.0;
         let is_plain = is_plain(&select.0);
+        let page = is_plain
+            .then_some(clauses)
+            .filter(|clauses| clauses.limit.is_some() || clauses.offset.is_some());
+        self.push("(SELECT ");
+        if (page.is_some() || !clauses.order.is_empty()) && self.is_for_mysql_itself() {
+            self.joined_list(page, &mut |writer| writer.mysql_items(clauses, is_plain));
+        } else {
+            self.push("COALESCE(JSON_ARRAYAGG(");
+            self.mysql_items(clauses, is_plain);
+            if is_plain {
+                self.paging(clauses, Place::Inner);
+            }
+            self.push("), '[]')");
+        }
+        if is_plain {
+            self.body(clauses);
+            self.lock(clauses);
+            self.push(")");
+        } else {
+            self.items(select);
+        }
+    }
+
+    /// The object that an aggregate gathers for each row, and their order.
+    fn mysql_items(&mut self, clauses: &'a Clauses, is_plain: bool) {
         // MariaDB would copy an object in another character set into the list unconverted.
-        self.push("(SELECT COALESCE(JSON_ARRAYAGG(JSON_EXTRACT(CONVERT(");
+        self.push("JSON_EXTRACT(CONVERT(");
         self.json_object(clauses.output(), !is_plain);
         self.push(" USING utf8mb4), '$')");
         for (index, order) in clauses.order.iter().enumerate() {
@@ -140,16 +165,6 @@ impl<'a> Writer<'a> {
             } else {
                 self.unsupported("a grouped JSON list sorted by what is not among its columns");
             }
-        }
-        if is_plain {
-            self.paging(clauses, Place::Inner);
-            self.push("), '[]')");
-            self.body(clauses);
-            self.lock(clauses);
-            self.push(")");
-        } else {
-            self.push("), '[]')");
-            self.items(select);
         }
     }
 }

@@ -56,11 +56,14 @@ impl Writer<'_> {
     }
 
     fn lock_clause(&mut self, lock: &Lock) {
+        let is_shared = lock.strength == Some(Strength::Share);
+        let is_new_form = is_shared && lock.if_taken != IfTaken::Wait && self.is_for_mysql_itself();
         self.push(match (self.dialect, lock.strength) {
             (Dialect::SqlServer | Dialect::Sqlite, _) | (_, None) => return,
             (Dialect::Postgres | Dialect::MySql, Some(Strength::Update)) => " FOR UPDATE",
             (Dialect::Postgres, Some(Strength::Share)) => " FOR SHARE",
-            // MariaDB has no FOR SHARE.
+            // MariaDB has no FOR SHARE, and MySQL takes no option after the older words.
+            (Dialect::MySql, Some(Strength::Share)) if is_new_form => " FOR SHARE",
             (Dialect::MySql, Some(Strength::Share)) => " LOCK IN SHARE MODE",
         });
         if self.is(Dialect::Postgres) {

@@ -10,6 +10,7 @@ mod keys;
 mod lists;
 mod literal;
 mod locks;
+mod mysql_itself;
 mod names;
 mod paging;
 mod params;
@@ -25,6 +26,7 @@ use std::borrow::Cow;
 use std::mem::take;
 
 use keys::Keys;
+use mysql_itself::Family;
 use names::is_word;
 use params::Params;
 
@@ -72,6 +74,7 @@ enum Scope<'a> {
 struct Writer<'a> {
     out: Vec<u8>,
     dialect: Dialect,
+    family: Family,
     style: Style,
     params: Params<'a>,
     steps: Vec<Step>,
@@ -101,6 +104,9 @@ pub(super) fn plan(root: Root<'_>, dialect: Dialect) -> Result<Plan> {
     let mut writer = Writer::new(dialect, Style::Steps);
     writer.run(root);
     writer.end_statement();
+    if writer.family == Family::MariaDb {
+        mysql_itself::add_forms(root, &mut writer.steps);
+    }
     let bounds = match root {
         Root::Statement(statement) => statement.bounds.clone(),
         _ => Bounds::default(),
@@ -131,6 +137,7 @@ impl<'a> Writer<'a> {
         Self {
             out: Vec::with_capacity(CAPACITY),
             dialect,
+            family: Family::Either,
             style,
             params: Params::default(),
             steps: Vec::new(),

@@ -115,7 +115,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn whole_number(&mut self, rows: &'a Expr) {
+    pub(super) fn whole_number(&mut self, rows: &'a Expr) {
         let in_range = |rows: i128| (0..=i64::MAX.into()).contains(&rows);
         // SQLite would take a negative limit for none.
         if self.constant(rows).is_some_and(|rows| !rows.as_integer().is_some_and(in_range)) {

@@ -178,6 +178,9 @@ impl<'a> Writer<'a> {
 
     fn returning(&mut self, columns: &'a [Expr]) {
         if !self.is(Dialect::SqlServer) && !columns.is_empty() {
+            if self.is_for_mysql_itself() {
+                self.unsupported("RETURNING, which only MariaDB has; select the rows in the same transaction, where `LAST_INSERT_ID()` is a new row's number");
+            }
             self.push(" RETURNING ");
             self.output_columns(columns);
         }
