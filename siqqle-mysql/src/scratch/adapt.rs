@@ -7,10 +7,12 @@ use siqqle_core::lexer::{Token, TokenKind};
 use siqqle_core::schema::SchemaFile;
 use siqqle_core::scratch::history_table;
 
+use super::naming::last_of_name;
 use crate::refusal::UNKNOWN_TABLE;
 use crate::script::{is_one_of, starts, words};
 use crate::spelling::unquoted;
 
+const BAD_FOREIGN_KEY: [u16; 3] = [1005, 1215, 1824];
 const UNKNOWN_VARIABLE: u16 = 1193;
 const WRONG_SETTING: u16 = 1231;
 const UNKNOWN_COLLATION: u16 = 1273;
@@ -125,6 +127,15 @@ pub(super) fn remedy(sql: &str, error: &ServerError, file: &SchemaFile) -> Optio
         }
         _ => None,
     }
+}
+
+/// Whether it may have failed only for a foreign key to one of `tables`, which comes later. A
+/// compact dump lists tables by name, and leaves the checks on.
+pub(super) fn refers_ahead(sql: &str, error: &ServerError, tables: &[String]) -> bool {
+    let tokens: Vec<_> = words(sql).collect();
+    let mut parents = tokens.split(|token| token.is("references")).skip(1).map(last_of_name);
+    BAD_FOREIGN_KEY.contains(&error.code)
+        && parents.all(|parent| parent.is_some_and(|parent| tables.contains(&parent)))
 }
 
 /// The statement with another collation, wherever one is named.

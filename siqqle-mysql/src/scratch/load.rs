@@ -8,7 +8,7 @@ use siqqle_core::schema::{Fault, Schema, SchemaFile};
 use siqqle_core::scratch::{Result, ScratchError};
 
 use super::adapt::{self, Remedy};
-use super::naming::{Naming, created_database};
+use super::naming::{Naming, created_database, created_table};
 use super::server::Server;
 use super::with_session;
 use crate::refusal::{Mistake, SYNTAX};
@@ -30,6 +30,8 @@ const MOST_REMEDIES: usize = 16;
 pub(super) struct Script<'a> {
     files: Vec<(&'a SchemaFile, Vec<Range<usize>>)>,
     naming: Naming,
+    /// The tables that may be referred to before they are made. A migration's may not.
+    unordered_tables: Vec<String>,
 }
 
 impl<'a> Script<'a> {
@@ -46,8 +48,12 @@ impl<'a> Script<'a> {
         }
         let texts =
             files.iter().flat_map(|(file, all)| all.iter().map(|it| &file.text[it.clone()]));
-        let naming = Naming::of(texts);
-        Ok(Self { files, naming })
+        let naming = Naming::of(texts.clone());
+        let unordered_tables = match schema.has_versions() {
+            true => Vec::new(),
+            false => texts.filter_map(created_table).collect(),
+        };
+        Ok(Self { files, naming, unordered_tables })
     }
 
     /// What it calls its own database, if anything.
@@ -65,7 +71,7 @@ impl<'a> Script<'a> {
         let url = server.url_of("");
         for (file, statements) in &self.files {
             with_session(&url, async |session| {
-                let mut loader = Loader { session, database, file };
+                let mut loader = Loader { session, database, file, script: self };
                 loader.enter_database().await?;
                 for statement in statements {
                     loader.run(statement.clone()).await?;
@@ -99,6 +105,7 @@ struct Loader<'a> {
     session: &'a mut Session,
     database: &'a str,
     file: &'a SchemaFile,
+    script: &'a Script<'a>,
 }
 
 impl Loader<'_> {
@@ -147,6 +154,12 @@ impl Loader<'_> {
         for _ in 0..MOST_REMEDIES {
             let Err(error) = self.session.run(sql).await? else { return Ok(Ok(())) };
             let rewritten = match adapt::remedy(sql, &error, self.file) {
+                None if adapt::refers_ahead(sql, &error, &self.script.unordered_tables) => {
+                    self.session.rows("SET foreign_key_checks = 0").await?;
+                    let answer = self.session.run(sql).await?;
+                    self.session.rows("SET foreign_key_checks = 1").await?;
+                    return Ok(answer);
+                }
                 None => None,
                 Some(Remedy::Ignore) => return Ok(Ok(())),
                 Some(Remedy::Rewrite(rewritten)) => Some(rewritten),

@@ -60,6 +60,19 @@ pub(super) fn created_database(sql: &str) -> Option<String> {
     if let Mention::Creates(name) = mention(sql)? { Some(name) } else { None }
 }
 
+/// The table that the statement makes, if it makes one.
+pub(super) fn created_table(sql: &str) -> Option<String> {
+    let rest: Vec<_> =
+        words(sql).skip(2).filter(|word| !is_one_of(word, "if|not|exists")).take(3).collect();
+    last_of_name(&rest).filter(|_| starts(sql, "create table"))
+}
+
+/// The name that these tokens start with, without its database.
+pub(super) fn last_of_name(tokens: &[Token<'_>]) -> Option<String> {
+    let is_qualified = tokens.get(1).is_some_and(|dot| dot.is("."));
+    tokens.get(if is_qualified { 2 } else { 0 }).map(unquoted)
+}
+
 fn mention(sql: &str) -> Option<Mention> {
     let is_filler = |word: &Token<'_>| is_one_of(word, "or|replace|if|not|exists");
     let head: Vec<_> = words(sql).filter(|word| !is_filler(word)).take(5).collect();

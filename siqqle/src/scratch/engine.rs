@@ -72,6 +72,8 @@ impl Engine {
             Self::Postgres => "pg_dump --schema-only",
             #[cfg(feature = "sqlite")]
             Self::Sqlite => "sqlite3 FILE .schema",
+            #[cfg(feature = "mysql")]
+            Self::MySql => "mysqldump --no-data",
         };
         Schema::DUMP_ADVICE.replace("pg_dump --schema-only", command)
     }

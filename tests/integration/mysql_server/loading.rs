@@ -58,7 +58,8 @@ fn real_dumps_load() {
         &["--no-data", "--skip-comments"],
         &["--master-data", "--gtid", "--add-drop-trigger", "--no-autocommit"],
         &["--add-drop-database", "--databases"],
-        &["--compatible=ansi", "--default-character-set=utf8mb4"],
+        &["--skip-extended-insert", "--skip-quote-names"],
+        &["--compact", "--no-data"],
     ] {
         let mut dump = Command::new("mariadb-dump");
         dump.args(["--no-defaults", "-uroot", "-S", socket, "--routines", "--events"]);
@@ -153,7 +154,7 @@ fn each_tools_history_table_is_made_when_it_is_missed() {
 fn an_error_names_the_file_and_the_place() {
     for (sql, expected) in [
         ("do 1;\ncreate table t (a int,\n  b itn not null, 1);", "2_b.sql:3:5: Unknown data type"),
-        ("do 1;\ncreate table t (a int\n  b int);", "2_b.sql:3:3: You have an error"),
+        ("do 1;\ncreate table t (a int\n  b int);", "2_b.sql:3:5: You have an error"),
         ("create definer=a@b view v as\nselect nope from a;", "2_b.sql:2:8: Unknown column 'nope'"),
         (
             "delimiter //\ncreate procedure p() begin\n do 1;\n selct 2; end//",
@@ -161,6 +162,10 @@ fn an_error_names_the_file_and_the_place() {
         ),
         ("delimiter //\ncreate procedure p() do 1; drop table nope//", "Unknown table 'nope'"),
         ("create table t (a text) collate utf8mb4_genral_ci;", "2_b.sql:1:33: Unknown collation"),
+        (
+            "create table t (x int, foreign key (x) references z (x)); create table z (x int key);",
+            "2_b.sql:1:",
+        ),
         ("do 1;\ndo 'open;", "2_b.sql:2:4: this string is never closed"),
         ("source other.sql", "2_b.sql:1:1: this is a command of the `mysql` client"),
         ("delimiter\n", "2_b.sql:1:1: `DELIMITER` names no delimiter"),

@@ -119,6 +119,7 @@ async fn a_file_that_stops_half_way_never_runs_again() {
         "insert into runs values (1); create table runs (a int);",
         "insert into old values (1); insert into nope values (1);",
         "call p();",
+        "delimiter //\ncreate procedure q() do 1; do nope//",
         "begin; do 1; rollback; create table t (a int); do nope;",
         "-- no-transaction\ninsert into runs values (1); do nope;",
     ] {

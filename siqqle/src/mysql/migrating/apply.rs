@@ -11,7 +11,7 @@ use siqqle_mysql::Mistake;
 
 use super::super::error::classify;
 use super::history;
-use super::script::{Script, is_atomic, only_prepares};
+use super::script::{Script, is_atomic, is_single, only_prepares};
 use super::session::Session;
 use crate::driver::History;
 use crate::{Error, ErrorKind, Result};
@@ -91,8 +91,7 @@ impl Attempt<'_> {
         let sql = &migration.text()[statement.clone()];
         let Mistake { range, code, .. } = Mistake::new(&error, sql, &self.session.database);
         let place = migration.place(statement.start + range.map_or(0, |range| range.start));
-        let is_undone =
-            code == SYNTAX && !sql.contains(';') || is_atomic(sql) || only_prepares(sql);
+        let is_undone = is_single(sql) && (code == SYNTAX || is_atomic(sql) || only_prepares(sql));
         self.has_stored |= is_outside && !is_undone;
         let error = classify(mysql_async::Error::Server(error));
         if self.roll_back().await.is_err() {

@@ -56,6 +56,11 @@ fn stays_in_transaction(sql: &str) -> bool {
         || starts(sql, "set") && !words(sql).any(|word| is_one_of(&word, OUTSIDE_TRANSACTION))
 }
 
+/// Under a delimiter of the file's own, more statements may follow a routine in one text.
+pub(super) fn is_single(sql: &str) -> bool {
+    Splitter::default().split(sql, 0..sql.len()).is_ok_and(|all| all.len() == 1)
+}
+
 /// Whether it leaves nothing that outlasts its session.
 pub(super) fn only_prepares(sql: &str) -> bool {
     let is_lasting =
