@@ -89,7 +89,8 @@ impl MariaDb {
         self.url_of(&name)
     }
 
-    fn url_of(&self, database: &str) -> String {
+    /// The URL of a database, or of none if the name is empty.
+    pub fn url_of(&self, database: &str) -> String {
         format!("{}/{database}?{}", self.address, self.parameters)
     }
 

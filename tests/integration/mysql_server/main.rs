@@ -1,10 +1,15 @@
 //! MySQL as a database to ask, to load with a schema and to migrate.
 
+mod building;
 mod catalog;
+mod checks;
 mod describing;
 mod loading;
 mod migrating;
 mod mysql_itself;
+#[allow(dead_code, reason = "`building` uses the rest")]
+#[path = "../building/package.rs"]
+mod package;
 mod servers;
 
 use std::time::{Duration, Instant};
