@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use uses::Use;
 
 /// Each crate with the others that it may depend on, and its modules from the lowest up.
-const CRATES: [(&str, &[&str], &str); 5] = [
+const CRATES: [(&str, &[&str], &str); 6] = [
     (
         "siqqle-core",
         &[],
@@ -21,6 +21,11 @@ const CRATES: [(&str, &[&str], &str); 5] = [
         "siqqle-postgres",
         &["siqqle-core", "siqqle-infer"],
         "error oids scalar options connect scratch tree catalog infer describe",
+    ),
+    (
+        "siqqle-mysql",
+        &["siqqle-core", "siqqle-lower"],
+        "error collation tls options connect session spelling refusal script describe scratch",
     ),
     (
         "siqqle",
