@@ -48,12 +48,15 @@ pub(super) fn hint(leaf: Leaf, is_sqlite: bool) -> Option<SqlType> {
 
 /// With [`SqlType::Unknown`], a decoder gets the value as the engine gives it.
 pub(super) fn read_as(rust: Leaf, sql: SqlType, is_json: bool) -> SqlType {
-    use SqlType::{Bool, Date, DateTime, Instant, Time, Unknown, Uuid};
+    use SqlType::{Bool, Date, DateTime, Double, Instant, Time, Unknown, Uuid};
 
     match (hint(rust, false), sql) {
         (Some(wanted), _) if wanted == sql => sql,
         // serde knows only one spelling of each.
         (Some(wanted @ (Bool | Date | Time | DateTime | Instant)), _) if is_json => wanted,
+        (Some(wanted @ (DateTime | Instant)), DateTime | Instant) => wanted,
+        // An integer that it would round is then an error.
+        (Some(Double), SqlType::Integer { .. }) => Double,
         _ if matches!(rust, Leaf::Document | Leaf::Interval) => sql,
         (_, Bool | Date | Time | DateTime | Instant | Uuid) => Unknown,
         _ => sql,

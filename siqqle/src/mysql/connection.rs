@@ -181,7 +181,7 @@ impl MySqlConnection {
         output: &mut EventBuffer,
     ) -> Result<u64> {
         let is_first = !std::mem::replace(&mut self.has_run, true);
-        self.session.enter(&mut self.connection, bound.notes).await.map_err(|error| {
+        self.session.enter(&mut self.connection, &bound).await.map_err(|error| {
             let is_lost = is_first && error.kind() == ErrorKind::Connection;
             if is_lost { error.worth_second_try() } else { error }
         })?;

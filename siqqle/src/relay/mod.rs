@@ -206,10 +206,10 @@ impl<B: RelayedDriver> Relay<B> {
                 }
                 (Some(Event::End), Some(sink)) => sink.end(),
                 (Some(Event::Row(mut values)), Some(sink)) => {
-                    if let Some(reader) = &mut reader {
-                        reader.convert(&mut values, sink);
+                    match &mut reader {
+                        Some(reader) => reader.row(&mut values, sink),
+                        None => sink.row(&Cells::Values(&values)),
                     }
-                    sink.row(&Cells::Values(&values));
                     if sink.is_full() {
                         sink.room().await;
                     }

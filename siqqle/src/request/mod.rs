@@ -244,7 +244,10 @@ impl Request<'_> {
         let words: Vec<_> = significant(self.sql(), syntax).collect();
         let writes = |pair: &[Token]| {
             let locks = pair[0].is("for") || pair[0].is("key");
-            !locks && ["insert", "update", "delete", "merge"].iter().any(|word| pair[1].is(word))
+            let replaces = pair[0].is("replace") && pair[1].is("into");
+            replaces
+                || (!locks
+                    && ["insert", "update", "delete", "merge"].iter().any(|word| pair[1].is(word)))
         };
         let reads = |first: &Token| {
             ["select", "with", "values", "table", "show", "("].iter().any(|word| first.is(word))

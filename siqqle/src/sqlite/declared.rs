@@ -60,20 +60,26 @@ impl Template for SqliteTemplate {
 
     fn encode(value: &Value, ty: SqlType) -> Result<SqliteValue, BoxError> {
         match (value, ty) {
-            (Value::Numeric(number), SqlType::Integer { .. }) => integer(number).ok_or_else(|| {
-                "it is out of the range of SQLite's integers, which are `i64`".into()
-            }),
+            (Value::Numeric(number), SqlType::Integer { .. })
+                if !number.trimmed().contains('.') =>
+            {
+                integer(number).ok_or_else(|| {
+                    "it is out of the range of SQLite's integers, which are `i64`".into()
+                })
+            }
             (Value::Numeric(number), _) => exact_number(number),
             (Value::BigInt(integer), SqlType::Double)
                 if *integer as f64 as i128 != i128::from(*integer) =>
             {
                 Err("a float cannot hold all its digits".into())
             }
-            // A column that is declared as JSON has numeric affinity.
-            (Value::Json(text), SqlType::Json)
-                if text.starts_with(|it: char| it == '-' || it.is_ascii_digit()) =>
-            {
-                exact_number(&text.parse()?).and_then(|_| values::encode(value))
+            // Columns of these types have numeric affinity, so they store such text as a number.
+            (Value::Json(text) | Value::Text(text), SqlType::Json) => match number_in(text) {
+                Some(number) => exact_number(&number).and_then(|_| values::encode(value)),
+                None => values::encode(value),
+            },
+            (Value::Text(text), SqlType::Uuid) if number_in(text).is_some() => {
+                Err("SQLite would take it for a number; write the UUID with hyphens".into())
             }
             _ => values::encode(value),
         }
@@ -91,6 +97,14 @@ impl Template for SqliteTemplate {
         };
         rows.into_iter().map(statement).collect()
     }
+}
+
+fn number_in(text: &str) -> Option<Numeric> {
+    let text = text.trim();
+    let is_number =
+        text.ends_with(|last: char| last.is_ascii_digit()) && text.parse::<f64>().is_ok();
+    // What is too large even for `Numeric` is refused as NaN is.
+    is_number.then(|| text.parse().or_else(|_| "NaN".parse()).ok())?
 }
 
 fn integer(number: &Numeric) -> Option<SqliteValue> {

@@ -20,6 +20,16 @@ use crate::sql::Dialect;
 use crate::{Command, Driver, Result};
 
 /// The SQLite driver.
+///
+/// A query that is declared for SQLite takes an `Executor<Sqlite>`, which no other engine's pool is:
+///
+/// ```compile_fail,E0277
+/// fn users(db: &impl siqqle::Executor<siqqle::sqlite::Sqlite>) {}
+///
+/// fn list(db: &siqqle::postgres::Pool) {
+///     users(db)
+/// }
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub enum Sqlite {}
 

@@ -65,12 +65,14 @@ impl Template for MySqlTemplate {
             (Value::Null, _) => Ok(MySqlValue::NULL),
             (_, SqlType::Decimal) => Decimal::digits_of(value).map(MySqlValue::from),
             // As text it would be compared as a float.
-            (Value::Numeric(number), SqlType::Integer { .. }) => {
-                let digits = number.trimmed();
-                let integer = digits.parse().map(MySqlValue::Int);
-                let integer = integer.or_else(|_| digits.parse().map(MySqlValue::UInt));
-                integer.map_err(|_| "it is out of the range of MySQL's integers".into())
-            }
+            (_, SqlType::Integer { .. }) => match (value.as_integer(), values::encode(value)?) {
+                (Some(whole), _) if let Ok(signed) = whole.try_into() => {
+                    Ok(MySqlValue::Int(signed))
+                }
+                (Some(whole), _) if let Ok(large) = whole.try_into() => Ok(MySqlValue::UInt(large)),
+                (_, MySqlValue::Bytes(_)) => Decimal::digits_of(value).map(MySqlValue::from),
+                (_, number) => Ok(number),
+            },
             (Value::Numeric(number), _) => match number.as_str().parse() {
                 Ok(unsigned) => Ok(MySqlValue::UInt(unsigned)),
                 Err(_) => values::encode(value),

@@ -89,7 +89,10 @@ impl<'a> Text<'a> {
     }
 
     fn value(&mut self, parameter: &Parameter, value: &MySqlValue, is_element: bool) {
-        let is_decimal = parameter.ty == SqlType::Decimal;
+        let is_decimal = matches!(
+            (parameter.ty, value),
+            (SqlType::Decimal, _) | (SqlType::Integer { .. }, MySqlValue::Bytes(_))
+        );
         self.sql += if is_decimal { "cast(" } else { "" };
         if is_element && matches!(self.lists, Lists::Literal) {
             self.literal(value, parameter.ty);

@@ -142,6 +142,11 @@ impl Writer {
             (SqlType::Blob, _) => {
                 return Err(BoxError::from("JSON holds no bytes; put them there with `hex`").into());
             }
+            (SqlType::Decimal | SqlType::Double | SqlType::Float, _)
+                if self.syntax == Syntax::MySql =>
+            {
+                return self.copy(reader);
+            }
             (_, b'-' | b'0'..=b'9') if self.syntax == Syntax::Sqlite => {
                 let digits = reader.number();
                 let float = |_| digits.parse().map(Value::Double);

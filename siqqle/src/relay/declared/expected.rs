@@ -8,7 +8,7 @@ use crate::types::{Date, Numeric, Time, Timestamp, TimestampTz, Uuid};
 use crate::{BoxError, Value};
 
 /// Up to here a float holds every integer.
-const EXACT_INTEGERS: u64 = 1 << f64::MANTISSA_DIGITS;
+const EXACT_INTEGERS: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// A [`Shape`] with its names looked up.
 pub(super) enum Expected {
@@ -96,7 +96,8 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
         }
         (Integer { .. }, Value::Double(float)) => whole_number(*float),
         (Float | Double, Value::BigInt(integer)) => {
-            (integer.unsigned_abs() <= EXACT_INTEGERS).then_some(Value::Double(*integer as f64))
+            let float = *integer as f64;
+            (float as i128 == i128::from(*integer)).then_some(Value::Double(float))
         }
         (Decimal, Value::BigInt(_) | Value::Double(_)) => {
             value.to_string().parse::<Numeric>().ok().map(Value::Numeric)
@@ -121,7 +122,7 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
 }
 
 fn whole_number(float: f64) -> Option<Value> {
-    let is_whole = float.fract() == 0.0 && float.abs() < EXACT_INTEGERS as f64;
+    let is_whole = float.fract() == 0.0 && float.abs() < EXACT_INTEGERS;
     is_whole.then_some(Value::BigInt(float as i64))
 }
 
@@ -167,6 +168,9 @@ fn mismatch(value: &Value, ty: SqlType) -> BoxError {
     let (found, fix) = match value {
         Value::Text(text) if is_date && has_zero_part(text) => {
             ("a zero date", "make it NULL with `nullif`, or cast it to text")
+        }
+        Value::BigInt(_) if matches!(ty, SqlType::Float | SqlType::Double) => {
+            ("an integer that would be rounded", "read it as an integer, or cast it")
         }
         _ if ty == SqlType::Bool && value.as_integer().is_some() => {
             ("another integer", "compare it with 0, or cast it")

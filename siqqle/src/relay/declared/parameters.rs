@@ -10,8 +10,7 @@ use siqqle_lower::SqlType;
 use crate::value::path;
 use crate::{BoxError, Value, json};
 
-/// What a statement's text asks for. A parameter that is tested for NULL and also follows `in` is
-/// among both the values and the lists.
+/// What a statement's text asks for.
 pub(crate) struct Parameters {
     /// The index of each is a position in `values` or in `lists`, by its form.
     pub uses: Vec<Use>,
@@ -55,11 +54,6 @@ impl Parameters {
                 known.len() - 1
             });
         }
-        for value in &mut values {
-            if lists.iter().any(|list| list.index == value.index) {
-                value.ty = SqlType::Json;
-            }
-        }
         Self { uses, values, lists }
     }
 
@@ -88,14 +82,14 @@ fn each<T>(
 ) -> Result<Vec<T>, (usize, BoxError)> {
     let encoded = |it: &Parameter| {
         let value = given.get(it.index).ok_or_else(|| "it has no value".into());
-        value.and_then(|value| encode(it, value.built_in())).map_err(|error| (it.index, error))
+        value.and_then(|value| encode(it, value)).map_err(|error| (it.index, error))
     };
     parameters.iter().map(encoded).collect()
 }
 
 /// A list that is NULL makes its test NULL, as a list of one NULL does.
 fn elements(list: &Value) -> Cow<'_, [Value]> {
-    match list {
+    match list.built_in() {
         Value::Array(elements) => elements.into(),
         Value::Bytes(bytes) => bytes.iter().map(|byte| Value::SmallInt((*byte).into())).collect(),
         _ => std::slice::from_ref(list).into(),
@@ -119,11 +113,12 @@ impl Parameter {
 
     /// The value in the form that this type stores, where it has several.
     fn typed<'v>(&self, value: &'v Value) -> Result<Cow<'v, Value>, BoxError> {
+        // A string that a type's own conversion gave is a value, and not the text of a document.
+        let is_converted = matches!(value, Value::Native(_));
         let value = value.built_in();
         Ok(Cow::Owned(match (value, self.ty) {
-            (Value::Null, _) | (Value::Json(_) | Value::Text(_), SqlType::Json) => {
-                return Ok(Cow::Borrowed(value));
-            }
+            (Value::Null, _) | (Value::Json(_), SqlType::Json) => return Ok(Cow::Borrowed(value)),
+            (Value::Text(_), SqlType::Json) if !is_converted => return Ok(Cow::Borrowed(value)),
             (_, SqlType::Json) => Value::Json(json::write(value)?),
             (Value::Variant(variant), SqlType::Integer { .. }) => Value::BigInt(variant.number()),
             (Value::Variant(variant), _) => match &self.labels {
@@ -132,6 +127,12 @@ impl Parameter {
             },
             (Value::Uuid(uuid), SqlType::Blob) => Value::Bytes(uuid.0.to_vec()),
             (Value::Text(text), SqlType::Blob) => Value::Bytes(text.clone().into_bytes()),
+            (Value::Array(numbers), SqlType::Blob) if is_converted => {
+                let byte = |number: &Value| u8::try_from(number.as_integer()?).ok();
+                Value::Bytes(
+                    numbers.iter().map(byte).collect::<Option<_>>().ok_or("it is no bytes")?,
+                )
+            }
             (Value::Numeric(number), SqlType::Text) => Value::Text(number.to_string()),
             _ => return Ok(Cow::Borrowed(value)),
         }))

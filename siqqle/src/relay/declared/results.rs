@@ -107,8 +107,8 @@ impl ResultReader<'_> {
         }
     }
 
-    /// Gives each value the type that the build promised, or else fails the sink.
-    pub fn convert(&mut self, values: &mut [Value], sink: &mut Sink<'_>) {
+    /// Passes the row on, or fails the sink if a value is not of the type that the build promised.
+    pub fn row(&mut self, values: &mut [Value], sink: &mut Sink<'_>) {
         for (index, (built, &at)) in self.shape.built.iter().zip(&self.positions).enumerate() {
             match built.convert(replace(&mut values[at], Value::Null), self.shape.syntax) {
                 Ok(value) => values[at] = value,
@@ -121,6 +121,7 @@ impl ResultReader<'_> {
                 }
             }
         }
+        sink.row(&Cells::Values(values));
     }
 }
 
