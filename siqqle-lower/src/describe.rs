@@ -95,18 +95,20 @@ fn exact_facts(
     }
     let params = parameters.for_rules(question, entries);
     let typed = |(column, field): (&ResultColumn, &lower::Field)| {
-        (column.name.clone(), if field.ty == UNTYPED { SqlType::Unknown.id() } else { field.ty })
+        // One with no alias is named by its text, in which a final `?` is no override.
+        let name = if field.name.is_empty() { String::new() } else { column.name.clone() };
+        (name, if field.ty == UNTYPED { SqlType::Unknown.id() } else { field.ty })
     };
     let typed: Vec<(String, TypeId)> = columns.iter().zip(&fields).map(typed).collect();
     let statement = Statement { query, is_original: true, inserted_columns: 0 };
     let definitions = Definitions::default();
     let mut facts =
         infer(&entries.catalog, &definitions, &statement, &params, &typed, question.with_presence)?;
-    if schema.engine != Engine::Sqlite {
-        for ((found, field), column) in facts.columns.iter_mut().zip(&fields).zip(columns) {
-            if let Some(ty) = better_type(&found.shape, field, engines_type(schema, column)) {
-                found.shape.kind = kind_of(ty, schema.engine);
-            }
+    for ((found, field), column) in facts.columns.iter_mut().zip(&fields).zip(columns) {
+        found.name.clone_from(&column.name);
+        let better = better_type(&found.shape, field, engines_type(schema, column));
+        if let Some(ty) = better.filter(|_| schema.engine != Engine::Sqlite) {
+            found.shape.kind = kind_of(ty, schema.engine);
         }
     }
     Some(facts)

@@ -18,6 +18,8 @@ pub(crate) const UNTYPED: TypeId = TypeId::UNKNOWN;
 pub(crate) const CONDITION: TypeId = TypeId(100);
 /// A document that is certain not to be quoted when it is put into another.
 pub(crate) const EMBEDDED_JSON: TypeId = TypeId(101);
+/// MariaDB's `inet4` and `inet6`, which are read as text.
+const ADDRESS: TypeId = TypeId(102);
 const FIRST_ENUM: u32 = 1_000;
 /// What is added to the id of a type to give that of its lists.
 const LIST: u32 = 1 << 24;
@@ -59,6 +61,7 @@ impl Entries {
         for ty in SqlType::all() {
             catalog.types.insert(ty.id(), scalar(ty, engine));
         }
+        catalog.types.insert(ADDRESS, scalar(SqlType::Text, engine));
         catalog.types.insert(CONDITION, scalar(SqlType::Bool, engine));
         catalog.types.insert(EMBEDDED_JSON, scalar(SqlType::Json, Engine::MySql));
         Self { catalog, engine, functions: HashMap::new(), enums: 0 }
@@ -69,6 +72,11 @@ impl Entries {
         let list = || Type::new(Name::builtin("list"), Class::Array(element));
         self.catalog.types.entry(id).or_insert_with(list);
         id
+    }
+
+    /// Whether MariaDB converts text that meets this type, and gives NULL for what is not valid.
+    pub fn is_parsed_from_text(&self, ty: TypeId) -> bool {
+        self.engine == Engine::MariaDb && (ty == ADDRESS || ty == SqlType::Uuid.id())
     }
 
     /// Its labels, if it is an ENUM.
@@ -95,6 +103,11 @@ impl Entries {
             let labels = declared_type::enum_labels(&column.declared_type);
             let ty = match labels.filter(|_| self.engine != Engine::Sqlite) {
                 Some(labels) => self.new_enum(format!("{}_{}", table.name, column.name), labels),
+                None if self.engine == Engine::MariaDb
+                    && column.declared_type.starts_with("inet") =>
+                {
+                    ADDRESS
+                }
                 None => declared_type::of_column(self.engine, &column.declared_type).id(),
             };
             catalog::Column {
@@ -178,7 +191,7 @@ pub(crate) fn sql_type(ty: TypeId) -> SqlType {
     match ty {
         CONDITION => SqlType::Bool,
         EMBEDDED_JSON => SqlType::Json,
-        TypeId(FIRST_ENUM..LIST) => SqlType::Text,
+        ADDRESS | TypeId(FIRST_ENUM..LIST) => SqlType::Text,
         _ => SqlType::of_id(ty),
     }
 }

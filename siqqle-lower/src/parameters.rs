@@ -68,15 +68,16 @@ impl Parameters {
         }
     }
 
-    /// Of equally good uses, the first counts.
-    pub fn note(&mut self, index: usize, ty: TypeId, evidence: Evidence) {
-        let before = self.ty(index);
-        let Some(typed) = self.all.get_mut(index) else { return };
-        let is_better = typed.found.is_none_or(|(earlier, _)| earlier < evidence);
-        if is_better && sql_type(ty) != SqlType::Unknown {
-            let ty = if ty == CONDITION { SqlType::Bool.id() } else { ty };
-            typed.found = Some((evidence, ty));
-            self.has_changed |= self.ty(index) != before;
+    /// Notes a use of the parameters at these indexes. Of equally good uses, the first counts.
+    pub fn note(&mut self, indexes: &[usize], ty: TypeId, evidence: Evidence) {
+        let ty = if ty == CONDITION { SqlType::Bool.id() } else { ty };
+        for &index in indexes.iter().filter(|_| sql_type(ty) != SqlType::Unknown) {
+            let before = self.ty(index);
+            let Some(typed) = self.all.get_mut(index) else { continue };
+            if typed.found.is_none_or(|(earlier, _)| earlier < evidence) {
+                typed.found = Some((evidence, ty));
+                self.has_changed |= self.ty(index) != before;
+            }
         }
     }
 
@@ -98,7 +99,7 @@ impl Parameters {
     }
 }
 
-/// Both are numbers, or both are sent as text.
+/// Both are numbers, or neither is.
 fn are_related(a: SqlType, b: SqlType) -> bool {
-    a.is_number() == b.is_number() && (a == SqlType::Blob) == (b == SqlType::Blob)
+    a.is_number() == b.is_number()
 }

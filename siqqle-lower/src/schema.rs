@@ -38,7 +38,8 @@ pub struct Table {
     pub kind: TableKind,
     /// In order.
     pub columns: Vec<Column>,
-    /// It has a trigger, or the user may not see whether it has.
+    /// It has a trigger, or the user may not see whether it has. On SQLite, that is also a foreign
+    /// key's action that a write to the table can set off in the table itself.
     pub has_triggers: bool,
 }
 

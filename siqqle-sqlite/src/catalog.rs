@@ -42,6 +42,11 @@ fn read_entries(connection: &Connection, schema: &str) -> Result<Vec<Entry>> {
     let sql = format!(
         "select s.name, l.type, s.sql, lower(s.name) in
              (select lower(tbl_name) from {schema}.sqlite_schema where type = 'trigger')
+             or exists (select 1 from pragma_foreign_key_list(s.name, ?1)
+                        where on_delete like 'SET %' or on_update <> 'NO ACTION')
+             and lower(s.name) in
+                 (select lower(k.[table]) from {schema}.sqlite_schema t
+                  join pragma_foreign_key_list(t.name, ?1) k where t.type = 'table')
          from pragma_table_list l
          join {schema}.sqlite_schema s on s.name = l.name and s.type in ('table', 'view')
          where l.schema = ?1 and s.name not like 'sqlite\\_%' escape '\\'

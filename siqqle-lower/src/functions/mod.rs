@@ -59,6 +59,10 @@ pub(crate) enum Requires {
     Temporal,
     /// The other arguments than the first are positive numbers or texts that are not empty.
     PlainConstants,
+    /// The first argument is `now()` or its like, and any other a constant.
+    CurrentTime,
+    /// The first argument is a format that certainly gives some text.
+    FormatWithOutput,
     /// The arguments from this index on are SQLite's `'now'` and valid modifiers.
     Now(usize),
 }

@@ -7,7 +7,7 @@ use siqqle_infer::catalog::AggregateFunction::{
     JsonList, JsonObject, NeedsCompleteRow, NeedsTwoCompleteRows, NeedsValue, Rank,
 };
 
-use super::Requires::{Numbers, PlainConstants, Temporal};
+use super::Requires::{CurrentTime, Now, Numbers, PlainConstants, Temporal};
 use super::Returns::{Always, First, Number, Sum, TextOrBytes};
 use super::{Builtin, BuiltinAggregate, aggregate, builtin};
 use crate::SqlType::{self, Blob, Bool, Date, DateTime, Double, Json, Text, Time, Unknown};
@@ -50,7 +50,7 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
         AnyArgument,
     ),
     builtin("locate", &[Text, Text, INTEGER], Always(INTEGER), SomeArguments),
-    builtin("field", &[Text], Always(INTEGER), Never),
+    builtin("field", &[], Always(INTEGER), Never),
     builtin("regexp_like", &[Text], Always(Bool), AnyArgumentOrInvalid),
     // Numbers.
     builtin("abs", &[Double], Number, AnyArgument).given(Numbers),
@@ -113,25 +113,21 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     ),
     builtin("week yearweek", &[Date, INTEGER], Always(INTEGER), NullWhen::Unknown),
     builtin("timestampdiff", &[DateTime], Always(INTEGER), AnyArgumentOrInvalid),
-    builtin("date last_day", &[DateTime], Always(Date), AnyArgumentOrInvalid),
+    builtin("date last_day", &[DateTime], Always(Date), AnyArgument).given(CurrentTime),
     builtin("from_days makedate", &[INTEGER], Always(Date), AnyArgumentOrInvalid),
     builtin("time", &[DateTime], Always(Time), AnyArgumentOrInvalid),
     builtin("timestamp", &[DateTime, Time], Always(DateTime), AnyArgumentOrInvalid),
     builtin("convert_tz", &[DateTime, Text], Always(DateTime), AnyArgumentOrInvalid),
-    builtin(
-        "dayname monthname date_format time_format",
-        &[DateTime, Text],
-        Always(Text),
-        NullWhen::Unknown,
-    ),
+    builtin("dayname monthname date_format time_format", &[DateTime, Text], Always(Text), Never)
+        .given(CurrentTime),
     builtin("from_unixtime", &[INTEGER, Text], Always(Unknown), AnyArgumentOrInvalid),
     builtin("str_to_date", &[Text], Always(Unknown), AnyArgumentOrInvalid),
-    builtin("unix_timestamp", &[DateTime], Always(Unknown), Never).given(super::Requires::Now(0)),
+    builtin("unix_timestamp", &[DateTime], Always(SqlType::Decimal), Never).given(Now(0)),
     // JSON, which on MariaDB is NULL for a document that is not valid.
     builtin(
         "json_array_append json_array_insert json_extract json_insert json_keys json_query \
          json_remove json_replace json_search json_set",
-        &[Json, Text],
+        &[Json, Text, Unknown],
         Always(Json),
         NullWhen::Unknown,
     ),

@@ -2,7 +2,7 @@
 
 use siqqle_infer::catalog::AggregateFunction::{JsonList, JsonObject, NeedsValue, Rank};
 
-use super::Requires::{Arguments, NoBytes, Now, Numbers};
+use super::Requires::{Arguments, FormatWithOutput, NoBytes, Now, Numbers};
 use super::Returns::{Always, First, Number, TextOrBytes};
 use super::{Builtin, BuiltinAggregate, aggregate, builtin};
 use crate::SqlType::{self, Blob, Bool, Date, DateTime, Double, Json, Text, Time, Unknown};
@@ -21,7 +21,7 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("concat hex quote soundex typeof unistr_quote", &[Text], Always(Text), Never),
     builtin("char", &[INTEGER], Always(Text), Never),
     builtin("concat_ws", &[Text], Always(Text), FirstArgument),
-    builtin("format printf", &[Text, Unknown], Always(Text), NullWhen::Unknown),
+    builtin("format printf", &[Text, Unknown], Always(Text), Never).given(FormatWithOutput),
     builtin("like glob", &[Text], Always(Bool), AnyArgument),
     builtin("unicode", &[Text], Always(INTEGER), AnyArgumentOrInvalid),
     builtin("unhex", &[Text], Always(Blob), AnyArgumentOrInvalid),
@@ -57,8 +57,13 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("timediff", &[Text], Always(Text), AnyArgumentOrInvalid),
     // JSON.
     builtin("json_extract jsonb_extract", &[Json, Text], Always(Unknown), NullWhen::Unknown),
-    builtin("json_insert json_replace json_set", &[Json, Text], Always(Json), FirstArgument)
-        .given(Arguments),
+    builtin(
+        "json_insert json_replace json_set",
+        &[Json, Text, Unknown],
+        Always(Json),
+        FirstArgument,
+    )
+    .given(Arguments),
     builtin("json_patch", &[Json], Always(Json), AnyArgument),
     builtin("json_remove", &[Json, Text], Always(Json), NullWhen::Unknown),
     builtin("json_quote", &[], Always(Json), Never),
@@ -70,7 +75,7 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("jsonb_array jsonb_object", &[], Always(Blob), Never),
     builtin(
         "jsonb jsonb_insert jsonb_replace jsonb_set",
-        &[Json, Text],
+        &[Json, Text, Unknown],
         Always(Blob),
         FirstArgument,
     )
@@ -78,7 +83,13 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     builtin("jsonb_patch jsonb_remove", &[Json, Text], Always(Blob), NullWhen::Unknown),
     // Full-text search.
     builtin("bm25", &[Double], Always(Double), NullWhen::Unknown).volatile(),
-    builtin("highlight snippet", &[], Always(Text), NullWhen::Unknown).volatile(),
+    builtin(
+        "highlight snippet",
+        &[Unknown, INTEGER, Text, Text, Text, INTEGER],
+        Always(Text),
+        NullWhen::Unknown,
+    )
+    .volatile(),
 ];
 
 pub(super) const AGGREGATES: &[BuiltinAggregate] = &[

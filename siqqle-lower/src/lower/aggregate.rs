@@ -147,8 +147,11 @@ impl<'a> Lowerer<'a> {
         }
         for spec in &specs {
             let keys = spec.partition_by.iter().chain(spec.order_by.iter().map(|it| &it.expr));
-            // They can hold the aggregate that makes the query one of groups.
+            // They can hold the aggregate that makes the query one of groups. A random order is
+            // computed once.
+            let random_calls = self.state.random_calls;
             self.exprs(keys)?;
+            self.state.random_calls = random_calls;
         }
         let mut has_current_row = true;
         let mut offsets = Vec::new();

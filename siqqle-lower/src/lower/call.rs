@@ -6,7 +6,7 @@ use siqqle_infer::tree::{Constant, Expr, Op};
 use sqlparser::ast::{self, BinaryOperator, FunctionArguments};
 
 use super::Lowerer;
-use super::literal::{is_valid_format, is_valid_modifier};
+use super::literal::{has_output, is_valid_format, is_valid_modifier};
 use super::node::{integer_of, node, text_of, type_of};
 use super::written::{arguments, digits_of};
 use crate::entries::{NullWhen, sql_type};
@@ -90,6 +90,14 @@ impl<'a> Lowerer<'a> {
             self.entries.function(name, NullWhen::Unknown).1.volatility = Volatility::Volatile;
             return self.apply(name, NullWhen::Unknown, args, SqlType::Unknown.id());
         };
+        match (name, &args[..]) {
+            ("field", [value, list @ ..]) => list.iter().for_each(|item| self.relate(value, item)),
+            (_, [seconds, modifier, ..]) if text_of(modifier) == Some("unixepoch") => {
+                self.expect(seconds, SqlType::BIGINT.id(), Evidence::Family);
+            }
+            ("random" | "randomblob", _) => self.state.random_calls += 1,
+            _ => {}
+        }
         for (index, arg) in args.iter().enumerate() {
             if let Some(ty) = builtin.takes.get(index).or(builtin.takes.last()) {
                 self.expect(arg, ty.id(), Evidence::Converted);
@@ -118,7 +126,9 @@ impl<'a> Lowerer<'a> {
     /// Unlike PostgreSQL's `greatest`, these are NULL if any argument is.
     fn extreme(&mut self, name: &str, args: Vec<Expr>) -> Expr {
         let is_temporal = |arg: &Expr| {
-            type_of(arg).is_temporal() || matches!(type_of(arg), SqlType::Uuid | SqlType::Unknown)
+            type_of(arg).is_temporal()
+                || type_of(arg) == SqlType::Unknown
+                || self.entries.is_parsed_from_text(arg.ty)
         };
         let may_be_invalid = !self.is_sqlite() && args.iter().any(is_temporal);
         let are_alike = args
@@ -171,6 +181,11 @@ fn is_met(requires: Requires, args: &[Expr]) -> bool {
             !args.iter().any(|it| matches!(type_of(it), SqlType::Blob | SqlType::Unknown))
         }
         Requires::Temporal => args.first().is_some_and(|arg| type_of(arg).has_date()),
+        Requires::CurrentTime => args.split_first().is_some_and(|(time, rest)| {
+            let is_current = matches!(time.op, Op::Call(_)) && time.args.is_empty();
+            is_current && type_of(time).has_date() && rest.len() < 2 && rest.iter().all(is_plain)
+        }),
+        Requires::FormatWithOutput => args.first().and_then(text_of).is_some_and(has_output),
         Requires::PlainConstants => {
             args.get(1).is_some_and(|it| integer_of(it).is_some())
                 && args.iter().skip(1).all(is_plain)

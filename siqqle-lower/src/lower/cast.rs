@@ -17,7 +17,13 @@ impl<'a> Lowerer<'a> {
             _ if self.is_sqlite() => declared_type::of_sqlite_cast(declared),
             // Whatever it is called, MariaDB casts to 64 bits.
             SqlType::Integer { signed, bits: 32 } => SqlType::Integer { signed, bits: 64 },
-            SqlType::Text if declared.to_ascii_lowercase().contains("binary") => SqlType::Unknown,
+            SqlType::Text
+                if ["binary", "inet"]
+                    .iter()
+                    .any(|it| declared.to_ascii_lowercase().contains(it)) =>
+            {
+                SqlType::Unknown
+            }
             ty => ty,
         };
         self.expect(&value, ty.id(), Evidence::Converted);

@@ -23,7 +23,9 @@ impl<'a> Lowerer<'a> {
         match without_parentheses(right) {
             ast::Expr::Value(literal) if self.is_sqlite() => match literal.value {
                 ast::Value::Null => return self.is_null(left, negated),
-                ast::Value::Boolean(truth) => return self.has_truth(left, truth, negated),
+                ast::Value::Boolean(truth) if !self.has_column(&truth.to_string()) => {
+                    return self.has_truth(left, truth, negated);
+                }
                 _ => {}
             },
             _ => {}
@@ -124,13 +126,13 @@ impl<'a> Lowerer<'a> {
         Some((id, if are_numbers { CollationId::NONE } else { CollationId(a.hash as u32 | 1) }))
     }
 
-    /// MySQL compares a date or a UUID with NULL in place of a value that is none.
+    /// MySQL compares a date, a UUID or an address with NULL in place of a value that is none.
     fn may_fail_to_convert(&self, value: &Expr, to: &Expr) -> bool {
         let wanted = type_of(to);
         let is_valid = |text| is_valid_time(text, wanted);
-        let is_converted =
-            wanted.is_temporal() || matches!(wanted, SqlType::Uuid | SqlType::Unknown);
-        let is_alike = type_of(value) == wanted && wanted != SqlType::Unknown
+        let is_parsed = self.entries.is_parsed_from_text(to.ty);
+        let is_converted = is_parsed || wanted.is_temporal() || wanted == SqlType::Unknown;
+        let is_alike = value.ty == to.ty && wanted != SqlType::Unknown
             || type_of(value).has_date() && wanted.has_date();
         !self.is_sqlite() && is_converted && !is_alike && !text_of(value).is_some_and(is_valid)
     }

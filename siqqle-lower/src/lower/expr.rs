@@ -111,6 +111,7 @@ impl<'a> Lowerer<'a> {
             SqlType::Blob | SqlType::Unknown => NullWhen::AnyArgumentOrInvalid,
             _ => NullWhen::AnyArgument,
         };
+        self.entries.function(&name, null_when).1.is_cast = true;
         Some(self.apply(&name, null_when, vec![value], ty.id()))
     }
 
@@ -140,7 +141,10 @@ impl<'a> Lowerer<'a> {
     fn scalar_subquery(&mut self, query: &'a ast::Query) -> Option<Expr> {
         let Lowered { query, fields } = self.query(query)?;
         let [field] = &fields[..] else { return None };
-        Some(self.unique(Op::Subquery(SubqueryKind::Scalar, Box::new(query)), Vec::new(), field.ty))
+        let value =
+            self.unique(Op::Subquery(SubqueryKind::Scalar, Box::new(query)), Vec::new(), field.ty);
+        self.state.subquery_parameters.insert(value.hash, field.parameters.clone());
+        Some(value)
     }
 
     /// `arms` are conditions, or with a `subject` what it is compared with, and their results.

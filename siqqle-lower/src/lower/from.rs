@@ -191,8 +191,11 @@ impl<'a> Lowerer<'a> {
             _ => None,
         };
         let Some(view) = view else { return Some((kind, Some(fields))) };
-        let named =
-            fields.into_iter().zip(view.fields).map(|(own, found)| Field { ty: found.ty, ..own });
+        let named = fields.into_iter().zip(view.fields).map(|(own, found)| Field {
+            name: own.name,
+            is_hidden: own.is_hidden,
+            ..found
+        });
         Some((SourceKind::Subquery(Box::new(view.query)), Some(named.collect())))
     }
 
@@ -214,8 +217,8 @@ impl<'a> Lowerer<'a> {
     /// It sees nothing of the statement that reads it.
     fn view(&mut self, sql: &str) -> Option<Lowered> {
         let ast::Statement::Query(query) = parse::statement(self.schema, sql)? else { return None };
-        let Lowerer { schema, entries, parameters, counters, .. } = self;
-        Lowerer { schema, entries, parameters, counters, scopes: Vec::new() }.query(&query)
+        let Lowerer { schema, entries, parameters, state, .. } = self;
+        Lowerer { schema, entries, parameters, state, scopes: Vec::new() }.query(&query)
     }
 
     fn table_function(

@@ -19,7 +19,9 @@ impl<'a> Lowerer<'a> {
         let mut targets = Vec::new();
         for name in &insert.columns {
             // SQLite's row id and the commands of full-text search are no columns.
-            targets.push(self.assigned_column(name, Some(destination)).map(|(_, index)| index));
+            let index = self.assigned_column(name, Some(destination)).map(|(_, index)| index);
+            // Of a column that is listed twice, SQLite stores the first value.
+            targets.push(index.filter(|_| !targets.contains(&index)));
         }
         if targets.is_empty() {
             let is_filled = |it: &Column| !(it.is_hidden || it.is_generated && self.is_sqlite());
@@ -62,10 +64,10 @@ impl<'a> Lowerer<'a> {
             }
             _ => {
                 let Lowered { query, fields } = self.query(query)?;
-                for (at, index) in targets.iter().enumerate() {
+                for (field, index) in fields.iter().zip(targets) {
                     let ty = index
                         .map_or(SqlType::Unknown.id(), |it| self.column(destination, it, 0).ty);
-                    self.expect_column(&query, at, ty, Evidence::Stored);
+                    self.parameters.note(&field.parameters, ty, Evidence::Stored);
                 }
                 let width = fields.len();
                 let scope = self.scope();

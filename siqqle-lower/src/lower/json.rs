@@ -1,9 +1,9 @@
 //! The functions that build documents.
 
-use siqqle_infer::tree::{Constant, Expr, JsonConstructor, Op};
+use siqqle_infer::tree::{Call, Constant, Expr, JsonConstructor, Op};
 
 use super::Lowerer;
-use super::node::{constant, node, text_of, type_of};
+use super::node::{constant, node, results_of_case, text_of, type_of};
 use super::typing::converted;
 use crate::SqlType;
 use crate::entries::{EMBEDDED_JSON, UNTYPED};
@@ -52,12 +52,32 @@ impl Lowerer<'_> {
     /// A value that is put into a document. A document that comes from a column or a subquery may
     /// be quoted there. What a function gives is not, and text of unknown type must stay text.
     pub(super) fn as_part(&mut self, value: Expr) -> Expr {
-        let is_computed = matches!(value.op, Op::Call(_) | Op::Json(JsonConstructor::Wrapper));
-        match type_of(&value) {
-            _ if value.ty == UNTYPED => value,
-            SqlType::Json if is_computed => converted(value, EMBEDDED_JSON),
-            SqlType::Unknown | SqlType::Blob => converted(value, EMBEDDED_JSON),
-            _ => value,
+        let is_cast = |call: Call| self.entries.catalog.functions[&call.function].is_cast;
+        let is_embedded = match (type_of(&value), &value.op) {
+            _ if value.ty == UNTYPED => false,
+            (SqlType::Json, _) => self.is_computed(&value),
+            (SqlType::Unknown | SqlType::Blob, _) => true,
+            // Cast to text, a document can still go in as one.
+            (SqlType::Text, Op::Call(call)) => {
+                is_cast(*call) && type_of(&value.args[0]) == SqlType::Json
+            }
+            _ => false,
+        };
+        if is_embedded { converted(value, EMBEDDED_JSON) } else { value }
+    }
+
+    /// Whether a document is the result of a function, with nothing between that could quote it.
+    fn is_computed(&self, document: &Expr) -> bool {
+        match &document.op {
+            Op::Call(_) | Op::Json(JsonConstructor::Wrapper) | Op::Constant(Constant::Null) => true,
+            // MariaDB quotes whatever passes through these.
+            _ if !self.is_sqlite() => false,
+            Op::Cast { .. } | Op::Coalesce => document.args.iter().all(|it| self.is_computed(it)),
+            Op::Case { .. } => results_of_case(document).all(|it| self.is_computed(it)),
+            Op::Subquery(_, query) => {
+                matches!(&query.outputs[..], [only] if matches!(only.expr.op, Op::Call(_)))
+            }
+            _ => false,
         }
     }
 }
@@ -75,10 +95,7 @@ fn is_built(document: &Expr) -> bool {
         Op::Json(JsonConstructor::Wrapper) | Op::Cast { .. } | Op::Coalesce => {
             document.args.iter().all(is_built)
         }
-        Op::Case { has_subject: false } => {
-            document.args.iter().skip(1).step_by(2).all(is_built)
-                && document.args.last().is_some_and(|it| it.ty == UNTYPED)
-        }
+        Op::Case { .. } => results_of_case(document).all(|it| it.ty == UNTYPED || is_built(it)),
         Op::Json(_) => true,
         Op::Aggregate(_) => type_of(document) == SqlType::Json,
         Op::Subquery(_, query) => query.outputs.first().is_some_and(|it| is_built(&it.expr)),

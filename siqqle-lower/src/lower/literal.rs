@@ -12,6 +12,10 @@ impl Lowerer<'_> {
     pub(super) fn literal(&mut self, value: &Value) -> Option<Expr> {
         Some(match value {
             Value::Null => null(),
+            // On SQLite, a column can have this name.
+            Value::Boolean(truth) if self.is_sqlite() && self.has_column(&truth.to_string()) => {
+                return None;
+            }
             Value::Boolean(truth) => {
                 constant(&truth.to_string(), Constant::Boolean(*truth), CONDITION)
             }
@@ -47,7 +51,7 @@ impl Lowerer<'_> {
     }
 
     fn parameter(&mut self, index: usize) -> Expr {
-        self.counters.parameter_reads += 1;
+        self.state.parameter_reads += 1;
         let ty = match self.parameters.ty(index) {
             UNTYPED => UNTYPED,
             element if self.parameters.is_list(index) => self.entries.list_of(element),
@@ -105,8 +109,18 @@ pub(super) fn is_valid_modifier(text: &str) -> bool {
     count.parse::<i32>().is_ok_and(|count| count.unsigned_abs() <= most)
 }
 
-/// Whether every SQLite knows the fields of this format for `strftime`.
+/// Whether SQLite knows the fields of this format for `strftime`.
 pub(super) fn is_valid_format(text: &str) -> bool {
-    let is_field = |rest: &str| rest.starts_with(|it| "dfHjJmMsSwWY".contains(it));
+    let is_field = |rest: &str| rest.starts_with(|it| "deFfGgHIjJklmMpPRsSTuUVwWY".contains(it));
     !text.is_empty() && text.split('%').skip(1).all(is_field)
+}
+
+/// Whether SQLite's `printf` gives some text for this format. For none, it can give NULL.
+pub(super) fn has_output(format: &str) -> bool {
+    match format.strip_prefix('%') {
+        Some(field) => field
+            .trim_start_matches(|it: char| it.is_ascii_digit() || it == '.')
+            .starts_with(['d', 'f', 'x']),
+        None => !format.is_empty(),
+    }
 }

@@ -76,7 +76,7 @@ impl<'a> Lowerer<'a> {
         for (index, value) in values.into_iter().enumerate() {
             let tested = self.unique(Op::Tested(index), Vec::new(), fields.get(index)?.ty);
             self.expect(&value, tested.ty, Evidence::Compared);
-            self.expect_column(&query, index, value.ty, evidence_of(&value));
+            self.parameters.note(&fields[index].parameters, value.ty, evidence_of(&value));
             pairs.push((value, tested));
         }
         let test = self.compare_rows(pairs, op)?;

@@ -26,6 +26,8 @@ mod typing;
 mod write;
 mod written;
 
+use std::collections::HashMap;
+
 pub(crate) use scope::Field;
 use scope::Scope;
 use siqqle_infer::limits::MAX_SQL_DEPTH;
@@ -37,7 +39,7 @@ use crate::parameters::Parameters;
 use crate::schema::{Engine, Schema};
 
 /// Aliases, views and `between` are written out at each use, which can multiply.
-const MAX_STEPS: u64 = 500_000;
+const MAX_STEPS: u64 = 200_000;
 
 /// A query, and the columns that it gives.
 pub(crate) struct Lowered {
@@ -45,19 +47,24 @@ pub(crate) struct Lowered {
     pub fields: Vec<Field>,
 }
 
+/// What a statement shares with the views that it reads.
 #[derive(Default)]
-struct Counters {
+struct State {
     steps: u64,
     depth: usize,
     /// How often a parameter has been read, directly or through a column.
     parameter_reads: usize,
+    /// How often SQLite's `random` has been called.
+    random_calls: usize,
+    /// The parameters that each scalar subquery can give, by its hash.
+    subquery_parameters: HashMap<u64, Vec<usize>>,
 }
 
 struct Lowerer<'a> {
     schema: &'a Schema,
     entries: &'a mut Entries,
     parameters: &'a mut Parameters,
-    counters: &'a mut Counters,
+    state: &'a mut State,
     /// One for each level of the neutral tree, the innermost last.
     scopes: Vec<Scope<'a>>,
 }
@@ -68,8 +75,8 @@ pub(crate) fn statement(
     parameters: &mut Parameters,
     statement: &ast::Statement,
 ) -> Option<Lowered> {
-    let counters = &mut Counters::default();
-    let mut lowerer = Lowerer { schema, entries, parameters, counters, scopes: Vec::new() };
+    let state = &mut State::default();
+    let mut lowerer = Lowerer { schema, entries, parameters, state, scopes: Vec::new() };
     match statement {
         ast::Statement::Query(query) => lowerer.query(query),
         write => lowerer.in_scope(|this| this.write(write)),
@@ -87,13 +94,13 @@ impl Lowerer<'_> {
 
     /// Runs `work` one level deeper, unless a limit has been reached.
     fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        self.counters.steps += 1;
-        if self.counters.steps > MAX_STEPS || self.counters.depth > MAX_SQL_DEPTH {
+        self.state.steps += 1;
+        if self.state.steps > MAX_STEPS || self.state.depth > MAX_SQL_DEPTH {
             return None;
         }
-        self.counters.depth += 1;
+        self.state.depth += 1;
         let result = work(self);
-        self.counters.depth -= 1;
+        self.state.depth -= 1;
         result
     }
 }

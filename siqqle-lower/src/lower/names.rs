@@ -58,6 +58,16 @@ impl<'a> Lowerer<'a> {
         Some(self.unknown(Vec::new(), SqlType::Unknown))
     }
 
+    /// Whether any level has a column or an alias of this name.
+    pub(super) fn has_column(&self, name: &str) -> bool {
+        self.scopes.iter().any(|scope| {
+            let visible = scope.visible.iter().map(|it| &it.name);
+            visible
+                .chain(scope.selected.iter().map(|it| &it.name))
+                .any(|own| own.eq_ignore_ascii_case(name))
+        })
+    }
+
     pub(super) fn is_own_database(&self, name: &Ident) -> bool {
         name.value == self.schema.name
             || self.is_sqlite() && name.value.eq_ignore_ascii_case("main")
@@ -152,8 +162,11 @@ impl<'a> Lowerer<'a> {
         let scope = &self.scopes[self.scopes.len() - 1 - levels_up];
         let field = scope.sources[source].fields.iter().flatten().nth(index);
         let ty = field.map_or(SqlType::Unknown.id(), |field| field.ty);
-        self.counters.parameter_reads += usize::from(field.is_some_and(|it| it.reads_parameter));
-        self.reference(source, index as i32 + 1, levels_up, ty)
+        self.state.parameter_reads += usize::from(field.is_some_and(|it| it.reads_parameter));
+        let is_random = field.is_some_and(|it| it.is_random);
+        self.state.random_calls += usize::from(is_random);
+        let value = self.reference(source, index as i32 + 1, levels_up, ty);
+        if is_random { self.unique(Op::Other, vec![value], ty) } else { value }
     }
 
     fn reference(&mut self, source: usize, number: i32, levels_up: usize, ty: TypeId) -> Expr {

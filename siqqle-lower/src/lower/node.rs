@@ -56,11 +56,19 @@ pub(super) fn integer_of(expr: &Expr) -> Option<i32> {
     if let Op::Constant(Constant::Integer(number)) = expr.op { Some(number) } else { None }
 }
 
+/// What a `case` can give.
+pub(super) fn results_of_case(case: &Expr) -> impl Iterator<Item = &Expr> {
+    case.args
+        .last()
+        .into_iter()
+        .chain(case.args.iter().rev().skip(1).step_by(2).take((case.args.len() - 1) / 2))
+}
+
 impl Lowerer<'_> {
     /// A node that equals no other.
     pub(super) fn unique(&mut self, op: Op, args: Vec<Expr>, ty: TypeId) -> Expr {
-        self.counters.steps += 1;
-        node(&format!("unique {}", self.counters.steps), op, args, ty)
+        self.state.steps += 1;
+        node(&format!("unique {}", self.state.steps), op, args, ty)
     }
 
     /// A value of which only the type is known. The rules still look into `args`.

@@ -7,7 +7,7 @@ use super::node::output;
 use super::scope::{Clause, Field, NamedCte};
 use super::{Lowered, Lowerer};
 use crate::SqlType;
-use crate::entries::sql_type;
+use crate::entries::{UNTYPED, sql_type};
 use crate::parameters::Evidence;
 
 /// How often the types of a recursive query may widen.
@@ -79,7 +79,14 @@ impl<'a> Lowerer<'a> {
                 return None;
             }
             for (field, other) in fields.iter_mut().zip(others) {
-                field.ty = self.common_type([field.ty, other.ty].into_iter());
+                let types = [field.ty, other.ty];
+                let is_converted = field.ty != other.ty && !types.contains(&UNTYPED);
+                if is_converted && types.iter().any(|ty| self.entries.is_parsed_from_text(*ty)) {
+                    return None;
+                }
+                field.ty = self.common_type(types.into_iter());
+                field.parameters.extend(other.parameters);
+                field.is_random |= other.is_random;
                 field.reads_parameter |= other.reads_parameter;
             }
             let common = fields.iter().map(|field| field.ty).collect();
@@ -94,14 +101,9 @@ impl<'a> Lowerer<'a> {
                 }
             }
         }
-        let query = std::mem::take(&mut self.scope().query);
-        for source in &query.sources {
-            let SourceKind::Subquery(arm) = &source.kind else { continue };
-            for (index, field) in fields.iter().enumerate() {
-                self.expect_column(arm, index, field.ty, Evidence::Converted);
-            }
+        for field in &fields {
+            self.parameters.note(&field.parameters, field.ty, Evidence::Converted);
         }
-        self.scope().query = query;
         Some((combined, fields))
     }
 
@@ -147,21 +149,19 @@ impl<'a> Lowerer<'a> {
     }
 
     fn values(&mut self, values: &'a ast::Values) -> Option<Vec<Field>> {
-        let reads = self.counters.parameter_reads;
         let width = values.rows.first()?.content.len();
         let mut rows: Vec<_> = values.rows.iter().map(|_| Vec::new()).collect();
         let mut fields = Vec::new();
         for index in 0..width {
-            let column = values.rows.iter().map(|row| self.expr(row.content.get(index)?));
-            let column = column.collect::<Option<_>>()?;
-            let (column, ty) = self.unify(column);
-            rows.iter_mut().zip(column).for_each(|(row, value)| row.push(value));
             let name =
                 if self.is_sqlite() { format!("column{}", index + 1) } else { String::new() };
-            fields.push(Field {
-                reads_parameter: self.counters.parameter_reads != reads,
-                ..Field::new(&name, ty)
-            });
+            let (column, field) = self.with_field(&name, |this| {
+                let column = values.rows.iter().map(|row| this.expr(row.content.get(index)?));
+                let column = column.collect::<Option<_>>()?;
+                Some(this.unify(column))
+            })?;
+            rows.iter_mut().zip(column).for_each(|(row, value)| row.push(value));
+            fields.push(field);
         }
         let source = self.scope().add_source("", SourceKind::Values(rows), Some(fields.clone()));
         let outputs =

@@ -1,10 +1,10 @@
 //! What one level of a statement can name.
 
 use siqqle_infer::ids::TypeId;
-use siqqle_infer::tree::{Query, Source, SourceKind};
+use siqqle_infer::tree::{ColumnRef, Expr, Query, Source, SourceKind};
 use sqlparser::ast;
 
-use super::{Lowered, Lowerer};
+use super::{Lowered, Lowerer, State};
 
 /// A column of a source or of a result.
 #[derive(Clone)]
@@ -14,6 +14,10 @@ pub(crate) struct Field {
     pub ty: TypeId,
     /// It may be computed from a parameter, whose type the engine does not know until it is bound.
     pub reads_parameter: bool,
+    /// The parameters that it is, in one row or another.
+    pub parameters: Vec<usize>,
+    /// SQLite may compute it anew wherever it is read, and get another value.
+    pub is_random: bool,
     /// `*` leaves it out.
     pub is_hidden: bool,
 }
@@ -100,7 +104,14 @@ pub(super) enum SelectedValue<'a> {
 
 impl Field {
     pub fn new(name: &str, ty: TypeId) -> Self {
-        Self { name: name.to_owned(), ty, reads_parameter: false, is_hidden: false }
+        Self {
+            name: name.to_owned(),
+            ty,
+            reads_parameter: false,
+            parameters: Vec::new(),
+            is_random: false,
+            is_hidden: false,
+        }
     }
 }
 
@@ -154,6 +165,29 @@ impl<'a> Lowerer<'a> {
         let result = work(self);
         self.scope().clause = before;
         result
+    }
+
+    pub(super) fn field_of(&self, column: ColumnRef) -> Option<&Field> {
+        let scope = self.scopes.iter().rev().nth(column.levels_up)?;
+        let index = usize::try_from(column.number - 1).ok()?;
+        scope.sources.get(column.source)?.fields.as_ref()?.get(index)
+    }
+
+    /// The values that `read` gives, and the column that they make.
+    pub(super) fn with_field(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Self) -> Option<(Vec<Expr>, TypeId)>,
+    ) -> Option<(Vec<Expr>, Field)> {
+        let State { parameter_reads, random_calls, .. } = *self.state;
+        let (values, ty) = read(self)?;
+        let field = Field {
+            reads_parameter: self.state.parameter_reads != parameter_reads,
+            parameters: values.iter().flat_map(|value| self.parameters_of(value)).collect(),
+            is_random: self.state.random_calls != random_calls,
+            ..Field::new(name, ty)
+        };
+        Some((values, field))
     }
 
     /// Whether the engine takes two names of columns for the same. SQLite folds only ASCII.

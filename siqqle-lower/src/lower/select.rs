@@ -65,14 +65,14 @@ impl<'a> Lowerer<'a> {
         let mut outputs = Vec::new();
         let mut fields = Vec::new();
         for index in 0..self.scope().selected.len() {
-            let reads = self.counters.parameter_reads;
-            let value = self.selected(index)?;
-            let reads_parameter = self.counters.parameter_reads != reads;
-            fields.push(Field {
-                reads_parameter,
-                ..Field::new(&self.scope().selected[index].name, value.ty)
-            });
-            outputs.push(output(value, index + 1));
+            let name = self.scope().selected[index].name.clone();
+            let (mut values, field) = self.with_field(&name, |this| {
+                let value = this.selected(index)?;
+                let ty = value.ty;
+                Some((vec![value], ty))
+            })?;
+            fields.push(field);
+            outputs.push(output(values.pop()?, index + 1));
         }
         Some((outputs, fields))
     }

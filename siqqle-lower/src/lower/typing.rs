@@ -1,11 +1,11 @@
 //! Gives parameters the types of what they meet, and alternatives a type in common.
 
 use siqqle_infer::ids::TypeId;
-use siqqle_infer::tree::{CastKind, Constant, Expr, Op, Query, SourceKind, SubqueryKind};
+use siqqle_infer::tree::{CastKind, Constant, Expr, Op};
 
 use super::Lowerer;
 use super::literal::is_valid_time;
-use super::node::{integer_of, node, text_of};
+use super::node::{integer_of, node, results_of_case, text_of};
 use crate::entries::{CONDITION, UNTYPED, sql_type};
 use crate::parameters::Evidence;
 use crate::{SqlType, promotion};
@@ -13,48 +13,34 @@ use crate::{SqlType, promotion};
 impl Lowerer<'_> {
     /// Notes that `value` should be of type `ty`, for any parameter that it can be.
     pub(super) fn expect(&mut self, value: &Expr, ty: TypeId, evidence: Evidence) {
+        self.parameters.note(&self.parameters_of(value), ty, evidence);
+    }
+
+    /// The parameters that `value` is, in one row or another.
+    pub(super) fn parameters_of(&self, value: &Expr) -> Vec<usize> {
         let passed_on: Vec<&Expr> = match &value.op {
-            Op::Param(index) => return self.parameters.note(*index, ty, evidence),
-            Op::Subquery(SubqueryKind::Scalar, query) => {
-                return self.expect_column(query, 0, ty, evidence);
+            Op::Param(index) => return vec![*index],
+            Op::Column(column) => {
+                return self.field_of(*column).map(|it| it.parameters.clone()).unwrap_or_default();
+            }
+            Op::Subquery(..) => {
+                return self
+                    .state
+                    .subquery_parameters
+                    .get(&value.hash)
+                    .cloned()
+                    .unwrap_or_default();
             }
             Op::Coalesce | Op::Cast { implicit: true, .. } => value.args.iter().collect(),
             Op::Collate(_) | Op::NullIf(_) => value.args.iter().take(1).collect(),
-            Op::Case { has_subject } => {
-                let results = value.args.iter().skip(usize::from(*has_subject) + 1).step_by(2);
-                results.chain(value.args.last()).collect()
-            }
-            _ => return,
+            Op::Case { .. } => results_of_case(value).collect(),
+            _ => Vec::new(),
         };
-        passed_on.into_iter().for_each(|inner| self.expect(inner, ty, evidence));
-    }
-
-    /// The same for a column of a query.
-    pub(super) fn expect_column(
-        &mut self,
-        query: &Query,
-        at: usize,
-        ty: TypeId,
-        evidence: Evidence,
-    ) {
-        let (sources, at) = match query.outputs.get(at).map(|output| &output.expr) {
-            _ if query.set_operation.is_some() => (&query.sources[..], at),
-            Some(Expr { op: Op::Column(it), .. }) if it.levels_up == 0 && it.number > 0 => {
-                (&query.sources[it.source..=it.source], it.number as usize - 1)
-            }
-            Some(value) => return self.expect(value, ty, evidence),
-            None => return,
-        };
-        for source in sources {
-            match &source.kind {
-                SourceKind::Subquery(inner) => self.expect_column(inner, at, ty, evidence),
-                SourceKind::Values(rows) => {
-                    let values = rows.iter().filter_map(|row| row.get(at));
-                    values.for_each(|value| self.expect(value, ty, evidence));
-                }
-                _ => {}
-            }
-        }
+        let mut found: Vec<_> =
+            passed_on.into_iter().flat_map(|it| self.parameters_of(it)).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// Lets each of two values that are compared, or are alternatives, type the other.
@@ -69,6 +55,14 @@ impl Lowerer<'_> {
         let best = values.iter().filter(|it| it.ty != UNTYPED).max_by_key(|it| evidence_of(it));
         if let Some(best) = best {
             values.iter().for_each(|value| self.expect(value, best.ty, evidence_of(best)));
+        }
+        let parsed = values.iter().map(|it| it.ty).find(|ty| self.entries.is_parsed_from_text(*ty));
+        if let Some(ty) = parsed {
+            let parse = |value: Expr| match value.ty == ty {
+                true => value,
+                false => converted(self.sometimes_null(value), ty),
+            };
+            return (values.into_iter().map(parse).collect(), ty);
         }
         let is_literal = |value: &&Expr| matches!(value.op, Op::Constant(_));
         let computed = self.common_type(values.iter().filter(|it| !is_literal(it)).map(|it| it.ty));
@@ -91,6 +85,7 @@ impl Lowerer<'_> {
     fn can_hold(&self, ty: TypeId, literal: &Expr) -> bool {
         match (sql_type(ty), integer_of(literal), text_of(literal)) {
             _ if matches!(literal.op, Op::Constant(Constant::Null)) => true,
+            (SqlType::Decimal, ..) => self.is_sqlite() && sql_type(literal.ty).is_number(),
             (SqlType::Bool, Some(number), _) => ty != CONDITION && matches!(number, 0 | 1),
             (SqlType::Integer { .. }, Some(number), _) => (0..=127).contains(&number),
             (SqlType::Json, _, Some(text)) => matches!(text.trim(), "[]" | "{}" | "null"),

@@ -183,6 +183,11 @@ impl<'a> Lowerer<'a> {
             entry.alters_updates |=
                 is_lenient || table.has_triggers || self.schema.engine != Engine::Sqlite;
         }
+        if items.is_some() && table.has_triggers && self.is_sqlite() {
+            // The rows are chosen first, and one can have changed by its turn.
+            let filter = self.scope().query.filter.take();
+            self.scope().query.filter = filter.map(|test| self.unknown(vec![test], SqlType::Bool));
+        }
         self.scope().query.write = Some(Write { command, destination, returning });
         Some(fields)
     }

@@ -24,6 +24,7 @@ delete p from phones p join users u on u.id = p.user_id where u.login = ?1;
 
 -- A trigger can fill a column, and clear one.
 -- params: String as slug
+-- not on MySQL
 -- expect: slug note?
 insert into stamped values (1, ?1, 'n') returning slug, note;
 
@@ -70,3 +71,20 @@ select json_objectagg(login, age) as ages, coalesce(json_arrayagg(login), json_a
 
 -- expect: v: {flag: bool, moment: Datetime, stamp: Instant, amount: Decimal, state: KindsState, options: Value?}
 select json_object('flag', flag, 'moment', moment, 'stamp', stamp, 'amount', amount, 'state', state, 'options', options) as v from kinds;
+
+-- expect: label
+select label from labels lock in share mode;
+
+-- params: String as login!
+update ignore users set login = ?1 where id = 2;
+
+-- expect: a b c
+select date(now()) as a, date_format(now(), '%Y') as b, cast(id as unsigned int) as c from users;
+
+-- expect: later: Datetime?, period: i32
+select joined + interval '1:30' hour_minute as later, extract(year_month from joined) as period from users;
+
+-- The server names this column by its text, whose `?` is no override.
+-- params: i32
+-- expect: id + ?: i64
+select id + ?1 from users;

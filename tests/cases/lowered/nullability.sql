@@ -52,8 +52,10 @@ select max(id) over (order by id rows between 1 following and 2 following) as a,
 -- expect: today
 select current_date as today;
 
+-- not on MySQL
 -- expect: id nick age?
 insert into users (id, login, nick) values (9, 'zed', 'Z') returning id, nick, age;
 
+-- not on MySQL
 -- expect: id coupon
 delete from orders where coupon = 'none' returning id, coupon;

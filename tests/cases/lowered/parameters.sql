@@ -47,3 +47,7 @@ select id from phones where ?1 and case kind when ?2 then 1 else 0 end;
 -- params: String as login
 -- expect: id
 select id from teams where ?1 in (select login from users);
+
+-- params: String as login
+-- expect: id
+with given as (select ?1 as wanted) select id from users, given where login = given.wanted;

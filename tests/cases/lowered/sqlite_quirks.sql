@@ -95,3 +95,31 @@ select json_object('flag', flag, 'day', day, 'moment', moment, 'amount', amount,
 -- HAVING narrows the bare column, and not the other rows of its group.
 -- expect: notes: [String?]
 select json_group_array(note) as notes from phones having note is not null;
+
+-- Deleting one row changes the next.
+-- expect: parent?
+delete from folders where parent is not null returning parent;
+
+-- The subquery is merged into the query, which then computes `n` twice.
+-- expect: v?
+-- unwitnessed: it is random
+select 10 / n as v from (select random() % 2 as n from users) where n > 0;
+
+-- expect: note?
+insert into settings (name, note, note) values ('new', null, 'x') returning note;
+
+-- expect: v?
+select true as v from odd_names;
+
+-- expect: top interval
+with o as materialized (select top, interval from odd_names) select top, interval from o cross join users on users.id = top;
+
+-- expect: a b
+select printf('%05d', id) as a, strftime('%F', 'now') as b from users;
+
+-- params: i64, Unknown
+-- expect: at: Datetime?, changed: Value
+select datetime(?1, 'unixepoch') as at, json_set(options, '$.n', ?2) as changed from kinds;
+
+-- expect: v: {cast: Value, amount: Decimal}
+select json_object('cast', cast(options as text), 'amount', coalesce(amount, 0.0)) as v from kinds;

@@ -31,3 +31,7 @@ create table settings (
 insert into settings values ('bo', 'x', null, null);
 create virtual table notes using fts5 (title, body);
 insert into notes values ('bo', null);
+create table folders (id integer primary key, parent integer references folders on delete set null);
+insert into folders values (1, null), (2, 1), (3, 2);
+create table odd_names ("true" integer, top integer not null, interval integer not null);
+insert into odd_names values (null, 1, 1);

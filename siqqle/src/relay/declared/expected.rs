@@ -54,10 +54,11 @@ impl Expected {
             ),
             Document::Tuple(parts) => Content::Tuple(parts.iter().map(inner).collect()),
         };
-        // SQLite always quotes a stored document. Any other string may be a document by itself.
+        // SQLite quotes any document that was read from a column, even a number. On MariaDB a
+        // string may be a document by itself.
         let quoting = match binary {
             true => Quoting::Never,
-            false if syntax == Syntax::Sqlite && shape.origin.is_some() => Quoting::IfValid,
+            false if syntax == Syntax::Sqlite => Quoting::IfValid,
             false => Quoting::IfListOrObject,
         };
         Self::Document(quoting, content)

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 
 use siqqle::{Encode, Value};
 use siqqle_core::facts::{Facts, Kind, Param, Question, Shape};
+use siqqle_lower::schema::Engine;
 
 use super::bench::{Bench, Product};
 use crate::notation;
@@ -75,18 +76,28 @@ async fn check(bench: &mut Bench, prefix: &str, paragraph: &str) -> Result<(), S
 
 async fn check_all(product: Product, prefix: &str, other: &str) {
     let read = |name: &str| fs::read_to_string(folder().join(name)).unwrap();
-    let schema = read("schema.sql") + &read(&format!("{prefix}_schema.sql"));
+    let mut schema = read("schema.sql") + &read(&format!("{prefix}_schema.sql"));
+    let engine = Bench::start(product, "").await.engine();
+    if engine == Engine::MariaDb {
+        schema += &read("mariadb_schema.sql");
+    }
     let mut bench = Bench::start(product, &schema).await;
     let mut failures = Vec::new();
     let mut count = 0;
     for entry in fs::read_dir(folder()).unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        if name.starts_with(other) || name.ends_with("schema.sql") {
+        if name.starts_with(other)
+            || name.starts_with("mariadb") && engine != Engine::MariaDb
+            || name.ends_with("schema.sql")
+        {
             continue;
         }
         let text = read(&name);
         let is_case = |paragraph: &&str| paragraph.lines().any(|line| !line.starts_with("--"));
         for paragraph in text.split("\n\n").filter(is_case) {
+            if engine == Engine::MySql && paragraph.contains("-- not on MySQL") {
+                continue;
+            }
             count += 1;
             if let Err(cause) = check(&mut bench, prefix, paragraph.trim()).await {
                 failures

@@ -1,31 +1,18 @@
-//! Parses a statement, with the operators and the precedence that its engine has.
+//! The operators and the precedence that each engine has.
 //!
 //! The parser's own dialects share much of PostgreSQL's precedence, under which `doc ->> 'a' + 1`
 //! would be another expression.
 
 use std::any::TypeId;
 
-use siqqle_core::lexer::{Syntax, significant};
-use siqqle_core::numbered::{preparable, uses};
 use sqlparser::ast::{BinaryOperator, CastKind, DataType, Expr, Statement, UnaryOperator};
 use sqlparser::dialect::{Dialect, MySqlDialect, Precedence, SQLiteDialect};
 use sqlparser::keywords::Keyword;
 use sqlparser::parser::{Parser, ParserError};
-use sqlparser::tokenizer::{Token, Tokenizer};
+use sqlparser::tokenizer::Token;
 
-use crate::schema::{Engine, Schema};
-
-/// How deep the parser may recurse. A debug build needs about 100 KiB of stack for each level.
-const MAX_NESTING: usize = 200;
-
-/// Under these, the same text means something else.
-const OTHER_GRAMMARS: [&str; 5] = [
-    "ANSI_QUOTES",
-    "EMPTY_STRING_IS_NULL",
-    "HIGH_NOT_PRECEDENCE",
-    "NO_BACKSLASH_ESCAPES",
-    "ORACLE",
-];
+use super::tokens::is_word;
+use crate::schema::Engine;
 
 const ASSIGNMENT: u8 = 1;
 const OR: u8 = 5;
@@ -45,34 +32,10 @@ const CONCATENATION: u8 = 45;
 const UNARY: u8 = 50;
 const MYSQL_ARROW: u8 = 60;
 
-/// The one statement in `sql`, with its parameters as `?1`, `?2`, ...
-pub(crate) fn statement(schema: &Schema, sql: &str) -> Option<Statement> {
-    let syntax = schema.engine.syntax();
-    let is_code_in_comment = |text: &str| syntax == Syntax::MySql && text.starts_with("/*");
-    if OTHER_GRAMMARS.iter().any(|mode| schema.has_mode(mode))
-        || significant(sql, syntax).any(|token| is_code_in_comment(token.text))
-    {
-        return None;
-    }
-    let grammar = Grammar { engine: schema.engine, has_concatenation: schema.has_concatenation() };
-    let text = preparable(sql, syntax);
-    let mut tokens = Tokenizer::new(grammar.base(), &text).tokenize().ok()?;
-    let mut used = uses(sql, syntax).into_iter();
-    for token in &mut tokens {
-        if let Token::Placeholder(text) = token {
-            *text = format!("?{}", used.next()?.index + 1);
-        }
-    }
-    let mut parser = Parser::new(&grammar).with_recursion_limit(MAX_NESTING).with_tokens(tokens);
-    let statement = parser.parse_statement().ok()?;
-    while parser.consume_token(&Token::SemiColon) {}
-    (parser.peek_token_ref().token == Token::EOF && used.next().is_none()).then_some(statement)
-}
-
 #[derive(Debug)]
-struct Grammar {
-    engine: Engine,
-    has_concatenation: bool,
+pub(super) struct Grammar {
+    pub engine: Engine,
+    pub has_concatenation: bool,
 }
 
 type Parsed = Result<Expr, ParserError>;
@@ -82,7 +45,7 @@ impl Grammar {
         self.engine == Engine::Sqlite
     }
 
-    fn base(&self) -> &'static dyn Dialect {
+    pub fn base(&self) -> &'static dyn Dialect {
         if self.is_sqlite() { &SQLiteDialect {} } else { &MySqlDialect {} }
     }
 
@@ -100,10 +63,6 @@ fn binary(parser: &mut Parser<'_>, left: &Expr, op: BinaryOperator, precedence: 
     Ok(Expr::BinaryOp { left: Box::new(left.clone()), op, right })
 }
 
-fn is_word(token: &Token, word: &str) -> bool {
-    matches!(token, Token::Word(it) if it.quote_style.is_none() && it.value.eq_ignore_ascii_case(word))
-}
-
 macro_rules! as_in_base {
     ($($method:ident)*) => {$(
         fn $method(&self) -> bool {
@@ -116,7 +75,7 @@ impl Dialect for Grammar {
     as_in_base! {
         require_interval_qualifier supports_aggregate_order_by_with_empty_args
         supports_bitwise_shift_operators supports_comma_join_constraint
-        supports_comma_separated_trim supports_comment_optimizer_hint supports_cross_join_constraint
+        supports_comma_separated_trim supports_comment_optimizer_hint
         supports_data_type_signed_suffix supports_double_ampersand_operator
         supports_double_eq_assignment supports_filter_during_aggregation
         supports_group_by_with_modifier supports_in_table_expression supports_indexed_by
@@ -137,6 +96,10 @@ impl Dialect for Grammar {
 
     fn is_identifier_part(&self, character: char) -> bool {
         self.base().is_identifier_part(character)
+    }
+
+    fn supports_cross_join_constraint(&self) -> bool {
+        true
     }
 
     fn supports_insert_table_alias(&self) -> bool {
