@@ -102,18 +102,18 @@ fn lacks_name(column: &[Token<'_>]) -> bool {
     let mut head = column;
     while let [rest @ .., dot, name] = head
         && dot.is(".")
-        && (name.is_name() || name.is("*"))
+        && (is_name(name) || name.is("*"))
     {
         head = rest;
     }
     match head {
         _ if outermost(column).any(|at| is_among(&column[at], &["{", "as"])) => false,
         [] => false,
-        [only] => !only.is_name() && !only.is("*"),
+        [only] => !is_name(only) && !only.is("*"),
         [open, inside @ .., close] if open.is("(") && close.is(")") && is_path(inside) => false,
-        [.., before, last] if last.is_name() || last.kind == TokenKind::Text => {
+        [.., before, last] if is_name(last) || last.kind == TokenKind::Text => {
             let ends_case = last.is("end") && outermost(column).any(|at| column[at].is("case"));
-            let is_operator = before.kind == TokenKind::Symbol && !is_among(before, &[")", "."]);
+            let is_operator = before.kind == TokenKind::Symbol && !is_among(before, &[")", ".", "$"]);
             ends_case || is_operator || is_among(before, OPERATORS)
         }
         [.., last] => !last.is("*"),
@@ -142,15 +142,22 @@ fn name_of<'a>(column: &[Token<'a>]) -> &'a str {
     }
 }
 
+/// On MySQL a name may start with a digit.
+fn is_name(token: &Token<'_>) -> bool {
+    let has_letter = || token.text.contains(|it: char| it.is_alphabetic() && !"eE".contains(it));
+    let is_hex_or_binary = ["0x", "0X", "0b"].iter().any(|start| token.text.starts_with(start));
+    token.is_name() || (token.kind == TokenKind::Number && has_letter() && !is_hex_or_binary)
+}
+
 fn is_path(tokens: &[Token<'_>]) -> bool {
-    tokens.iter().enumerate().all(|(at, it)| if at % 2 == 0 { it.is_name() } else { it.is(".") })
+    tokens.iter().enumerate().all(|(at, it)| if at % 2 == 0 { is_name(it) } else { it.is(".") })
 }
 
 /// Whether the statement has `name` as that of a column.
 fn is_mentioned(name: &str, tokens: &[Token<'_>]) -> bool {
     tokens.iter().enumerate().any(|(at, token)| {
         let is_call = tokens.get(at + 1).is_some_and(|next| next.is("("));
-        token.is_name() && !token.is("case") && !is_call && unquoted(token).to_lowercase() == name
+        is_name(token) && !token.is("case") && !is_call && unquoted(token).to_lowercase() == name
     })
 }
 
@@ -189,6 +196,7 @@ mod tests {
             "select count(*) from t order by `count(*)`",
             "create view v as select count(*) from t",
             "update t set a = (select f(b))",
+            "select 2fa, t.2fa, $a, count(*) 2nd, 1e3[column], 0x1f[column] from t",
             "select",
         ] {
             let (mut sql, mut expected) = (String::new(), Vec::new());
