@@ -101,9 +101,7 @@ fn take_answers(
 fn with_passed_over(error: Diagnostic, listing: Option<&Listing>, build: &Build<'_>) -> Diagnostic {
     let dump = build.backend.wording().dump_command;
     match listing.and_then(|listing| listing.passed_over(|path| build.report.display(path))) {
-        Some(remark) => {
-            error.note(remark).help(Schema::DUMP_ADVICE.replace("pg_dump --schema-only", dump))
-        }
+        Some(remark) => error.note(remark).help(Schema::dump_advice(dump)),
         None => error,
     }
 }

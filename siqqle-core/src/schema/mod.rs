@@ -41,9 +41,14 @@ pub struct SchemaFile {
 }
 
 impl Schema {
-    /// The advice for a schema that lacks what a migration in another language does.
-    pub const DUMP_ADVICE: &str = "if the schema depends on that, write it out with \
-        `pg_dump --schema-only`, and name the dump with `Config::schema` in build.rs";
+    /// The advice for a schema that lacks what a migration in another language does. `command`
+    /// dumps a schema.
+    pub fn dump_advice(command: &str) -> String {
+        format!(
+            "if the schema depends on that, write it out with `{command}`, and name the dump with \
+             `Config::schema` in build.rs"
+        )
+    }
 
     /// Where [`find`](Self::find) looks.
     pub fn usual_paths(package: &Path) -> [PathBuf; 2] {

@@ -75,7 +75,7 @@ impl Engine {
             #[cfg(feature = "mysql")]
             Self::MySql => "mysqldump --no-data",
         };
-        Schema::DUMP_ADVICE.replace("pg_dump --schema-only", command)
+        Schema::dump_advice(command)
     }
 
     pub(super) fn create(self, schema: &Schema) -> Result<Database> {

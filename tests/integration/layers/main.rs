@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use uses::Use;
 
 /// Each crate with the others that it may depend on, and its modules from the lowest up.
-const CRATES: [(&str, &[&str], &str); 6] = [
+const CRATES: [(&str, &[&str], &str); 8] = [
     (
         "siqqle-core",
         &[],
@@ -21,6 +21,16 @@ const CRATES: [(&str, &[&str], &str); 6] = [
         "siqqle-postgres",
         &["siqqle-core", "siqqle-infer"],
         "error oids scalar options connect scratch tree catalog infer describe",
+    ),
+    (
+        "siqqle-lower",
+        &["siqqle-core", "siqqle-infer"],
+        "schema sql_type declared_type promotion parse entries parameters functions lower describe",
+    ),
+    (
+        "siqqle-sqlite",
+        &["siqqle-core", "siqqle-lower"],
+        "names location refusal script running catalog files load describe",
     ),
     (
         "siqqle-mysql",

@@ -113,7 +113,8 @@ fn lacks_name(column: &[Token<'_>]) -> bool {
         [open, inside @ .., close] if open.is("(") && close.is(")") && is_path(inside) => false,
         [.., before, last] if is_name(last) || last.kind == TokenKind::Text => {
             let ends_case = last.is("end") && outermost(column).any(|at| column[at].is("case"));
-            let is_operator = before.kind == TokenKind::Symbol && !is_among(before, &[")", ".", "$"]);
+            let is_operator =
+                before.kind == TokenKind::Symbol && !is_among(before, &[")", ".", "$"]);
             ends_case || is_operator || is_among(before, OPERATORS)
         }
         [.., last] => !last.is("*"),

@@ -68,7 +68,7 @@ fn config_maps_types_and_columns_and_tables_share_a_struct() {
             "map_column users.settings Json<Settings>",
             "map_type numeric String",
             "map_type date Day",
-            "map_type integer i128",
+            "map_type integer u32",
         ];
         let package = engine.package(source, file);
         package.build_with(&config, &[]).has_errors(1, &["which cannot be read as `String`"]);
@@ -81,7 +81,7 @@ fn config_maps_types_and_columns_and_tables_share_a_struct() {
                 "pub settings: ::siqqle::Json<crate::Settings>,",
                 "pub day: crate::Day,",
                 "chrono::NaiveDateTime,",
-                "pub whole: i128,",
+                "pub whole: u32,",
                 "\"main\", \"users\", \"settings\"",
             ],
         );

@@ -178,7 +178,7 @@ fn on_mysql_an_at_sign_starts_a_variable_unless_a_parameter_is_declared() {
             &[
                 "set @who = ?1",
                 "(@who, ?1, @`elsewhere`, @@auto_increment_offset)",
-                "pub fn forget( db: &impl",
+                "pub fn forget(",
                 "where id = @who\"",
             ],
         );
