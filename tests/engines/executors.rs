@@ -52,10 +52,10 @@ async fn a_stream_gives_its_rows_and_may_be_dropped() {
     let mut numbers = counted(&db).stream();
     assert!(numbers.next().await.unwrap().is_ok());
     drop(numbers);
-    let mut owned = db.owned_stream(|db| logins(db));
+    let mut owned = db.owned_stream(|db| between(db, 2, 3));
     let mut seen = Vec::new();
-    while let Some(login) = owned.next().await {
-        seen.push(login.unwrap());
+    while let Some(id) = owned.next().await {
+        seen.push(id.unwrap());
     }
-    assert_eq!(seen, ["ada", "bob", "cy"]);
+    assert_eq!(seen, [2, 3]);
 }

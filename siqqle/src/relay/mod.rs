@@ -5,6 +5,7 @@
 
 mod declared;
 mod event_buffer;
+mod requests;
 
 use std::future::poll_fn;
 use std::sync::Arc;
@@ -20,7 +21,7 @@ use futures_util::future::BoxFuture;
 use tokio::sync::mpsc;
 
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::request::{Bulk, Request, Sink, Step};
+use crate::request::{Sink, Step};
 use crate::wire::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
@@ -132,50 +133,6 @@ impl<B: RelayedDriver> Relay<B> {
         (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false, declared }, worker)
     }
 
-    fn bind(step: &Step) -> Result<BoundStatement<B::Value>> {
-        let encode = |(index, value)| {
-            B::encode(value).map_err(|cause| Error::unfit_parameter(&step.name_of(index), cause))
-        };
-        let values = step.values.iter().enumerate().map(encode).collect::<Result<_>>()?;
-        Ok(BoundStatement { sql: step.sql.as_str().into(), values, notes: Default::default() })
-    }
-
-    async fn run_statements(
-        &mut self,
-        statements: Vec<BoundStatement<B::Value>>,
-        reader: Option<ResultReader<'_>>,
-        job: &mut Job<'_, '_>,
-    ) -> Result<u64> {
-        job.stop.check()?;
-        let task = Task::Run { statements, in_transaction: job.in_transaction };
-        self.submit(task).map_err(Error::worth_second_try)?;
-        self.receive(Some(job.sink), reader).await
-    }
-
-    /// Runs it a piece at a time, so that no copy of all its rows is made.
-    async fn run_bulk(&mut self, bulk: &Bulk<'_>, job: &mut Job<'_, '_>) -> Result<u64> {
-        let prepared = match bulk.count {
-            0 => None,
-            _ => self.declared.find(&bulk.step(0)?.sql)?,
-        };
-        // SQLite starts its transaction with the first task.
-        let Some(prepared) = prepared else {
-            return self.run_statements(Vec::new(), None, job).await;
-        };
-        let mut affected = 0;
-        let mut next_row = 0;
-        while next_row < bulk.count && job.sink.failure().is_none() {
-            let is_first = next_row == 0;
-            let statements = prepared.bind_piece(bulk, &mut next_row)?;
-            let outcome =
-                self.run_statements(statements, Some(prepared.result.reader()), job).await;
-            // A table with no transactions has kept the earlier pieces.
-            affected +=
-                outcome.map_err(|it| if is_first { it } else { it.without_second_try() })?;
-        }
-        Ok(affected)
-    }
-
     fn submit(&mut self, task: Task<B::Value>) -> Result<()> {
         let signals = self.backend.signals();
         signals.stopped.store(false, Ordering::SeqCst);
@@ -233,28 +190,8 @@ impl<B: RelayedDriver> Relay<B> {
 }
 
 impl<B: RelayedDriver> Connection for Relay<B> {
-    fn run<'a>(&'a mut self, mut job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
-        Box::pin(async move {
-            let steps = match job.request {
-                Request::One(step) => match self.declared.find(&step.sql)? {
-                    Some(prepared) => {
-                        let statements = prepared.bind(step, job.sink.last_id().is_some())?;
-                        let reader = Some(prepared.result.reader());
-                        return self.run_statements(statements, reader, &mut job).await;
-                    }
-                    None => std::slice::from_ref(step),
-                },
-                Request::Batch(steps) => steps,
-                Request::Bulk(bulk) => return self.run_bulk(bulk, &mut job).await,
-                Request::Copy(_) => {
-                    let message = "COPY runs only on PostgreSQL";
-                    return Err(Error::new(ErrorKind::Unsupported, message));
-                }
-            };
-            let bind = |step| Self::bind(self.backend.form_of(step)?);
-            let statements = steps.iter().map(bind).collect::<Result<_>>()?;
-            self.run_statements(statements, None, &mut job).await
-        })
+    fn run<'a>(&'a mut self, job: Job<'a, '_>) -> BoxFuture<'a, Result<u64>> {
+        Box::pin(self.run_request(job))
     }
 
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
