@@ -132,8 +132,11 @@ fn name_of<'a>(column: &[Token<'a>]) -> &'a str {
             let end = outermost(inside).find(|at| inside[*at].is("as")).unwrap_or(0);
             name_of(&inside[..end])
         }
-        [function, open, ..] if function.kind == TokenKind::Word && open.is("(") => {
-            if is_whole(column) && !function.is("not") { function.text } else { "column" }
+        [not, ..] if not.is("not") => "column",
+        [function, open, ..]
+            if function.kind == TokenKind::Word && open.is("(") && is_whole(column) =>
+        {
+            function.text
         }
         [open, inside @ .., _] if open.is("(") && outermost(column).count() == 1 => {
             name_of(result_columns(inside).first().copied().unwrap_or(inside))
