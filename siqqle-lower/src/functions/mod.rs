@@ -120,17 +120,20 @@ fn builtins(engine: Engine) -> &'static [Builtin] {
 
 /// `name` is in lower case.
 pub(crate) fn find(engine: Engine, name: &str) -> Option<Builtin> {
-    builtins(engine).iter().find(|it| it.names.split_whitespace().any(|own| own == name)).copied()
+    builtins(engine)
+        .iter()
+        .find(|it| it.names.split_ascii_whitespace().any(|own| own == name))
+        .copied()
 }
 
 pub(crate) fn find_aggregate(engine: Engine, name: &str) -> Option<BuiltinAggregate> {
     let own = if engine == Engine::Sqlite { sqlite::AGGREGATES } else { mysql::AGGREGATES };
     let mut all = own.iter().chain(COMMON_AGGREGATES);
-    all.find(|it| it.names.split_whitespace().any(|own| own == name)).copied()
+    all.find(|it| it.names.split_ascii_whitespace().any(|own| own == name)).copied()
 }
 
 /// The names of the functions that are listed, for the test that calls each of them.
 #[doc(hidden)]
 pub fn listed_functions(engine: Engine) -> impl Iterator<Item = &'static str> {
-    builtins(engine).iter().flat_map(|it| it.names.split_whitespace())
+    builtins(engine).iter().flat_map(|it| it.names.split_ascii_whitespace())
 }

@@ -48,8 +48,11 @@ pub(super) fn simplified(mut tokens: Vec<Token>, engine: Engine) -> Vec<Token> {
     let mut kept = Vec::with_capacity(tokens.len());
     let mut rest = &tokens[..];
     while let [first, after @ ..] = rest {
-        let found =
-            phrases.iter().find_map(|(phrase, count)| Some((starts_with(rest, phrase)?, *count)));
+        let is_keyword = matches!(first, Token::Word(it) if it.keyword != Keyword::NoKeyword);
+        let found = phrases
+            .iter()
+            .filter(|_| is_keyword)
+            .find_map(|(phrase, count)| Some((starts_with(rest, phrase)?, *count)));
         if let Some((length, count)) = found {
             kept.extend_from_slice(&rest[..count]);
             rest = &rest[length..];
@@ -63,7 +66,7 @@ pub(super) fn simplified(mut tokens: Vec<Token>, engine: Engine) -> Vec<Token> {
 
 /// The number of tokens in `phrase`, if `tokens` start with it.
 fn starts_with(tokens: &[Token], phrase: &str) -> Option<usize> {
-    phrase.split(' ').try_fold(0, |at, wanted| {
+    phrase.split_ascii_whitespace().try_fold(0, |at, wanted| {
         let token = tokens.get(at)?;
         let matches = match wanted {
             "*" => true,
@@ -86,7 +89,9 @@ fn renamed(token: &Token, is_called: bool, engine: Engine) -> Token {
         "year_month" if !is_sqlite => Token::make_keyword("MONTH"),
         _ if !is_sqlite && LAST_UNITS.iter().any(is_unit) => Token::make_keyword("SECOND"),
         name if is_sqlite && name == "interval"
-            || !is_called && NAMES.split_whitespace().any(|it| it == name) =>
+            || word.keyword != Keyword::NoKeyword
+                && !is_called
+                && NAMES.split_ascii_whitespace().any(|it| it == name) =>
         {
             let mut name = word.clone();
             name.keyword = Keyword::NoKeyword;
