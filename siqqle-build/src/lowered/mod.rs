@@ -1,5 +1,6 @@
 //! The backends for SQLite and MySQL, whose statements `siqqle-lower` parses.
 
+mod constant_keys;
 mod fit;
 #[cfg(feature = "mysql")]
 mod mysql;
@@ -148,6 +149,14 @@ impl Backend for Lowered {
         subjects: &[Subject<'_>],
         answers: &mut Vec<Result<Facts, Refusal>>,
     ) -> Result<(), Failure> {
-        (self.describe)(database, subjects, answers)
+        let outcome = (self.describe)(database, subjects, answers);
+        for (subject, answer) in subjects.iter().zip(answers) {
+            if let (Subject::Statement(question), Ok(_)) = (subject, &answer)
+                && let Some(refusal) = constant_keys::refusal(&question.sql, self.syntax)
+            {
+                *answer = Err(refusal);
+            }
+        }
+        outcome
     }
 }
