@@ -20,6 +20,11 @@ pub(crate) const CONDITION: TypeId = TypeId(100);
 pub(crate) const EMBEDDED_JSON: TypeId = TypeId(101);
 /// MariaDB's `inet4` and `inet6`, which are read as text.
 const ADDRESS: TypeId = TypeId(102);
+/// MySQL's `bit(1)` and its longer kinds, which are read as a boolean and as a number.
+pub(crate) const ONE_BIT: TypeId = TypeId(103);
+pub(crate) const BITS: TypeId = TypeId(104);
+/// Those in a document, where they are written as bytes that may pass for another number.
+pub(crate) const BITS_IN_JSON: TypeId = TypeId(105);
 const FIRST_ENUM: u32 = 1_000;
 /// What is added to the id of a type to give that of its lists.
 const LIST: u32 = 1 << 24;
@@ -61,8 +66,12 @@ impl Entries {
         for ty in SqlType::all() {
             catalog.types.insert(ty.id(), scalar(ty, engine));
         }
-        catalog.types.insert(ADDRESS, scalar(SqlType::Text, engine));
-        catalog.types.insert(CONDITION, scalar(SqlType::Bool, engine));
+        for id in [CONDITION, ADDRESS, ONE_BIT, BITS] {
+            catalog.types.insert(id, scalar(sql_type(id), engine));
+        }
+        catalog
+            .types
+            .insert(BITS_IN_JSON, Type { in_json: InJson::Usual, ..scalar(SqlType::Blob, engine) });
         catalog.types.insert(EMBEDDED_JSON, scalar(SqlType::Json, Engine::MySql));
         Self { catalog, engine, functions: HashMap::new(), enums: 0 }
     }
@@ -103,12 +112,7 @@ impl Entries {
             let labels = declared_type::enum_labels(&column.declared_type);
             let ty = match labels.filter(|_| self.engine != Engine::Sqlite) {
                 Some(labels) => self.new_enum(format!("{}_{}", table.name, column.name), labels),
-                None if self.engine == Engine::MariaDb
-                    && column.declared_type.starts_with("inet") =>
-                {
-                    ADDRESS
-                }
-                None => declared_type::of_column(self.engine, &column.declared_type).id(),
+                None => self.plain_type(&column.declared_type),
             };
             catalog::Column {
                 name: column.name.clone(),
@@ -136,6 +140,16 @@ impl Entries {
             alters_inserts: alters_writes,
             alters_updates: alters_writes,
             allows_copy: false,
+        }
+    }
+
+    fn plain_type(&self, declared: &str) -> TypeId {
+        match declared_type::of_column(self.engine, declared) {
+            ty if self.engine == Engine::Sqlite => ty.id(),
+            _ if declared.starts_with("inet") => ADDRESS,
+            SqlType::Bool if declared.starts_with("bit") => ONE_BIT,
+            _ if declared.starts_with("bit") => BITS,
+            ty => ty.id(),
         }
     }
 
@@ -189,7 +203,9 @@ impl Entries {
 /// The type with no parts that values of `ty` have. An ENUM is text.
 pub(crate) fn sql_type(ty: TypeId) -> SqlType {
     match ty {
-        CONDITION => SqlType::Bool,
+        CONDITION | ONE_BIT => SqlType::Bool,
+        BITS => SqlType::UNSIGNED_BIGINT,
+        BITS_IN_JSON => SqlType::Blob,
         EMBEDDED_JSON => SqlType::Json,
         ADDRESS | TypeId(FIRST_ENUM..LIST) => SqlType::Text,
         _ => SqlType::of_id(ty),

@@ -18,11 +18,11 @@ pub(super) fn refusal(sql: &str, syntax: Syntax) -> Option<Refusal> {
         let parameter = lone_parameter(&tokens[at + 1..])?;
         Some(Refusal {
             message: format!(
-                "{} BY a parameter has no effect: its value is a constant, and names no column",
+                "{} BY a parameter has no effect: it is a value, not a column's name",
                 clause.to_uppercase()
             ),
             hint: None,
-            usual_fix: "choose among keys with `{match :sort {Newest => id desc} {Name => name}}`",
+            usual_fix: "choose the column with a match, as in `{match :key {Name => name} {Age => age}}`",
             is_missing_object: false,
             offset: Some(parameter.start),
         })

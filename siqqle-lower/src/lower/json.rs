@@ -6,7 +6,7 @@ use super::Lowerer;
 use super::node::{constant, node, results_of_case, text_of, type_of};
 use super::typing::converted;
 use crate::SqlType;
-use crate::entries::{EMBEDDED_JSON, UNTYPED};
+use crate::entries::{BITS, BITS_IN_JSON, EMBEDDED_JSON, ONE_BIT, UNTYPED};
 use crate::parameters::Evidence;
 
 impl Lowerer<'_> {
@@ -52,6 +52,9 @@ impl Lowerer<'_> {
     /// A value that is put into a document. A document that comes from a column or a subquery may
     /// be quoted there. What a function gives is not, and text of unknown type must stay text.
     pub(super) fn as_part(&mut self, value: Expr) -> Expr {
+        if matches!(value.ty, ONE_BIT | BITS) {
+            return converted(value, BITS_IN_JSON);
+        }
         let is_cast = |call: Call| self.entries.catalog.functions[&call.function].is_cast;
         let is_embedded = match (type_of(&value), &value.op) {
             _ if value.ty == UNTYPED => false,

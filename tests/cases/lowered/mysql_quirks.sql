@@ -88,3 +88,7 @@ select joined + interval '1:30' hour_minute as later, extract(year_month from jo
 -- params: i32
 -- expect: id + ?: i64
 select id + ?1 from users;
+
+-- In a document they are bytes, which cannot be read.
+-- expect: one: bool, many: BigintUnsigned, v: (Blob, Blob, i64)
+select one, many, json_array(one, many, one + 0) as v from switches;

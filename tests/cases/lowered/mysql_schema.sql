@@ -18,3 +18,4 @@ insert into visits values ('0000-00-00', null);
 create table stamped (id integer primary key, slug varchar(9) not null, note varchar(9));
 create trigger stamp before insert on stamped for each row set new.slug = 'x', new.note = null;
 create view labels as select cast(id as char) as label from users;
+create table switches (one bit(1) not null, many bit(8) not null);
