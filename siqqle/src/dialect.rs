@@ -11,7 +11,7 @@ static DEFAULT: RwLock<Dialect> = RwLock::new(Dialect::SqlServer);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// Microsoft SQL Server. There is no driver for it: statements are only rendered.
+    /// Microsoft SQL Server.
     SqlServer,
     /// PostgreSQL.
     Postgres,
@@ -37,7 +37,8 @@ impl Dialect {
     pub(crate) fn syntax(self) -> Syntax {
         match self {
             Self::MySql => Syntax::MySql,
-            Self::Sqlite | Self::SqlServer => Syntax::Sqlite,
+            Self::Sqlite => Syntax::Sqlite,
+            Self::SqlServer => Syntax::SqlServer,
             Self::Postgres => Syntax::Postgres,
         }
     }

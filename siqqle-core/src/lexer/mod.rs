@@ -6,6 +6,7 @@ mod copy;
 mod lookalikes;
 mod quoted;
 mod statements;
+mod t_sql;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ pub use cast_dimensions::cast_dimensions;
 pub use copy::{ClientCopy, CopyDirection};
 pub use lookalikes::Lookalike;
 pub use statements::{controls_transaction, significant, split_statements};
+pub use t_sql::{outside_routines, split_batches};
 
 /// Whose rules of quoting and commenting apply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +29,8 @@ pub enum Syntax {
     MySql,
     /// Backticks and brackets around names.
     Sqlite,
+    /// Brackets around names, `N''` strings, nested comments, and variables.
+    SqlServer,
 }
 
 /// A piece of SQL text. The pieces of a text, in order, are that text.
@@ -59,7 +63,7 @@ pub enum TokenKind {
     Named,
     /// The `:name` of `a[:name]`: a parameter if one has that name, and otherwise a slice.
     NamedOrSlice,
-    /// `$1`; on MySQL and SQLite, `?`.
+    /// `$1`; on all but PostgreSQL, `?`.
     Positional,
     /// `::`, or any other single character.
     Symbol,
@@ -84,6 +88,7 @@ pub struct Lexer<'a> {
     previous: Option<Token<'a>>,
     /// For each open bracket or parenthesis, whether it is an array subscript.
     open: Vec<bool>,
+    t_sql: t_sql::Scope<'a>,
 }
 
 /// Words after which an operand starts, so that a colon there opens a parameter.
@@ -161,13 +166,28 @@ impl Token<'_> {
 impl<'a> Lexer<'a> {
     /// Starts at the beginning of `sql`.
     pub fn new(sql: &'a str, syntax: Syntax) -> Self {
-        Self { sql, syntax, position: 0, previous: None, open: Vec::new() }
+        Self {
+            sql,
+            syntax,
+            position: 0,
+            previous: None,
+            open: Vec::new(),
+            t_sql: t_sql::Scope::default(),
+        }
     }
 
     /// The kind and length of the token that starts `rest`.
     fn classify(&self, rest: &str) -> Result<(TokenKind, usize), &'static str> {
         if let Some(found) = quoted::scan(rest, self.syntax) {
             return found;
+        }
+        if self.syntax == Syntax::SqlServer
+            && let Some((kind, length)) = t_sql::name(rest)
+        {
+            let (name, ahead) = rest.split_at(length);
+            let is_variable =
+                kind == TokenKind::Named && self.t_sql.owns(name, self.previous, ahead);
+            return Ok((if is_variable { TokenKind::Word } else { kind }, length));
         }
         let postgres = self.syntax == Syntax::Postgres;
         let bytes = rest.as_bytes();
@@ -229,6 +249,9 @@ impl<'a> Lexer<'a> {
             self.open.pop();
         }
         if !token.is_blank() {
+            if self.syntax == Syntax::SqlServer {
+                self.t_sql.step(token, self.previous, self.sql);
+            }
             self.previous = Some(token);
         }
     }

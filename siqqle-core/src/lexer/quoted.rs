@@ -4,7 +4,7 @@ use super::{Syntax, TokenKind, continues_name, is_space, starts_name};
 
 /// The kind and length of such a token if one starts `rest`, or what was left open.
 pub(super) fn scan(rest: &str, syntax: Syntax) -> Option<Result<(TokenKind, usize), &'static str>> {
-    use Syntax::{MySql, Postgres, Sqlite};
+    use Syntax::{MySql, Postgres, SqlServer, Sqlite};
     use TokenKind::{Comment, QuotedName, Text};
 
     let bytes = rest.as_bytes();
@@ -16,11 +16,15 @@ pub(super) fn scan(rest: &str, syntax: Syntax) -> Option<Result<(TokenKind, usiz
         ([b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..], MySql) => {
             (Text, block_comment(bytes, false))
         }
-        ([b'/', b'*', ..], _) => (Comment, block_comment(bytes, syntax == Postgres)),
+        ([b'/', b'*', ..], _) => {
+            (Comment, block_comment(bytes, matches!(syntax, Postgres | SqlServer)))
+        }
         ([b'\'' | b'"', ..], MySql) => (Text, delimited(bytes, 0, true)),
         ([b'\'', ..], _) => (Text, delimited(bytes, 0, false)),
         ([b'e' | b'E', b'\'', ..], Postgres) => (Text, escape_string(bytes)),
         ([b'"', ..], _) | ([b'`', ..], MySql | Sqlite) => (QuotedName, delimited(bytes, 0, false)),
+        ([b'n' | b'N', b'\'', ..], SqlServer) => (Text, delimited(bytes, 1, false)),
+        ([b'[', ..], SqlServer) => (QuotedName, delimited(bytes, 0, false)),
         ([b'[', ..], Sqlite) => (QuotedName, rest.find(']').map(|at| at + 1)),
         ([b'$', ..], Postgres) => {
             let tag = dollar_tag(rest)?;
@@ -50,7 +54,7 @@ fn block_comment(bytes: &[u8], nests: bool) -> Option<usize> {
 
 /// The end of the text whose opening quote is at `open`. A doubled quote does not end it.
 fn delimited(bytes: &[u8], open: usize, backslash_escapes: bool) -> Option<usize> {
-    let quote = bytes[open];
+    let quote = if bytes[open] == b'[' { b']' } else { bytes[open] };
     let mut at = open + 1;
     loop {
         match *bytes.get(at)? {

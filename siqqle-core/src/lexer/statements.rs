@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Blocks, LexError, Lexer, Syntax, Token};
+use super::{Blocks, LexError, Lexer, Syntax, Token, t_sql};
 
 /// The byte range of each statement, without its semicolon and the blanks around it.
 pub fn split_statements(sql: &str, syntax: Syntax) -> Result<Vec<Range<usize>>, LexError> {
@@ -20,6 +20,9 @@ pub fn significant(sql: &str, syntax: Syntax) -> impl Iterator<Item = Token<'_>>
 /// On a pool it would leave a connection in a transaction that nobody commits, and the writes of
 /// the next caller would be lost with it.
 pub fn controls_transaction(sql: &str, syntax: Syntax) -> bool {
+    if syntax == Syntax::SqlServer {
+        return t_sql::controls_transaction(sql);
+    }
     let mut words = significant(sql, syntax);
     let Some(first) = words.next() else { return false };
     let mut next_is = |word| words.next().is_some_and(|token| token.is(word));
@@ -39,13 +42,24 @@ impl Lexer<'_> {
         let mut range: Option<Range<usize>> = None;
         let mut nesting = Nesting::default();
         let syntax = self.syntax;
-        for token in self {
+        let mut piece_start = 0;
+        while let Some(token) = self.next() {
             let token = token?;
             if token.is_blank() {
                 continue;
             }
             nesting.step(token, syntax);
             if token.is(";") && nesting.is_flat() {
+                if let Some(range) = range.as_mut().filter(|_| syntax == Syntax::SqlServer) {
+                    if t_sql::needs_semicolon(&self.sql[piece_start.max(range.start)..token.start])
+                    {
+                        range.end = token.end();
+                    }
+                    piece_start = token.end();
+                    if self.t_sql.is_in_routine() {
+                        continue;
+                    }
+                }
                 if range.is_some() {
                     break;
                 }
@@ -82,7 +96,7 @@ impl<'a> Nesting<'a> {
             self.parentheses += 1;
         } else if token.is(")") {
             self.parentheses = self.parentheses.saturating_sub(1);
-        } else if syntax == Syntax::MySql
+        } else if matches!(syntax, Syntax::MySql | Syntax::SqlServer)
             || !self.creates
             || self.parentheses > 0
             || after(".")
@@ -94,7 +108,7 @@ impl<'a> Nesting<'a> {
         } else if self.creates_routine {
             let opens_body = match syntax {
                 Syntax::Postgres => token.is("atomic") && after("begin"),
-                Syntax::MySql | Syntax::Sqlite => token.is("begin"),
+                _ => token.is("begin"),
             };
             if opens_body || (token.is("case") && !after("end")) {
                 self.blocks += 1;

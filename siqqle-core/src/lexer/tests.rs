@@ -88,3 +88,51 @@ fn a_body_of_mysql_ends_where_its_blocks_do() {
         assert_eq!(statements(&format!("{whole}; do 0"), Syntax::MySql), [whole, "do 0"]);
     }
 }
+
+#[test]
+fn t_sql_keeps_its_own_names_and_variables() {
+    for (sql, expected) in [
+        (
+            "select [a]]:b], N':c''@d', @@rowcount, #t@e, $1.5, $action /* /* :f */ :g */, @h",
+            &["@h"][..],
+        ),
+        ("select `:a, geography::Point(:b, top(1)@c), $1", &[":a", ":b", "@c", "$1"]),
+        ("declare @a int = @b, @C decimal(9, 2) = f(1, @d) select @A, @c, @e", &["@b", "@d", "@e"]),
+        ("declare @t table (a int); select 1, @u from @t", &["@u"]),
+        ("exec @r = p @a = @a, @b=:b update t set @c = 1", &["@r", "@a", ":b", "@c"]),
+        ("create or alter proc p @a int as select @a, @b\n go -- next\nselect @a", &["@a"]),
+        ("declare @a int\nGO\nselect @a", &["@a"]),
+    ] {
+        assert_eq!(parameters(sql, Syntax::SqlServer), expected, "{sql}");
+    }
+}
+
+#[test]
+fn a_t_sql_routine_lasts_to_the_end_of_its_batch() {
+    let routine = "create procedure p as set nocount on; -- why\n if 1 = 1 begin a; end; commit";
+    let text = format!("select 1;\n{routine};");
+    assert_eq!(statements(&text, Syntax::SqlServer), ["select 1", routine]);
+    let merge = "merge t using s on 1 = 1 when matched then delete;";
+    assert_eq!(statements(&format!("{merge} a;"), Syntax::SqlServer), [merge, "a"]);
+
+    let script = format!("{routine}\r\nGO\r\n; go\n\ngo\nselect 'a\ngo\n' as go; b;\ngo");
+    let batches: Vec<_> =
+        split_batches(&script).unwrap().into_iter().map(|it| &script[it]).collect();
+    assert_eq!(batches, [routine, "go", "select 'a\ngo\n' as go; b;"]);
+}
+
+#[test]
+fn t_sql_controls_a_transaction_anywhere_outside_a_routine() {
+    for (sql, expected) in [
+        ("select 1 BEGIN TRAN", true),
+        ("if @@trancount > 0 rollback", true),
+        ("save transaction a", true),
+        ("grant create procedure to a; commit", true),
+        ("set implicit_transactions on", true),
+        ("begin try select [commit] end try begin catch end catch", false),
+        ("set transaction isolation level snapshot", false),
+        ("create proc p as begin tran; commit", false),
+    ] {
+        assert_eq!(controls_transaction(sql, Syntax::SqlServer), expected, "{sql}");
+    }
+}

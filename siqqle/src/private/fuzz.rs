@@ -20,7 +20,7 @@ const RECORD: &str =
 /// Reads `sql` by the rules of each database.
 #[inline]
 pub fn lexer(sql: &str) {
-    for syntax in [Syntax::Postgres, Syntax::MySql, Syntax::Sqlite] {
+    for syntax in [Syntax::Postgres, Syntax::MySql, Syntax::Sqlite, Syntax::SqlServer] {
         if let Ok(tokens) = tokenize(sql, syntax) {
             assert_eq!(tokens.iter().map(|token| token.text).collect::<String>(), sql);
         }
