@@ -35,6 +35,7 @@
 //! | --- | --- |
 //! | `rustls` | TLS |
 //! | `mysql`, `sqlite` | those drivers, for statements built at run time |
+//! | `mssql` | the driver for SQL Server, for statements built at run time |
 //! | `chrono`, `time`, `jiff`, `uuid`, `rust_decimal` | those crates' types |
 //! | `embedded` | [`scratch`] databases where PostgreSQL is not installed |
 
@@ -59,6 +60,8 @@ pub mod types;
 mod value;
 mod wire;
 
+#[cfg(feature = "mssql")]
+pub mod mssql;
 #[cfg(feature = "mysql")]
 pub mod mysql;
 #[cfg(any(feature = "mysql", feature = "sqlite"))]

@@ -119,3 +119,17 @@ pub(crate) async fn let_reactor_run() {
         tokio::task::yield_now().await;
     }
 }
+
+/// Returns to whatever polls this future, with or without a scheduler.
+#[cfg(any(feature = "mssql", feature = "mysql", feature = "sqlite"))]
+pub(crate) async fn yield_once() {
+    let mut has_yielded = false;
+    std::future::poll_fn(|context| {
+        if std::mem::replace(&mut has_yielded, true) {
+            return Poll::Ready(());
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await;
+}

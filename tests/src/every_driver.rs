@@ -1,10 +1,10 @@
-//! Runs one test on PostgreSQL, MySQL and SQLite.
+//! Runs one test on PostgreSQL, MySQL, SQLite and SQL Server.
 
 use std::any::Any;
 use std::ops::Deref;
 
 use siqqle::sql::Dialect;
-use siqqle::{Command, Driver, Pool};
+use siqqle::{Command, Driver, ErrorKind, Pool};
 
 /// A driver that can make an empty database for a test.
 pub trait TestedDriver: Driver + Sized {
@@ -41,12 +41,43 @@ const TABLES: &str = "
     insert into users values (1, 'ada', 36, true), (2, 'bob', null, false), (3, 'cy', 20, true);
     insert into phones values (10, 1, '111'), (11, 1, '112'), (12, 3, '331')";
 
+const FOREIGN_KEY: &str = ",
+        constraint phone_owner foreign key (user_id) references users (id)";
+
+/// Whether the driver's tests run on an emulator.
+pub fn is_emulated<D: Driver>() -> bool {
+    D::DIALECT == Dialect::SqlServer && !cfg!(has_sql_server)
+}
+
+/// The kind of error for a duplicate key. The emulator does not have the server's numbers.
+pub fn duplicate_key<D: Driver>() -> ErrorKind {
+    if is_emulated::<D>() { ErrorKind::Database } else { ErrorKind::UniqueViolation }
+}
+
+/// The text with what T-SQL spells otherwise: booleans, `int`, and the temporary table `mark`.
+pub fn spelled<D: Driver>(sql: &str) -> String {
+    let in_t_sql = [
+        ("boolean", "bit"),
+        ("integer", "int"),
+        ("true", "1"),
+        ("false", "0"),
+        ("temporary table", "table"),
+        (" mark", " #mark"),
+        ("add column", "add"),
+    ];
+    let changes = in_t_sql.into_iter().filter(|_| D::DIALECT == Dialect::SqlServer);
+    changes.fold(sql.to_owned(), |sql, (usual, own)| sql.replace(usual, own))
+}
+
 impl<D: TestedDriver> Tested<D> {
     /// Makes the database.
     pub async fn new() -> Self {
         let (url, _database) = D::new_database();
         let pool = D::open(&url, 4).await.unwrap();
-        pool.execute(TABLES).await.unwrap();
+        // The emulator refuses to update a row that another refers to.
+        let tables =
+            if is_emulated::<D>() { TABLES.replace(FOREIGN_KEY, "") } else { TABLES.into() };
+        pool.execute(spelled::<D>(&tables)).await.unwrap();
         Self { pool, url, _database }
     }
 
@@ -60,13 +91,18 @@ impl<D: TestedDriver> Tested<D> {
         D::open(&self.url, 1).await.unwrap()
     }
 
-    /// The one of three things that is for this driver.
+    /// The one of three things that is for this driver. SQL Server gets the last.
     pub fn pick<T>(&self, postgres: T, mysql: T, sqlite: T) -> T {
         match D::DIALECT {
             Dialect::Postgres => postgres,
             Dialect::MySql => mysql,
             _ => sqlite,
         }
+    }
+
+    /// The first on SQL Server, and the second on the others.
+    pub fn t_sql_or<T>(&self, sql_server: T, others: T) -> T {
+        if D::DIALECT == Dialect::SqlServer { sql_server } else { others }
     }
 
     /// The logins, by id.
@@ -140,4 +176,28 @@ macro_rules! on_every_driver {
             }
         }
     )*};
+}
+
+/// Makes a test for SQL Server of each such function. Without a real server, the first run on the
+/// emulator and the rest are ignored.
+#[macro_export]
+macro_rules! on_sql_server {
+    (emulated: [$($emulated:ident),* $(,)?]; real: [$($real:ident),* $(,)?]) => {
+        #[cfg(feature = "mssql")]
+        mod sql_server {
+            $(
+                #[tokio::test]
+                async fn $emulated() {
+                    super::$emulated::<siqqle::mssql::MsSql>($crate::Tested::new().await).await;
+                }
+            )*
+            $(
+                #[tokio::test]
+                #[cfg_attr(not(has_sql_server), ignore = "needs SIQQLE_TEST_MSSQL_URL")]
+                async fn $real() {
+                    super::$real::<siqqle::mssql::MsSql>($crate::Tested::new().await).await;
+                }
+            )*
+        }
+    };
 }

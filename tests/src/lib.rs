@@ -9,8 +9,12 @@ mod network;
 mod pgbouncer;
 mod plain;
 mod proxy;
+#[cfg(feature = "mssql")]
+mod sql_server;
+#[cfg(feature = "mssql")]
+pub mod tds;
 
-pub use every_driver::{Tested, TestedDriver};
+pub use every_driver::{Tested, TestedDriver, duplicate_key, is_emulated, spelled};
 pub use files::folder_of;
 #[cfg(feature = "mysql")]
 pub use mariadb::MariaDb;
@@ -19,6 +23,8 @@ pub use network::{TcpServer, free_port};
 pub use pgbouncer::PgBouncer;
 pub use plain::{TABLES, ask, plain_client, try_ask, wait_until};
 pub use proxy::{Mishap, Proxy};
+#[cfg(feature = "mssql")]
+pub use sql_server::Emulator;
 
 /// The pages whose examples need no build script. `tests/integration/building` compiles the others.
 #[cfg(doctest)]
@@ -27,3 +33,7 @@ pub use proxy::{Mishap, Proxy};
 #[doc = include_str!("../../docs/production.md")]
 #[doc = include_str!("../../docs/schemas.md")]
 struct Manual;
+
+#[cfg(all(doctest, feature = "mssql"))]
+#[doc = include_str!("../../docs/sql-server.md")]
+struct SqlServerManual;

@@ -3,8 +3,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use crate::json::{JsonError, Reader};
 use crate::types::short_type_name;
-use crate::wire::{self, Class, Source};
+use crate::wire::{self, Cells, Class, Source};
 use crate::{BoxError, Cell, Decode, Value, json};
 
 impl<'a> Cell<'a> {
@@ -13,7 +14,7 @@ impl<'a> Cell<'a> {
     pub fn is_null(self) -> bool {
         match self.0 {
             Source::Null => true,
-            Source::Wire(..) | Source::Value(_) => false,
+            Source::Wire(..) | Source::Value(_) | Source::SqlServerText(_) => false,
             Source::Group(group) => group.is_all_null(),
         }
     }
@@ -34,6 +35,7 @@ impl<'a> Cell<'a> {
             Source::Null => Cow::Owned(Value::Null),
             Source::Wire(ty, bytes) => Cow::Owned(wire::decode(ty, bytes)?),
             Source::Value(value) => Cow::Borrowed(value),
+            Source::SqlServerText(text) => Cow::Owned(Value::Text(text.to_owned())),
             Source::Group(group) if group.columns.len() == 1 => group.cell(0).value()?,
             Source::Group(group) => Cow::Owned(group.to_record()?),
         })
@@ -66,6 +68,7 @@ impl<'a> Cell<'a> {
                 _ => return Ok(None),
             },
             Source::Value(Value::Json(text) | Value::Text(text)) => return Ok(Some(text)),
+            Source::SqlServerText(text) => return Ok(Some(text)),
             Source::Value(Value::Bytes(bytes)) => bytes,
             Source::Group(group) if group.columns.len() == 1 => return group.cell(0).document(),
             _ => return Ok(None),
@@ -96,11 +99,30 @@ impl<'a> Cell<'a> {
         matches!(self.0, Source::Wire(ty, _) if ty.has_shape) && self.is_json_null()
     }
 
+    /// Reads the text that [`document`](Self::document) gave, in the spelling of its server.
+    pub(crate) fn read_document<T>(
+        self,
+        text: &'a str,
+        read: impl FnOnce(&mut Reader<'a>) -> Result<T, JsonError>,
+    ) -> Result<T, BoxError> {
+        json::read_with(text, |reader| {
+            reader.is_for_json = self.is_from_sql_server();
+            read(reader)
+        })
+    }
+
+    fn is_from_sql_server(self) -> bool {
+        match self.0 {
+            Source::Group(group) => matches!(group.cells, Cells::SqlServer(_)),
+            source => matches!(source, Source::SqlServerText(_)),
+        }
+    }
+
     /// Reads `T` from a JSON document.
     #[doc(hidden)]
     pub fn decode_document<T: Decode>(self) -> Result<T, BoxError> {
         match self.document()? {
-            Some(text) => json::read_with(text, T::decode_json),
+            Some(text) => self.read_document(text, T::decode_json),
             None => Err(self.refuse::<T>()),
         }
     }

@@ -2,6 +2,8 @@
 //! once, for all drivers.
 
 mod checking;
+#[cfg(any(feature = "mssql", feature = "mysql", feature = "sqlite"))]
+pub(crate) mod failures;
 mod migrating;
 mod pool_setters;
 mod transaction_options;
@@ -90,6 +92,11 @@ pub(crate) trait Connection: Send {
     /// may have cut its replication short.
     fn confirm_commit(&mut self) -> BoxFuture<'_, Result<()>> {
         Box::pin(async { Ok(()) })
+    }
+
+    /// Whether, outside a transaction, a cancel would leave it unknown if the statement was stored.
+    fn needs_transaction_to_stop(&self, _: &Request<'_>) -> bool {
+        false
     }
 
     fn canceller(&self) -> Arc<dyn Cancel>;

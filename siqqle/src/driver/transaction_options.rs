@@ -4,17 +4,20 @@
 pub enum Isolation {
     /// Each statement sees what was committed before it began.
     ReadCommitted,
-    /// Every statement sees what was committed before the first began.
+    /// Every statement sees what was committed before the first began. On SQL Server, rows that
+    /// were read stay locked instead, and new rows may appear.
     RepeatableRead,
     /// As if transactions ran one after another.
     Serializable,
+    /// SQL Server's `SNAPSHOT`, which the database must allow. Elsewhere it is `RepeatableRead`.
+    Snapshot,
 }
 
 impl Isolation {
     pub(crate) fn as_sql(self) -> &'static str {
         match self {
             Self::ReadCommitted => "READ COMMITTED",
-            Self::RepeatableRead => "REPEATABLE READ",
+            Self::RepeatableRead | Self::Snapshot => "REPEATABLE READ",
             Self::Serializable => "SERIALIZABLE",
         }
     }
@@ -49,7 +52,7 @@ impl TransactionOptions {
         self
     }
 
-    /// Makes the server refuse writes.
+    /// Makes the server refuse writes. SQL Server cannot, and gives `Unsupported`.
     pub const fn read_only(mut self, read_only: bool) -> Self {
         self.read_only = read_only;
         self

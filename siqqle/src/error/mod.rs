@@ -170,7 +170,8 @@ impl Error {
         self.0.report.column.as_deref()
     }
 
-    /// The server's code: the SQLSTATE on PostgreSQL and MySQL, the extended result code on SQLite.
+    /// The server's code: the SQLSTATE on PostgreSQL and MySQL, the extended result code on SQLite,
+    /// and the error's number on SQL Server.
     pub fn code(&self) -> Option<&str> {
         self.0.report.code.as_deref()
     }

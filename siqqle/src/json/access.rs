@@ -7,7 +7,7 @@ use serde::de::{
     Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error as _, MapAccess, SeqAccess,
     VariantAccess, Visitor,
 };
-use siqqle_core::names::without_override;
+use siqqle_core::names::{same_name, without_override};
 
 use super::respell::respell_json;
 use super::{JsonError, Reader};
@@ -62,16 +62,21 @@ impl<'de> SeqAccess<'de> for Items<'_, 'de> {
     }
 }
 
+/// The `size_hint` of an object that has ended, if a key that it lacked stands for NULL. serde has
+/// no other way to tell a struct that.
+pub(super) const OMITS_NULLS: usize = 1;
+
 pub(super) struct Entries<'r, 'de> {
     reader: &'r mut Reader<'de>,
     /// The keys of the struct being read; empty for a map.
     fields: &'static [&'static str],
     key: Option<Cow<'de, str>>,
+    has_ended: bool,
 }
 
 impl<'r, 'de> Entries<'r, 'de> {
     pub fn new(reader: &'r mut Reader<'de>, fields: &'static [&'static str]) -> Self {
-        Self { reader, fields, key: None }
+        Self { reader, fields, key: None, has_ended: false }
     }
 }
 
@@ -81,6 +86,7 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
     #[inline]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
         if !self.reader.has_next(b'}', self.key.is_none())? {
+            self.has_ended = true;
             return Ok(None);
         }
         let mut key = self.key.insert(self.reader.key()?).clone();
@@ -88,7 +94,15 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de> {
             let bare = self.fields.iter().find(|field| **field == without_override(&key));
             key = bare.map_or(key, |field| Cow::Borrowed(*field));
         }
+        if self.reader.is_for_json && !self.fields.contains(&&*key) {
+            let mut alike = self.fields.iter().filter(|field| same_name(field, &key));
+            key = alike.next().map_or_else(|| key.clone(), |field| Cow::Borrowed(*field));
+        }
         seed.deserialize(Key(key)).map(Some)
+    }
+
+    fn size_hint(&self) -> Option<usize> {
+        (self.reader.is_for_json && self.has_ended).then_some(OMITS_NULLS)
     }
 
     #[inline]

@@ -8,18 +8,19 @@ use serde::de::{Deserializer, Error, Visitor};
 
 /// Gives `None` to an `Option`, and fails for most else.
 pub(crate) struct Nothing<E> {
-    /// `None` stands for SQL NULL, which also reads as an empty list or map.
     missing_key: Option<&'static str>,
+    /// It stands for SQL NULL, which also reads as an empty list or map.
+    is_null: bool,
     error: PhantomData<E>,
 }
 
 impl<E> Nothing<E> {
     pub fn sql_null() -> Self {
-        Self { missing_key: None, error: PhantomData }
+        Self { missing_key: None, is_null: true, error: PhantomData }
     }
 
-    pub fn missing(key: &'static str) -> Self {
-        Self { missing_key: Some(key), error: PhantomData }
+    pub fn missing(key: &'static str, is_null: bool) -> Self {
+        Self { missing_key: Some(key), is_null, error: PhantomData }
     }
 }
 
@@ -46,16 +47,16 @@ impl<'de, E: Error> Deserializer<'de> for Nothing<E> {
     }
 
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
-        match self.missing_key {
-            Some(_) => self.deserialize_any(visitor),
-            None => visitor.visit_seq(SeqDeserializer::new(empty::<()>())),
+        match self.is_null {
+            false => self.deserialize_any(visitor),
+            true => visitor.visit_seq(SeqDeserializer::new(empty::<()>())),
         }
     }
 
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, E> {
-        match self.missing_key {
-            Some(_) => self.deserialize_any(visitor),
-            None => visitor.visit_map(MapDeserializer::new(empty::<((), ())>())),
+        match self.is_null {
+            false => self.deserialize_any(visitor),
+            true => visitor.visit_map(MapDeserializer::new(empty::<((), ())>())),
         }
     }
 

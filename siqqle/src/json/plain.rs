@@ -10,6 +10,7 @@ use serde::de::{
 use serde::ser::Serializer;
 use siqqle_core::names::same_name;
 
+use super::access::OMITS_NULLS;
 use super::nothing::Nothing;
 use crate::value::{Enum, Variant};
 
@@ -63,14 +64,18 @@ impl<'de, A: MapAccess<'de>> Object<A> {
         self.access.next_value()
     }
 
-    /// What was read for a field. One that had no key must be an `Option`.
+    /// What was read for a field. One that had no key must be an `Option`, or from SQL Server a list.
     #[inline]
     pub fn field<T: Deserialize<'de>>(
         &self,
         position: usize,
         read: Option<T>,
     ) -> Result<T, A::Error> {
-        read.map_or_else(|| T::deserialize(Nothing::missing(self.keys[position])), Ok)
+        let omits_nulls = || self.access.size_hint() == Some(OMITS_NULLS);
+        read.map_or_else(
+            || T::deserialize(Nothing::missing(self.keys[position], omits_nulls())),
+            Ok,
+        )
     }
 }
 

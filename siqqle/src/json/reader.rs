@@ -5,6 +5,8 @@
 
 use std::borrow::Cow;
 
+use base64::Engine;
+use base64::engine::general_purpose::STANDARD;
 use serde::de::{Deserialize, DeserializeOwned, Error as _, IgnoredAny};
 
 use super::JsonError;
@@ -21,11 +23,14 @@ pub struct Reader<'de> {
     text: &'de str,
     at: usize,
     depth: usize,
+    /// It is from SQL Server, whose `FOR JSON` leaves out the keys of NULLs, spells keys as the
+    /// columns are, and writes bytes in Base64.
+    pub(crate) is_for_json: bool,
 }
 
 impl<'de> Reader<'de> {
     pub(super) fn new(text: &'de str) -> Self {
-        Self { text, at: 0, depth: 0 }
+        Self { text, at: 0, depth: 0, is_for_json: false }
     }
 
     pub(super) fn finish(&mut self) -> Result<(), JsonError> {
@@ -253,6 +258,7 @@ impl<'de> Reader<'de> {
         let Ok(text) = self.string() else { return Err(refusal) };
         let list = match text.strip_prefix("\\x") {
             Some(hex) => from_hex(hex).map(serde_json::Value::from),
+            None if self.is_for_json => STANDARD.decode(&*text).ok().map(serde_json::Value::from),
             None => split_multirange(&text).map(serde_json::Value::from),
         };
         list.map(|list| list.to_string()).ok_or(refusal)

@@ -7,10 +7,8 @@ mod declared;
 mod event_buffer;
 mod requests;
 
-use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::task::Poll;
 
 #[cfg(feature = "mysql")]
 pub(crate) use declared::Parameter;
@@ -20,8 +18,11 @@ pub(crate) use event_buffer::EventBuffer;
 use futures_util::future::BoxFuture;
 use tokio::sync::mpsc;
 
+use crate::driver::failures::lost;
+pub(crate) use crate::driver::failures::{ended_by_statement, left_open, rolled_back, stopped};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
 use crate::request::{Sink, Step};
+use crate::runtime::yield_once;
 use crate::wire::{Cells, Columns};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
@@ -249,45 +250,4 @@ pub(crate) fn length_of(value: &Value) -> usize {
         }
         _ => 0,
     }
-}
-
-async fn yield_once() {
-    let mut has_yielded = false;
-    poll_fn(|context| {
-        if std::mem::replace(&mut has_yielded, true) {
-            return Poll::Ready(());
-        }
-        context.waker().wake_by_ref();
-        Poll::Pending
-    })
-    .await;
-}
-
-pub(crate) fn stopped() -> Error {
-    Error::new(ErrorKind::Cancelled, "the statement was stopped")
-}
-
-/// The error for any further use of a transaction that the server has ended by itself.
-pub(crate) fn rolled_back() -> Error {
-    Error::new(ErrorKind::TransactionAborted, "the server has rolled the whole transaction back")
-}
-
-/// The error of a statement that ended the transaction around it, and perhaps failed too.
-pub(crate) fn ended_by_statement(failure: Option<Error>) -> Error {
-    let message = "the statement committed or rolled back the transaction around it, so earlier writes may or may not be stored";
-    match failure {
-        Some(error) => error.reclassify(ErrorKind::OutcomeUnknown, message),
-        None => Error::new(ErrorKind::OutcomeUnknown, message),
-    }
-}
-
-/// The error of a statement on the pool that started a transaction.
-pub(crate) fn left_open() -> Error {
-    let message =
-        "the statement left a transaction open, which was rolled back; run it in `begin()`";
-    Error::new(ErrorKind::Usage, message)
-}
-
-fn lost() -> Error {
-    Error::new(ErrorKind::Connection, "the connection is closed")
 }

@@ -12,7 +12,9 @@ pub(crate) use bounds::{Bounds, Deadline};
 pub(crate) use copy::{COPY_BUFFER, CopyData, CopyInput, CopyOutput, Copying, Pieces, wrong_call};
 pub(crate) use sink::{Rows, Sink, Split};
 use siqqle_core::facts::READ_AS;
-use siqqle_core::lexer::{ClientCopy, Lookalike, Syntax, Token, controls_transaction, significant};
+use siqqle_core::lexer::{
+    ClientCopy, Lookalike, Syntax, Token, controls_transaction, significant, split_statements,
+};
 use siqqle_core::parts::SharedFacts;
 pub(crate) use varying::Variant;
 pub use varying::Varying;
@@ -48,6 +50,9 @@ pub(crate) struct Step {
     /// If only MariaDB takes this, what MySQL runs in its place, or why it cannot.
     #[cfg_attr(not(feature = "mysql"), allow(dead_code))]
     pub for_mysql: Option<Box<Result<Step, String>>>,
+    /// For SQL Server, the type that the caller gave each value, or an empty text; may be empty.
+    #[cfg(feature = "mssql")]
+    pub types: Vec<String>,
 }
 
 pub(crate) enum Sql {
@@ -134,21 +139,11 @@ impl Bulk<'_> {
         })?;
         values.extend_from_slice(&self.shared);
         let Some(variant) = &self.variant else {
-            return Ok(Step {
-                sql: Sql::Declared(self.statement),
-                values,
-                names: Vec::new(),
-                for_mysql: None,
-            });
+            return Ok(Step::new(Sql::Declared(self.statement), values));
         };
         let take = |index: &usize| std::mem::replace(&mut values[*index], Value::Null);
         let values = variant.params.iter().map(take).collect();
-        Ok(Step {
-            sql: Sql::Variant(Arc::clone(variant)),
-            values,
-            names: Vec::new(),
-            for_mysql: None,
-        })
+        Ok(Step::new(Sql::Variant(Arc::clone(variant)), values))
     }
 
     pub fn sql(&self) -> &str {
@@ -157,8 +152,31 @@ impl Bulk<'_> {
 }
 
 impl Step {
+    #[inline]
+    pub fn new(sql: Sql, values: Vec<Value>) -> Self {
+        Self {
+            sql,
+            values,
+            names: Vec::new(),
+            for_mysql: None,
+            #[cfg(feature = "mssql")]
+            types: Vec::new(),
+        }
+    }
+
     pub fn text(sql: String, values: Vec<Value>) -> Self {
-        Self { sql: Sql::Text(sql), values, names: Vec::new(), for_mysql: None }
+        Self::new(Sql::Text(sql), values)
+    }
+
+    /// SQL Server gets a text whole, so that may be several statements. One alone gets no
+    /// transaction, which a procedure that rolls back its own would end.
+    fn is_batch(&self, syntax: Syntax, as_batch: bool) -> bool {
+        match syntax {
+            Syntax::SqlServer => {
+                split_statements(self.sql.as_str(), syntax).is_ok_and(|all| all.len() > 1)
+            }
+            _ => as_batch,
+        }
     }
 
     /// What to call the value at `index` in a message.
@@ -220,8 +238,11 @@ impl Request<'_> {
             Self::Batch(steps) => steps,
             Self::Bulk(_) => &[],
         };
-        // The class of syntax errors and unknown names, or SQLite's one code for them.
-        let is_about_text = error.code().is_some_and(|code| code.starts_with("42") || code == "1");
+        // The class of syntax errors and unknown names, or an engine's own codes for them.
+        let is_about_text = error.code().is_some_and(|code| match syntax {
+            Syntax::SqlServer => ["102", "156", "207", "208"].contains(&code),
+            _ => code.starts_with("42") || code == "1",
+        });
         let mut texts = steps.iter().map(|step| step.sql.as_str()).filter(|_| is_about_text);
         match texts.find_map(|sql| Some(Lookalike::near(sql, syntax, 0)?.in_text(sql, 0))) {
             Some(hint) => error.with_hint(&hint),
@@ -267,7 +288,7 @@ impl Plan {
             return Err(wrong_call(copy.direction));
         }
         Ok(match <[Step; 1]>::try_from(self.steps) {
-            Ok([step]) if as_batch => Request::Batch(vec![step]),
+            Ok([step]) if step.is_batch(syntax, as_batch) => Request::Batch(vec![step]),
             Ok([step]) => Request::One(step),
             Err(steps) => Request::Batch(steps),
         })

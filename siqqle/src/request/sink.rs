@@ -85,7 +85,7 @@ impl<'a> Sink<'a> {
     }
 
     /// Waits for room. It needs no waker: a stream that has rows to give polls again by itself.
-    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    #[cfg(any(feature = "mssql", feature = "mysql", feature = "sqlite"))]
     pub async fn room(&mut self) {
         use std::future::poll_fn;
         use std::task::Poll;

@@ -30,6 +30,7 @@ enum Stored {
     /// The bytes of all values, and where each lies in them.
     Postgres(Vec<u8>, Vec<Option<Range<usize>>>, Arc<[WireType]>),
     Values(Vec<Value>),
+    SqlServer(Vec<Value>),
 }
 
 impl Row {
@@ -58,6 +59,7 @@ impl Row {
                 Cells::Postgres(&list, types)
             }
             Stored::Values(values) => Cells::Values(values),
+            Stored::SqlServer(values) => Cells::SqlServer(values),
         };
         read(RowView::new(&self.columns, &cells))
     }
@@ -81,6 +83,7 @@ impl FromRow for Row {
                 Stored::Postgres(all, spans, Arc::clone(types))
             }
             Cells::Values(values) => Stored::Values(values.to_vec()),
+            Cells::SqlServer(values) => Stored::SqlServer(values.to_vec()),
             Cells::Record(cells) => Stored::Values(
                 (0..cells.len().min(row.inner.columns.len()))
                     .map(|index| row.get(index))

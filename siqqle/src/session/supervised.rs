@@ -41,7 +41,9 @@ impl Supervised<'_> {
         deadline: &Deadline,
     ) -> Result<u64> {
         span::record_endpoint(&*self.connection);
-        if request.is_single() || self.status.in_transaction {
+        let can_run_alone = request.is_single()
+            && (deadline.is_unbounded() || !self.connection.needs_transaction_to_stop(request));
+        if can_run_alone || self.status.in_transaction {
             return self.send(request, sink, deadline).await;
         }
         Box::pin(self.run_atomically(request, sink, deadline)).await

@@ -16,6 +16,8 @@ pub(crate) enum Source<'a> {
     Wire(&'a WireType, &'a [u8]),
     Null,
     Value(&'a Value),
+    /// Text from SQL Server, which may be a document in the spelling of `FOR JSON`.
+    SqlServerText(&'a str),
     /// Several columns of a row, which `split_on` made one value.
     Group(NamedCells<'a>),
 }
@@ -25,6 +27,7 @@ pub(crate) enum Cells<'a> {
     Postgres(&'a [Cell<'a>], &'a Arc<[WireType]>),
     Record(&'a [Cell<'a>]),
     Values(&'a [Value]),
+    SqlServer(&'a [Value]),
 }
 
 /// A row, a record or a group of columns.
@@ -40,7 +43,7 @@ impl<'a> Cells<'a> {
     pub fn ready(&self) -> &'a [Cell<'a>] {
         match *self {
             Self::Postgres(cells, _) | Self::Record(cells) => cells,
-            Self::Values(_) => &[],
+            Self::Values(_) | Self::SqlServer(_) => &[],
         }
     }
 }
@@ -51,6 +54,10 @@ impl<'a> NamedCells<'a> {
         match (self.columns.location(index), self.cells) {
             (Location::At(at), Cells::Postgres(cells, _) | Cells::Record(cells)) => cells[*at],
             (Location::At(at), Cells::Values(values)) => Cell::from(&values[*at]),
+            (Location::At(at), Cells::SqlServer(values)) => match &values[*at] {
+                Value::Text(text) => Cell(Source::SqlServerText(text)),
+                value => Cell::from(value),
+            },
             (Location::Group(columns), cells) => Cell(Source::Group(Self { columns, cells })),
         }
     }

@@ -6,6 +6,8 @@ mod aliases;
 mod batches;
 mod columns;
 mod parameters;
+#[cfg(feature = "mssql")]
+mod sql_server;
 mod tables;
 mod varying;
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use futures_util::FutureExt;
 use siqqle::sql::Statement;
 use siqqle::{CancellationToken, Driver, ErrorKind, Executor, Pool};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server, spelled};
 
 use crate::kind;
 
@@ -15,13 +15,17 @@ const SOON: Duration = Duration::from_millis(40);
 pub fn slow<D: TestedDriver>(db: &Tested<D>) -> &'static str {
     let counting =
         "with recursive c(n) as (select 1 union all select n + 1 from c) select max(n) from c";
-    db.pick("select 1 from pg_sleep(9999)", "select sleep(9999)", counting)
+    let t_sql = "with c(n) as (select cast(1 as bigint) union all select n + 1 from c)
+                 select max(n) from c option (maxrecursion 0)";
+    db.t_sql_or(t_sql, db.pick("select 1 from pg_sleep(9999)", "select sleep(9999)", counting))
 }
 
 pub fn endless<D: TestedDriver>(db: &Tested<D>) -> &'static str {
     let counting =
         "with recursive c(n) as (select 1 union all select n + 1 from c) select n from c";
-    db.pick(counting, "select seq from seq_1_to_9000000000000", counting)
+    let t_sql = "with c(n) as (select cast(1 as bigint) union all select n + 1 from c)
+                 select n from c option (maxrecursion 0)";
+    db.t_sql_or(t_sql, db.pick(counting, "select seq from seq_1_to_9000000000000", counting))
 }
 
 fn cancelled_soon() -> CancellationToken {
@@ -53,7 +57,7 @@ async fn every_helper_stops<D: TestedDriver>(db: Tested<D>) {
     let one = db.single().await;
     let slow = Statement::new(slow(&db));
     // It is lost if the connection is replaced.
-    one.execute("create temporary table mark (n integer)").await.unwrap();
+    one.execute(spelled::<D>("create temporary table mark (n integer)")).await.unwrap();
     for helper in 0..9 {
         assert_eq!(failure_of(&one, helper, slow.clone().timeout(SOON)).await, ErrorKind::Timeout);
         let tx = one.begin().await.unwrap();
@@ -63,7 +67,7 @@ async fn every_helper_stops<D: TestedDriver>(db: Tested<D>) {
         assert_eq!(kind(tx.commit().await), ErrorKind::TransactionAborted);
         assert_answers(&one).await;
     }
-    assert_eq!(one.execute("select n from mark").await.unwrap(), 0);
+    assert_eq!(one.execute(spelled::<D>("select n from mark")).await.unwrap(), 0);
 }
 
 async fn a_blocking_call_stops<D: TestedDriver>(db: Tested<D>) {
@@ -136,4 +140,15 @@ on_every_driver!(
     a_dropped_future_frees_its_connection,
     a_wait_for_a_lock_stops,
     a_close_call_is_reported_as_it_went,
+);
+
+on_sql_server!(
+    emulated: [a_close_call_is_reported_as_it_went];
+    real: [
+        every_helper_stops,
+        a_blocking_call_stops,
+        an_endless_stream_is_read_in_part,
+        a_dropped_future_frees_its_connection,
+        a_wait_for_a_lock_stops,
+    ]
 );

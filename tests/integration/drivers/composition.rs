@@ -7,7 +7,7 @@ use std::time::Duration;
 use futures_util::{StreamExt, TryStreamExt};
 use siqqle::sql::select;
 use siqqle::{Driver, Error, ErrorKind, Executor, Result, TransactionOptions};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, duplicate_key, on_every_driver, on_sql_server};
 
 use crate::cancellation::{endless, slow};
 use crate::kind;
@@ -44,7 +44,7 @@ async fn a_closure_fails_with_its_own_error<D: TestedDriver>(db: Tested<D>) {
         })
     };
     assert_eq!(attempt(RENAME, || Err(Own::Refused)).await.unwrap(), Err(Own::Refused));
-    for (sql, kind) in [(CLASH, ErrorKind::UniqueViolation), (slow(&db), ErrorKind::Timeout)] {
+    for (sql, kind) in [(CLASH, duplicate_key::<D>()), (slow(&db), ErrorKind::Timeout)] {
         assert_eq!(attempt(sql, || Ok(())).await.unwrap(), Err(Own::Database(kind)));
     }
     assert_eq!(db.logins().await[0], "ada");
@@ -72,7 +72,7 @@ async fn begin_works_through_any_executor<D: TestedDriver>(db: Tested<D>) {
             _ => Arc::new(db.begin().await.unwrap()),
         };
         rename_and(&*executor, login, "select 1").await.unwrap();
-        assert_eq!(kind(rename_and(&executor, "lost", CLASH).await), ErrorKind::UniqueViolation);
+        assert_eq!(kind(rename_and(&executor, "lost", CLASH).await), duplicate_key::<D>());
         let object: &dyn siqqle::DynExecutor<D> = &executor;
         assert_eq!(object.execute_scalar::<String>(first_login).await.unwrap(), login);
         let boxed: Box<dyn siqqle::DynExecutor<D>> = Box::new(executor);
@@ -126,6 +126,18 @@ on_every_driver!(
     an_owned_stream_outlives_its_pool_handle,
     dropping_an_owned_stream_frees_its_connection,
     a_streamed_transaction_commits_only_at_its_end,
+);
+
+on_sql_server!(
+    emulated: [
+        begin_works_through_any_executor,
+        an_owned_stream_outlives_its_pool_handle,
+        a_streamed_transaction_commits_only_at_its_end,
+    ];
+    real: [
+        a_closure_fails_with_its_own_error,
+        dropping_an_owned_stream_frees_its_connection,
+    ]
 );
 
 async fn retry_a_wrapped_conflict<D: TestedDriver>(db: Tested<D>) {

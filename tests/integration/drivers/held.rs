@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use siqqle::{Connection, Driver, ErrorKind, Executor};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server, spelled};
 
 use crate::cancellation::{endless, slow};
 use crate::{eventually, kind};
@@ -13,7 +13,7 @@ const RENAME: &str = "update users set login = 'eve' where id = 1";
 const MARK: &str = "create temporary table mark (n integer)";
 
 async fn has_mark<D: Driver>(db: &impl Executor<D>) -> bool {
-    match db.execute("select n from mark").await {
+    match db.execute(spelled::<D>("select n from mark")).await {
         Err(error) if error.kind() == ErrorKind::Database => false,
         other => other.map(|_| true).unwrap(),
     }
@@ -21,6 +21,11 @@ async fn has_mark<D: Driver>(db: &impl Executor<D>) -> bool {
 
 /// Takes a lock that lasts as long as the session, and says whether it was free.
 async fn try_lock<D: TestedDriver>(db: &Tested<D>, connection: &Connection<D>) -> bool {
+    if db.t_sql_or(true, false) {
+        let sql =
+            "declare @got int exec @got = sp_getapplock '7', 'Exclusive', 'Session', 0 select @got";
+        return connection.execute_scalar::<i32>(sql).await.unwrap() >= 0;
+    }
     if db.pick(false, false, true) {
         connection.execute("pragma locking_mode = exclusive").await.unwrap();
         return connection.execute("update users set age = 37 where id = 1").await.is_ok();
@@ -32,7 +37,7 @@ async fn try_lock<D: TestedDriver>(db: &Tested<D>, connection: &Connection<D>) -
 async fn a_session_lasts_until_it_is_dropped<D: TestedDriver>(db: Tested<D>) {
     let one = db.single().await;
     let connection = one.acquire().await.unwrap();
-    connection.execute(MARK).await.unwrap();
+    connection.execute(spelled::<D>(MARK)).await.unwrap();
     assert_eq!(kind(one.execute("select 1").timeout(SOON).await), ErrorKind::Timeout);
     assert_eq!(kind(connection.execute("select nonsense").await), ErrorKind::Database);
     assert_eq!(kind(connection.execute(slow(&db)).timeout(SOON).await), ErrorKind::Timeout);
@@ -48,7 +53,7 @@ async fn a_session_lasts_until_it_is_dropped<D: TestedDriver>(db: Tested<D>) {
 
 async fn it_begins_transactions<D: TestedDriver>(db: Tested<D>) {
     let connection = db.acquire().await.unwrap();
-    connection.execute(MARK).await.unwrap();
+    connection.execute(spelled::<D>(MARK)).await.unwrap();
     let (tx, beside) = tokio::join!(connection.begin(), connection.execute(RENAME));
     assert_eq!(kind(beside), ErrorKind::Usage);
     assert_eq!(kind(connection.begin().await), ErrorKind::Usage);
@@ -95,6 +100,8 @@ async fn nothing_reaches_the_next_caller<D: TestedDriver>(db: Tested<D>) {
             ("pragma foreign_keys = off", "pragma foreign_keys"),
         ],
     );
+    let t_sql = [("set lock_timeout 7", "select iif(@@lock_timeout = 7, 0, 1)")];
+    let changes = db.t_sql_or(&t_sql[..], changes);
     let one = db.single().await;
     for (change, is_undone) in changes {
         let connection = one.acquire().await.unwrap();
@@ -112,7 +119,7 @@ async fn its_locks_go_however_it_ends<D: TestedDriver>(db: Tested<D>) {
     for ending in ["close", "mid-call", "in a transaction", "panic", "no runtime", "shutdown"] {
         let connection = one.acquire().await.unwrap();
         assert!(try_lock(&db, &connection).await, "before {ending}");
-        connection.execute(MARK).await.unwrap();
+        connection.execute(spelled::<D>(MARK)).await.unwrap();
         match ending {
             "close" => connection.close().await.unwrap(),
             "mid-call" => {
@@ -154,6 +161,15 @@ on_every_driver!(
     it_begins_transactions,
     nothing_reaches_the_next_caller,
     its_locks_go_however_it_ends,
+);
+
+on_sql_server!(
+    emulated: [it_begins_transactions];
+    real: [
+        a_session_lasts_until_it_is_dropped,
+        nothing_reaches_the_next_caller,
+        its_locks_go_however_it_ends,
+    ]
 );
 
 async fn lose_a_session<D: TestedDriver>(db: Tested<D>) {

@@ -2,7 +2,7 @@
 
 use siqqle::sql::{col, select, update};
 use siqqle::{Command, Driver, ErrorKind, Executor, FromRow, Result, Row, RowView};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, is_emulated, on_every_driver, on_sql_server, spelled};
 
 use crate::kind;
 
@@ -59,7 +59,8 @@ async fn use_every_helper<R: Run, D: Driver>(db: &impl Executor<D>) {
     assert_eq!(kind(R::run(db.execute_scalar::<i32>(up_to(1))).await), ErrorKind::Decode);
     assert_eq!(
         R::run(db.execute(update("users").set("active", true).all_rows())).await.unwrap(),
-        3
+        // The emulator sends no counts.
+        if is_emulated::<D>() { 0 } else { 3 }
     );
     assert_eq!(R::run(db.execute(up_to(2))).await.unwrap(), 2);
     let mut sets = R::run(db.query_multiple("select 1; select id, login from users where id = 1"))
@@ -137,7 +138,7 @@ async fn an_error_after_the_first_row_is_reported<D: TestedDriver>(db: Tested<D>
     let fails_late =
         "select (select p.id from phones p where p.user_id = 4 - u.id) from users u order by u.id";
     let overflows_late = "select abs(-9223372036854775805 - id) from users order by id";
-    let sql = db.pick(fails_late, fails_late, overflows_late);
+    let sql = db.t_sql_or(fails_late, db.pick(fails_late, fails_late, overflows_late));
     assert_eq!(kind(db.query_first::<Option<i64>>(sql).await), ErrorKind::Database);
     let mut rows = db.query::<Option<i64>>(sql).stream();
     while rows.next().await.unwrap().is_ok() {}
@@ -145,7 +146,7 @@ async fn an_error_after_the_first_row_is_reported<D: TestedDriver>(db: Tested<D>
 }
 
 async fn violations_have_their_kinds<D: TestedDriver>(db: Tested<D>) {
-    let named = |name| db.pick(Some(name), Some(name), None);
+    let named = |name| db.t_sql_or(Some(name), db.pick(Some(name), Some(name), None));
     for (sql, kind, constraint, column) in [
         ("update users set login = 'ada'", ErrorKind::UniqueViolation, named("login_once"), None),
         ("update users set age = -1", ErrorKind::CheckViolation, Some("age_sane"), None),
@@ -171,7 +172,10 @@ async fn a_cached_statement_follows_a_change_of_schema<D: TestedDriver>(db: Test
     let width =
         async || one.query_first::<Row>("select * from phones").await.unwrap().columns().len();
     assert_eq!(width().await, 3);
-    assert_eq!(db.execute("alter table phones add column kind integer").await.unwrap(), 0);
+    assert_eq!(
+        db.execute(spelled::<D>("alter table phones add column kind integer")).await.unwrap(),
+        0
+    );
     assert_eq!(width().await, 4);
 }
 
@@ -201,4 +205,19 @@ on_every_driver!(
     violations_have_their_kinds,
     a_cached_statement_follows_a_change_of_schema,
     many_tasks_share_a_pool,
+);
+
+on_sql_server!(
+    emulated: [
+        helpers_run_async,
+        helpers_run_with_no_runtime,
+        a_dynamic_row_is_read_printed_and_serialised,
+        rows_split_into_two_three_and_four,
+        a_cached_statement_follows_a_change_of_schema,
+    ];
+    real: [
+        an_error_after_the_first_row_is_reported,
+        violations_have_their_kinds,
+        many_tasks_share_a_pool,
+    ]
 );

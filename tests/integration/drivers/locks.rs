@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use siqqle::ErrorKind;
 use siqqle::sql::*;
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server};
 
 use crate::kind;
 
@@ -19,7 +19,8 @@ fn user(id: i32) -> Select {
 /// SQLite has no locks on rows, and says so.
 async fn has_row_locks<D: TestedDriver>(db: &Tested<D>) -> bool {
     let result = db.query::<i32>(user(1).for_update()).await;
-    let expected = db.pick(Ok(vec![1]), Ok(vec![1]), Err(ErrorKind::Unsupported));
+    let expected =
+        if D::DIALECT == Dialect::Sqlite { Err(ErrorKind::Unsupported) } else { Ok(vec![1]) };
     assert_eq!(result.map_err(|error| error.kind()), expected);
     expected.is_ok()
 }
@@ -60,7 +61,10 @@ async fn a_lock_holds_wherever_its_select_stands<D: TestedDriver>(db: Tested<D>)
     ] {
         let tx = db.begin().await.unwrap();
         tx.execute(&statement).await.unwrap();
-        assert_eq!(free(&db).await, [1, 3], "{statement:?}");
+        // SQL Server's shared locks do not keep out `for_update`.
+        let is_shared = db.t_sql_or(format!("{statement:?}").contains("FOR SHARE"), false);
+        let expected = if is_shared { &[1, 2, 3][..] } else { &[1, 3] };
+        assert_eq!(free(&db).await, expected, "{statement:?}");
         tx.rollback().await.unwrap();
     }
     assert_eq!(free(&db).await, [1, 2, 3]);
@@ -77,10 +81,17 @@ async fn others_wait_skip_or_fail<D: TestedDriver>(db: Tested<D>) {
     other.rollback().await.unwrap();
 
     assert_eq!(db.query::<i32>(user(1)).await.unwrap(), [1]);
+    // On SQL Server, only a write keeps out those who share.
+    if db.t_sql_or(true, false) {
+        one.execute("update users set age = 1 where id = 1").await.unwrap();
+    }
     assert!(db.query::<i32>(user(1).for_share().skip_locked()).await.unwrap().is_empty());
     for impatient in [user(1).for_update().nowait(), user(1).for_share().nowait()] {
         let error = db.query::<i32>(impatient).await.unwrap_err();
-        assert_eq!(error.kind(), db.pick(ErrorKind::Database, ErrorKind::Timeout, error.kind()));
+        assert_eq!(
+            error.kind(),
+            db.pick(ErrorKind::Database, ErrorKind::Timeout, ErrorKind::Timeout)
+        );
         assert!(error.to_string().to_lowercase().contains("lock") && !error.is_retryable());
     }
     let waiting = db.query::<i32>(user(1).for_update()).timeout(Duration::from_millis(200));
@@ -110,6 +121,15 @@ on_every_driver!(
     a_lock_holds_wherever_its_select_stands,
     others_wait_skip_or_fail,
     a_dropped_stream_keeps_its_locks_and_its_transaction,
+);
+
+on_sql_server!(
+    emulated: [];
+    real: [
+        a_lock_holds_wherever_its_select_stands,
+        others_wait_skip_or_fail,
+        a_dropped_stream_keeps_its_locks_and_its_transaction,
+    ]
 );
 
 #[tokio::test]

@@ -1,4 +1,4 @@
-//! One suite of behaviour for PostgreSQL, MySQL and SQLite, and what is peculiar to the last two.
+//! One suite of behaviour for all drivers, and what is peculiar to MySQL and SQLite.
 
 mod cancellation;
 mod composition;

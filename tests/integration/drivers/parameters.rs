@@ -5,7 +5,7 @@ use siqqle::sql::{
 };
 use siqqle::types::{Date, Uuid};
 use siqqle::{ErrorKind, Json, Value, Variant};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server};
 
 use crate::kind;
 
@@ -24,7 +24,10 @@ async fn names_are_found_only_where_they_are_parameters<D: TestedDriver>(db: Tes
         ErrorKind::Usage
     );
     assert_eq!(
-        kind(db.execute(ids_where("true").dialect(Dialect::SqlServer)).await),
+        kind(
+            db.execute(ids_where("true").dialect(db.t_sql_or(Dialect::MySql, Dialect::SqlServer)))
+                .await
+        ),
         ErrorKind::Usage
     );
     assert_eq!(db.execute(" ; -- nothing").await.unwrap(), 0);
@@ -40,13 +43,17 @@ async fn lists_expand<D: TestedDriver>(db: Tested<D>) {
         (ids_where("age not in (:l)").bind("l", none), &[1, 2, 3]),
         (ids_where("not login in (:l)").bind("l", none), &[1, 2, 3]),
         (ids_where("id in (:l)").bind("l", 2), &[2]),
-        (ids_where("id in (:l)").bind("l", Vec::from_iter(3..5000)), &[3]),
+        (ids_where("id in (:l)").bind("l", Vec::from_iter(3..db.t_sql_or(2000, 5000))), &[3]),
         (ids_where("(id, login) in (:l)").bind("l", [(1, "ada"), (2, "cy")]), &[1]),
         (ids_where("(id, login) not in (:l)").bind("l", none), &[1, 2, 3]),
         (ids_where("coalesce(age, id) in (:l)").bind("l", none), &[]),
         (ids_where(":l is null or id in (:l)").bind("l", Some([2])), &[2]),
         (ids_where(":l is null or id in (:l)").bind("l", None::<[i32; 1]>), &[1, 2, 3]),
     ] {
+        // SQL Server has no tuples.
+        if db.t_sql_or(format!("{statement:?}").contains("(id, login)"), false) {
+            continue;
+        }
         let found = db.query::<i32>(&statement).await.map_err(|error| error.to_string());
         assert_eq!(found.as_deref(), Ok(expected), "{statement:?}");
     }
@@ -86,6 +93,18 @@ on_every_driver!(
     lists_expand,
     a_parameter_may_be_tested_for_null,
     a_built_statement_takes_extra_parameters,
+);
+
+// SQL Server takes a no-break space for a space.
+on_sql_server!(
+    emulated: [
+        names_are_found_only_where_they_are_parameters,
+        a_built_statement_takes_extra_parameters,
+    ];
+    real: [
+        lists_expand,
+        a_parameter_may_be_tested_for_null,
+    ]
 );
 
 #[tokio::test]

@@ -7,8 +7,9 @@ use std::time::Duration;
 
 use futures_util::FutureExt;
 use futures_util::future::try_join_all;
+use siqqle::sql::Dialect;
 use siqqle::{Driver, Error, ErrorKind, Pool};
-use siqqle_tests::Tested;
+use siqqle_tests::{Tested, spelled};
 
 use crate::{eventually, kind};
 
@@ -17,9 +18,9 @@ const MARK: &str = "create temporary table mark (n integer)";
 
 /// Holds this many connections at once, each of which must have run the hook.
 async fn fill<D: Driver>(db: &Pool<D>, size: usize) {
-    let options = siqqle::TransactionOptions::new().read_only(true);
+    let options = siqqle::TransactionOptions::new().read_only(D::DIALECT != Dialect::SqlServer);
     for tx in try_join_all((0..size).map(|_| db.begin_with(options).into_future())).await.unwrap() {
-        tx.execute("select n from mark").await.unwrap();
+        tx.execute(spelled::<D>("select n from mark")).await.unwrap();
         tx.commit().await.unwrap();
     }
 }
@@ -33,7 +34,7 @@ const _: () = {
 };
 
 macro_rules! suite {
-    ($module:ident, $driver:ident) => {
+    ($module:ident, $driver:ident $(, $unless_emulated:meta)?) => {
         mod $module {
             use siqqle::$module::{PoolOptions, $driver};
 
@@ -46,12 +47,13 @@ macro_rules! suite {
                 let counter = Arc::clone(&count);
                 let options = PoolOptions::parse(db.url()).unwrap().after_connect(move |new| {
                     counter.fetch_add(1, Ordering::SeqCst);
-                    async move { new.execute(MARK).await.map(drop) }
+                    async move { new.execute(spelled::<$driver>(MARK)).await.map(drop) }
                 });
                 (db, options, count)
             }
 
             #[tokio::test]
+            $(#[$unless_emulated])?
             async fn each_connection_runs_the_hook_once() {
                 let (_db, options, count) = counted().await;
                 let pool = options.max_size(3).connect_lazy().unwrap();
@@ -59,13 +61,14 @@ macro_rules! suite {
                 assert_eq!((pool.stats().open, count.load(Ordering::SeqCst)), (0, 0));
                 fill(&pool, 3).await;
                 let held = pool.acquire().await.unwrap();
-                held.execute("drop table mark").await.unwrap();
+                held.execute(spelled::<$driver>("drop table mark")).await.unwrap();
                 drop(held);
                 fill(&pool, 3).await;
                 assert_eq!((pool.stats().open, count.load(Ordering::SeqCst)), (3, 4));
             }
 
             #[tokio::test]
+            $(#[$unless_emulated])?
             async fn a_bad_hook_fails_its_connection_and_loses_no_place() {
                 let db = Tested::<$driver>::new().await;
                 let slow = crate::cancellation::slow(&db);
@@ -82,7 +85,7 @@ macro_rules! suite {
                             2 => new.execute("select nonsense").await?,
                             3 => new.execute("select 1").wait()?,
                             4 => new.execute(slow).await?,
-                            _ => new.execute(MARK).await?,
+                            _ => new.execute(spelled::<$driver>(MARK)).await?,
                         };
                         *keeper.lock().unwrap() = Some(new);
                         Ok(())
@@ -103,6 +106,7 @@ macro_rules! suite {
             }
 
             #[tokio::test]
+            $(#[$unless_emulated])?
             async fn the_pool_shrinks_to_its_minimum_and_keeps_that() {
                 let (_db, options, count) = counted().await;
                 assert_eq!(kind(options.clone().min_size(11).connect_lazy()), ErrorKind::Config);
@@ -143,9 +147,9 @@ macro_rules! suite {
                     tokio::time::sleep(SOON).await;
                 }
                 let held = pool.acquire().await.unwrap();
-                held.execute("insert into mark values (7)").await.unwrap();
+                held.execute(spelled::<$driver>("insert into mark values (7)")).await.unwrap();
                 tokio::time::sleep(2 * SOON).await;
-                assert_eq!(held.execute_scalar::<i32>("select n from mark").await.unwrap(), 7);
+                assert_eq!(held.execute_scalar::<i32>(spelled::<$driver>("select n from mark")).await.unwrap(), 7);
             }
 
             #[tokio::test]
@@ -178,6 +182,8 @@ suite!(postgres, Postgres);
 suite!(mysql, MySql);
 #[cfg(feature = "sqlite")]
 suite!(sqlite, Sqlite);
+#[cfg(feature = "mssql")]
+suite!(mssql, MsSql, cfg_attr(not(has_sql_server), ignore = "needs SIQQLE_TEST_MSSQL_URL"));
 
 #[cfg(feature = "mysql")]
 #[tokio::test]

@@ -2,7 +2,7 @@
 
 use siqqle::ErrorKind;
 use siqqle::sql::{Dialect, Statement, call, col, insert_into, select};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, duplicate_key, on_every_driver, on_sql_server};
 
 use crate::kind;
 
@@ -24,8 +24,8 @@ async fn a_batch_gives_a_set_for_each_select<D: TestedDriver>(db: Tested<D>) {
 async fn a_batch_is_all_or_nothing<D: TestedDriver>(db: Tested<D>) {
     let add = |id: i32, login: &str| insert_into("users").value("id", id).value("login", login);
     let clashing = siqqle::sql::batch([add(4, "di"), add(5, "ada"), add(6, "flo")]);
-    assert_eq!(kind(db.execute(&clashing).await), ErrorKind::UniqueViolation);
-    assert_eq!(kind(db.query_multiple(&clashing).await), ErrorKind::UniqueViolation);
+    assert_eq!(kind(db.execute(&clashing).await), duplicate_key::<D>());
+    assert_eq!(kind(db.query_multiple(&clashing).await), duplicate_key::<D>());
     assert_eq!(kind(db.execute("delete from phones; commit").await), ErrorKind::Usage);
     assert_eq!(db.logins().await, ["ada", "bob", "cy"]);
 }
@@ -47,12 +47,21 @@ const MYSQL: &str = "
         select id from phones where user_id = who order by id;
     end";
 
+const T_SQL: &str = "
+    create procedure rename_user @who int, @name varchar(50) as
+    begin update users set login = @name where id = @who; end
+    go
+    create procedure report @who int as begin
+        select login from users where id = @who;
+        select id from phones where user_id = @who order by id;
+    end";
+
 async fn procedures_take_arguments_and_give_sets<D: TestedDriver>(db: Tested<D>) {
     let rename = call("rename_user").arg(1).arg("eve");
     if D::DIALECT == Dialect::Sqlite {
         return assert_eq!(kind(db.execute(rename).await), ErrorKind::Unsupported);
     }
-    db.execute(db.pick(POSTGRES, MYSQL, "")).await.unwrap();
+    db.execute(db.t_sql_or(T_SQL, db.pick(POSTGRES, MYSQL, ""))).await.unwrap();
     db.execute(rename).await.unwrap();
     db.execute(Statement::procedure("rename_user").bind("who", 2).bind("name", "fay"))
         .await
@@ -73,4 +82,12 @@ on_every_driver!(
     a_batch_gives_a_set_for_each_select,
     a_batch_is_all_or_nothing,
     procedures_take_arguments_and_give_sets,
+);
+
+on_sql_server!(
+    emulated: [
+        a_batch_gives_a_set_for_each_select,
+        a_batch_is_all_or_nothing,
+    ];
+    real: [procedures_take_arguments_and_give_sets]
 );

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use siqqle::Pool;
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server};
 use tokio::runtime::{Builder, Runtime};
 
 /// Turns a hang into a failure.
@@ -47,3 +47,8 @@ async fn a_runtime_that_is_idle_or_gone_holds_nothing_up<D: TestedDriver>(db: Te
 }
 
 on_every_driver!(a_runtime_that_is_idle_or_gone_holds_nothing_up);
+
+on_sql_server!(
+    emulated: [a_runtime_that_is_idle_or_gone_holds_nothing_up];
+    real: []
+);

@@ -1,7 +1,7 @@
 //! Commit, rollback and savepoints.
 
 use siqqle::{ErrorKind, Isolation, TransactionOptions};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, duplicate_key, on_every_driver, on_sql_server};
 
 use crate::kind;
 
@@ -28,7 +28,7 @@ async fn only_a_commit_stores<D: TestedDriver>(db: Tested<D>) {
 async fn a_failure_dooms_the_transaction_unless_in_a_savepoint<D: TestedDriver>(db: Tested<D>) {
     let tx = db.begin().await.unwrap();
     tx.execute(RENAME).await.unwrap();
-    assert_eq!(kind(tx.execute(CLASH).await), ErrorKind::UniqueViolation);
+    assert_eq!(kind(tx.execute(CLASH).await), duplicate_key::<D>());
     assert_eq!(kind(tx.commit().await), ErrorKind::TransactionAborted);
     assert_eq!(db.logins().await[0], "ada");
 
@@ -37,7 +37,7 @@ async fn a_failure_dooms_the_transaction_unless_in_a_savepoint<D: TestedDriver>(
     outer.execute(RENAME).await.unwrap();
     let inner = outer.savepoint().await.unwrap();
     inner.execute("update users set login = 'lost' where id = 1").await.unwrap();
-    assert_eq!(kind(inner.execute(CLASH).await), ErrorKind::UniqueViolation);
+    assert_eq!(kind(inner.execute(CLASH).await), duplicate_key::<D>());
     inner.rollback().await.unwrap();
     outer.commit().await.unwrap();
     tx.commit().await.unwrap();
@@ -47,12 +47,16 @@ async fn a_failure_dooms_the_transaction_unless_in_a_savepoint<D: TestedDriver>(
 async fn options_hold_for_one_transaction<D: TestedDriver>(db: Tested<D>) {
     let one = db.single().await;
     let report = TransactionOptions::new().isolation(Isolation::RepeatableRead).read_only(true);
+    let report = db.t_sql_or(TransactionOptions::new().isolation(Isolation::Snapshot), report);
     let tx = one.begin_with(report).await.unwrap();
     let count = || tx.execute_scalar::<i32>("select count(*) from phones");
     assert_eq!(count().await.unwrap(), 3);
     db.execute("delete from phones").await.unwrap();
     assert_eq!(count().await.unwrap(), 3);
-    assert_eq!(kind(tx.execute(RENAME).await), ErrorKind::Database);
+    // SQL Server has no read-only transactions, but refuses to change what the snapshot outlived.
+    let (write, refusal) =
+        db.t_sql_or(("delete from phones", ErrorKind::Conflict), (RENAME, ErrorKind::Database));
+    assert_eq!(kind(tx.execute(write).await), refusal);
     drop(tx);
     assert_eq!(one.execute(RENAME).await.unwrap(), 1);
 }
@@ -75,4 +79,15 @@ on_every_driver!(
     a_failure_dooms_the_transaction_unless_in_a_savepoint,
     options_hold_for_one_transaction,
     a_dropped_stream_leaves_the_transaction_whole,
+);
+
+on_sql_server!(
+    emulated: [
+        only_a_commit_stores,
+        a_dropped_stream_leaves_the_transaction_whole,
+    ];
+    real: [
+        a_failure_dooms_the_transaction_unless_in_a_savepoint,
+        options_hold_for_one_transaction,
+    ]
 );

@@ -6,7 +6,7 @@ use std::time::{Duration, SystemTime};
 use siqqle::sql::{Statement, col, count_all, insert_into, select, sum, value};
 use siqqle::types::{Date, Numeric, Time, Timestamp, TimestampTz, Uuid};
 use siqqle::{Decode, Encode, ErrorKind, Json};
-use siqqle_tests::{Tested, TestedDriver, on_every_driver};
+use siqqle_tests::{Tested, TestedDriver, on_every_driver, on_sql_server};
 
 use crate::kind;
 
@@ -18,7 +18,19 @@ async fn round_trip<D: TestedDriver, T>(
 ) where
     T: Encode + Decode + PartialEq + Debug + Send + 'static,
 {
-    let sql_type = db.pick(postgres, mysql, sqlite);
+    let t_sql = match postgres {
+        "boolean" => "bit",
+        "numeric" => "decimal(20)",
+        "numeric(40, 10)" => "decimal(38, 10)",
+        "text" | "jsonb" => "nvarchar(max)",
+        "bytea" => "varbinary(max)",
+        "uuid" => "uniqueidentifier",
+        "timestamp" => "datetime2",
+        "timestamptz" => "datetimeoffset",
+        "interval" => "time",
+        same => same,
+    };
+    let sql_type = db.t_sql_or(t_sql, db.pick(postgres, mysql, sqlite));
     let create = format!("drop table if exists kept; create table kept (id integer, v {sql_type})");
     let insert = insert_into("kept").columns(["id", "v"]).rows([(1, Some(&sent)), (2, None)]);
     db.execute(Statement::new(create).then(insert)).await.unwrap();
@@ -65,7 +77,7 @@ async fn values_round_trip<D: TestedDriver>(db: Tested<D>) {
     round_trip(&db, instant, parsed::<TimestampTz>("2024-03-31T02:30:00.5+02:00")).await;
     round_trip(&db, instant, SystemTime::UNIX_EPOCH + Duration::from_micros(1_700_000_000_123_456))
         .await;
-    for hours in [2, 50] {
+    for hours in [2, db.t_sql_or(23, 50)] {
         round_trip(&db, ["interval", "time(6)", "text"], Duration::from_secs(hours * 3600)).await;
     }
     round_trip(&db, ["jsonb", "json", "json"], Json(vec!["é\"".to_owned()])).await;
@@ -96,4 +108,12 @@ on_every_driver!(
     values_round_trip,
     exact_numbers_are_computed_with_as_numbers,
     a_value_that_the_server_has_not_is_refused,
+);
+
+on_sql_server!(
+    emulated: [a_value_that_the_server_has_not_is_refused];
+    real: [
+        values_round_trip,
+        exact_numbers_are_computed_with_as_numbers,
+    ]
 );

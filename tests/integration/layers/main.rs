@@ -41,7 +41,7 @@ const CRATES: [(&str, &[&str], &str); 8] = [
         "siqqle",
         &["siqqle-core", "siqqle-postgres", "siqqle-lower", "siqqle-mysql", "siqqle-sqlite"],
         "error runtime dialect types value json wire convert row request sql driver session command \
-         executor relay postgres mysql sqlite scratch checks migrate private macros",
+         executor relay postgres mssql mysql sqlite scratch checks migrate private macros",
     ),
     (
         "siqqle-build",

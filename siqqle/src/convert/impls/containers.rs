@@ -123,7 +123,7 @@ impl<T: Decode> Decode for Vec<T> {
             return Ok(Self::new());
         }
         if let Some(text) = cell.document()? {
-            return json::read_with(text, Self::decode_json);
+            return cell.read_document(text, Self::decode_json);
         }
         cell.convert(|value| match value {
             Value::Array(values) => Some(decode_elements(values.iter().map(|v| Ok(v.into())))),
@@ -225,7 +225,7 @@ fn decode_entries<K: DeserializeOwned, V: Decode>(cell: Cell<'_>) -> Result<Vec<
         return Ok(Vec::new());
     }
     if let Some(text) = cell.document()? {
-        return json::read_with(text, |reader| reader.entries_of(V::decode_json));
+        return cell.read_document(text, |reader| reader.entries_of(V::decode_json));
     }
     let decode = |(key, value): &(String, Value)| {
         let value = Cell::from(value).decode().map_err(|error| path::in_field(key, error))?;

@@ -97,6 +97,7 @@ impl Decode for u8 {
             Source::Wire(ty, bytes) if matches!(ty.class, Class::Bytea) => Some(bytes.to_vec()),
             Source::Value(Value::Bytes(bytes)) => Some(bytes.clone()),
             Source::Value(Value::Text(text)) => Some(text.clone().into_bytes()),
+            Source::SqlServerText(text) => Some(text.into()),
             _ => None,
         }
     }

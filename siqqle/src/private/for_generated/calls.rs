@@ -26,8 +26,7 @@ fn bind<'a>(
     statement: &'static Declared,
     given: &[&dyn Encode],
 ) -> BoundCall<'a> {
-    let step =
-        |values| Step { sql: Sql::Declared(statement), values, names: Vec::new(), for_mysql: None };
+    let step = |values| Step::new(Sql::Declared(statement), values);
     let request = statement.encode(0, given).map(|values| Request::One(step(values)));
     BoundCall(Call::new(executor, request))
 }

@@ -22,5 +22,5 @@ pub fn copy_in<'a>(
 }
 
 fn step(statement: &'static Declared) -> Step {
-    Step { sql: Sql::Declared(statement), values: Vec::new(), names: Vec::new(), for_mysql: None }
+    Step::new(Sql::Declared(statement), Vec::new())
 }

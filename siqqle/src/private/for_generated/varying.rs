@@ -25,12 +25,7 @@ fn bind<'a>(
 ) -> BoundCall<'a> {
     let request = statement.variant(states, executor.syntax()).and_then(|variant| {
         let values = variant.encode(given)?;
-        Ok(Request::One(Step {
-            sql: Sql::Variant(variant),
-            values,
-            names: Vec::new(),
-            for_mysql: None,
-        }))
+        Ok(Request::One(Step::new(Sql::Variant(variant), values)))
     });
     BoundCall(Call::new(executor, request))
 }

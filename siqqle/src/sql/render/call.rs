@@ -1,5 +1,7 @@
 //! Calls of stored procedures.
 
+use std::mem::replace;
+
 use super::{Writer, is_word};
 use crate::sql::expr::Node;
 use crate::sql::{Call, Dialect, Expr, Name};
@@ -13,6 +15,7 @@ impl<'a> Writer<'a> {
         match self.dialect {
             Dialect::Sqlite => return self.unsupported("a call of a procedure"),
             Dialect::SqlServer => return self.exec(call),
+            _ if !call.outputs.is_empty() => return self.unsupported("`output` or `return_value`"),
             Dialect::Postgres | Dialect::MySql => self.push("CALL "),
         }
         self.name(&call.procedure);
@@ -32,27 +35,66 @@ impl<'a> Writer<'a> {
         self.push(")");
     }
 
+    /// Outputs pass through variables. No semicolon follows them, which would make the call a batch
+    /// and give it a transaction.
     fn exec(&mut self, call: &'a Call) {
+        let first = self.variables + 1;
+        self.variables += call.outputs.len();
+        let outputs = || (first..).map(|number| format!("@siqqle_{number}")).zip(&call.outputs);
+        for (variable, output) in outputs() {
+            let db_type = self.variable_type(&output.db_type);
+            self.push(&format!("DECLARE {variable} {} ", with_length(&db_type)));
+            if let Some(initial) = &output.initial {
+                self.push("= ");
+                self.value(initial);
+                self.push(" ");
+            }
+        }
         self.push("EXEC ");
+        if let Some((variable, _)) = outputs().find(|(_, output)| output.is_return_value) {
+            self.push(&format!("{variable} = "));
+        }
         self.name(&call.procedure);
-        for (index, (name, value)) in call.arguments.iter().enumerate() {
-            self.push(if index == 0 { " " } else { ", " });
+        let mut separator = " ";
+        for (name, value) in &call.arguments {
+            self.push(replace(&mut separator, ", "));
             self.exec_argument(name.as_ref(), value);
         }
+        for (variable, output) in outputs().filter(|(_, output)| !output.is_return_value) {
+            self.push(replace(&mut separator, ", "));
+            self.argument_name(&output.name);
+            self.push(&format!("{variable} OUTPUT"));
+        }
+        let mut separator = " SELECT ";
+        for (variable, output) in outputs() {
+            self.push(replace(&mut separator, ", "));
+            self.push(&variable);
+            self.alias(output.name.as_bytes());
+        }
+    }
+
+    fn argument_name(&mut self, name: &Name) {
+        if !is_word(name.as_bytes()) {
+            self.unsupported(&format!("{:?} as the name of an argument", name.text()));
+        }
+        self.push("@");
+        self.push(&name.text());
+        self.push(" = ");
     }
 
     fn exec_argument(&mut self, name: Option<&Name>, value: &'a Expr) {
         if let Some(name) = name {
-            if !is_word(name.as_bytes()) {
-                self.unsupported(&format!("{:?} as the name of an argument", name.text()));
-            }
-            self.push("@");
-            self.push(&name.text());
-            self.push(" = ");
+            self.argument_name(name);
         }
         self.value(value);
         if !matches!(value.bare().node, Node::Value(_) | Node::Literal(_) | Node::Param(_)) {
             self.unsupported("an expression as the argument of a procedure; bind its value");
         }
     }
+}
+
+/// With no length, a variable of these types would hold one character.
+fn with_length(db_type: &str) -> String {
+    let needs_one = ["varchar", "nvarchar", "varbinary"].contains(&&*db_type.to_ascii_lowercase());
+    format!("{db_type}{}", if needs_one { "(MAX)" } else { "" })
 }

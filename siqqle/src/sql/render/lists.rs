@@ -2,14 +2,20 @@
 
 use super::Writer;
 use crate::Value;
-use crate::sql::Dialect;
+use crate::sql::{DbType, Dialect};
 
 /// On PostgreSQL a longer list is bound as one array, since a statement has only so many parameters.
 pub(super) const LONG_LIST: usize = 1000;
 
 impl Writer<'_> {
     /// Writes ` IN (...)` after its subject, which has `width` columns.
-    pub(super) fn in_values(&mut self, negated: bool, list: &[Value], width: usize) {
+    pub(super) fn in_values(
+        &mut self,
+        negated: bool,
+        list: &[Value],
+        width: usize,
+        db_type: Option<&DbType>,
+    ) {
         let is_long = list.len() > LONG_LIST && !matches!(list[0], Value::Record(_));
         if self.is(Dialect::Postgres) && (list.is_empty() || is_long) {
             self.push(if negated { " <> ALL (" } else { " = ANY (" });
@@ -23,7 +29,7 @@ impl Writer<'_> {
         if list.is_empty() && !self.is(Dialect::Sqlite) {
             self.select_nothing(width);
         }
-        self.elements(list);
+        self.elements(list, db_type);
         self.push(")");
     }
 
@@ -35,11 +41,11 @@ impl Writer<'_> {
         self.push(" WHERE 1 = 0");
     }
 
-    fn elements(&mut self, list: &[Value]) {
+    fn elements(&mut self, list: &[Value], db_type: Option<&DbType>) {
         for (index, element) in list.iter().enumerate() {
             self.comma(index);
             let Value::Record(fields) = element else {
-                self.anonymous(element.clone(), None);
+                self.anonymous(element.clone(), db_type);
                 continue;
             };
             if self.is(Dialect::SqlServer) {

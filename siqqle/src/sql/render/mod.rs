@@ -84,16 +84,14 @@ struct Writer<'a> {
     keys: Keys<'a>,
     /// The common table expressions that are in sight.
     ctes: Vec<&'a Name>,
+    /// How many T-SQL variables have been made up.
+    variables: usize,
 }
 
 pub(super) fn whole(root: Root<'_>, dialect: Option<Dialect>, style: Style) -> Result<Rendered> {
     let mut writer = Writer::new(dialect.or(root.dialect()).unwrap_or_default(), style);
     writer.run(root);
-    if writer.is(Dialect::SqlServer) && writer.params.list.len() > SQL_SERVER_PARAMETERS {
-        writer.unsupported(&format!(
-            "more than {SQL_SERVER_PARAMETERS} parameters; split the statement"
-        ));
-    }
+    writer.check_count(writer.params.list.len());
     match writer.error {
         Some(error) => Err(error),
         None => Ok(Rendered { sql: into_text(writer.out), params: writer.params.list }),
@@ -146,13 +144,14 @@ impl<'a> Writer<'a> {
             is_in_upsert: false,
             keys: Keys::default(),
             ctes: Vec::new(),
+            variables: 0,
         }
     }
 
     fn run(&mut self, root: Root<'a>) {
         self.root(root);
         if self.params.prepare_second_pass() {
-            (self.out, self.steps, self.error) = Default::default();
+            (self.out, self.steps, self.error, self.variables) = Default::default();
             self.root(root);
         }
     }
@@ -195,15 +194,31 @@ impl<'a> Writer<'a> {
         }
     }
 
+    fn check_count(&mut self, parameters: usize) {
+        if self.is(Dialect::SqlServer) && parameters > SQL_SERVER_PARAMETERS {
+            self.unsupported(&format!(
+                "more than {SQL_SERVER_PARAMETERS} parameters; split the statement"
+            ));
+        }
+    }
+
     /// Ends the statement so far, if there is one.
     fn end_statement(&mut self) {
         match self.out.last() {
             None => {}
             Some(_) if self.style == Style::Steps => {
-                let params = self.params.end_step().into_iter();
+                let params = self.params.end_step();
+                #[cfg(feature = "mssql")]
+                let types = self.declared_types(&params);
+                self.check_count(params.len());
+                let params = params.into_iter();
                 let (names, values) = params.map(|param| (param.name, param.value)).unzip();
-                self.steps
-                    .push(Step { names, ..Step::text(into_text(take(&mut self.out)), values) });
+                self.steps.push(Step {
+                    names,
+                    #[cfg(feature = "mssql")]
+                    types,
+                    ..Step::text(into_text(take(&mut self.out)), values)
+                });
             }
             Some(b';') => self.push(" "),
             Some(_) => self.push("; "),

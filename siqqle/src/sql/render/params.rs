@@ -160,6 +160,21 @@ impl<'a> Writer<'a> {
         found
     }
 
+    /// When SQL Server runs a list, each element has the list's type.
+    pub(super) fn element_type(&self, list: &'a Expr) -> Option<&'a DbType> {
+        let Node::Param(param) = &list.bare().node else { return None };
+        let own = param.db_type.as_ref().filter(|_| self.types_elements());
+        own.or_else(|| self.element_type_named(param.name.as_ref()?.as_bytes()))
+    }
+
+    pub(super) fn element_type_named(&self, list: &[u8]) -> Option<&'a DbType> {
+        self.params.known[self.position_of(list).filter(|_| self.types_elements())?].db_type
+    }
+
+    fn types_elements(&self) -> bool {
+        self.is(Dialect::SqlServer) && self.style == Style::Steps
+    }
+
     /// The value of a parameter or a literal.
     pub(super) fn constant(&mut self, expr: &'a Expr) -> Option<&'a Value> {
         match &expr.bare().node {

@@ -101,12 +101,12 @@ impl<'a> Writer<'a> {
             && let Node::Param(_) = first.node
             && let Some(Value::Array(list)) = self.constant(first)
         {
-            return self.in_values(negated, list, 1);
+            return self.in_values(negated, list, 1, self.element_type(first));
         } else if self.style == Style::Steps
             && operands.len() > LONG_LIST
             && let Some(list) = operands.range(1..).map(bare_value).collect::<Option<Vec<_>>>()
         {
-            return self.in_values(negated, &list, 1);
+            return self.in_values(negated, &list, 1, None);
         }
         self.push(if negated { " NOT IN (" } else { " IN (" });
         // `IN ((SELECT ...))` would be read as IN over the rows of that select.

@@ -1,14 +1,19 @@
 //! SQL that the user wrote: whole statements, and fragments within built ones.
 
-use siqqle_core::lexer::{LexError, Token, TokenKind, split_statements, tokenize};
+use siqqle_core::lexer::{
+    LexError, Token, TokenKind, outside_routines, split_batches, split_statements, tokenize,
+};
 
-use super::Writer;
+use super::{Style, Writer};
 use crate::Value;
 use crate::sql::expr::Node;
 use crate::sql::{Dialect, Expr};
 
 const BEFORE_OPERAND: &[&str] =
     &["(", ",", "and", "else", "having", "not", "on", "or", "select", "then", "when", "where"];
+
+/// What T-SQL knows of an earlier statement only within one batch.
+const ABOUT_EARLIER: &[&str] = &["scope_identity", "@@rowcount", "rowcount_big"];
 
 /// The tokens that are not blank, with their positions.
 fn significant<'t, 's>(
@@ -61,6 +66,10 @@ fn starts_operand(before: &[Token<'_>]) -> bool {
     previous.is_none_or(|(_, previous)| BEFORE_OPERAND.iter().any(|word| previous.is(word)))
 }
 
+fn is_positional(name: &[u8]) -> bool {
+    matches!(name, [b'p' | b'P', digits @ ..] if !digits.is_empty() && digits.iter().all(u8::is_ascii_digit))
+}
+
 fn is_null_test(before: &[Token<'_>], after: &[Token<'_>]) -> bool {
     let mut words = significant(after).map(|(_, token)| token).filter(|token| !token.is("not"));
     starts_operand(before)
@@ -72,6 +81,9 @@ fn is_null_test(before: &[Token<'_>], after: &[Token<'_>]) -> bool {
 
 impl<'a> Writer<'a> {
     pub(super) fn script(&mut self, text: &str) {
+        if self.is(Dialect::SqlServer) && self.style == Style::Steps {
+            return self.t_sql_script(text);
+        }
         let syntax = self.dialect.syntax();
         let statements = match split_statements(text, syntax) {
             Ok(statements) => statements,
@@ -81,6 +93,31 @@ impl<'a> Writer<'a> {
             self.end_statement();
             self.tokens(&tokenize(&text[range], syntax).unwrap_or_default(), &[]);
         }
+    }
+
+    /// Each batch is a step, since its statements share their variables.
+    fn t_sql_script(&mut self, text: &str) {
+        let syntax = self.dialect.syntax();
+        let batches = match split_batches(text) {
+            Ok(batches) => batches,
+            Err(error) => return self.malformed(text, error),
+        };
+        for (index, range) in batches.into_iter().enumerate() {
+            let batch = &text[range];
+            let looks_back = |word: Token<'_>| ABOUT_EARLIER.iter().any(|name| word.is(name));
+            if index == 0 && outside_routines(batch).any(looks_back) && self.can_be_continued() {
+                self.push(if self.out.ends_with(b";") { " " } else { "; " });
+            } else {
+                self.end_statement();
+            }
+            self.tokens(&tokenize(batch, syntax).unwrap_or_default(), &[]);
+        }
+    }
+
+    /// What follows the definition of a routine would become a part of it.
+    fn can_be_continued(&self) -> bool {
+        let so_far = String::from_utf8_lossy(&self.out);
+        outside_routines(&so_far).last().is_some_and(|last| last.end() == so_far.len())
     }
 
     pub(super) fn fragment(&mut self, text: &str, parts: &'a [Expr]) {
@@ -127,7 +164,11 @@ impl<'a> Writer<'a> {
                 }
             {
                 self.out.pop_if(|last| *last == b' ');
-                self.in_values(negated, list, tuple_width(&tokens[..at]));
+                let db_type = match part_named(name) {
+                    Some(part) => self.element_type(part),
+                    None => self.element_type_named(name),
+                };
+                self.in_values(negated, list, tuple_width(&tokens[..at]), db_type);
                 at += length;
                 continue;
             }
@@ -148,6 +189,13 @@ impl<'a> Writer<'a> {
         let may_be_other =
             token.kind == TokenKind::NamedOrSlice || (has_variables && token.text.starts_with('@'));
         match self.value_named(name) {
+            // The server would give it the value of another parameter.
+            None if self.is(Dialect::SqlServer)
+                && self.style == Style::Steps
+                && is_positional(name) =>
+            {
+                self.by_name(name, None);
+            }
             None if may_be_other => self.push(token.text),
             Some(value) if is_null_test && self.needs_null_stand_in(value) => self.null_test(value),
             _ => {

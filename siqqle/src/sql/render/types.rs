@@ -63,6 +63,24 @@ impl<'a> Writer<'a> {
         name.into()
     }
 
+    /// What SQL Server is to declare each parameter as; empty where its value decides.
+    #[cfg(feature = "mssql")]
+    pub(super) fn declared_types(&mut self, params: &[crate::sql::Parameter]) -> Vec<String> {
+        if !self.is(Dialect::SqlServer) || params.iter().all(|param| param.db_type.is_none()) {
+            return Vec::new();
+        }
+        let types = params.iter().map(|param| param.db_type.as_ref());
+        types.map(|db_type| db_type.map(|it| self.variable_type(it)).unwrap_or_default()).collect()
+    }
+
+    /// The type of a T-SQL variable or parameter.
+    pub(super) fn variable_type(&mut self, db_type: &DbType) -> String {
+        match db_type {
+            DbType::Json | DbType::Jsonb => self.type_name(&DbType::Text).into(),
+            _ => self.type_name(db_type).into(),
+        }
+    }
+
     pub(super) fn cast(&mut self, operand: &'a Expr, db_type: &DbType) {
         let (open, close): (_, Cow<'_, str>) = match (db_type, self.dialect) {
             (DbType::Json | DbType::Jsonb, Dialect::SqlServer) => ("JSON_QUERY(", ")".into()),
