@@ -1,7 +1,7 @@
 //! From a statement and what the engine says of its columns, to its facts.
 
 use siqqle_core::facts::{Document, Facts, Field, Kind, Name, Param, Question, Shape};
-use siqqle_core::lexer::{Syntax, significant};
+use siqqle_core::lexer::{Syntax, Token, significant};
 use siqqle_infer::catalog::Definitions;
 use siqqle_infer::ids::TypeId;
 use siqqle_infer::tree::Statement;
@@ -43,27 +43,27 @@ fn trusted_types(
     columns: &[ResultColumn],
 ) -> Vec<SqlType> {
     let is_sqlite = schema.engine == Engine::Sqlite;
-    let is_mixed = is_sqlite && may_have_union(schema, sql);
+    let is_mixed = is_sqlite && may_have_set_operation(schema, sql);
     let is_stored =
         |name: &str| schema.tables.iter().flat_map(|it| &it.columns).any(|it| it.name == name);
     let trusted = |column: &ResultColumn| match engines_type(schema, column) {
         _ if is_mixed => SqlType::Unknown,
-        // That is what MySQL calls a parameter until it is bound.
-        SqlType::Blob if !is_sqlite && has_parameters && !is_stored(&column.name) => {
-            SqlType::Unknown
-        }
+        // It may be computed from one, whose type MySQL learns only when it is bound.
+        _ if !is_sqlite && has_parameters && !is_stored(&column.name) => SqlType::Unknown,
         ty => ty,
     };
     columns.iter().map(trusted).collect()
 }
 
-/// SQLite describes a column of a union, in the statement or in a view, by one of its arms alone.
-fn may_have_union(schema: &Schema, sql: &str) -> bool {
+/// SQLite describes a column of a set operation, also in a view, by one of its arms alone.
+fn may_have_set_operation(schema: &Schema, sql: &str) -> bool {
+    let is_operator =
+        |token: &Token<'_>| ["union", "intersect", "except"].iter().any(|it| token.is(it));
     let is_view = |name: &str| {
         let table = schema.find(name.trim_matches(['"', '`', '[', ']']));
         table.is_some_and(|index| matches!(schema.tables[index].kind, TableKind::View(_)))
     };
-    significant(sql, Syntax::Sqlite).any(|it| it.is("union") || it.is_name() && is_view(it.text))
+    significant(sql, Syntax::Sqlite).any(|it| is_operator(&it) || it.is_name() && is_view(it.text))
 }
 
 /// Whether [`facts`] can read the statement, for tests.

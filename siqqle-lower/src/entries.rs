@@ -56,7 +56,8 @@ impl Entries {
         let mut catalog = Catalog::new(Conventions {
             boolean: CONDITION,
             text: SqlType::Text.id(),
-            json: SqlType::Json.id(),
+            // The rules give it to a part that is text in one row and a number in another.
+            json: EMBEDDED_JSON,
             binary_json: EMBEDDED_JSON,
             unknown_type: Name::builtin(SqlType::Unknown.name()),
             unnamed_column: None,

@@ -64,6 +64,13 @@ impl<'a> Lowerer<'a> {
             "aggregate {name} {distinct} {window:?} {:?}",
             filter.as_ref().map(|it| it.hash)
         );
+        // Of a constant, MariaDB's `first_value` and its like can be NULL.
+        let is_doubtful = !self.is_sqlite()
+            && matches!(
+                meaning,
+                Some(AggregateFunction::AtEndOfFrame | AggregateFunction::AtPosition)
+            )
+            && !args.first().is_some_and(|it| matches!(it.op, Op::Column(_) | Op::Aggregate(_)));
         let is_plain = order.is_empty() && list.clauses.is_empty();
         let direct = Vec::new();
         let op = Op::Aggregate(Box::new(Aggregate {
@@ -79,7 +86,7 @@ impl<'a> Lowerer<'a> {
         Some(match name {
             "json_group_array" => or_empty(value, "[]"),
             "json_group_object" => or_empty(value, "{}"),
-            _ if is_limited => self.sometimes_null(value),
+            _ if is_limited || is_doubtful => self.sometimes_null(value),
             _ => value,
         })
     }

@@ -16,8 +16,10 @@ enum Blanked {
     Subqueries,
     /// Under `with rollup`, also any column.
     Columns,
-    /// Also any expression: it may be taken for a key of the rollup, or be stored for a window.
-    Everything,
+    /// If a key is an expression, also whatever may be taken for it, which holds no aggregate.
+    Keys,
+    /// For a window function, MariaDB stores the row and can store NULL for any expression.
+    BesideWindows,
 }
 
 impl<'a> Lowerer<'a> {
@@ -56,11 +58,12 @@ impl<'a> Lowerer<'a> {
         let mut query = std::mem::take(&mut self.scope().query);
         let mut keys = query.outputs.iter().filter(|output| output.reference > 0);
         let blanked = match has_rollup {
+            true if !query.windows.is_empty() => Some(Blanked::BesideWindows),
             true if keys.all(|key| matches!(key.expr.op, Op::Column(_))) => Some(Blanked::Columns),
-            true => Some(Blanked::Everything),
+            true => Some(Blanked::Keys),
             false if is_sqlite || !query.group_keys.is_empty() => None,
             false if query.windows.is_empty() => Some(Blanked::Subqueries),
-            false => Some(Blanked::Everything),
+            false => Some(Blanked::BesideWindows),
         };
         if let Some(blanked) = blanked {
             let values = query.outputs.iter_mut().map(|output| &mut output.expr);
@@ -83,14 +86,11 @@ impl<'a> Lowerer<'a> {
             Op::Array { .. } | Op::Tested(_) | Op::Subject => None,
             Op::Subquery(..) => Some(Blanked::Subqueries),
             Op::Column(_) => Some(Blanked::Columns),
-            _ => Some(Blanked::Everything),
+            _ if holds_aggregate(value) => Some(Blanked::BesideWindows),
+            _ => Some(Blanked::Keys),
         };
-        let has_aggregate = holds_aggregate(value);
         value.args.iter_mut().for_each(|arg| self.blank(arg, blanked));
-        // No key holds an aggregate.
-        if needed.is_some_and(|it| {
-            it < Blanked::Everything && it <= blanked || it == blanked && !has_aggregate
-        }) {
+        if needed.is_some_and(|needed| needed <= blanked) {
             let inner = std::mem::replace(value, null());
             *value = self.sometimes_null(inner);
         }

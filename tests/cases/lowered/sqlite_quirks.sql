@@ -123,3 +123,7 @@ select datetime(?1, 'unixepoch') as at, json_set(options, '$.n', ?2) as changed 
 
 -- expect: v: {cast: Value, amount: Decimal}
 select json_object('cast', cast(options as text), 'amount', coalesce(amount, 0.0)) as v from kinds;
+
+-- Text that looks like a number is not taken for a quoted document.
+-- expect: v: (Value)
+select json_array(joined) as v from users union all select json_array(1);

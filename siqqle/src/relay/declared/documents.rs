@@ -76,7 +76,7 @@ impl Writer {
         content: &Content,
     ) -> Result<()> {
         let (text, written) = reader.with_text(Reader::string)?;
-        let is_valid = || json::read_with(&text, Reader::raw_value).is_ok();
+        let is_valid = || serde_json::from_str::<serde::de::IgnoredAny>(&text).is_ok();
         let is_document = match content {
             Content::Unknown | Content::Converted(_) => {
                 let may_be =

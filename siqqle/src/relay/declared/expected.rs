@@ -74,12 +74,18 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
     let is_sqlite = syntax == Syntax::Sqlite;
     let converted = match (ty, &value) {
         (Unknown | SqlType::Json, _) | (_, Value::Null) => return Ok(value),
-        // A parameter that is NULL has no type, and can make text or a float of what it is part of.
+        // A parameter that is NULL has no type, and so changes that of what it is part of.
         (Integer { .. } | Float | Double | Decimal | Bool, Value::Text(text)) if !is_sqlite => {
             text.parse().ok().and_then(|it| as_type(Value::Numeric(it), ty, syntax).ok())
         }
         (Integer { .. } | Bool, Value::Double(float)) if !is_sqlite => {
             whole_number(*float).and_then(|it| as_type(it, ty, syntax).ok())
+        }
+        (Text, Value::BigInt(_) | Value::Numeric(_) | Value::Double(_)) if !is_sqlite => {
+            Some(Value::Text(value.to_string()))
+        }
+        (Text, Value::Date(_) | Value::Time(_) | Value::Timestamp(_)) if !is_sqlite => {
+            Some(Value::Text(value.portable_text()?))
         }
         (Integer { .. } | Float | Double | Decimal | Text | Blob, _) if !is_sqlite => {
             return Ok(value);

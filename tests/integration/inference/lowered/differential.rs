@@ -7,6 +7,7 @@ use std::collections::BTreeSet;
 
 use siqqle::{Encode, ErrorKind, Value};
 use siqqle_core::facts::{Facts, Question};
+use siqqle_lower::schema::Engine;
 
 use super::bench::{Bench, Product};
 use super::generator::{self, Generator, Statement};
@@ -21,6 +22,7 @@ struct Tally {
     ran: u64,
     refused: u64,
     no_dates: u64,
+    empty_documents: u64,
     /// Columns of statements that gave rows, by whether they were called nullable.
     promises: u64,
     nullable: u64,
@@ -61,6 +63,14 @@ impl Tally {
             // MariaDB makes these of numbers and of text, and they are meant to be errors.
             Err(error) if NO_DATES.iter().any(|it| error.to_string().contains(it)) => {
                 self.no_dates += 1
+            }
+            // With a window function over the total of no rows, it gives '' in place of a document.
+            Err(error)
+                if bench.engine() == Engine::MariaDb
+                    && sql.contains(" over ")
+                    && error.to_string().ends_with("not valid JSON at byte 0") =>
+            {
+                self.empty_documents += 1;
             }
             Err(error) if matches!(error.kind(), ErrorKind::Decode | ErrorKind::Connection) => {
                 let data = data.join(";\n");
@@ -113,6 +123,7 @@ async fn check_statements(product: Product) {
     tally.assert_none_failed();
     println!("{product:?}: {tally:?}");
     assert!(tally.refused * 3 < tally.ran, "too few statements are valid: {tally:?}");
+    assert!((tally.no_dates + tally.empty_documents) * 100 < tally.ran, "{tally:?}");
     assert!(tally.promises * 2 > tally.nullable, "too little is promised: {tally:?}");
 }
 
