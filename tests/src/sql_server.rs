@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
 use std::process::{Child, Command, Stdio};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use siqqle::Pool;
@@ -102,6 +103,9 @@ impl RealDatabase {
     fn create(server: String) -> Self {
         let database = Self { server, name: format!("siqqle_tested_{:016x}", fastrand::u64(..)) };
         let name = &database.name;
+        // Each takes a lock on `model`, and fails if it has to wait for long.
+        static CREATING: Mutex<()> = Mutex::new(());
+        let _turn = CREATING.lock().unwrap_or_else(PoisonError::into_inner);
         // As on the other engines, and on Azure, a reader does not wait for a writer.
         database
             .run(&[

@@ -147,7 +147,10 @@ pub(super) fn controls_transaction(sql: &str) -> bool {
     while let Some(word) = words.next() {
         let mut next_is = |wanted| words.peek().is_some_and(|next| next.is(wanted));
         let opens = word.is("begin") || word.is("save");
-        if word.is("commit")
+        // `alter database ... with rollback immediate` is about the transactions of others.
+        if word.is("with") && next_is("rollback") {
+            words.next();
+        } else if word.is("commit")
             || word.is("rollback")
             || (opens && ["tran", "transaction", "distributed"].into_iter().any(&mut next_is))
             || (word.is("implicit_transactions") && !next_is("off"))

@@ -131,6 +131,7 @@ fn t_sql_controls_a_transaction_anywhere_outside_a_routine() {
         ("set implicit_transactions on", true),
         ("begin try select [commit] end try begin catch end catch", false),
         ("set transaction isolation level snapshot", false),
+        ("alter database a set single_user with rollback immediate", false),
         ("create proc p as begin tran; commit", false),
     ] {
         assert_eq!(controls_transaction(sql, Syntax::SqlServer), expected, "{sql}");
