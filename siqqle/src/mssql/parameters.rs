@@ -26,6 +26,9 @@ const MAX_DIGITS: usize = 38;
 const MICROSECONDS_IN_DAY: i64 = 86_400_000_000;
 /// The types that text does not convert to, even if it is NULL.
 const BINARY_TYPES: &[&str] = &["binary", "varbinary", "image", "rowversion", "timestamp"];
+/// These take text as their first argument, and some refuse the word NULL there.
+const TEXT_FUNCTIONS: &[&str] =
+    &["nullif", "substring", "string_split", "openjson", "json_value", "json_query", "json_modify"];
 
 pub(super) struct BoundStatement {
     pub sql: String,
@@ -61,8 +64,10 @@ pub(super) fn bind(step: &Step, collation: SqlCollation) -> Result<BoundStatemen
         true => with_nulls_written(step.sql.as_str(), is_untyped_null),
         false => step.sql.as_str().to_owned(),
     });
-    for (index, value) in step.values.iter().enumerate().filter(|(at, _)| !is_untyped_null(*at)) {
+    // A NULL that was written is declared too, so that the text runs in the same scope either way.
+    for (index, value) in step.values.iter().enumerate() {
         let encoded = match wanted(index) {
+            None if is_untyped_null(index) => encode_as(&Value::Null, "nvarchar", collation),
             Some(wanted) => encode_as(value.built_in(), wanted, collation),
             None => encode(value.built_in()),
         };
@@ -80,7 +85,14 @@ pub(super) fn bind(step: &Step, collation: SqlCollation) -> Result<BoundStatemen
 fn with_nulls_written(sql: &str, is_null: impl Fn(usize) -> bool) -> String {
     let mut written = String::with_capacity(sql.len());
     let mut copied = 0;
-    for token in significant(sql, Syntax::SqlServer).filter(|it| it.kind == TokenKind::Named) {
+    let tokens: Vec<_> = significant(sql, Syntax::SqlServer).collect();
+    for (at, token) in tokens.iter().enumerate().filter(|(_, it)| it.kind == TokenKind::Named) {
+        if let [.., function, open] = &tokens[..at]
+            && open.is("(")
+            && TEXT_FUNCTIONS.iter().any(|name| function.is(name))
+        {
+            continue;
+        }
         let number = token.text.strip_prefix("@P").and_then(|digits| digits.parse::<usize>().ok());
         if number.and_then(|number| number.checked_sub(1)).is_some_and(&is_null) {
             written += &sql[copied..token.start];

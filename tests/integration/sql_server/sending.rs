@@ -13,7 +13,29 @@ async fn a_null_with_no_type_is_written_and_a_list_shares_its_type() {
     db.execute(text.bind("a", None::<i32>).bind("b", 1).bind("list", list)).await.unwrap();
     let request = server.requests().remove(0);
     assert_eq!(request.sql, "select NULL, '@P1', @P2, NULL where x IN (@P3, @P4)");
-    assert_eq!(request.declarations.unwrap(), "@P2 int,@P3 varchar(8000),@P4 varchar(8000)");
+    assert_eq!(
+        request.declarations.unwrap(),
+        "@P1 nvarchar(4000),@P2 int,@P3 varchar(8000),@P4 varchar(8000)"
+    );
+}
+
+#[tokio::test]
+async fn a_text_has_its_own_scope_whatever_the_values() {
+    let (db, server) = scripted(|_| answer().done()).await;
+    for (ids, written) in [(None, "in (NULL)"), (Some([0; 0]), "IN (SELECT NULL WHERE 1 = 0)")] {
+        let text = Statement::new("select a into #t from u where a in (:ids)");
+        db.execute(text.bind("ids", ids)).await.unwrap();
+        let request = server.requests().remove(0);
+        assert!(request.sql.ends_with(written) && request.declarations.is_some(), "{request:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_null_stays_a_parameter_where_the_word_is_refused() {
+    let (db, server) = scripted(|_| answer().done()).await;
+    let text = Statement::new("select NULLIF( :a, ''), :a from string_split(:a, ',')");
+    db.execute(text.bind("a", None::<&str>)).await.unwrap();
+    assert_eq!(texts(&server), ["select NULLIF( @P1, ''), NULL from string_split(@P1, ',')"]);
 }
 
 #[tokio::test]

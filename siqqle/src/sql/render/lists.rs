@@ -26,7 +26,12 @@ impl Writer<'_> {
             return self.push(")");
         }
         self.push(if negated { " NOT IN (" } else { " IN (" });
-        if list.is_empty() && !self.is(Dialect::Sqlite) {
+        if list.is_empty() && width == 1 && self.types_elements() {
+            // With no parameter left, the text's `#tables` and options would outlast it.
+            self.push("SELECT ");
+            self.anonymous(Value::Null, db_type);
+            self.push(" WHERE 1 = 0");
+        } else if list.is_empty() && !self.is(Dialect::Sqlite) {
             self.select_nothing(width);
         }
         self.elements(list, db_type);

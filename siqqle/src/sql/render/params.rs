@@ -171,7 +171,7 @@ impl<'a> Writer<'a> {
         self.params.known[self.position_of(list).filter(|_| self.types_elements())?].db_type
     }
 
-    fn types_elements(&self) -> bool {
+    pub(super) fn types_elements(&self) -> bool {
         self.is(Dialect::SqlServer) && self.style == Style::Steps
     }
 
