@@ -39,7 +39,7 @@ impl Session {
             // A COMMIT is never stopped, since that leaves its outcome unknown.
             Task::Control(control) => Box::pin(self.control(control)).await.map(|()| 0),
             Task::Run { statements, in_transaction } => {
-                self.run_each(statements, in_transaction, token).await
+                self.run_request(statements, in_transaction, token).await
             }
         };
         self.last_used = Instant::now();
@@ -67,6 +67,23 @@ impl Session {
             self.client.mark_connection_dead();
             error.reclassify(ErrorKind::Connection, "the connection was lost")
         })
+    }
+
+    async fn run_request(
+        &mut self,
+        statements: Vec<BoundStatement>,
+        in_transaction: bool,
+        token: CancellationToken,
+    ) -> Result<u64> {
+        let sets_level =
+            statements.iter().any(|bound| bound.is_plain() && statement::sets_level(&bound.sql));
+        let uses_rows =
+            sets_level && statements.iter().any(|bound| statement::uses_rows(&bound.sql));
+        let outcome = self.run_each(statements, in_transaction, token).await;
+        if sets_level && !self.client.is_connection_dead() {
+            Box::pin(self.limit_level(in_transaction, uses_rows)).await;
+        }
+        outcome
     }
 
     async fn run_each(

@@ -30,6 +30,15 @@ pub(super) fn sets_nocount(sql: &str) -> bool {
     mentions(sql, &["nocount"])
 }
 
+pub(super) fn sets_level(sql: &str) -> bool {
+    let words = || outside_routines(sql);
+    words().zip(words().skip(1)).any(|(one, next)| one.is("isolation") && next.is("level"))
+}
+
+pub(super) fn uses_rows(sql: &str) -> bool {
+    mentions(sql, WRITES) || mentions(sql, &["select", "exec", "execute"])
+}
+
 pub(super) fn holds_several(sql: &str) -> bool {
     outside_routines(sql).skip_while(|word| !word.is(";")).any(|word| !word.is(";"))
 }

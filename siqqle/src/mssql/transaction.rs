@@ -8,6 +8,7 @@ use crate::{Error, ErrorKind, Isolation, Result, TransactionOptions, Value};
 
 pub(super) const ROLLBACK: &str = "IF @@TRANCOUNT = 0 RETURN; ROLLBACK TRANSACTION";
 const TRANSACTION_ID: &str = "CURRENT_TRANSACTION_ID()";
+const DEFAULT_LEVEL: &str = "READ COMMITTED";
 const OWN_LEVEL: &str =
     "SELECT transaction_isolation_level FROM sys.dm_exec_sessions WHERE session_id = @@SPID";
 
@@ -19,8 +20,11 @@ pub(super) struct Transaction {
     id: i128,
     /// How to ask for `id`, once that is known. Before 2016 there is no way.
     id_expression: Option<&'static str>,
+    is_for_batch: bool,
     /// A level lasts as long as the session, unless it is set back.
-    earlier_level: Option<&'static str>,
+    has_changed_level: bool,
+    /// The level to go back to, if the caller has chosen one for the session.
+    session_level: Option<&'static str>,
 }
 
 impl Transaction {
@@ -73,9 +77,10 @@ impl Session {
             return Err(Error::new(ErrorKind::Unsupported, message));
         }
         let id = self.id_expression().await?;
+        self.transaction.is_for_batch = options.is_for_batch;
         let mut sql = String::new();
         if let Some(level) = options.isolation {
-            self.transaction.earlier_level = Some(self.own_level().await?);
+            self.transaction.has_changed_level = true;
             let level = if level == Isolation::Snapshot { "SNAPSHOT" } else { level.as_sql() };
             sql = format!("SET TRANSACTION ISOLATION LEVEL {level}; ");
         }
@@ -103,12 +108,29 @@ impl Session {
             Some(3) => "REPEATABLE READ",
             Some(4) => "SERIALIZABLE",
             Some(5) => "SNAPSHOT",
-            _ => "READ COMMITTED",
+            _ => DEFAULT_LEVEL,
         })
     }
 
+    /// After a text that set a level. It is meant for the session unless the caller's transaction
+    /// or the same text has a use for it.
+    pub async fn limit_level(&mut self, in_transaction: bool, uses_rows: bool) {
+        if uses_rows || (in_transaction && !self.transaction.is_for_batch) {
+            self.transaction.has_changed_level = true;
+            if !in_transaction {
+                self.restore_level().await;
+            }
+            return;
+        }
+        match self.own_level().await {
+            Ok(level) => self.transaction.session_level = Some(level),
+            Err(_) => self.client.mark_connection_dead(),
+        }
+    }
+
     async fn restore_level(&mut self) {
-        if let Some(level) = self.transaction.earlier_level.take() {
+        if std::mem::take(&mut self.transaction.has_changed_level) {
+            let level = self.transaction.session_level.unwrap_or(DEFAULT_LEVEL);
             self.tidy(&format!("SET TRANSACTION ISOLATION LEVEL {level}")).await;
         }
     }

@@ -33,6 +33,7 @@ async fn unusual(word: &'static str, unusual: Answer) -> (Pool, TdsServer) {
 #[tokio::test]
 async fn control_goes_in_plain_batches_and_the_level_is_set_back() {
     let (db, server) = scripted(usual).await;
+    db.execute("set transaction isolation level snapshot").await.unwrap();
     let tx =
         db.begin_with(TransactionOptions::new().isolation(Isolation::Serializable)).await.unwrap();
     tx.savepoint().await.unwrap().rollback().await.unwrap();
@@ -40,7 +41,7 @@ async fn control_goes_in_plain_batches_and_the_level_is_set_back() {
     let requests = server.requests();
     assert!(requests.iter().all(|request| request.declarations.is_none()));
     assert_eq!(
-        requests[2..].iter().map(|request| &*request.sql).collect::<Vec<_>>(),
+        requests[3..].iter().map(|request| &*request.sql).collect::<Vec<_>>(),
         [
             "SET TRANSACTION ISOLATION LEVEL SERIALIZABLE; BEGIN TRANSACTION; SELECT CURRENT_TRANSACTION_ID()",
             "SAVE TRANSACTION siqqle_1",
@@ -51,6 +52,29 @@ async fn control_goes_in_plain_batches_and_the_level_is_set_back() {
     );
     let read_only = db.begin_with(TransactionOptions::new().read_only(true));
     assert_eq!(kind(read_only.await), ErrorKind::Unsupported);
+}
+
+#[tokio::test]
+async fn a_level_that_a_text_sets_for_its_own_work_ends_with_that() {
+    const DIRTY: &str = "set transaction isolation level read uncommitted";
+    let failing = answer().error(8134, "Divide by zero").done();
+    let (db, server) = unusual("1 / 0", failing).await;
+    let assert_set_back = || {
+        assert_eq!(texts(&server).pop().unwrap(), "SET TRANSACTION ISOLATION LEVEL READ COMMITTED");
+    };
+    for rest in [" select a", "; exec p", "\ngo\nupdate t", " select 1 / 0", "; select 1 / 0"] {
+        let outcome = db.execute(format!("{DIRTY}{rest}")).await;
+        assert_eq!(outcome.is_err(), rest.contains('/'));
+        assert_set_back();
+    }
+    let tx = db.begin().await.unwrap();
+    tx.execute(DIRTY).await.unwrap();
+    assert_eq!(texts(&server).pop().unwrap(), DIRTY);
+    tx.commit().await.unwrap();
+    assert_set_back();
+
+    db.execute(format!("set xact_abort on; {DIRTY}")).await.unwrap();
+    assert!(texts(&server).pop().unwrap().contains("COMMIT TRANSACTION"));
 }
 
 #[tokio::test]
