@@ -126,6 +126,13 @@ impl Session {
         if may_hide_counts {
             self.tidy("SET NOCOUNT OFF").await;
         }
+        let may_be_stored = || !in_transaction && !statement::only_reads(&sql);
+        let outcome = outcome.map_err(|error| match error.kind() {
+            ErrorKind::Cancelled if may_be_stored() => {
+                error.reclassify(ErrorKind::Cancelled, "and it may have run in whole or in part")
+            }
+            _ => error,
+        });
         match outcome {
             outcome if was_open && !is_open => {
                 self.transaction.has_ended = true;
@@ -136,14 +143,6 @@ impl Session {
                 self.tidy(ROLLBACK).await;
                 let cause = outcome.err().filter(|it| numbers(it) != [TRANSACTION_COUNT_CHANGED]);
                 Err(cause.unwrap_or_else(left_open))
-            }
-            Err(error)
-                if error.kind() == ErrorKind::Cancelled
-                    && !in_transaction
-                    && !statement::only_reads(&sql) =>
-            {
-                Err(error
-                    .reclassify(ErrorKind::Cancelled, "and it may have run in whole or in part"))
             }
             outcome => outcome,
         }

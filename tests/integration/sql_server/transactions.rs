@@ -141,6 +141,19 @@ async fn a_timeout_stops_the_statement_and_says_what_may_be_stored() {
 }
 
 #[tokio::test]
+async fn a_procedure_stopped_in_its_own_transaction_may_have_run() {
+    let (db, server) = scripted(|sql| match sql {
+        "exec slow" => answer(),
+        "attention" => answer().began().stopped(),
+        _ => usual(sql),
+    })
+    .await;
+    let error = db.execute("exec slow").timeout(SOON).await.unwrap_err();
+    assert!(error.to_string().contains("may have run"), "{error}");
+    assert_eq!(texts(&server), ["exec slow", "attention", ROLLBACK]);
+}
+
+#[tokio::test]
 async fn a_server_that_does_not_stop_loses_its_connection() {
     let (db, _) = scripted(|_| answer()).await;
     let error = db.execute("exec slow").timeout(SOON).await.unwrap_err();
