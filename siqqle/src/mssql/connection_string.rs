@@ -16,6 +16,12 @@ pub(super) fn parse(text: &str) -> Result<Settings, String> {
 }
 
 fn read_url(text: &str, settings: &mut Settings) -> Result<(), String> {
+    let is_setting =
+        |piece: &str| piece.split_once('=').is_some_and(|(keyword, _)| is_like_keyword(keyword));
+    // JDBC's form. What follows an `@` in its password would be taken for the host.
+    if text.split(';').skip(1).any(is_setting) {
+        return Err("a URL takes its settings as `?name=value&name=value`, not after `;`; write `;` in a value as %3B".into());
+    }
     // Part of such a password would be taken for the host, and be printed as that.
     if text.contains('#') || text.find(['/', '?']).is_some_and(|at| text[at..].contains('@')) {
         return Err("write `#`, `/`, `?` and `@` in a value as %23, %2F, %3F and %40".into());
@@ -86,6 +92,10 @@ fn read_value(text: &str) -> Result<(String, &str), String> {
     }
 }
 
+fn is_like_keyword(text: &str) -> bool {
+    text.chars().all(|c| c.is_ascii_alphabetic() || " _-".contains(c))
+}
+
 /// An unknown keyword after the password may be the rest of that, so it is not named.
 fn set(
     settings: &mut Settings,
@@ -93,8 +103,8 @@ fn set(
     value: String,
     follows_password: &mut bool,
 ) -> Result<(), String> {
-    let is_secret = std::mem::replace(follows_password, is_password(keyword))
-        || !keyword.chars().all(|c| c.is_ascii_alphabetic() || " _-".contains(c));
+    let is_secret =
+        std::mem::replace(follows_password, is_password(keyword)) || !is_like_keyword(keyword);
     match settings.set(keyword, value)? {
         true => Ok(()),
         false if is_secret => {

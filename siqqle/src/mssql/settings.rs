@@ -91,6 +91,10 @@ impl Settings {
             "connecttimeout" | "connectiontimeout" | "timeout" => {
                 self.connect_timeout = seconds()?.unwrap_or(Duration::MAX);
             }
+            "commandtimeout" if seconds()?.is_none() => {}
+            "commandtimeout" => {
+                return Err(refused("0 or left out; give each call its limit with `timeout`"));
+            }
             "applicationname" | "app" | "appname" => self.application = value,
             "workstationid" | "wsid" => self.workstation = Some(value),
             "applicationintent" => {

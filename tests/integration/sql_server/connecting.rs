@@ -29,6 +29,7 @@ fn both_syntaxes_say_the_same() {
         (r"Server=db\Two,7;User=u", "mssql://u@db%5CTwo:7", "db,7"),
         (r"Server=(local)\MSSQLSERVER;User=u", "mssql://u@localhost/", "localhost,1433"),
         ("Server=::1;User='a'';\"b'", "mssql://a'%3B%22b@[::1]", "encrypt: On"),
+        ("Server=a;User=u;Password='x;y';Command Timeout=0", "mssql://u:x;y@a", "a,1433"),
         ("Server=a;User=u;Encrypt=Optional", "mssql://u@a?encrypt=no", "encrypt: PreferOff"),
         ("Server=a;User=u;Encrypt=no;Encrypt=Strict", "mssql://u@a?Encrypt=strict", "Strict"),
         ("Server=a;User=u;Max Pool Size=3;Pooling=True", "mssql://u@a?max_pool_size=3", "size: 3"),
@@ -56,6 +57,9 @@ fn a_wrong_string_is_refused_without_its_password() {
         ("mssql://u:x/hunter2@a", "%2F"),
         ("mssql://u:hunter%2@a", "%25"),
         ("mssql://u:hunter2", "the port"),
+        ("sqlserver://a:1433;database=d;user=u;password=x@hunter2", "not after `;`"),
+        ("sqlserver://u@a/d;password=hunter2", "not after `;`"),
+        ("Server=a;User=u;Command Timeout=30", "with `timeout`"),
         ("postgres://u:hunter2@a", "must start with"),
     ] {
         let error = PoolOptions::parse(text).unwrap_err();
