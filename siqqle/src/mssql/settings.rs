@@ -155,6 +155,14 @@ impl Settings {
         context.password = password.unwrap_or_else(|| self.password.clone());
         context.application_name.clone_from(&self.application);
         context.encryption_options = self.encryption.clone();
+        // The driver replaces this machine's name, its default workstation, with `localhost`, and
+        // would look for that in the certificate.
+        let host = &self.address.host;
+        if host.eq_ignore_ascii_case(&context.workstation_id)
+            && self.encryption.server_certificate.is_none()
+        {
+            context.encryption_options.host_name_in_cert.get_or_insert_with(|| host.clone());
+        }
         context.multi_subnet_failover = self.tries_all_subnets;
         context.packet_size = self.packet_size.unwrap_or(context.packet_size);
         if let Some(workstation) = &self.workstation {
@@ -179,5 +187,22 @@ impl Settings {
             }
         }
         Ok(context)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_certificate_of_this_machine_has_the_name_that_was_given() {
+        let expected_name = |host: &str| {
+            let mut settings = Settings::new();
+            settings.address.host = host.to_owned();
+            settings.context(None).unwrap().encryption_options.host_name_in_cert
+        };
+        let own = ClientContext::with_data_source("").workstation_id;
+        assert_eq!(expected_name(&format!("not-{own}")), None);
+        assert_eq!(expected_name(&own), Some(own));
     }
 }
