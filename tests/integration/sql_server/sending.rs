@@ -1,7 +1,7 @@
 //! How texts and calls become requests, and how rows come back.
 
 use siqqle::ErrorKind;
-use siqqle::sql::{Dialect, Statement, col, insert_into, select, value};
+use siqqle::sql::{Dialect, Statement, call, col, insert_into, select, value};
 
 use crate::{answer, kind, scripted, texts};
 
@@ -46,6 +46,8 @@ async fn what_cannot_run_as_meant_is_refused() {
         kind(db.execute(Statement::new("select :a, @p1").bind("a", 1)).await),
         ErrorKind::Usage
     );
+    let cut = call("p").input_output("code", "varchar(2)", "abc");
+    assert_eq!(kind(db.execute(cut).await), ErrorKind::Encode);
     let long = select(["a"]).from("t").filter(col("a").is_in(0..2099));
     assert_eq!(kind(db.execute(long).await), ErrorKind::Unsupported);
     assert!(server.requests().is_empty());

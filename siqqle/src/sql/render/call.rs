@@ -46,7 +46,11 @@ impl<'a> Writer<'a> {
             self.push(&format!("DECLARE {variable} {} ", with_length(&db_type)));
             if let Some(initial) = &output.initial {
                 self.push("= ");
-                self.value(initial);
+                match &initial.node {
+                    // Its type is then checked. The variable would cut it without a word.
+                    Node::Value(value) => self.anonymous(value.clone(), Some(&output.db_type)),
+                    _ => self.value(initial),
+                }
                 self.push(" ");
             }
         }
