@@ -7,11 +7,11 @@ use siqqle_infer::ids::TypeId;
 use siqqle_infer::tree::Statement;
 use siqqle_infer::{infer, on_large_stack, types_only};
 
-use crate::entries::{Entries, UNTYPED, in_default_schema, sql_type};
+use crate::entries::{COMPUTED_BITS, Entries, UNTYPED, in_default_schema, sql_type};
 use crate::lower::{self, Lowered};
 use crate::parameters::Parameters;
 use crate::schema::{Engine, ResultColumn, Schema, Table, TableKind};
-use crate::{SqlType, declared_type, parse};
+use crate::{Refusal, SqlType, declared_type, parse};
 
 /// How often a statement is lowered, as the type of one parameter gives that of another.
 const MAX_ROUNDS: usize = 5;
@@ -20,19 +20,26 @@ const MAX_ROUNDS: usize = 5;
 ///
 /// Its parameters are written as [`siqqle_core::numbered`] says. If it cannot be read, each column
 /// can be NULL and has the engine's type.
-pub fn facts(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> Facts {
+pub fn facts(
+    schema: &Schema,
+    question: &Question,
+    columns: &[ResultColumn],
+) -> Result<Facts, Refusal> {
     let mut entries = Entries::new(schema.engine);
     let mut parameters = Parameters::new(question, schema.engine.syntax());
     let exact =
         on_large_stack(|| exact_facts(schema, question, columns, &mut entries, &mut parameters));
-    exact.unwrap_or_else(|| {
-        let params = parameters.for_rules(question, &mut entries);
-        let types = trusted_types(schema, &question.sql, !params.is_empty(), columns);
-        let columns: Vec<_> =
-            columns.iter().zip(types).map(|(it, ty)| (it.name.clone(), ty.id())).collect();
-        let presence = question.with_presence.then(Vec::new);
-        Facts { presence, ..types_only(&entries.catalog, &params, &columns) }
-    })
+    if let Some(exact) = exact {
+        return exact;
+    } else if let Some(index) = parameters.with_several_forms() {
+        return Err(Refusal::unknown_form(index));
+    }
+    let params = parameters.for_rules(question, &mut entries);
+    let types = trusted_types(schema, &question.sql, !params.is_empty(), columns);
+    let columns: Vec<_> =
+        columns.iter().zip(types).map(|(it, ty)| (it.name.clone(), ty.id())).collect();
+    let presence = question.with_presence.then(Vec::new);
+    Ok(Facts { presence, ..types_only(&entries.catalog, &params, &columns) })
 }
 
 /// The engine's types for the columns of a statement that was not understood, where they hold.
@@ -66,25 +73,18 @@ fn may_have_set_operation(schema: &Schema, sql: &str) -> bool {
     significant(sql, Syntax::Sqlite).any(|it| is_operator(&it) || it.is_name() && is_view(it.text))
 }
 
-/// Whether [`facts`] can read the statement, for tests.
-#[doc(hidden)]
-pub fn is_understood(schema: &Schema, question: &Question, columns: &[ResultColumn]) -> bool {
-    let entries = &mut Entries::new(schema.engine);
-    let parameters = &mut Parameters::new(question, schema.engine.syntax());
-    on_large_stack(|| exact_facts(schema, question, columns, entries, parameters)).is_some()
-}
-
 fn exact_facts(
     schema: &Schema,
     question: &Question,
     columns: &[ResultColumn],
     entries: &mut Entries,
     parameters: &mut Parameters,
-) -> Option<Facts> {
+) -> Option<Result<Facts, Refusal>> {
     let parsed = parse::statement(schema, &question.sql)?;
     let mut rounds = 0..MAX_ROUNDS;
-    let Lowered { query, fields } = loop {
+    let (Lowered { query, fields }, refusal) = loop {
         rounds.next()?;
+        parameters.forget_conflicts();
         let lowered = lower::statement(schema, entries, parameters, &parsed)?;
         if !std::mem::take(&mut parameters.has_changed) {
             break lowered;
@@ -92,6 +92,11 @@ fn exact_facts(
     };
     if fields.len() != columns.len() || !fields.iter().zip(columns).all(has_same_name) {
         return None;
+    }
+    let bits = fields.iter().zip(columns).find(|(field, _)| field.ty == COMPUTED_BITS);
+    let bits = bits.map(|(_, column)| Refusal::computed_bits(&column.name));
+    if let Some(refusal) = refusal.or(bits).or_else(|| parameters.conflict()) {
+        return Some(Err(refusal));
     }
     let params = parameters.for_rules(question, entries);
     let typed = |(column, field): (&ResultColumn, &lower::Field)| {
@@ -111,7 +116,7 @@ fn exact_facts(
             found.shape.kind = kind_of(ty, schema.engine);
         }
     }
-    Some(facts)
+    Some(Ok(facts))
 }
 
 /// A disagreement means that `*` was expanded in another order than the engine's.
@@ -179,9 +184,10 @@ pub fn tables(schema: &Schema) -> Facts {
                 declared_type: it.declared_type.clone(),
             })
             .collect();
-        let fields = facts(schema, &Question { sql, ..Question::default() }, &columns).columns;
+        let fields =
+            facts(schema, &Question { sql, ..Question::default() }, &columns).ok()?.columns;
         let kind = Kind::Record(Some(in_default_schema(table.name.clone())), fields);
-        Field { name: table.name.clone(), shape: Shape::new(kind, false) }
+        Some(Field { name: table.name.clone(), shape: Shape::new(kind, false) })
     };
-    Facts { columns: schema.tables.iter().map(record).collect(), ..Facts::default() }
+    Facts { columns: schema.tables.iter().filter_map(record).collect(), ..Facts::default() }
 }

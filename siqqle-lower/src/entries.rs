@@ -23,8 +23,8 @@ const ADDRESS: TypeId = TypeId(102);
 /// MySQL's `bit(1)` and its longer kinds, which are read as a boolean and as a number.
 pub(crate) const ONE_BIT: TypeId = TypeId(103);
 pub(crate) const BITS: TypeId = TypeId(104);
-/// Those in a document, where they are written as bytes that may pass for another number.
-pub(crate) const BITS_IN_JSON: TypeId = TypeId(105);
+/// One of those after an expression, when MariaDB sends its digits and calls them bits.
+pub(crate) const COMPUTED_BITS: TypeId = TypeId(105);
 const FIRST_ENUM: u32 = 1_000;
 /// What is added to the id of a type to give that of its lists.
 const LIST: u32 = 1 << 24;
@@ -67,12 +67,9 @@ impl Entries {
         for ty in SqlType::all() {
             catalog.types.insert(ty.id(), scalar(ty, engine));
         }
-        for id in [CONDITION, ADDRESS, ONE_BIT, BITS] {
+        for id in [CONDITION, ADDRESS, ONE_BIT, BITS, COMPUTED_BITS] {
             catalog.types.insert(id, scalar(sql_type(id), engine));
         }
-        catalog
-            .types
-            .insert(BITS_IN_JSON, Type { in_json: InJson::Usual, ..scalar(SqlType::Blob, engine) });
         catalog.types.insert(EMBEDDED_JSON, scalar(SqlType::Json, Engine::MySql));
         Self { catalog, engine, functions: HashMap::new(), enums: 0 }
     }
@@ -205,12 +202,16 @@ impl Entries {
 pub(crate) fn sql_type(ty: TypeId) -> SqlType {
     match ty {
         CONDITION | ONE_BIT => SqlType::Bool,
-        BITS => SqlType::UNSIGNED_BIGINT,
-        BITS_IN_JSON => SqlType::Blob,
+        BITS | COMPUTED_BITS => SqlType::UNSIGNED_BIGINT,
         EMBEDDED_JSON => SqlType::Json,
         ADDRESS | TypeId(FIRST_ENUM..LIST) => SqlType::Text,
         _ => SqlType::of_id(ty),
     }
+}
+
+/// The type of an expression that passes on a value of type `ty`.
+pub(crate) fn once_computed(ty: TypeId) -> TypeId {
+    if matches!(ty, ONE_BIT | BITS) { COMPUTED_BITS } else { ty }
 }
 
 pub(crate) fn in_default_schema(name: String) -> Name {

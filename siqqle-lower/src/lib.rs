@@ -15,11 +15,13 @@ mod lower;
 mod parameters;
 mod parse;
 mod promotion;
+mod refusal;
 pub mod schema;
 mod sql_type;
 
-pub use describe::{facts, is_understood, tables, types};
+pub use describe::{facts, tables, types};
 pub use functions::listed_functions;
+pub use refusal::Refusal;
 pub use sql_type::SqlType;
 
 /// A condition that, for all that inference knows, is true, false or NULL anew for each row.

@@ -6,8 +6,8 @@ use siqqle_core::numbered::{Form, uses};
 use siqqle_infer::Parameter;
 use siqqle_infer::ids::TypeId;
 
-use crate::SqlType;
 use crate::entries::{CONDITION, Entries, UNTYPED, sql_type};
+use crate::{Refusal, SqlType};
 
 /// How much a use says about the type of a parameter, from least to most.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,9 +31,12 @@ pub(crate) struct Parameters {
 /// Of a list, the types are those of its elements.
 #[derive(Clone, Default)]
 struct Typed {
+    is_used: bool,
     is_list: bool,
     hint: Option<SqlType>,
     found: Option<(Evidence, TypeId)>,
+    /// What the columns that it meets hold, with no repeats.
+    forms: Vec<&'static str>,
 }
 
 impl Parameters {
@@ -41,8 +44,9 @@ impl Parameters {
         let uses = uses(&question.sql, syntax);
         let count = uses.iter().map(|it| it.index + 1).max().unwrap_or(0);
         let mut all = vec![Typed::default(); count.max(question.hints.len())];
-        for list in uses.iter().filter(|it| it.form != Form::Value) {
-            all[list.index].is_list = true;
+        for found in &uses {
+            all[found.index].is_used = true;
+            all[found.index].is_list |= found.form != Form::Value;
         }
         for (typed, hint) in all.iter_mut().zip(&question.hints) {
             let name = hint.as_deref().unwrap_or_default();
@@ -74,11 +78,33 @@ impl Parameters {
         for &index in indexes.iter().filter(|_| sql_type(ty) != SqlType::Unknown) {
             let before = self.ty(index);
             let Some(typed) = self.all.get_mut(index) else { continue };
+            let form = form_of(sql_type(ty));
+            if evidence >= Evidence::Compared && !typed.forms.contains(&form) {
+                typed.forms.push(form);
+            }
             if typed.found.is_none_or(|(earlier, _)| earlier < evidence) {
                 typed.found = Some((evidence, ty));
                 self.has_changed |= self.ty(index) != before;
             }
         }
+    }
+
+    /// To be called before the statement is lowered again, with better types.
+    pub fn forget_conflicts(&mut self) {
+        self.all.iter_mut().for_each(|typed| typed.forms.clear());
+    }
+
+    pub fn conflict(&self) -> Option<Refusal> {
+        self.all.iter().enumerate().find_map(|(index, typed)| match typed.forms[..] {
+            [a, b, ..] => Some(Refusal::unlike_columns(index, a, b)),
+            _ => None,
+        })
+    }
+
+    /// One that met no column, and may be a UUID or an enum, which have no hint of their form.
+    pub fn with_several_forms(&self) -> Option<usize> {
+        let is_open = |typed: &Typed| typed.is_used && typed.forms.len() != 1;
+        self.all.iter().position(|it| is_open(it) && matches!(it.hint, None | Some(SqlType::Uuid)))
     }
 
     /// What the rules are told of each.
@@ -96,6 +122,14 @@ impl Parameters {
             }
         };
         (0..self.all.len()).map(parameter).collect()
+    }
+}
+
+fn form_of(ty: SqlType) -> &'static str {
+    match ty {
+        SqlType::Blob => "bytes",
+        _ if ty.is_number() => "numbers",
+        _ => "text",
     }
 }
 

@@ -45,6 +45,12 @@ const FIXES: [(&str, &str); 17] = [
 
 const GENERAL_FIX: &str = "correct the SQL, or the schema if that is what is behind";
 
+impl From<siqqle_lower::Refusal> for Refusal {
+    fn from(refusal: siqqle_lower::Refusal) -> Self {
+        Self::own(refusal.message, refusal.fix, None)
+    }
+}
+
 impl Refusal {
     /// What SQLite said when it prepared or ran `sql`.
     pub fn new(error: &rusqlite::Error, sql: &str) -> Self {

@@ -54,6 +54,13 @@ async fn describe_all(
             Subject::Statement(question) => match describer.facts(question).await {
                 Ok(facts) => Ok(facts),
                 Err(ServerRefusal::Connection(error)) => return Err(error),
+                Err(ServerRefusal::WrongValue(refusal)) => Err(Refusal {
+                    message: refusal.message,
+                    hint: None,
+                    usual_fix: refusal.fix,
+                    is_missing_object: false,
+                    offset: None,
+                }),
                 Err(ServerRefusal::Statement(mistake)) => Err(Refusal {
                     hint: None,
                     usual_fix: mistake.usual_fix(),

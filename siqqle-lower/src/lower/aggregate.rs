@@ -12,7 +12,7 @@ use super::json::or_empty;
 use super::node::node;
 use super::scope::Aggregated;
 use crate::SqlType;
-use crate::entries::{NullWhen, UNTYPED};
+use crate::entries::{NullWhen, UNTYPED, once_computed};
 use crate::functions::BuiltinAggregate;
 use crate::parameters::Evidence;
 
@@ -49,7 +49,7 @@ impl<'a> Lowerer<'a> {
         let args = self.typed_arguments(meaning, args);
         // MySQL gives these the type of text if their argument is NULL.
         let ty = Some(self.result_type(builtin.returns, &args)).filter(|ty| *ty != UNTYPED);
-        let ty = ty.unwrap_or(SqlType::Unknown.id());
+        let ty = ty.map_or(SqlType::Unknown.id(), once_computed);
         let (function, entry) = self
             .entries
             .function(&format!("aggregate {name} {}", meaning.is_some()), NullWhen::Unknown);

@@ -6,7 +6,7 @@ use sqlparser::ast::{self, BinaryOperator, UnaryOperator};
 use super::Lowerer;
 use super::node::{integer_of, node, type_of};
 use super::written::{digits_of, without_parentheses};
-use crate::entries::{NullWhen, UNTYPED};
+use crate::entries::{NullWhen, UNTYPED, once_computed};
 use crate::parameters::Evidence;
 use crate::{SqlType, promotion};
 
@@ -116,7 +116,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn null_if(&mut self, value: Expr, unwanted: Expr) -> Option<Expr> {
         let (operator, collation) = self.operator(&value, &BinaryOperator::Eq, &unwanted)?;
-        let ty = value.ty;
+        let ty = once_computed(value.ty);
         Some(Expr { collation, ..node("nullif", Op::NullIf(operator), vec![value, unwanted], ty) })
     }
 

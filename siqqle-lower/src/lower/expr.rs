@@ -7,7 +7,7 @@ use sqlparser::ast::{self, BinaryOperator, CeilFloorKind, DateTimeField, UnaryOp
 use super::node::{constant, negated_if, node, null, type_of};
 use super::typing::converted;
 use super::{Lowered, Lowerer};
-use crate::entries::{CONDITION, NullWhen};
+use crate::entries::{CONDITION, NullWhen, once_computed};
 use crate::{SqlType, declared_type};
 
 impl<'a> Lowerer<'a> {
@@ -144,7 +144,7 @@ impl<'a> Lowerer<'a> {
         let value =
             self.unique(Op::Subquery(SubqueryKind::Scalar, Box::new(query)), Vec::new(), field.ty);
         self.state.subquery_parameters.insert(value.hash, field.parameters.clone());
-        Some(value)
+        Some(converted(value, once_computed(field.ty)))
     }
 
     /// `arms` are conditions, or with a `subject` what it is compared with, and their results.

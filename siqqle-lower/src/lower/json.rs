@@ -5,9 +5,9 @@ use siqqle_infer::tree::{Call, Constant, Expr, JsonConstructor, Op};
 use super::Lowerer;
 use super::node::{constant, node, results_of_case, text_of, type_of};
 use super::typing::converted;
-use crate::SqlType;
-use crate::entries::{BITS, BITS_IN_JSON, EMBEDDED_JSON, ONE_BIT, UNTYPED};
+use crate::entries::{COMPUTED_BITS, EMBEDDED_JSON, UNTYPED, once_computed, sql_type};
 use crate::parameters::Evidence;
+use crate::{Refusal, SqlType};
 
 impl Lowerer<'_> {
     /// The call, if it is one that builds a document or passes one on. Otherwise its arguments.
@@ -24,6 +24,10 @@ impl Lowerer<'_> {
                 if !self.is_sqlite() && is_built(document) && text_of(path) == Some("$") =>
             {
                 return Ok(self.parsed_again(args.remove(0)));
+            }
+            (_, [_, changes @ ..]) if sets_values(name) => {
+                changes.iter().skip(1).step_by(2).for_each(|it| self.refuse_document_parameter(it));
+                return Err(args);
             }
             _ => return Err(args),
         };
@@ -52,9 +56,12 @@ impl Lowerer<'_> {
     /// A value that is put into a document. A document that comes from a column or a subquery may
     /// be quoted there. What a function gives is not, and text of unknown type must stay text.
     pub(super) fn as_part(&mut self, value: Expr) -> Expr {
-        if matches!(value.ty, ONE_BIT | BITS) {
-            return converted(value, BITS_IN_JSON);
+        // SQLite's bytes can be a binary document.
+        let is_bytes = !self.is_sqlite() && type_of(&value) == SqlType::Blob;
+        if is_bytes || once_computed(value.ty) == COMPUTED_BITS {
+            self.state.refusal.get_or_insert_with(Refusal::bytes_in_document);
         }
+        self.refuse_document_parameter(&value);
         let is_cast = |call: Call| self.entries.catalog.functions[&call.function].is_cast;
         let is_embedded = match (type_of(&value), &value.op) {
             _ if value.ty == UNTYPED => false,
@@ -67,6 +74,14 @@ impl Lowerer<'_> {
             _ => false,
         };
         if is_embedded { converted(value, EMBEDDED_JSON) } else { value }
+    }
+
+    /// A parameter is bound as text, and so is quoted when it is put into a document.
+    fn refuse_document_parameter(&mut self, value: &Expr) {
+        let is_document = |index: &usize| sql_type(self.parameters.ty(*index)) == SqlType::Json;
+        if let Some(index) = self.parameters_of(value).into_iter().find(is_document) {
+            self.state.refusal.get_or_insert(Refusal::quoted_document(index, self.schema.engine));
+        }
     }
 
     /// Whether a document is the result of a function, with nothing between that could quote it.
@@ -83,6 +98,12 @@ impl Lowerer<'_> {
             _ => false,
         }
     }
+}
+
+/// Whether it takes a document, and then paths and values in turn.
+fn sets_values(name: &str) -> bool {
+    let action = name.strip_prefix("json_").or(name.strip_prefix("jsonb_"));
+    matches!(action, Some("set" | "insert" | "replace" | "array_append" | "array_insert"))
 }
 
 /// SQLite's aggregates give an empty document for no rows, where the rules expect NULL.

@@ -34,6 +34,7 @@ use siqqle_infer::limits::MAX_SQL_DEPTH;
 use siqqle_infer::tree::Query;
 use sqlparser::ast;
 
+use crate::Refusal;
 use crate::entries::Entries;
 use crate::parameters::Parameters;
 use crate::schema::{Engine, Schema};
@@ -52,6 +53,7 @@ pub(crate) struct Lowered {
 struct State {
     steps: u64,
     depth: usize,
+    refusal: Option<Refusal>,
     /// How often a parameter has been read, directly or through a column.
     parameter_reads: usize,
     /// How often SQLite's `random` has been called.
@@ -69,18 +71,20 @@ struct Lowerer<'a> {
     scopes: Vec<Scope<'a>>,
 }
 
+/// With the tree comes the first reason, if any, why the statement must not be run.
 pub(crate) fn statement(
     schema: &Schema,
     entries: &mut Entries,
     parameters: &mut Parameters,
     statement: &ast::Statement,
-) -> Option<Lowered> {
+) -> Option<(Lowered, Option<Refusal>)> {
     let state = &mut State::default();
     let mut lowerer = Lowerer { schema, entries, parameters, state, scopes: Vec::new() };
-    match statement {
+    let lowered = match statement {
         ast::Statement::Query(query) => lowerer.query(query),
         write => lowerer.in_scope(|this| this.write(write)),
-    }
+    };
+    Some((lowered?, state.refusal.take()))
 }
 
 impl Lowerer<'_> {

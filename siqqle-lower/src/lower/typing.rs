@@ -6,7 +6,7 @@ use siqqle_infer::tree::{CastKind, Constant, Expr, Op};
 use super::Lowerer;
 use super::literal::is_valid_time;
 use super::node::{integer_of, node, results_of_case, text_of};
-use crate::entries::{CONDITION, UNTYPED, sql_type};
+use crate::entries::{COMPUTED_BITS, CONDITION, UNTYPED, once_computed, sql_type};
 use crate::parameters::Evidence;
 use crate::{SqlType, promotion};
 
@@ -70,6 +70,9 @@ impl Lowerer<'_> {
             true => computed,
             false => self.common_type(values.iter().map(|it| it.ty)),
         };
+        let is_bits =
+            |value: &Expr| value.ty == UNTYPED || once_computed(value.ty) == COMPUTED_BITS;
+        let ty = if ty != UNTYPED && values.iter().all(is_bits) { COMPUTED_BITS } else { ty };
         (values.into_iter().map(|value| converted(value, ty)).collect(), ty)
     }
 

@@ -16,19 +16,15 @@ use crate::schema::Schema;
 const MAX_NESTING: usize = 200;
 
 /// Under these, the same text means something else.
-const OTHER_GRAMMARS: [&str; 5] = [
-    "ANSI_QUOTES",
-    "EMPTY_STRING_IS_NULL",
-    "HIGH_NOT_PRECEDENCE",
-    "NO_BACKSLASH_ESCAPES",
-    "ORACLE",
-];
+const OTHER_GRAMMARS: [&str; 3] = ["EMPTY_STRING_IS_NULL", "HIGH_NOT_PRECEDENCE", "ORACLE"];
 
 /// The one statement in `sql`, with its parameters as `?1`, `?2`, ...
 pub(crate) fn statement(schema: &Schema, sql: &str) -> Option<Statement> {
     let syntax = schema.engine.syntax();
     let is_code_in_comment = |text: &str| syntax == Syntax::MySql && text.starts_with("/*");
     if OTHER_GRAMMARS.iter().any(|mode| schema.has_mode(mode))
+        || sql.contains('\\')
+            && (schema.has_mode("NO_BACKSLASH_ESCAPES") || schema.has_mode("ANSI_QUOTES"))
         || significant(sql, syntax).any(|token| is_code_in_comment(token.text))
     {
         return None;
@@ -36,7 +32,7 @@ pub(crate) fn statement(schema: &Schema, sql: &str) -> Option<Statement> {
     let grammar = Grammar { engine: schema.engine, has_concatenation: schema.has_concatenation() };
     let text = preparable(sql, syntax);
     let tokens = Tokenizer::new(grammar.base(), &text).tokenize().ok()?;
-    let mut tokens = tokens::simplified(tokens, schema.engine);
+    let mut tokens = tokens::simplified(tokens, schema);
     let mut used = uses(sql, syntax).into_iter();
     for token in &mut tokens {
         if let Token::Placeholder(text) = token {

@@ -3,7 +3,7 @@
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
-use crate::schema::Engine;
+use crate::schema::{Engine, Schema};
 
 /// Keywords of other engines, or only before a parenthesis. Anywhere else they are names.
 const NAMES: &str = "anti array asof at ceil cluster connect distribute extract floor format global \
@@ -42,8 +42,14 @@ pub(super) fn is_word(token: &Token, word: &str) -> bool {
     matches!(token, Token::Word(it) if it.quote_style.is_none() && it.value.eq_ignore_ascii_case(word))
 }
 
-pub(super) fn simplified(mut tokens: Vec<Token>, engine: Engine) -> Vec<Token> {
+pub(super) fn simplified(mut tokens: Vec<Token>, schema: &Schema) -> Vec<Token> {
+    let engine = schema.engine;
     tokens.retain(|token| !matches!(token, Token::Whitespace(_)));
+    for token in tokens.iter_mut().filter(|_| schema.has_mode("ANSI_QUOTES")) {
+        if let Token::DoubleQuotedString(name) = token {
+            *token = Token::make_word(name, Some('`'));
+        }
+    }
     let phrases: &[_] = if engine == Engine::Sqlite { &SQLITE_PHRASES } else { &MYSQL_PHRASES };
     let mut kept = Vec::with_capacity(tokens.len());
     let mut rest = &tokens[..];
@@ -59,6 +65,27 @@ pub(super) fn simplified(mut tokens: Vec<Token>, engine: Engine) -> Vec<Token> {
         } else {
             kept.push(renamed(first, after.first() == Some(&Token::LParen), engine));
             rest = after;
+        }
+    }
+    if engine == Engine::Sqlite { kept } else { with_plain_tables(kept) }
+}
+
+/// Writes MySQL's `update a, b set` as a join, and `delete a.* from` without the star.
+fn with_plain_tables(tokens: Vec<Token>) -> Vec<Token> {
+    let is_update = tokens.first().is_some_and(|first| is_word(first, "update"));
+    let is_delete = tokens.first().is_some_and(|first| is_word(first, "delete"));
+    let mut is_in_tables = is_update || is_delete;
+    let mut depth = 0_usize;
+    let mut kept = Vec::with_capacity(tokens.len());
+    for token in tokens {
+        depth += usize::from(token == Token::LParen);
+        depth = depth.saturating_sub(usize::from(token == Token::RParen));
+        is_in_tables &= depth > 0 || !["set", "where"].iter().any(|word| is_word(&token, word));
+        match token {
+            _ if !is_in_tables || depth > 0 => kept.push(token),
+            Token::Comma if is_update => kept.extend(["CROSS", "JOIN"].map(Token::make_keyword)),
+            Token::Mul if is_delete && kept.last() == Some(&Token::Period) => drop(kept.pop()),
+            _ => kept.push(token),
         }
     }
     kept

@@ -34,6 +34,8 @@ pub fn unknown_condition() -> &'static str {
 pub enum Refusal {
     /// The statement is wrong, at bytes of [`Question::sql`]. Others can still be described.
     Statement(Mistake),
+    /// The server takes it, but it would store or give a wrong value.
+    WrongValue(siqqle_lower::Refusal),
     /// The connection failed, or the server did not answer in time.
     Connection(Error),
 }
@@ -73,7 +75,7 @@ impl Describer {
     /// The facts about a statement, which is not run.
     pub async fn facts(&mut self, question: &Question) -> Result<Facts, Refusal> {
         let columns = self.columns(&question.sql).await?;
-        Ok(siqqle_lower::facts(&self.schema, question, &columns))
+        siqqle_lower::facts(&self.schema, question, &columns).map_err(Refusal::WrongValue)
     }
 
     /// The columns of a statement's result, as the server gives them.
@@ -137,6 +139,7 @@ impl fmt::Display for Refusal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Statement(mistake) => f.write_str(&mistake.message),
+            Self::WrongValue(refusal) => f.write_str(&refusal.message),
             Self::Connection(error) => error.fmt(f),
         }
     }

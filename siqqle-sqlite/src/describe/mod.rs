@@ -42,7 +42,7 @@ impl<'c> Describer<'c> {
     /// Everything that can be known about a statement without running it.
     pub fn facts(&self, question: &Question) -> Result<Facts, Refusal> {
         match self.columns(&question.sql) {
-            Ok(columns) => Ok(siqqle_lower::facts(&self.schema, question, &columns)),
+            Ok(columns) => Ok(siqqle_lower::facts(&self.schema, question, &columns)?),
             Err(refusal)
                 if refusal.missing_table().is_some() && !question.temporary_tables.is_empty() =>
             {

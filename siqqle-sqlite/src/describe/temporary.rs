@@ -39,7 +39,7 @@ impl Describer<'_> {
         let mut schema = self.schema.clone();
         schema.tables.extend(temporary.iter().cloned());
         schema.tables.sort_by(|a, b| a.name.cmp(&b.name));
-        let mut facts = siqqle_lower::facts(&schema, question, &columns);
+        let mut facts = siqqle_lower::facts(&schema, question, &columns)?;
         facts.params.iter_mut().for_each(|param| mark_origins(&mut param.shape, &temporary));
         mark_fields(&mut facts.columns, &temporary);
         Ok(Facts { temporary: Some(question.temporary_fingerprint()), ..facts })

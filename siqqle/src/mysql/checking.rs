@@ -30,6 +30,7 @@ impl Checker for PoolOptions {
                 descriptions.push(match describer.facts(question).await {
                     Ok(facts) => Ok(facts),
                     Err(Refusal::Statement(mistake)) => Err(mistake.message),
+                    Err(Refusal::WrongValue(refusal)) => Err(refusal.message),
                     Err(Refusal::Connection(error)) => return Err(connection_failure(error)),
                 });
             }

@@ -89,6 +89,27 @@ select joined + interval '1:30' hour_minute as later, extract(year_month from jo
 -- expect: id + ?: i64
 select id + ?1 from users;
 
--- In a document they are bytes, which cannot be read.
--- expect: one: bool, many: BigintUnsigned, v: (Blob, Blob, i64)
-select one, many, json_array(one, many, one + 0) as v from switches;
+-- expect: one: bool, many: BigintUnsigned, v: (i64)
+select one, many, json_array(one + 0) as v from switches;
+
+-- refused: cannot hold bytes
+select json_array(one) from switches;
+
+-- refused: cannot hold bytes
+select json_object('data', data) from kinds;
+
+-- refused: `v` is computed from a `bit` column
+select max(many) as v from switches;
+
+-- refused: `v` is computed from a `bit` column
+select (select coalesce(one, null) from switches) as v;
+
+-- params: String as login, String as kind
+delete phones.* from phones, users where login = ?1 and kind = ?2;
+
+-- params: String? as note, String as login
+update phones, users set note = ?1 where login = ?2;
+
+-- hints: text, uuid
+-- refused: in which form to send `?2`
+select /*! sql_no_cache */ id from kinds where state = ?1 and data = ?2;

@@ -51,3 +51,14 @@ select id from teams where ?1 in (select login from users);
 -- params: String as login
 -- expect: id
 with given as (select ?1 as wanted) select id from users, given where login = given.wanted;
+
+-- refused: `?1` meets columns of both text and numbers
+update users set login = ?1 where age = ?1;
+
+-- hints: json
+-- refused: `?1` is a document, and would go into the other one as a string
+update kinds set options = json_set(options, '$.tags', ?1);
+
+-- hints: json
+-- params: Value as options
+update kinds set options = json_set(options, '$.tags', json_extract(?1, '$'));

@@ -2,7 +2,8 @@
 //!
 //! A file is for the engine that its name starts with, or for both. A case may list its parameters
 //! in `-- params:`, give their hints in `-- hints:`, and have lines for one engine, such as
-//! `-- sqlite expect:`. Each `?` in a list of names must really come back NULL, unless an
+//! `-- sqlite expect:`. `-- refused:` has a part of the error that it must give.
+//! Each `?` in a list of names must really come back NULL, unless an
 //! `-- unwitnessed:` line says why it cannot.
 
 use std::fs;
@@ -48,7 +49,11 @@ async fn check(bench: &mut Bench, prefix: &str, paragraph: &str) -> Result<(), S
     let hints = hints.map(|hint| (hint != "-").then(|| hint.to_owned())).collect();
     let question =
         Question { sql: sql.clone(), hints, traced: vec![true; 9], ..Question::default() };
-    let facts = bench.facts(&question).await?;
+    let facts = match (bench.facts(&question).await, header("refused")) {
+        (Err(message), Some(wanted)) if message.contains(wanted) => return Ok(()),
+        (Ok(_), Some(_)) => return Err("it was not refused".to_owned()),
+        (answer, _) => answer?,
+    };
     assert_eq!(facts.to_string().parse::<Facts>().as_ref(), Ok(&facts));
 
     let expect = header("expect").unwrap_or_default();

@@ -36,14 +36,17 @@ async fn what_nests_too_deeply_or_multiplies_can_be_null() {
 }
 
 #[tokio::test]
-async fn under_another_grammar_nothing_is_promised() {
+async fn the_mode_decides_what_double_quotes_mean() {
     let bench = Bench::start(Product::MySql, SCHEMA).await;
     let mut schema = bench.schema().clone();
     let question =
         Question { sql: r#"select "nick" as v from t"#.to_owned(), ..Question::default() };
     let columns =
         [siqqle_lower::schema::ResultColumn { name: "v".into(), declared_type: "varchar".into() }];
-    assert_eq!(nullability(&siqqle_lower::facts(&schema, &question, &columns).columns), "v");
+    let described = |schema: &_| {
+        nullability(&siqqle_lower::facts(schema, &question, &columns).unwrap().columns)
+    };
+    assert_eq!(described(&schema), "v");
     schema.sql_mode += ",ANSI_QUOTES";
-    assert_eq!(nullability(&siqqle_lower::facts(&schema, &question, &columns).columns), "v?");
+    assert_eq!(described(&schema), "v?");
 }
