@@ -83,9 +83,11 @@ fn on_mysql(name: &str, declared: &str) -> SqlType {
     }
 }
 
-/// The labels of MySQL's `enum('a','b')`.
+/// The labels of MySQL's `enum('a','b')`, if they are certain. The catalog writes `?` for a
+/// character of four bytes.
 pub(crate) fn enum_labels(declared: &str) -> Option<Vec<String>> {
-    let mut rest = declared.strip_prefix("enum(")?.chars().peekable();
+    let mut rest =
+        declared.strip_prefix("enum(").filter(|it| !it.contains('?'))?.chars().peekable();
     let mut labels = Vec::new();
     while rest.next()? == '\'' {
         let mut label = String::new();

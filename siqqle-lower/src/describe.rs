@@ -16,11 +16,8 @@ use crate::{Refusal, SqlType, declared_type, parse};
 /// How often a statement is lowered, as the type of one parameter gives that of another.
 const MAX_ROUNDS: usize = 5;
 
-/// The facts about a statement that the engine has prepared, and whose result has `columns`.
-///
-/// Its parameters are written as [`siqqle_core::numbered`] says. If it cannot be read, each column
-/// can be NULL and has the engine's type.
-pub fn facts(
+/// [`facts`](crate::facts), before any parameter is marked for the run time.
+pub(crate) fn facts(
     schema: &Schema,
     question: &Question,
     columns: &[ResultColumn],

@@ -12,6 +12,7 @@ mod describe;
 mod entries;
 mod functions;
 mod lower;
+mod numeric_text;
 mod parameters;
 mod parse;
 mod promotion;
@@ -19,8 +20,9 @@ mod refusal;
 pub mod schema;
 mod sql_type;
 
-pub use describe::{facts, tables, types};
+pub use describe::{tables, types};
 pub use functions::listed_functions;
+pub use numeric_text::facts;
 pub use refusal::Refusal;
 pub use sql_type::SqlType;
 

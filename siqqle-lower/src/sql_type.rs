@@ -38,10 +38,14 @@ pub enum SqlType {
     Json,
     /// Nothing is known, so the user must write a type.
     Unknown,
+    /// A parameter for a column of SQLite's that has an unknown type and numeric affinity.
+    NumberOrText,
+    /// A parameter for MySQL's SET, or for an ENUM whose labels are not known. No label is a number.
+    Label,
 }
 
 /// Locks hold these names, so they never change.
-const NAMES: [(SqlType, &str); 21] = [
+const NAMES: [(SqlType, &str); 23] = [
     (SqlType::Bool, "boolean"),
     (SqlType::Integer { bits: 8, signed: true }, "tinyint"),
     (SqlType::Integer { bits: 16, signed: true }, "smallint"),
@@ -63,6 +67,8 @@ const NAMES: [(SqlType, &str); 21] = [
     (SqlType::Instant, "instant"),
     (SqlType::Json, "json"),
     (SqlType::Unknown, "unknown"),
+    (SqlType::NumberOrText, "number_or_text"),
+    (SqlType::Label, "label"),
 ];
 
 impl SqlType {

@@ -4,7 +4,7 @@ use rusqlite::{Connection, Result, Row};
 use siqqle_core::lexer::{Syntax, Token, significant};
 use siqqle_lower::schema::{Column, DEFAULT_SCHEMA, Engine, Schema, Table, TableKind};
 
-use crate::names::with_depth;
+use crate::names::{name_of, with_depth};
 
 /// What `pragma table_xinfo` says under `hidden`. Higher numbers are for generated columns.
 const HIDDEN: u8 = 1;
@@ -102,8 +102,32 @@ fn read_table(connection: &Connection, schema: &str, entry: &Entry) -> Result<Ta
         })
     };
     let mut columns = connection.prepare("select * from pragma_table_xinfo(?1, ?2)")?;
-    let columns = columns.query_map(name, column)?.collect::<Result<_>>()?;
+    let mut columns: Vec<_> = columns.query_map(name, column)?.collect::<Result<_>>()?;
+    if kind == TableKind::Other {
+        type_fts5_columns(&entry.sql, &mut columns);
+    }
     Ok(Table { name: entry.name.clone(), kind, columns, has_triggers: entry.has_triggers })
+}
+
+/// FTS5 declares no types. What it indexes is text, and an `unindexed` column often holds an id.
+fn type_fts5_columns(create: &str, columns: &mut [Column]) {
+    let tokens: Vec<_> = significant(create, Syntax::Sqlite).collect();
+    if !tokens.windows(2).any(|pair| pair[0].is("using") && pair[1].is("fts5")) {
+        return;
+    }
+    let is_unindexed = |name: &str| {
+        tokens.windows(2).any(|pair| {
+            pair[1].is("unindexed")
+                && name_of(&pair[0]).as_deref().is_none_or(|it| it.eq_ignore_ascii_case(name))
+        })
+    };
+    for column in columns {
+        match column.is_hidden {
+            true if column.name == "rank" => column.declared_type = "real".to_owned(),
+            false if !is_unindexed(&column.name) => column.declared_type = "text".to_owned(),
+            _ => {}
+        }
+    }
 }
 
 fn is_null(sql: &str) -> bool {

@@ -33,6 +33,11 @@ impl Location {
     pub fn parse(connection_string: &str) -> Result<Self, String> {
         let schemes = ["sqlite://", "sqlite:", "file://", "file:"];
         let url = schemes.iter().find_map(|scheme| connection_string.strip_prefix(scheme));
+        if has_password(url.unwrap_or(connection_string)) {
+            return Err(format!(
+                "{MALFORMED}, and has no password; for a file of such a name, start with `./`"
+            ));
+        }
         let (path, query) = match url.map(|url| url.split_once('?').unwrap_or((url, ""))) {
             Some((path, query)) => (percent_decode(path).ok_or(MALFORMED)?, query),
             None if connection_string.contains("://") => return Err(MALFORMED.to_owned()),
@@ -60,4 +65,18 @@ impl Location {
         }
         Ok(location)
     }
+}
+
+/// Whether it is another driver's `user:password@host` or `Server=..;Password=..`. Taken for a
+/// path, that would be printed.
+fn has_password(text: &str) -> bool {
+    let text = text.to_ascii_lowercase().replace(' ', "");
+    let is_path = |start: &str| start.contains(['/', '\\']);
+    let has_account = text.split_once(':').is_some_and(|(user, rest)| {
+        let is_drive = user.len() == 1 && rest.starts_with(['/', '\\']);
+        !is_drive && !is_path(user) && rest.contains('@')
+    });
+    let has_setting = text.split_once('=').is_some_and(|(key, _)| !is_path(key))
+        && ["password=", "pwd="].iter().any(|key| text.contains(key));
+    has_account || has_setting
 }

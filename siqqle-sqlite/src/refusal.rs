@@ -43,6 +43,13 @@ const FIXES: [(&str, &str); 17] = [
     ("incomplete input", "finish the statement, and close its parentheses"),
 ];
 
+/// The functions that SQLite has only if it is compiled with them.
+const MATH: &str = "acos acosh asin asinh atan atan2 atanh ceil ceiling cos cosh degrees exp floor \
+                    ln log log10 log2 mod pi pow power radians sin sinh sqrt tan tanh trunc";
+const MATH_FIX: &str = "SQLite is compiled without its math functions; to get them, put \
+                        `LIBSQLITE3_FLAGS = \"-DSQLITE_ENABLE_MATH_FUNCTIONS\"` under `[env]` in \
+                        .cargo/config.toml";
+
 const GENERAL_FIX: &str = "correct the SQL, or the schema if that is what is behind";
 
 impl From<siqqle_lower::Refusal> for Refusal {
@@ -62,9 +69,11 @@ impl Refusal {
         };
         let offset = offset.filter(|offset| *offset < sql.len() && sql.is_char_boundary(*offset));
         let fix = FIXES.iter().find(|(piece, _)| message.contains(piece));
+        let is_math = (message.strip_prefix("no such function: "))
+            .is_some_and(|name| MATH.split(' ').any(|it| it.eq_ignore_ascii_case(name)));
         Self {
             offset: offset.or_else(|| place_of_subject(&message, sql)),
-            usual_fix: fix.map_or(GENERAL_FIX, |(_, fix)| fix),
+            usual_fix: if is_math { MATH_FIX } else { fix.map_or(GENERAL_FIX, |(_, fix)| fix) },
             is_missing_object: message.starts_with("no such ")
                 || message.contains("has no column named"),
             message,

@@ -96,6 +96,9 @@ impl Checker<'_> {
             View::Leaf(Leaf::Document | Leaf::Text | Leaf::Raw, _)
                 if is_document && !at.is_json() => {}
             View::Leaf(Leaf::Document, _) if at.is_json() => {}
+            View::Leaf(Leaf::Document, _) if self.may_be_unquoted(shape, at) => {
+                self.refuse_unquoted(ty, at);
+            }
             View::Local(item, arguments) if !at.is_json() && self.converts_itself(item, at) => {
                 self.fit_local(ty, item, arguments, shape, at);
             }

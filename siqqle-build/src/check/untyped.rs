@@ -45,6 +45,25 @@ impl Checker<'_> {
             && !self.is_closed(item, at.is_read())
     }
 
+    /// Whether it may be what `->>` gives, where the string "1" and the document `1` look alike.
+    pub(super) fn may_be_unquoted(&self, shape: &Shape, at: &Position<'_>) -> bool {
+        self.backend.rules().keeps_json_as_text
+            && at.is_read()
+            && shape.origin.is_none()
+            && self.is_untyped(shape, at)
+    }
+
+    pub(super) fn refuse_unquoted(&mut self, ty: &Type, at: &Position<'_>) {
+        let rust = self.show(ty);
+        let title = format!("`{}` may be a string with no quotes, which is no `{rust}`", at.path());
+        let error = self.mismatch(at, title, String::new(), "its type is unknown".to_owned());
+        self.found.push(
+            error
+                .help("write `->` in place of `->>` or `json_extract`; put any other value in `json_quote(..)`")
+                .help(format!("or, if it is always the text of a document, read a `Json<{rust}>`")),
+        );
+    }
+
     pub(super) fn refuse_to_infer(&mut self, shape: &Shape, at: &Position<'_>) {
         let path = at.path();
         let name = path.trim_end_matches("[]");

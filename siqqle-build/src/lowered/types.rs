@@ -12,7 +12,7 @@ pub(super) fn leaf(name: &Name) -> Leaf {
         SqlType::Float => Leaf::Float { bits: 32 },
         SqlType::Double => Leaf::Float { bits: 64 },
         SqlType::Decimal => Leaf::Numeric,
-        SqlType::Text => Leaf::Text,
+        SqlType::Text | SqlType::Label => Leaf::Text,
         SqlType::Blob => Leaf::Bytes,
         SqlType::Uuid => Leaf::Uuid,
         SqlType::Date => Leaf::Date,
@@ -21,7 +21,7 @@ pub(super) fn leaf(name: &Name) -> Leaf {
         SqlType::Instant => Leaf::TimestampTz,
         // The parameter of a query that varies, if it only chooses an arm.
         SqlType::Unknown if name.name == "void" => Leaf::Void,
-        SqlType::Json | SqlType::Unknown => Leaf::Dynamic,
+        SqlType::Json | SqlType::Unknown | SqlType::NumberOrText => Leaf::Dynamic,
     }
 }
 
@@ -48,13 +48,15 @@ pub(super) fn hint(leaf: Leaf, is_sqlite: bool) -> Option<SqlType> {
 
 /// With [`SqlType::Unknown`], a decoder gets the value as the engine gives it.
 pub(super) fn read_as(rust: Leaf, sql: SqlType, is_json: bool) -> SqlType {
-    use SqlType::{Bool, Date, DateTime, Double, Instant, Time, Unknown, Uuid};
+    use SqlType::{Bool, Date, DateTime, Double, Instant, Json, Time, Unknown, Uuid};
 
     match (hint(rust, false), sql) {
         (Some(wanted), _) if wanted == sql => sql,
         // serde knows only one spelling of each.
         (Some(wanted @ (Bool | Date | Time | DateTime | Instant)), _) if is_json => wanted,
         (Some(wanted @ (DateTime | Instant)), DateTime | Instant) => wanted,
+        // A number is a document too, and bytes must not pass for a UUID that is bound as text.
+        (Some(wanted @ (Json | Uuid)), Unknown) if !is_json => wanted,
         // An integer that it would round is then an error.
         (Some(Double), SqlType::Integer { .. }) => Double,
         _ if matches!(rust, Leaf::Document | Leaf::Interval) => sql,
@@ -82,6 +84,7 @@ const MYSQL_NAMES: &[(&str, &[&str])] = &[
     ("bigint_unsigned", &["bigint unsigned"]),
     ("decimal", &["decimal", "numeric"]),
     ("instant", &["timestamp"]),
+    ("label", &["text"]),
 ];
 
 fn written_names(name: &Name, is_sqlite: bool) -> &'static [&'static str] {

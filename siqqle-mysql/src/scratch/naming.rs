@@ -14,7 +14,7 @@ const DATABASE_OPTIONS: &str = "character|char|charset|collate|comment|default|e
 enum Mention {
     Creates(String),
     Uses(String),
-    /// It makes or changes a table there, or changes the database.
+    /// It makes or changes a table there, changes the database, or finds its own sequence there.
     Changes(String),
     /// It makes a table in the current database.
     Unnamed,
@@ -30,7 +30,13 @@ pub(super) struct Naming {
 impl Naming {
     /// Its own is the first that it works in, unless it makes that beside another with no name.
     pub fn of<'a>(statements: impl Iterator<Item = &'a str>) -> Self {
-        let mentions: Vec<_> = statements.filter_map(mention).collect();
+        let mut mentions = Vec::new();
+        let mut sequences = Vec::new();
+        for sql in statements {
+            sequences.extend(created_sequence(sql));
+            mentions.extend(mention(sql));
+            mentions.extend(database_of_sequence(sql, &sequences).map(Mention::Changes));
+        }
         let is_user =
             |name: &String| !SYSTEM_DATABASES.iter().any(|it| it.eq_ignore_ascii_case(name));
         let created_at = |name: &String| {
@@ -71,6 +77,28 @@ pub(super) fn created_table(sql: &str) -> Option<String> {
 pub(super) fn last_of_name(tokens: &[Token<'_>]) -> Option<String> {
     let is_qualified = tokens.get(1).is_some_and(|dot| dot.is("."));
     tokens.get(if is_qualified { 2 } else { 0 }).map(unquoted)
+}
+
+/// The sequence that the statement makes in the current database, if it makes one.
+fn created_sequence(sql: &str) -> Option<String> {
+    let is_filler = |word: &Token<'_>| is_one_of(word, "or|replace|if|not|exists");
+    let head: Vec<_> = words(sql).filter(|word| !is_filler(word)).take(4).collect();
+    let [verb, kind, name, rest @ ..] = &head[..] else { return None };
+    let is_qualified = rest.first().is_some_and(|dot| dot.is("."));
+    (verb.is("create") && kind.is("sequence") && !is_qualified).then(|| unquoted(name))
+}
+
+/// MariaDB dumps `nextval(app.ids)`, even where nothing else names the database.
+fn database_of_sequence(sql: &str, sequences: &[String]) -> Option<String> {
+    if sequences.is_empty() || starts(sql, "insert") {
+        return None;
+    }
+    let tokens: Vec<_> = words(sql).collect();
+    tokens.windows(5).find_map(|call| {
+        let [function, _, database, dot, name] = call else { return None };
+        let is_call = is_one_of(function, "nextval|lastval|setval") && dot.is(".");
+        (is_call && sequences.contains(&unquoted(name))).then(|| unquoted(database))
+    })
 }
 
 fn mention(sql: &str) -> Option<Mention> {

@@ -81,6 +81,9 @@ impl Database {
     }
 
     /// A database with nothing in it, such as for `generated::migrate` to fill.
+    ///
+    /// Like the other three, it has the engine that build.rs chose only in a program that Cargo
+    /// started. In any other it is PostgreSQL's, so use [`Engine::empty`] there.
     pub fn empty() -> Result<Self> {
         Self::with_sql("")
     }

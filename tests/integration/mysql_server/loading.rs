@@ -188,3 +188,21 @@ async fn a_database_goes_even_with_a_transaction_open() {
     drop(database);
     assert_eq!(ask(kept.url(), &format!("show databases like '{name}'")), "");
 }
+
+#[test]
+fn a_dump_loads_whose_sequence_is_named_with_its_database() {
+    let server = MariaDb::start(None, &[]);
+    let url = server.new_database();
+    server.ask(
+        "create database app; use app; create sequence ids start with 7;
+         create table a (id int default nextval(ids))",
+    );
+    let socket = url.split_once("socket=").unwrap().1;
+    let arguments = ["--no-defaults", "-uroot", "-S", socket, "app"];
+    let dump = Command::new("mariadb-dump").args(arguments).output().unwrap();
+    let dump = String::from_utf8(dump.stdout).unwrap();
+    assert!(dump.contains("nextval(`app`.`ids`)"), "{dump}");
+    let database = Engine::MySql.with_sql(&dump).unwrap();
+    ask(database.url(), "insert into a values ()");
+    assert_eq!(ask(database.url(), "select id from a"), "7");
+}

@@ -92,3 +92,16 @@ fn a_wrong_url_creates_nothing_and_shows_no_password() {
     }
     assert!(!package.path("app.db").exists());
 }
+
+#[test]
+fn the_driver_takes_no_password_for_a_path() {
+    use siqqle::sqlite::PoolOptions;
+
+    for text in ["ro:secret@tcp(localhost:3306)/app", "Data Source=a.db; Password = secret"] {
+        let error = PoolOptions::parse(text).unwrap_err().to_string();
+        assert!(error.contains("has no password") && !error.contains("secret"), "{error}");
+    }
+    for path in ["./a:b@c.db", r"C:\me@work\a.db", "sqlite:me@work.db", "/pwd=1/a.db"] {
+        assert!(PoolOptions::parse(path).is_ok(), "{path}");
+    }
+}

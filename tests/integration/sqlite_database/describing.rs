@@ -33,6 +33,7 @@ fn a_refusal_has_the_cause_the_place_and_a_fix() {
         ("delete from ^names", "it is a view", "correct the SQL"),
         ("select ^id from users, teams", "ambiguous", "alias"),
         ("select ^now()", "no such function: now", "extensions"),
+        ("select ^SQRT(2)", "no such function: SQRT", "LIBSQLITE3_FLAGS"),
         ("select ?1^::text", "unrecognized token", "cast("),
         ("select 1 form ^users", "syntax error", "just before"),
         ("select (^1", "incomplete input", "parentheses"),

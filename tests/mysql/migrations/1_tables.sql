@@ -33,6 +33,12 @@ create table samples (
 
 create table tags (name varchar(20) primary key);
 
+create table choices (
+    size  enum('5', '1', 'many'),
+    marks set('a', 'b'),
+    vote  enum('👍', '👎', 'ok')
+) character set utf8mb4;
+
 create view all_items as select json_arrayagg(name) as names from items;
 
 insert into users (id, login, age, active)

@@ -4,6 +4,7 @@ siqqle::include_generated!();
 
 #[path = "../../engines/mod.rs"]
 mod engines;
+mod labels;
 mod last_id;
 mod readme;
 mod values;

@@ -33,6 +33,8 @@ create table samples (
 
 create table tags (name text primary key) without rowid;
 
+create table loose (code string, bare, anything any, key binary(16));
+
 create virtual table notes using fts5 (body);
 
 insert into users (id, login, age, active)

@@ -2,6 +2,7 @@
 
 siqqle::include_generated!();
 
+mod affinity;
 #[path = "../../engines/mod.rs"]
 mod engines;
 mod last_id;

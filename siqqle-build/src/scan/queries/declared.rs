@@ -256,10 +256,14 @@ impl DeclarationReader<'_> {
         let keys: Vec<_> =
             statement.placeholders.iter().map(|placeholder| &placeholder.key).collect();
         let has_unknown = keys.iter().any(|key| find(&candidates, key).is_none());
-        for position in (0..candidates.len()).filter(|_| has_unknown) {
+        // With no arrays, a slice can be a parameter only in `in (..)`.
+        let takes_no_list = !self.backend.rules().has_arrays
+            && !statement.placeholders.iter().any(Placeholder::is_whole_in_list);
+        for position in 0..candidates.len() {
             let slice = &candidates[position];
             let View::List(row) = slice.written.ty.view() else { continue };
-            if keys.contains(&&Key::Name(slice.name.clone())) {
+            let has_rows = has_unknown || (takes_no_list && matches!(row.view(), View::Tuple(_)));
+            if !has_rows || keys.contains(&&Key::Name(slice.name.clone())) {
                 continue;
             }
             let at = slice.written.at;

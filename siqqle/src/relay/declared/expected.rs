@@ -73,6 +73,9 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
 
     let is_sqlite = syntax == Syntax::Sqlite;
     let converted = match (ty, &value) {
+        (SqlType::Json, Value::BigInt(_) | Value::Double(_)) => {
+            Some(Value::Json(value.to_string()))
+        }
         (Unknown | SqlType::Json, _) | (_, Value::Null) => return Ok(value),
         // A parameter that is NULL has no type, and so changes that of what it is part of.
         (Integer { .. } | Float | Double | Decimal | Bool, Value::Text(text)) if !is_sqlite => {
@@ -110,7 +113,8 @@ pub(super) fn as_type(value: Value, ty: SqlType, syntax: Syntax) -> Result<Value
             value.to_string().parse::<Numeric>().ok().map(Value::Numeric)
         }
         (SqlType::Uuid, Value::Text(text)) => text.parse().ok().map(Value::Uuid),
-        (SqlType::Uuid, Value::Bytes(bytes)) => {
+        // A parameter for such a column is text, which never equals bytes.
+        (SqlType::Uuid, Value::Bytes(bytes)) if !is_sqlite => {
             bytes.as_slice().try_into().ok().map(|bytes| Value::Uuid(Uuid(bytes)))
         }
         (SqlType::Time, Value::Text(text)) => (text.parse().map(Value::Time).ok())
@@ -169,7 +173,11 @@ fn mismatch(value: &Value, ty: SqlType) -> BoxError {
         SqlType::Date => "a date such as 2024-01-31",
         SqlType::Time => "a time such as 23:59:00",
         SqlType::DateTime | SqlType::Instant => "a date and time such as 2024-01-31 23:59:00",
-        SqlType::Text | SqlType::Json | SqlType::Unknown => "text",
+        SqlType::Text
+        | SqlType::Json
+        | SqlType::Unknown
+        | SqlType::NumberOrText
+        | SqlType::Label => "text",
     };
     let is_date = matches!(ty, SqlType::Date | SqlType::DateTime | SqlType::Instant);
     let (found, fix) = match value {
@@ -179,6 +187,11 @@ fn mismatch(value: &Value, ty: SqlType) -> BoxError {
         Value::BigInt(_) if matches!(ty, SqlType::Float | SqlType::Double) => {
             ("an integer that would be rounded", "read it as an integer, or cast it")
         }
+        Value::Bytes(bytes) if ty == SqlType::Uuid && bytes.len() == 16 => (
+            "16 bytes",
+            "a `Uuid` is written as text unless its column is a `blob`, so declare the column \
+             `blob`, or read and write a `Vec<u8>`",
+        ),
         _ if ty == SqlType::Bool && value.as_integer().is_some() => {
             ("another integer", "compare it with 0, or cast it")
         }

@@ -63,7 +63,11 @@ impl Parameters {
         given: &[Value],
         encode: fn(&Value, SqlType) -> Result<V, BoxError>,
     ) -> Result<Arguments<V>, (usize, BoxError)> {
-        let one = |it: &Parameter, value: &Value| encode(&*it.typed(value)?, it.ty);
+        let one = |it: &Parameter, value: &Value| {
+            let value = it.typed(value)?;
+            it.check_label(&value)?;
+            encode(&value, it.ty)
+        };
         let list = |it: &Parameter, value: &Value| {
             let element = |(at, value)| one(it, value).map_err(|error| path::in_element(at, error));
             elements(value).iter().enumerate().map(element).collect()
@@ -103,12 +107,29 @@ impl Parameter {
                 let origin = element.origin.clone().or(shape.origin);
                 return Self::new(index, Shape { origin, ..*element });
             }
-            Kind::Scalar(name) => (SqlType::named(&name.name), None),
+            Kind::Scalar(name) => match SqlType::named(&name.name) {
+                SqlType::Label => (SqlType::Text, Some(Vec::new())),
+                ty => (ty, None),
+            },
             Kind::Enum(_, labels) => (SqlType::Text, Some(labels)),
             Kind::Json { .. } => (SqlType::Json, None),
             _ => (SqlType::Unknown, None),
         };
         Self { index, ty, meets_column: shape.origin.is_some(), labels }
+    }
+
+    /// MySQL takes a number that is no label for a place among the labels, or for a SET's bits.
+    fn check_label(&self, value: &Value) -> Result<(), BoxError> {
+        let (Some(labels), Value::Text(text)) = (&self.labels, value) else { return Ok(()) };
+        let is_label = || labels.iter().any(|label| label == text.trim_end_matches(' '));
+        if text.trim().parse::<i128>().is_ok() && !is_label() {
+            return Err(
+                "it is no label of its column, and the server would choose labels by that \
+                        number; pass the label itself"
+                    .into(),
+            );
+        }
+        Ok(())
     }
 
     /// The value in the form that this type stores, where it has several.

@@ -171,3 +171,31 @@ fn the_traits_of_postgres_types_are_not_used() {
         swapped.build(&[]).fails_with("which cannot be read as `String`");
     }
 }
+
+#[test]
+fn a_value_that_sqlite_unquoted_is_no_document() {
+    let declarations = r#"
+        fn a() -> (Option<serde_json::Value>,) = "select settings ->> 'a' as a from users";
+        fn b() -> (Option<serde_json::Value>,) = "select json_extract(settings, '$.b') as b from users";"#;
+    for engine in engines().filter(|engine| *engine == Engine::Sqlite) {
+        let expected = ["`a` may be a string with no quotes", "write `->` in place of `->>`"];
+        engine.declaring(declarations).build(&[]).has_errors(2, &expected);
+        let wrapped = declarations.replace("serde_json::Value", "Json<serde_json::Value>");
+        code_of(&engine.declaring(&wrapped), &[]);
+    }
+}
+
+#[test]
+fn the_connection_string_of_another_driver_shows_no_password() {
+    for engine in engines() {
+        let package = engine.declaring(r#"fn a() = "delete from users";"#);
+        for url in [
+            "ro:hunter2@tcp(localhost:3306)/app",
+            "sqlite://ro:a?hunter2@localhost/app",
+            "Server=localhost;Uid=ro;Pwd=hunter2",
+        ] {
+            let run = package.build(&[("SIQQLE_DATABASE_URL", url)]).fails_with("error");
+            assert!(!run.stderr.contains("hunter2"), "{}", run.stderr);
+        }
+    }
+}

@@ -158,7 +158,7 @@ impl<T, A> DecodeLacking<T> for Reading<T, A> {}
 #[diagnostic::on_unimplemented(
     message = "siqqle cannot read `{Self}` from a column",
     label = "a query reads this type",
-    note = "give it `serde::Deserialize`, `postgres_types::FromSql` or `siqqle::Decode`; its crate may have a feature for one of them",
+    note = "give it `serde::Deserialize` or `siqqle::Decode`, or on PostgreSQL `postgres_types::FromSql`; its crate may have a feature for one of them",
     note = "for a newtype that a macro defines, have the macro write `siqqle::newtype!(TheType);`",
     note = "for a type of chrono, time, jiff, uuid or rust_decimal, turn on siqqle's feature of that name"
 )]

@@ -127,7 +127,7 @@ impl<T: ?Sized, A> EncodeLacking<T> for Writing<'_, T, A> {}
 #[diagnostic::on_unimplemented(
     message = "siqqle cannot bind `{Self}` to a parameter",
     label = "a query binds this type",
-    note = "give it `serde::Serialize`, `postgres_types::ToSql` with `Clone`, or `siqqle::Encode`; its crate may have a feature for one of them",
+    note = "give it `serde::Serialize` or `siqqle::Encode`, or on PostgreSQL `postgres_types::ToSql` with `Clone`; its crate may have a feature for one of them",
     note = "for a newtype that a macro defines, have the macro write `siqqle::newtype!(TheType);`",
     note = "for a type of chrono, time, jiff, uuid or rust_decimal, turn on siqqle's feature of that name"
 )]
