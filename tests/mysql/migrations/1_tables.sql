@@ -37,7 +37,7 @@ create table choices (
     size  enum('5', '1', 'many'),
     marks set('a', 'b'),
     vote  enum('👍', '👎', 'ok')
-) character set utf8mb4;
+) collate utf8mb4_bin;
 
 create view all_items as select json_arrayagg(name) as names from items;
 
