@@ -179,9 +179,14 @@ fn a_value_that_sqlite_unquoted_is_no_document() {
         fn b() -> (Option<serde_json::Value>,) = "select json_extract(settings, '$.b') as b from users";"#;
     for engine in engines().filter(|engine| *engine == Engine::Sqlite) {
         let expected = ["`a` may be a string with no quotes", "write `->` in place of `->>`"];
-        engine.declaring(declarations).build(&[]).has_errors(2, &expected);
+        let declaring = |declarations: &str| {
+            let package = engine.declaring(declarations);
+            package.write("Cargo.toml", package.read("Cargo.toml") + "serde_json = \"*\"\n");
+            package
+        };
+        declaring(declarations).build(&[]).has_errors(2, &expected);
         let wrapped = declarations.replace("serde_json::Value", "Json<serde_json::Value>");
-        code_of(&engine.declaring(&wrapped), &[]);
+        code_of(&declaring(&wrapped), &[]);
     }
 }
 
