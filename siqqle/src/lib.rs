@@ -1,6 +1,6 @@
 //! Plain SQL and plain structs.
 //!
-//! With `siqqle_build::generate()` in `build.rs`, PostgreSQL checks each [`queries!`] declaration
+//! With `siqqle_build::generate()` in `build.rs`, the database checks each [`queries!`] declaration
 //! when the crate is built, to any depth of nested JSON, and the result is a typed function.
 //!
 //! ```text

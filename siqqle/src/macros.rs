@@ -15,7 +15,7 @@ macro_rules! include_generated {
     };
 }
 
-/// Declares functions that run SQL, checked against PostgreSQL when the crate is built.
+/// Declares functions that run SQL, checked against the database when the crate is built.
 ///
 /// ```text
 /// siqqle::queries! {
