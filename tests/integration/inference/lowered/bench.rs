@@ -24,6 +24,7 @@ pub enum Bench {
     MySql {
         describer: Box<siqqle_mysql::describe::Describer>,
         pool: siqqle::mysql::Pool,
+        _server: Option<MariaDb>,
     },
 }
 
@@ -54,20 +55,24 @@ impl Bench {
                     _folder: folder,
                 }
             }
-            Product::MySql => {
-                let url = MariaDb::shared().new_database();
-                let options = siqqle::mysql::PoolOptions::parse(&url).unwrap();
-                let pool = options.max_size(1).connect().await.unwrap();
-                for statement in schema.split_terminator(";\n") {
-                    pool.execute(statement)
-                        .await
-                        .unwrap_or_else(|error| panic!("{statement}: {error}"));
-                }
-                let options = siqqle_mysql::ConnectOptions::parse(&url).unwrap();
-                let describer = siqqle_mysql::describe::Describer::connect(&options).await.unwrap();
-                Self::MySql { describer: Box::new(describer), pool }
-            }
+            Product::MySql => Self::on_mysql(None, schema).await,
         }
+    }
+
+    pub async fn on_mysql(own_server: Option<MariaDb>, schema: &str) -> Self {
+        let url = own_server.as_ref().unwrap_or_else(|| MariaDb::shared()).new_database();
+        let options = siqqle::mysql::PoolOptions::parse(&url).unwrap();
+        let pool = options.max_size(1).connect().await.unwrap();
+        for statement in schema.split_terminator(";\n") {
+            pool.execute(statement).await.unwrap_or_else(|error| panic!("{statement}: {error}"));
+        }
+        let options = siqqle_mysql::ConnectOptions::parse(&url).unwrap();
+        let describer = siqqle_mysql::describe::Describer::connect(&options).await.unwrap();
+        Self::MySql { describer: Box::new(describer), pool, _server: own_server }
+    }
+
+    pub async fn has_crashed(&self) -> bool {
+        with_pool!(self, pool => pool.execute("select 1").await.is_err())
     }
 
     pub fn schema(&self) -> &Schema {

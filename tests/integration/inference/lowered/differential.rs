@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use siqqle::{Encode, ErrorKind, Value};
 use siqqle_core::facts::{Facts, Question};
 use siqqle_lower::schema::Engine;
+use siqqle_tests::MariaDb;
 
 use super::bench::{Bench, Product};
 use super::generator::{self, Generator, Statement};
@@ -21,6 +22,7 @@ const FAILURES_SHOWN: usize = 12;
 struct Tally {
     ran: u64,
     refused: u64,
+    crashes: u64,
     no_dates: u64,
     empty_documents: u64,
     /// Columns of statements that gave rows, by whether they were called nullable.
@@ -72,7 +74,7 @@ impl Tally {
             {
                 self.empty_documents += 1;
             }
-            Err(error) if matches!(error.kind(), ErrorKind::Decode | ErrorKind::Connection) => {
+            Err(error) if error.kind() == ErrorKind::Decode => {
                 let data = data.join(";\n");
                 self.failures.push(format!("{error}\n{data};\n{sql};\n{values:?}\n{facts}"));
             }
@@ -111,7 +113,15 @@ async fn compare(
         bench.execute(&data).await;
         for _ in 0..QUERIES_PER_DATA {
             let statement = generator.statement();
-            tally.add(bench, &statement, misread(&statement.sql), &data).await;
+            let has_run = tally.add(bench, &statement, misread(&statement.sql), &data).await;
+            // A rare statement finds a fault in MariaDB that ends it.
+            if !has_run && product == Product::MySql && bench.has_crashed().await {
+                println!("the server crashed on {}", statement.sql);
+                let server = MariaDb::start(None, &[]);
+                *bench = Bench::on_mysql(Some(server), &generator::schema(product)).await;
+                tally.crashes += 1;
+                break;
+            }
         }
     }
     tally
@@ -123,7 +133,10 @@ async fn check_statements(product: Product) {
     tally.assert_none_failed();
     println!("{product:?}: {tally:?}");
     assert!(tally.refused * 3 < tally.ran, "too few statements are valid: {tally:?}");
-    assert!((tally.no_dates + tally.empty_documents) * 100 < tally.ran, "{tally:?}");
+    assert!(
+        (tally.crashes + tally.no_dates + tally.empty_documents) * 100 < tally.ran,
+        "{tally:?}"
+    );
     assert!(tally.promises * 2 > tally.nullable, "too little is promised: {tally:?}");
 }
 
