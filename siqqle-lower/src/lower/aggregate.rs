@@ -60,6 +60,8 @@ impl<'a> Lowerer<'a> {
             None => None,
         };
         let distinct = list.duplicate_treatment == Some(DuplicateTreatment::Distinct);
+        self.scope().has_collecting_aggregate |=
+            distinct || name == "group_concat" || name.starts_with("json_");
         let label = format!(
             "aggregate {name} {distinct} {window:?} {:?}",
             filter.as_ref().map(|it| it.hash)

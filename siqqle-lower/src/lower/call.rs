@@ -135,8 +135,12 @@ impl<'a> Lowerer<'a> {
             .windows(2)
             .all(|pair| type_of(&pair[0]).is_number() == type_of(&pair[1]).is_number());
         let (args, ty) = self.unify(args);
-        let null_when =
-            if may_be_invalid { NullWhen::AnyArgumentOrInvalid } else { NullWhen::AnyArgument };
+        // In a comparison, MariaDB's can pass over a NULL among texts.
+        let null_when = match self.is_sqlite() || sql_type(ty).is_number() {
+            _ if may_be_invalid => NullWhen::Unknown,
+            true => NullWhen::AnyArgument,
+            false => NullWhen::SomeArguments,
+        };
         // MySQL compares unlike values as numbers or dates, and gives the result that type.
         let is_kept =
             self.is_sqlite() || are_alike && !(may_be_invalid && ty == SqlType::Text.id());

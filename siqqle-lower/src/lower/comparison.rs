@@ -1,6 +1,6 @@
 //! Comparisons of values and of rows.
 
-use siqqle_infer::catalog::Comparison;
+use siqqle_infer::catalog::{Comparison, Volatility};
 use siqqle_infer::ids::{CollationId, OperatorId};
 use siqqle_infer::tree::{Expr, Op, SubqueryKind};
 use sqlparser::ast::{self, BinaryOperator};
@@ -67,6 +67,14 @@ impl<'a> Lowerer<'a> {
                 *op == BinaryOperator::NotEq,
                 all_of(tests.collect::<Option<_>>()?),
             ));
+        }
+        if !self.is_sqlite() {
+            // MariaDB can go on to the next pair after a NULL.
+            let tests = pairs.into_iter().map(|(a, b)| self.compare(a, op, b));
+            let tests = tests.collect::<Option<_>>()?;
+            self.entries.function("rows", NullWhen::SomeArguments).1.volatility =
+                Volatility::Volatile;
+            return Some(self.apply("rows", NullWhen::SomeArguments, tests, CONDITION));
         }
         let operators = pairs.iter().map(|(a, b)| Some(self.operator(a, op, b)?.0));
         let operators = operators.collect::<Option<_>>()?;

@@ -4,9 +4,10 @@ use siqqle_infer::tree::{Expr, Op, Output};
 use sqlparser::ast::{self, GroupByExpr, GroupByWithModifier};
 
 use super::Lowerer;
-use super::node::{hidden, null};
+use super::node::{hidden, null, type_of};
 use super::scope::Clause;
 use super::written::digits_of;
+use crate::SqlType;
 use crate::schema::Engine;
 
 /// Which parts of the select list and of HAVING can be NULL for that reason.
@@ -55,12 +56,16 @@ impl<'a> Lowerer<'a> {
     /// To be called on a query of groups once all its clauses have been read.
     pub(super) fn blank_out(&mut self, has_rollup: bool) {
         let is_sqlite = self.is_sqlite();
+        let collects = self.scope().has_collecting_aggregate;
         let mut query = std::mem::take(&mut self.scope().query);
         let mut keys = query.outputs.iter().filter(|output| output.reference > 0);
         let blanked = match has_rollup {
             true if !query.windows.is_empty() => Some(Blanked::BesideWindows),
             true if keys.all(|key| matches!(key.expr.op, Op::Column(_))) => Some(Blanked::Columns),
             true => Some(Blanked::Keys),
+            false if !is_sqlite && collects && !query.windows.is_empty() => {
+                Some(Blanked::BesideWindows)
+            }
             false if is_sqlite || !query.group_keys.is_empty() => None,
             false if query.windows.is_empty() => Some(Blanked::Subqueries),
             false => Some(Blanked::BesideWindows),
@@ -70,8 +75,8 @@ impl<'a> Lowerer<'a> {
             values.chain(&mut query.having).for_each(|value| self.blank(value, blanked));
         }
         // MariaDB lets totals pass HAVING beside a window function, and if a key is constant.
-        if has_rollup {
-            query.outputs.extend(query.having.take().map(hidden));
+        if has_rollup || blanked == Some(Blanked::BesideWindows) {
+            query.having = query.having.map(|test| self.unknown(vec![test], SqlType::Bool));
         }
         // MariaDB gives no total of no rows. Of MySQL that is not known for every version.
         if has_rollup && self.engine() == Engine::MySql {
@@ -85,6 +90,12 @@ impl<'a> Lowerer<'a> {
             Op::Aggregate(aggregate) if aggregate.window.is_none() => return,
             Op::Array { .. } | Op::Tested(_) | Op::Subject => None,
             Op::Subquery(..) => Some(Blanked::Subqueries),
+            // If a subquery builds it, MariaDB can build it anew from a row of NULLs.
+            Op::Column(column) if type_of(value) == SqlType::Json && column.levels_up == 0 => {
+                let inner = std::mem::replace(value, null());
+                *value = self.unknown(vec![inner], SqlType::Json);
+                return;
+            }
             Op::Column(_) => Some(Blanked::Columns),
             _ if holds_aggregate(value) => Some(Blanked::BesideWindows),
             _ => Some(Blanked::Keys),

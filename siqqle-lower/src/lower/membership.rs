@@ -2,7 +2,7 @@
 
 use siqqle_infer::catalog::Nulls;
 use siqqle_infer::ids::{CollationId, OperatorId};
-use siqqle_infer::tree::{Expr, Op, SubqueryKind};
+use siqqle_infer::tree::{Expr, Op, SetOperation, SetOperator, SubqueryKind};
 use sqlparser::ast::{self, BinaryOperator};
 
 use super::node::node;
@@ -80,6 +80,19 @@ impl<'a> Lowerer<'a> {
             pairs.push((value, tested));
         }
         let test = self.compare_rows(pairs, op)?;
-        Some(self.unique(Op::Subquery(kind, Box::new(query)), vec![test], CONDITION))
+        // MariaDB sees a NULL in an arm even if the operation leaves it out.
+        let is_doubtful =
+            !self.is_sqlite() && query.set_operation.as_ref().is_some_and(removes_rows);
+        let test = self.unique(Op::Subquery(kind, Box::new(query)), vec![test], CONDITION);
+        Some(if is_doubtful { self.sometimes_null(test) } else { test })
+    }
+}
+
+fn removes_rows(operation: &SetOperation) -> bool {
+    match operation {
+        SetOperation::Source(_) => false,
+        SetOperation::Combine { operator, arms, .. } => {
+            *operator != SetOperator::Union || arms.iter().any(removes_rows)
+        }
     }
 }

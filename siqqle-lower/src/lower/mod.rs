@@ -56,7 +56,7 @@ struct State {
     refusal: Option<Refusal>,
     /// How often a parameter has been read, directly or through a column.
     parameter_reads: usize,
-    /// How often SQLite's `random` has been called.
+    /// How many calls can give another value when they are computed again, as `random` does.
     random_calls: usize,
     /// The parameters that each scalar subquery can give, by its hash.
     subquery_parameters: HashMap<u64, Vec<usize>>,

@@ -1,5 +1,6 @@
 //! Makes the nodes of the neutral tree.
 
+use siqqle_infer::catalog::Volatility;
 use siqqle_infer::ids::{CollationId, TypeId};
 use siqqle_infer::mix;
 use siqqle_infer::tree::{Call, Constant, Expr, Op, Output};
@@ -83,7 +84,16 @@ impl Lowerer<'_> {
         args: Vec<Expr>,
         ty: TypeId,
     ) -> Expr {
-        let (function, _) = self.entries.function(name, null_when);
+        // MySQL reads a date that is not valid in one way in a comparison, and in another in a result.
+        let may_be_invalid =
+            matches!(null_when, NullWhen::AnyArgumentOrInvalid | NullWhen::Unknown);
+        let is_unsteady = !self.is_sqlite() && may_be_invalid && sql_type(ty).is_temporal();
+        let parses = is_unsteady && args.first().is_some_and(|it| !type_of(it).is_temporal());
+        self.state.random_calls += usize::from(parses);
+        let (function, entry) = self.entries.function(name, null_when);
+        if is_unsteady {
+            entry.volatility = Volatility::Volatile;
+        }
         let call =
             Call { function, returns_set: false, variadic: false, positions: 0, implicit: false };
         node(&format!("call {}", function.0), Op::Call(call), args, ty)

@@ -16,7 +16,7 @@ pub(crate) struct Field {
     pub reads_parameter: bool,
     /// The parameters that it is, in one row or another.
     pub parameters: Vec<usize>,
-    /// SQLite may compute it anew wherever it is read, and get another value.
+    /// The engine may compute it anew wherever it is read, and get another value.
     pub is_random: bool,
     /// `*` leaves it out.
     pub is_hidden: bool,
@@ -38,6 +38,8 @@ pub(super) struct Scope<'a> {
     pub windows: &'a [ast::NamedWindowDefinition],
     pub clause: Clause,
     pub has_aggregate: bool,
+    /// One keeps its inputs, as `group_concat` and those with `distinct` do.
+    pub has_collecting_aggregate: bool,
     /// Set inside the arguments of an aggregate.
     pub aggregated: Option<Aggregated>,
     /// The source that stands for the row that an upsert did not insert.

@@ -6,3 +6,19 @@ select coalesce(token, '') as a, if(name = 'x', address, name) as b, address = n
 
 -- expect: v?
 select address as v from hosts union all select 'x';
+
+-- A rollup that HAVING may leave with no row.
+-- expect: v?
+select (select count(*) from (select 1 as k) t group by k with rollup having count(*) > 9 limit 1) as v;
+
+-- expect: age?
+-- unwitnessed: it depends on the plan
+select age from users where ((id, nick) > (age, nick)) is not null;
+
+-- expect: v?
+-- unwitnessed: it depends on the plan
+select id in (select age from users intersect select id from teams) as v from teams;
+
+-- expect: login? first? numbers
+-- unwitnessed: it depends on the plan
+select login, trim(first_value(joined) over (order by p.id)) as first, group_concat(number) as numbers from users, phones p group by login;
