@@ -42,6 +42,8 @@ pub fn package(manifest: &str, files: &[(&str, &str)]) -> Package {
 pub fn cargo(package: &Package, arguments: &str, variables: &[(&str, &str)]) -> Run {
     let mut command = Command::new(env!("CARGO"));
     SETTINGS.iter().for_each(|name| _ = command.env_remove(name));
+    // That of the tests' own build script would pass for the package's.
+    command.env_remove("OUT_DIR");
     command.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("consumers"));
     command
         .env("CARGO_PROFILE_DEV_DEBUG", "false")
