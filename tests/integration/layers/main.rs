@@ -25,7 +25,8 @@ const CRATES: [(&str, &[&str], &str); 8] = [
     (
         "siqqle-lower",
         &["siqqle-core", "siqqle-infer"],
-        "schema sql_type declared_type promotion parse entries parameters functions lower describe",
+        "schema refusal sql_type declared_type promotion parse entries parameters functions lower \
+         describe numeric_text",
     ),
     (
         "siqqle-sqlite",
