@@ -22,6 +22,7 @@ mod pool;
 mod pooler;
 mod preparing;
 mod replication;
+mod round_trips;
 mod sessions;
 mod settings;
 mod silent_hosts;
