@@ -12,6 +12,7 @@ mod copy_out;
 mod errors;
 mod failover;
 mod faults;
+mod first_calls;
 mod hooks;
 mod listen;
 mod listen_faults;

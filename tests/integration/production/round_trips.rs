@@ -75,7 +75,7 @@ async fn a_first_call() {
 #[tokio::test]
 async fn a_first_call_with_an_enum_in_its_result() {
     let site = Counted::start(SCHEMA).await;
-    for expected in [6, 1] {
+    for expected in [2, 1] {
         let mood = call(&site.db, &MOOD, &[&0]).single::<String>();
         assert_eq!(site.count(mood).await, ("ok".to_owned(), expected));
     }

@@ -53,6 +53,11 @@ impl Names {
 }
 
 impl Channel {
+    /// The name on the server for a statement that is prepared past the driver.
+    pub fn statement_name(&self, number: u64) -> String {
+        format!("{}d{number}", self.lock().names.prefix)
+    }
+
     /// Runs `prepare`, in which the driver prepares `sql`, and adds its name on the server.
     pub async fn naming<T>(
         &self,

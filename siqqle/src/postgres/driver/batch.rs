@@ -129,11 +129,11 @@ fn starts_with(step: &Step, words: &[&str]) -> bool {
     first.is_some_and(|first| words.iter().any(|word| first.is(word)))
 }
 
-fn is_data_statement(step: &Step) -> bool {
+pub(super) fn is_data_statement(step: &Step) -> bool {
     starts_with(step, &["select", "insert", "update", "delete", "merge", "with", "values", "("])
 }
 
 fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {
     starts_with(step, &["call"])
-        && prepared.statement.columns().iter().any(|column| *column.type_() == Type::REFCURSOR)
+        && prepared.signature.columns.iter().any(|column| column.ty == Type::REFCURSOR)
 }

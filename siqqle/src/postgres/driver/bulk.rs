@@ -91,7 +91,7 @@ impl Runner<'_> {
         match (&prepared.copy, table) {
             (Some(target), Some(table)) if takes_copy && !needs_text => {
                 // Its Close goes with the start of COPY, and so costs no turn of its own.
-                drop(prepared.statement);
+                drop(prepared.handle);
                 let columns: Vec<_> = target.columns.iter().map(|name| quote_name(name)).collect();
                 let sql =
                     format!("COPY {table} ({}) FROM STDIN (FORMAT binary)", columns.join(", "));
@@ -109,7 +109,7 @@ impl Runner<'_> {
 
     async fn copy(&mut self, copy: &BulkCopy, bulk: &Bulk<'_>, stop: &Stop) -> Result<u64> {
         let prepared = self.prepared(&copy.step).await?;
-        let mut input = pin!(self.start_copy_in(&prepared.statement).await?);
+        let mut input = pin!(self.start_copy_in(prepared.statement()).await?);
         for piece in copy_data(bulk, &copy.types) {
             stop.check()?;
             input.send(piece?).await.map_err(Error::postgres)?;
@@ -146,7 +146,7 @@ async fn takes_copy(
     table: Option<&str>,
 ) -> Result<bool> {
     let Some(check) = check else { return Ok(false) };
-    Ok(client.execute(&check.statement, &[&table]).await.map_err(Error::postgres)? > 0)
+    Ok(client.execute(check.statement(), &[&table]).await.map_err(Error::postgres)? > 0)
 }
 
 /// The rows in COPY's binary format, a piece at a time.

@@ -6,8 +6,9 @@
 
 use postgres_types::{Field, Kind, Oid, Type};
 use siqqle_core::facts::quote_name;
-use tokio_postgres::{Client, Statement};
+use tokio_postgres::Client;
 
+use super::signature::Signature;
 use crate::{Error, Result};
 
 /// Whether every role that the session can take may name what is in the schema `n`.
@@ -41,9 +42,9 @@ pub(super) enum Composites {
     Current(Vec<String>),
 }
 
-pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Composites> {
+pub(super) async fn check(client: &Client, signature: &Signature) -> Result<Composites> {
     let mut composites = Vec::new();
-    types_of(statement).for_each(|ty| collect(ty, &mut composites));
+    signature.types().for_each(|ty| collect(ty, &mut composites));
     if composites.is_empty() {
         return Ok(Composites::Current(Vec::new()));
     }
@@ -62,10 +63,6 @@ pub(super) async fn check(client: &Client, statement: &Statement) -> Result<Comp
         conditions.extend(type_name.and_then(|type_name| fields_in_place(type_name, &names)));
     }
     Ok(Composites::Current(conditions))
-}
-
-pub(super) fn types_of(statement: &Statement) -> impl Iterator<Item = &Type> {
-    statement.params().iter().chain(statement.columns().iter().map(|column| column.type_()))
 }
 
 fn collect<'a>(ty: &'a Type, found: &mut Vec<(Oid, &'a [Field])>) {

@@ -1,26 +1,31 @@
 //! Runs one prepared statement past the driver, and decodes its rows in the socket's buffer.
 
+use std::fmt::Display;
 use std::future::poll_fn;
+use std::io;
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::task::{Poll, ready};
 
 use bytes::BytesMut;
 use postgres_protocol::IsNull;
 use postgres_protocol::message::backend::{
-    BIND_COMPLETE_TAG, COMMAND_COMPLETE_TAG, COPY_IN_RESPONSE_TAG, COPY_OUT_RESPONSE_TAG,
-    DATA_ROW_TAG, EMPTY_QUERY_RESPONSE_TAG, ERROR_RESPONSE_TAG, NO_DATA_TAG,
+    BIND_COMPLETE_TAG, CLOSE_COMPLETE_TAG, COMMAND_COMPLETE_TAG, COPY_IN_RESPONSE_TAG,
+    COPY_OUT_RESPONSE_TAG, DATA_ROW_TAG, EMPTY_QUERY_RESPONSE_TAG, ERROR_RESPONSE_TAG, NO_DATA_TAG,
     PARAMETER_DESCRIPTION_TAG, PARSE_COMPLETE_TAG, READY_FOR_QUERY_TAG, ROW_DESCRIPTION_TAG,
 };
 use postgres_protocol::message::frontend::{self, BindError};
-use postgres_types::{Format, Type};
+use postgres_types::{Format, ToSql, Type};
 use siqqle_postgres::connect::{Channel, STATEMENT};
 
 use super::bind;
 use super::layout::ResultLayout;
+use super::own_statement::OwnStatements;
 use super::prepare::Prepared;
 use crate::request::{Sink, Step};
 use crate::wire::{CellList, Cells};
 use crate::{Error, ErrorKind, Result, wire};
+
+const BINARY: [i16; 1] = [Format::Binary as i16];
 
 const WANTS_COPY: &str = "a statement cannot COPY from STDIN or to STDOUT, and its connection is \
                           closed; use `copy_in` or `copy_out`";
@@ -35,15 +40,26 @@ enum End {
 }
 
 /// `name` is that of `prepared` on the server, and `channel` is idle.
-pub(super) async fn run(
+pub(super) fn request(
     channel: &Channel,
+    statements: &mut OwnStatements,
     name: &str,
     prepared: &Prepared,
     step: &Step,
+) -> Result<()> {
+    channel.request(|out| {
+        write_request(name, prepared, step, out)?;
+        statements.close_dropped_before(out).map_err(unsendable)
+    })
+}
+
+/// Reads the rest of an answer, from its BindComplete at the latest.
+pub(super) async fn receive(
+    channel: &Channel,
+    layout: &ResultLayout,
     sink: &mut Sink<'_>,
 ) -> Result<u64> {
-    channel.request(|out| write_request(name, prepared, step, out))?;
-    let mut answer = Answer { layout: &prepared.result, sink, affected: 0 };
+    let mut answer = Answer { layout, sink, affected: 0 };
     let end = poll_fn(|task| {
         // A full sink needs no waker: a stream that has rows to give polls again by itself.
         while !answer.sink.is_full() {
@@ -63,39 +79,82 @@ pub(super) async fn run(
     Err(Error::from_postgres(Box::pin(Channel::driver_error(refusal)).await))
 }
 
+/// Reads an answer until `find` has what it looks for, which must come before the answer's end.
+pub(super) async fn read_until<T>(
+    channel: &Channel,
+    mut find: impl FnMut(u8, &[u8]) -> Option<T>,
+) -> Result<T> {
+    let mut read = |tag, body: &[u8]| match (tag, find(tag, body)) {
+        (_, Some(found)) => Break(Ok(found)),
+        (ERROR_RESPONSE_TAG, _) => Break(Err(Ok(body.to_vec()))),
+        (READY_FOR_QUERY_TAG, _) => Break(Err(Err(io::Error::other("the answer ended too soon")))),
+        _ => Continue(()),
+    };
+    let refusal = match poll_fn(|task| channel.poll_answer(task, &mut read)).await {
+        Ok(Ok(found)) => return Ok(found),
+        Ok(Err(refusal)) => refusal,
+        Err(lost) => Err(lost),
+    };
+    Err(Error::from_postgres(Box::pin(Channel::driver_error(refusal)).await))
+}
+
+/// Has the server describe and run a statement of our own, which it does not keep.
+pub(super) fn write_unnamed(
+    sql: &str,
+    params: &[(&(dyn ToSql + Sync), Type)],
+    out: &mut BytesMut,
+) -> Result<()> {
+    frontend::parse("", sql, params.iter().map(|(_, ty)| ty.oid()), out).map_err(unsendable)?;
+    frontend::describe(STATEMENT, "", out).map_err(unsendable)?;
+    let write = |(value, ty): &(&(dyn ToSql + Sync), Type), out: &mut BytesMut| {
+        value.to_sql_checked(ty, out).map(is_null)
+    };
+    frontend::bind("", "", BINARY, params, write, BINARY, out).map_err(|error| match error {
+        BindError::Conversion(cause) => unsendable(cause),
+        BindError::Serialization(cause) => unsendable(cause),
+    })?;
+    frontend::execute("", 0, out).map_err(unsendable)
+}
+
+pub(super) fn unsendable(cause: impl Display) -> Error {
+    Error::new(ErrorKind::Encode, format!("the parameters cannot be sent: {cause}"))
+}
+
+fn is_null(written: postgres_types::IsNull) -> IsNull {
+    match written {
+        postgres_types::IsNull::Yes => IsNull::Yes,
+        postgres_types::IsNull::No => IsNull::No,
+    }
+}
+
 fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {
     let values = bind::all(prepared, step)?;
     let formats = values.clone().map(|value| value.format() as i16);
     let mut index = 0;
     let write = |value: bind::Bound<'_>, out: &mut BytesMut| {
         index = value.index;
-        Ok(match value.write(out)? {
-            postgres_types::IsNull::Yes => IsNull::Yes,
-            postgres_types::IsNull::No => IsNull::No,
-        })
+        value.write(out).map(is_null)
     };
-    let too_large =
-        |cause| Error::new(ErrorKind::Encode, format!("the parameters cannot be sent: {cause}"));
     let bound = if prepared.must_be_parsed_again(step) {
         let types = prepared.types_for(step);
         frontend::parse("", step.sql.as_str(), types.iter().map(Type::oid), out)
-            .map_err(too_large)?;
+            .map_err(unsendable)?;
         // This fails if the columns are no longer those that it was prepared with.
-        frontend::describe(STATEMENT, name, out).map_err(too_large)?;
+        frontend::describe(STATEMENT, name, out).map_err(unsendable)?;
         ""
     } else {
         name
     };
-    let written = frontend::bind("", bound, formats, values, write, [Format::Binary as i16], out);
+    let written = frontend::bind("", bound, formats, values, write, BINARY, out);
     written.map_err(|error| match error {
         BindError::Conversion(cause) => Error::unfit_parameter(&step.name_of(index), cause),
-        BindError::Serialization(cause) => too_large(cause),
+        BindError::Serialization(cause) => unsendable(cause),
     })?;
     // After Bind, which has waited for any migration that holds a lock on the tables.
     if let Some(precondition) = &prepared.precondition {
-        frontend::parse("", precondition, [], out).map_err(too_large)?;
+        frontend::parse("", precondition, [], out).map_err(unsendable)?;
     }
-    frontend::execute("", 0, out).map_err(too_large)
+    frontend::execute("", 0, out).map_err(unsendable)
 }
 
 struct Answer<'a, 's> {
@@ -122,7 +181,7 @@ impl Answer<'_, '_> {
             BIND_COMPLETE_TAG if self.layout.types.is_empty() => {}
             BIND_COMPLETE_TAG => self.sink.start(&self.layout.columns),
             COMMAND_COMPLETE_TAG => self.affected = last_number(body),
-            EMPTY_QUERY_RESPONSE_TAG | PARSE_COMPLETE_TAG => {}
+            EMPTY_QUERY_RESPONSE_TAG | CLOSE_COMPLETE_TAG | PARSE_COMPLETE_TAG => {}
             PARAMETER_DESCRIPTION_TAG | ROW_DESCRIPTION_TAG | NO_DATA_TAG => {}
             // Only now is it known that the commit went through.
             READY_FOR_QUERY_TAG => {

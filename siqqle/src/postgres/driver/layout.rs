@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use postgres_types::Type;
 use siqqle_core::facts::Field;
-use tokio_postgres::{Client, Column};
+use tokio_postgres::Client;
 
+use super::signature::Column;
 use crate::wire::{self, Columns, WireType};
 use crate::{Error, Result};
 
@@ -32,8 +33,8 @@ impl ResultLayout {
     ) -> Result<Self> {
         let Some(built) = built else {
             return Ok(Self {
-                columns: Columns::named(live.iter().map(Column::name)),
-                types: live.iter().map(|column| WireType::new(column.type_(), None)).collect(),
+                columns: Columns::named(live.iter().map(|column| column.name.as_str())),
+                types: live.iter().map(|column| WireType::new(&column.ty, None)).collect(),
             });
         };
         let positions = find_built(live, built, tables).ok_or_else(|| changed(live, built))?;
@@ -44,7 +45,7 @@ impl ResultLayout {
             types: live
                 .iter()
                 .enumerate()
-                .map(|(at, column)| WireType::new(column.type_(), shape_at(at)))
+                .map(|(at, column)| WireType::new(&column.ty, shape_at(at)))
                 .collect(),
             columns: Columns::picked(built.iter().map(|field| &field.name).zip(positions)),
         })
@@ -55,13 +56,13 @@ impl ResultLayout {
 fn find_built(live: &[Column], built: &[Field], tables: &[Option<String>]) -> Option<Vec<usize>> {
     let is_same = |field: &Field, at: usize| {
         let tables = tables.get(at).and_then(Option::as_ref).zip(field.shape.origin.as_ref());
-        live[at].name() == field.name && tables.is_none_or(|(now, then)| *now == then.table.name)
+        live[at].name == field.name && tables.is_none_or(|(now, then)| *now == then.table.name)
     };
     wire::find_built(built, live.len(), is_same)
 }
 
 async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<String>>> {
-    let oids: Vec<_> = live.iter().map(Column::table_oid).collect();
+    let oids: Vec<_> = live.iter().map(|column| column.table).collect();
     let sql = "select (select relname::text from pg_catalog.pg_class c where c.oid = o and relkind in ('r', 'p'))
                from pg_catalog.unnest($1) o";
     let rows =
@@ -70,5 +71,8 @@ async fn table_names(client: &Client, live: &[Column]) -> Result<Vec<Option<Stri
 }
 
 fn changed(live: &[Column], built: &[Field]) -> Error {
-    wire::changed_columns(built.iter().map(|field| &*field.name), live.iter().map(Column::name))
+    wire::changed_columns(
+        built.iter().map(|field| &*field.name),
+        live.iter().map(|column| column.name.as_str()),
+    )
 }

@@ -12,12 +12,13 @@ use tokio_postgres::Client;
 use super::bulk::{BulkCopy, BulkProgress, copy_data};
 use super::cache::Cache;
 use super::connector::PostgresConnector;
+use super::own_statement::OwnStatements;
 use super::poller::Poller;
 use super::run::Runner;
 use super::stale::{forget_if_stale, is_statement_gone};
-use super::{control, direct, direct_copy};
+use super::{control, direct_copy};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job, Stop};
-use crate::request::{Bulk, CopyData, CopyInput, Copying, Request, Step};
+use crate::request::{Bulk, CopyData, CopyInput, Copying, Request};
 use crate::{Error, ErrorKind, Result};
 
 /// A migration can change the type that a parameter would get without the server's telling. This
@@ -25,10 +26,11 @@ use crate::{Error, ErrorKind, Result};
 const LONGEST_PREPARED: Duration = Duration::from_secs(5 * 60);
 
 pub(super) struct OwnConnection {
-    connector: PostgresConnector,
-    client: Client,
-    poller: Poller,
-    cache: Cache,
+    pub connector: PostgresConnector,
+    pub client: Client,
+    pub poller: Poller,
+    pub cache: Cache,
+    pub statements: OwnStatements,
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
     canceller: Arc<Canceller>,
@@ -52,6 +54,7 @@ impl OwnConnection {
             client: opened.client,
             poller: Poller::new(opened.connection, opened.channel),
             cache: Cache::new(connector.options().pool.statement_cache),
+            statements: OwnStatements::new(),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
             canceller: Arc::new(opened.canceller),
             health: Health::Good,
@@ -72,11 +75,11 @@ impl OwnConnection {
         Ok(OpenConnection { client, connection, channel, canceller, host, port, database })
     }
 
-    fn is_pooled(&self) -> bool {
+    pub fn is_pooled(&self) -> bool {
         self.connector.options().is_pooled()
     }
 
-    fn runner(&mut self, in_transaction: bool) -> (Runner<'_>, &mut Poller) {
+    pub fn runner(&mut self, in_transaction: bool) -> (Runner<'_>, &mut Poller) {
         let runner = Runner {
             is_pooled: self.is_pooled(),
             client: &self.client,
@@ -96,29 +99,6 @@ impl OwnConnection {
             self.cache.clear();
             self.cache_expiry = (now + LONGEST_PREPARED, migrations_seen);
         }
-    }
-
-    /// One statement goes past the driver, unless that is busy or there is a pooler.
-    async fn run_step(&mut self, step: &Step, job: &mut Job<'_, '_>) -> Result<u64> {
-        let prepared = match self.cache.get(step) {
-            Some(prepared) => prepared,
-            None => {
-                let (mut runner, poller) = self.runner(job.in_transaction);
-                poller.drive(Box::pin(runner.prepared(step)).as_mut()).await?
-            }
-        };
-        if let (Some(name), None) = (&prepared.name, &prepared.restoring) {
-            if prepared.needs_more_than_binding(step) && self.poller.idle_channel().is_none() {
-                self.poller.drive(Box::pin(control::settle(&self.client)).as_mut()).await?;
-            }
-            job.stop.check()?;
-            if let Some(channel) = self.poller.idle_channel() {
-                return direct::run(channel, name, &prepared, step, job.sink).await;
-            }
-        }
-        job.stop.check()?;
-        let (mut runner, poller) = self.runner(job.in_transaction);
-        poller.drive(Box::pin(runner.execute(&prepared, step, job.sink)).as_mut()).await
     }
 
     async fn run_copy(&mut self, copy: &Copying<'_>, stop: &Stop) -> Result<u64> {

@@ -3,12 +3,14 @@
 use postgres_types::Type;
 use siqqle_core::facts::{CopyTarget, Field};
 use tokio_postgres::error::SqlState;
-use tokio_postgres::{Client, Column, Statement};
+use tokio_postgres::{Client, Statement};
 
 use super::composites::{self, Composites};
 use super::layout::ResultLayout;
+use super::own_statement::OwnStatement;
 use super::plans::needs_plan_for_each_call;
 use super::run::Runner;
+use super::signature::{Column, Signature, is_user_type};
 use super::{records, settings};
 use crate::request::{Declared, Sql, Step};
 use crate::wire::{self, Class, WireType};
@@ -19,8 +21,16 @@ const MAX_PARAMETERS: usize = 65_535;
 /// How many parameters of one statement may turn out to have no type.
 const MAX_UNTYPED: usize = 100;
 
+/// What keeps a statement open on the server.
+pub(super) enum Handle {
+    Driver(Statement),
+    /// The driver cannot run this one.
+    Own(OwnStatement),
+}
+
 pub(super) struct Prepared {
-    pub statement: Statement,
+    pub handle: Handle,
+    pub signature: Signature,
     /// Its name on the server, if it may be run past the driver.
     pub name: Option<String>,
     pub params: Vec<WireType>,
@@ -51,32 +61,34 @@ impl Runner<'_> {
             }
         };
         let mut statement = parse().await?;
-        let mut composites = composites::check(client, &statement).await?;
+        let mut composites = composites::check(client, &Signature::of(&statement)).await?;
         if let Composites::Outdated = composites {
             self.cache.forget_user_types(client);
             statement = parse().await?;
-            composites = composites::check(client, &statement).await?;
+            composites = composites::check(client, &Signature::of(&statement)).await?;
         }
         let Composites::Current(conditions) = composites else {
             let message = "a type changed while the statement was being prepared; run it again";
             return Err(Error::new(ErrorKind::Drift, message).stale());
         };
-        lay_out(client, sql, statement, conditions).await
+        let signature = Signature::of(&statement);
+        lay_out(client, sql, Handle::Driver(statement), signature, conditions).await
     }
 }
 
-async fn lay_out(
+pub(super) async fn lay_out(
     client: &Client,
     sql: &Sql,
-    statement: Statement,
+    handle: Handle,
+    signature: Signature,
     mut conditions: Vec<String>,
 ) -> Result<Prepared> {
     let facts = sql.declared().map(Declared::parsed_facts).transpose()?.map(|shared| shared.facts);
     let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
     conditions
         .extend(records::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?);
-    let result = ResultLayout::find(client, statement.columns(), built.as_deref()).await?;
-    let params: Vec<_> = statement.params().iter().map(|ty| WireType::new(ty, None)).collect();
+    let result = ResultLayout::find(client, &signature.columns, built.as_deref()).await?;
+    let params: Vec<_> = signature.params.iter().map(|ty| WireType::new(ty, None)).collect();
     Ok(Prepared {
         precondition: (!conditions.is_empty())
             .then(|| format!("select {}", conditions.join(" and "))),
@@ -85,8 +97,12 @@ async fn lay_out(
         lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
         params,
         result,
-        statement,
-        name: None,
+        name: match &handle {
+            Handle::Driver(_) => None,
+            Handle::Own(statement) => Some(statement.name.clone()),
+        },
+        handle,
+        signature,
         copy,
         built,
     })
@@ -149,6 +165,18 @@ fn untyped_parameter(error: &tokio_postgres::Error) -> Option<usize> {
 }
 
 impl Prepared {
+    pub fn is_known_to_driver(&self) -> bool {
+        matches!(self.handle, Handle::Driver(_))
+    }
+
+    /// For one that a [`Runner`] gave.
+    pub fn statement(&self) -> &Statement {
+        match &self.handle {
+            Handle::Driver(statement) => statement,
+            Handle::Own(_) => unreachable!("a runner gives only what the driver has prepared"),
+        }
+    }
+
     pub fn named(self, name: Option<String>) -> Self {
         Self { name, ..self }
     }
@@ -173,7 +201,7 @@ impl Prepared {
     /// The types to parse the step with again. A string is left for the server to type, since a
     /// column that has become a `timestamptz` keeps the offset that a `timestamp` would drop.
     pub fn types_for(&self, step: &Step) -> Vec<Type> {
-        let mut types = self.statement.params().to_vec();
+        let mut types = self.signature.params.clone();
         self.lossy_strings(step).for_each(|at| types[at] = Type::UNKNOWN);
         types
     }
@@ -185,29 +213,30 @@ impl Prepared {
     }
 
     pub fn returns_user_types(&self) -> bool {
-        self.statement.columns().iter().any(|column| Type::from_oid(column.type_().oid()).is_none())
+        self.signature.columns.iter().any(|column| is_user_type(&column.ty))
     }
 
     pub fn has_user_types(&self) -> bool {
-        composites::types_of(&self.statement).any(|ty| Type::from_oid(ty.oid()).is_none())
+        self.signature.types().any(is_user_type)
     }
 
     /// The row of a temporary table is another type each time that the table is made.
     pub fn has_temporary_types(&self) -> bool {
-        composites::types_of(&self.statement).any(|ty| ty.schema().starts_with("pg_temp_"))
+        self.signature.types().any(|ty| ty.schema().starts_with("pg_temp_"))
     }
 
     /// Whether these are the columns that it was prepared with.
-    pub fn returns(&self, live: &[Column]) -> bool {
-        let known = self.statement.columns();
+    pub fn returns(&self, live: &[tokio_postgres::Column]) -> bool {
+        let known = &self.signature.columns;
         known.len() == live.len()
             && known
                 .iter()
                 .zip(live)
-                .all(|(a, b)| a.name() == b.name() && a.type_().oid() == b.type_().oid())
+                .all(|(a, b)| a.name == b.name() && a.ty.oid() == b.type_().oid())
     }
 
-    pub fn layout_for(&self, live: &[Column]) -> Result<ResultLayout> {
-        ResultLayout::new(live, self.built.as_deref(), &[])
+    pub fn layout_for(&self, live: &[tokio_postgres::Column]) -> Result<ResultLayout> {
+        let live: Vec<_> = live.iter().map(Column::from).collect();
+        ResultLayout::new(&live, self.built.as_deref(), &[])
     }
 }

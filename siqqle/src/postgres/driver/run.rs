@@ -87,8 +87,9 @@ impl Runner<'_> {
         send(self.client, self.sends_text(prepared, step), prepared, step).await
     }
 
+    /// The step as the driver can run it.
     pub async fn prepared(&mut self, step: &Step) -> Result<Arc<Prepared>> {
-        if let Some(prepared) = self.cache.get(step) {
+        if let Some(prepared) = self.cache.get(step).filter(|it| it.is_known_to_driver()) {
             return Ok(prepared);
         }
         let hints: Vec<_> = bind::hints(step).collect();
@@ -103,6 +104,16 @@ impl Runner<'_> {
         let prepared = prepared.map(|prepared| prepared.named(name));
         *self.health = health;
         self.retire_if_look_ups_are_gone(&prepared);
+        self.keep(step, hints, prepared)
+    }
+
+    /// Takes the outcome of preparing the step.
+    pub fn keep(
+        &mut self,
+        step: &Step,
+        hints: Vec<Type>,
+        prepared: Result<Prepared>,
+    ) -> Result<Arc<Prepared>> {
         if prepared.is_err() {
             // That is no fault of any statement that was kept.
             self.cache.take_was_hit();
@@ -209,7 +220,7 @@ pub(super) async fn send(
         let typed: Vec<_> = values.zip(prepared.types_for(step)).collect();
         Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await
     } else {
-        client.query_raw(&prepared.statement, values).await
+        client.query_raw(prepared.statement(), values).await
     }
     .map_err(|error| bind::classify(error, |index| step.name_of(index)))
 }
