@@ -124,9 +124,9 @@ impl WireType {
     /// The type of a field in an anonymous record, where the server sends only an OID.
     fn built(shape: &Shape) -> Self {
         let named = |name: &Name, kind| {
-            let builtins = BUILTINS.values().map(|builtin| &builtin.driver);
-            let builtin = builtins.filter(|_| name.is_builtin()).find(|ty| ty.name() == name.name);
-            builtin.cloned().unwrap_or(Type::new(name.name.clone(), 0, kind, name.schema.clone()))
+            let builtin = Self::by_name(&name.name).filter(|_| name.is_builtin());
+            let builtin = builtin.map(|builtin| builtin.driver.clone());
+            builtin.unwrap_or(Type::new(name.name.clone(), 0, kind, name.schema.clone()))
         };
         let boxed = |shape| Box::new(Self::built(shape));
         let (class, driver) = match &shape.kind {
@@ -148,6 +148,11 @@ impl WireType {
             Kind::Json { binary: false, .. } => (Class::Json, Type::JSON),
         };
         Self { class, oid: driver.oid(), driver, has_shape: has_shape(shape) }
+    }
+
+    /// The built-in type of this name.
+    pub fn by_name(name: &str) -> Option<&'static Self> {
+        BUILTINS.values().find(|builtin| builtin.driver.name() == name)
     }
 
     pub fn by_oid(oid: Oid) -> &'static Self {

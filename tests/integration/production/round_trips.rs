@@ -66,10 +66,14 @@ impl Counted {
 #[tokio::test]
 async fn a_first_call() {
     let site = Counted::start(SCHEMA).await;
-    for expected in [2, 1] {
+    for _ in 0..2 {
         let note = call(&site.db, &NOTE, &[&0]).single::<String>();
-        assert_eq!(site.count(note).await, ("first".to_owned(), expected));
+        assert_eq!(site.count(note).await, ("first".to_owned(), 1));
     }
+    let tx = site.db.begin().await.unwrap();
+    assert_eq!(site.count(call(&tx, &INSERT, &[&1, &"a"]).affected()).await, (1, 1));
+    tx.commit().await.unwrap();
+    assert_eq!(site.ask("select n from t order by n"), "0 1");
 }
 
 #[tokio::test]

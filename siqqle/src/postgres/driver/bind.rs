@@ -6,7 +6,6 @@ use std::fmt;
 use bytes::BytesMut;
 use postgres_types::{Format, IsNull, ToSql, Type};
 
-use super::prepare::Prepared;
 use crate::request::{Sql, Step};
 use crate::wire::{self, WireType};
 use crate::{BoxError, Error, ErrorKind, Value};
@@ -27,20 +26,16 @@ struct Refused {
 
 /// Each value of `step` with the type of its parameter.
 pub(super) fn all<'a>(
-    prepared: &'a Prepared,
+    types: &'a [WireType],
     step: &'a Step,
 ) -> Result<impl ExactSizeIterator<Item = Bound<'a>> + Clone, Error> {
-    let params = prepared.params.len();
+    let params = types.len();
     let values = step.values.len();
     if params != values {
         let message = format!("the statement has {params} parameters and {values} values");
         return Err(Error::new(ErrorKind::Usage, message));
     }
-    Ok((0..values).map(|index| Bound {
-        index,
-        value: &step.values[index],
-        ty: &prepared.params[index],
-    }))
+    Ok((0..values).map(|index| Bound { index, value: &step.values[index], ty: &types[index] }))
 }
 
 impl Bound<'_> {

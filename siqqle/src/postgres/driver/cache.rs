@@ -147,6 +147,6 @@ impl Cache {
     }
 }
 
-fn address(statement: &Declared) -> usize {
+pub(super) fn address(statement: &Declared) -> usize {
     std::ptr::from_ref(statement).addr()
 }

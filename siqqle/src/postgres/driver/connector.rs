@@ -1,7 +1,8 @@
 //! Opens a pool's connections, and holds what they share.
 
-use std::sync::Arc;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
@@ -11,10 +12,12 @@ use siqqle_postgres::ConnectOptions;
 use siqqle_postgres::connect::{HostHistory, HostSearch, OpenConnection, Purpose, Subscription};
 use tokio::sync::OnceCell;
 
+use super::cache::address;
 use super::migrating::{PostgresMigrator, keeps_sessions};
 use super::own::OwnConnection;
 use super::settings;
 use crate::driver::{Checker, Connection, Connector, Migrator};
+use crate::request::Declared;
 use crate::runtime::spawn;
 use crate::session::Hooks;
 use crate::{Error, Result};
@@ -30,6 +33,9 @@ struct Shared {
     history: HostHistory,
     /// How often a connection has found that the schema changed under its statements.
     migrations_seen: AtomicU64,
+    /// The declared statements whose types the server did not confirm. Each try would cost a round
+    /// trip and an error in its log.
+    failed_checks: Mutex<BTreeSet<usize>>,
     shares_sessions: OnceCell<bool>,
 }
 
@@ -42,6 +48,7 @@ impl PostgresConnector {
             hooks,
             history: HostHistory::default(),
             migrations_seen: AtomicU64::new(0),
+            failed_checks: Mutex::default(),
             shares_sessions: OnceCell::new(),
         }))
     }
@@ -60,6 +67,18 @@ impl PostgresConnector {
 
     pub(super) fn note_migration(&self) {
         self.0.migrations_seen.fetch_add(1, Ordering::Relaxed);
+    }
+
+    pub(super) fn has_failed_check(&self, statement: &Declared) -> bool {
+        self.failed_checks().contains(&address(statement))
+    }
+
+    pub(super) fn note_failed_check(&self, statement: &Declared) {
+        self.failed_checks().insert(address(statement));
+    }
+
+    fn failed_checks(&self) -> MutexGuard<'_, BTreeSet<usize>> {
+        self.0.failed_checks.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Whether the proxy in front of the server acts as a transaction pooler. One in session mode
@@ -123,6 +142,7 @@ impl Connector for PostgresConnector {
     }
 
     fn forget_statements(&self) {
+        self.failed_checks().clear();
         self.note_migration();
     }
 

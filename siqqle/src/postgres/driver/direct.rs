@@ -22,7 +22,7 @@ use super::layout::ResultLayout;
 use super::own_statement::OwnStatements;
 use super::prepare::Prepared;
 use crate::request::{Sink, Step};
-use crate::wire::{CellList, Cells};
+use crate::wire::{CellList, Cells, WireType};
 use crate::{Error, ErrorKind, Result, wire};
 
 const BINARY: [i16; 1] = [Format::Binary as i16];
@@ -113,7 +113,7 @@ pub(super) fn write_unnamed(
         BindError::Conversion(cause) => unsendable(cause),
         BindError::Serialization(cause) => unsendable(cause),
     })?;
-    frontend::execute("", 0, out).map_err(unsendable)
+    write_execute(out)
 }
 
 pub(super) fn unsendable(cause: impl Display) -> Error {
@@ -128,13 +128,6 @@ fn is_null(written: postgres_types::IsNull) -> IsNull {
 }
 
 fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {
-    let values = bind::all(prepared, step)?;
-    let formats = values.clone().map(|value| value.format() as i16);
-    let mut index = 0;
-    let write = |value: bind::Bound<'_>, out: &mut BytesMut| {
-        index = value.index;
-        value.write(out).map(is_null)
-    };
     let bound = if prepared.must_be_parsed_again(step) {
         let types = prepared.types_for(step);
         frontend::parse("", step.sql.as_str(), types.iter().map(Type::oid), out)
@@ -145,15 +138,35 @@ fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMu
     } else {
         name
     };
-    let written = frontend::bind("", bound, formats, values, write, BINARY, out);
-    written.map_err(|error| match error {
-        BindError::Conversion(cause) => Error::unfit_parameter(&step.name_of(index), cause),
-        BindError::Serialization(cause) => unsendable(cause),
-    })?;
+    write_bind(bound, &prepared.params, step, out)?;
     // After Bind, which has waited for any migration that holds a lock on the tables.
     if let Some(precondition) = &prepared.precondition {
         frontend::parse("", precondition, [], out).map_err(unsendable)?;
     }
+    write_execute(out)
+}
+
+pub(super) fn write_bind(
+    name: &str,
+    types: &[WireType],
+    step: &Step,
+    out: &mut BytesMut,
+) -> Result<()> {
+    let values = bind::all(types, step)?;
+    let formats = values.clone().map(|value| value.format() as i16);
+    let mut index = 0;
+    let write = |value: bind::Bound<'_>, out: &mut BytesMut| {
+        index = value.index;
+        value.write(out).map(is_null)
+    };
+    let written = frontend::bind("", name, formats, values, write, BINARY, out);
+    written.map_err(|error| match error {
+        BindError::Conversion(cause) => Error::unfit_parameter(&step.name_of(index), cause),
+        BindError::Serialization(cause) => unsendable(cause),
+    })
+}
+
+pub(super) fn write_execute(out: &mut BytesMut) -> Result<()> {
     frontend::execute("", 0, out).map_err(unsendable)
 }
 

@@ -13,6 +13,7 @@ mod control;
 mod direct;
 mod direct_copy;
 mod enums;
+mod first_call;
 mod layout;
 mod migrating;
 mod own;
@@ -26,5 +27,6 @@ mod settings;
 mod signature;
 mod stale;
 mod step;
+mod type_check;
 
 pub(crate) use connector::PostgresConnector;

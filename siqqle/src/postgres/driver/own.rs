@@ -25,6 +25,9 @@ use crate::{Error, ErrorKind, Result};
 /// bounds how long a statement goes on with the old one.
 const LONGEST_PREPARED: Duration = Duration::from_secs(5 * 60);
 
+/// A connection that has been idle for longer may have been cut off without a word.
+const TRUSTED_IDLE: Duration = Duration::from_secs(10);
+
 pub(super) struct OwnConnection {
     pub connector: PostgresConnector,
     pub client: Client,
@@ -33,6 +36,7 @@ pub(super) struct OwnConnection {
     pub statements: OwnStatements,
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
+    last_job: Instant,
     canceller: Arc<Canceller>,
     health: Health,
     /// One caller has it for good, so no other can take its place.
@@ -56,6 +60,7 @@ impl OwnConnection {
             cache: Cache::new(connector.options().pool.statement_cache),
             statements: OwnStatements::new(),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
+            last_job: Instant::now(),
             canceller: Arc::new(opened.canceller),
             health: Health::Good,
             is_held: false,
@@ -91,8 +96,7 @@ impl OwnConnection {
         (runner, &mut self.poller)
     }
 
-    fn expire_cache(&mut self) {
-        let now = Instant::now();
+    fn expire_cache(&mut self, now: Instant) {
         let migrations_seen = self.connector.migrations_seen();
         let (expiry, migrations_known) = self.cache_expiry;
         if now >= expiry || migrations_seen != migrations_known {
@@ -128,9 +132,11 @@ impl OwnConnection {
     }
 
     async fn run_job(&mut self, job: &mut Job<'_, '_>) -> Result<u64> {
-        self.expire_cache();
+        let now = Instant::now();
+        self.expire_cache(now);
+        let is_trusted = now - std::mem::replace(&mut self.last_job, now) < TRUSTED_IDLE;
         let result = if let Request::One(step) = job.request {
-            self.run_step(step, job).await
+            self.run_step(step, job, is_trusted).await
         } else if let Request::Copy(copy) = job.request {
             Box::pin(self.run_copy(copy, job.stop)).await
         } else if let (Request::Bulk(bulk), true) = (job.request, self.is_held) {
@@ -187,7 +193,7 @@ impl OwnConnection {
         events.listened || (events.notified && !self.is_pooled())
     }
 
-    async fn execute(&mut self, sql: &str) -> Result<()> {
+    pub async fn execute(&mut self, sql: &str) -> Result<()> {
         let work = async { self.client.batch_execute(sql).await.map_err(Error::postgres) };
         self.poller.drive(pin!(work)).await
     }

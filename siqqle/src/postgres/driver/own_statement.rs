@@ -32,9 +32,12 @@ impl OwnStatements {
         OwnStatement { name: channel.statement_name(self.count), on_drop: self.on_drop.clone() }
     }
 
-    /// It belongs at the start of a request, where no error can make the server skip it.
-    pub fn close_dropped(&mut self, out: &mut BytesMut) -> io::Result<()> {
-        self.dropped.try_iter().try_for_each(|name| frontend::close(STATEMENT, &name, out))
+    /// It belongs at the start of a request, where no error can make the server skip it. It gives
+    /// the number of messages.
+    pub fn close_dropped(&mut self, out: &mut BytesMut) -> io::Result<usize> {
+        let close =
+            |count, name: String| frontend::close(STATEMENT, &name, out).map(|()| count + 1);
+        self.dropped.try_iter().try_fold(0, close)
     }
 
     /// Puts the same before a request that is complete, and so certain to be sent.

@@ -1,7 +1,7 @@
 //! Prepares a statement and works out, once, how its values are written and read.
 
 use postgres_types::Type;
-use siqqle_core::facts::{CopyTarget, Field};
+use siqqle_core::facts::{CopyTarget, Facts, Field};
 use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Statement};
 
@@ -84,28 +84,10 @@ pub(super) async fn lay_out(
     mut conditions: Vec<String>,
 ) -> Result<Prepared> {
     let facts = sql.declared().map(Declared::parsed_facts).transpose()?.map(|shared| shared.facts);
-    let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
-    conditions
-        .extend(records::check(client, sql.as_str(), built.as_deref().unwrap_or_default()).await?);
-    let result = ResultLayout::find(client, &signature.columns, built.as_deref()).await?;
-    let params: Vec<_> = signature.params.iter().map(|ty| WireType::new(ty, None)).collect();
-    Ok(Prepared {
-        precondition: (!conditions.is_empty())
-            .then(|| format!("select {}", conditions.join(" and "))),
-        restoring: settings::restoring(sql.as_str()),
-        needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
-        lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
-        params,
-        result,
-        name: match &handle {
-            Handle::Driver(_) => None,
-            Handle::Own(statement) => Some(statement.name.clone()),
-        },
-        handle,
-        signature,
-        copy,
-        built,
-    })
+    let built = facts.as_ref().map(|facts| &facts.columns[..]);
+    conditions.extend(records::check(client, sql.as_str(), built.unwrap_or_default()).await?);
+    let result = ResultLayout::find(client, &signature.columns, built).await?;
+    Ok(Prepared::new(sql, handle, signature, result, facts, &conditions))
 }
 
 /// Whether it drops part of a string in silence, as `timestamp` does an offset.
@@ -165,6 +147,35 @@ fn untyped_parameter(error: &tokio_postgres::Error) -> Option<usize> {
 }
 
 impl Prepared {
+    pub fn new(
+        sql: &Sql,
+        handle: Handle,
+        signature: Signature,
+        result: ResultLayout,
+        facts: Option<Facts>,
+        conditions: &[String],
+    ) -> Self {
+        let (built, copy) = facts.map_or((None, None), |facts| (Some(facts.columns), facts.copy));
+        let params: Vec<_> = signature.params.iter().map(|ty| WireType::new(ty, None)).collect();
+        Self {
+            precondition: (!conditions.is_empty())
+                .then(|| format!("select {}", conditions.join(" and "))),
+            restoring: settings::restoring(sql.as_str()),
+            needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
+            lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
+            params,
+            result,
+            name: match &handle {
+                Handle::Driver(_) => None,
+                Handle::Own(statement) => Some(statement.name.clone()),
+            },
+            handle,
+            signature,
+            copy,
+            built,
+        }
+    }
+
     pub fn is_known_to_driver(&self) -> bool {
         matches!(self.handle, Handle::Driver(_))
     }

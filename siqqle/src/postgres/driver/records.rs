@@ -22,11 +22,8 @@ struct Run<'a> {
 
 /// Fails if such a column has moved. It gives conditions that parse only until another does.
 pub(super) async fn check(client: &Client, sql: &str, built: &[Field]) -> Result<Vec<String>> {
-    let mut runs = Vec::new();
-    built.iter().for_each(|column| collect(&column.shape, false, &mut runs));
-    runs.retain(|run| run.is_whole_row || has_wildcard(sql));
     let mut conditions = Vec::new();
-    for run in runs {
+    for run in runs(sql, built) {
         let look_up = format!(
             "select {MAY_NAME}, array(
                  select case when not attisdropped then attname end from pg_catalog.pg_attribute
@@ -52,6 +49,18 @@ pub(super) async fn check(client: &Client, sql: &str, built: &[Field]) -> Result
         }
     }
     Ok(conditions)
+}
+
+/// Whether [`check`] has anything to ask the server.
+pub(super) fn needs_check(sql: &str, built: &[Field]) -> bool {
+    !runs(sql, built).is_empty()
+}
+
+fn runs<'a>(sql: &str, built: &'a [Field]) -> Vec<Run<'a>> {
+    let mut runs = Vec::new();
+    built.iter().for_each(|column| collect(&column.shape, false, &mut runs));
+    runs.retain(|run| run.is_whole_row || has_wildcard(sql));
+    runs
 }
 
 impl Run<'_> {

@@ -215,7 +215,7 @@ pub(super) async fn send(
     prepared: &Prepared,
     step: &Step,
 ) -> Result<RowStream> {
-    let values = bind::all(prepared, step)?;
+    let values = bind::all(&prepared.params, step)?;
     if sends_text {
         let typed: Vec<_> = values.zip(prepared.types_for(step)).collect();
         Box::pin(client.query_typed_raw(step.sql.as_str(), typed)).await

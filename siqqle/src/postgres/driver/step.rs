@@ -12,10 +12,25 @@ use crate::request::Step;
 
 impl OwnConnection {
     /// It goes past the driver, unless that is busy or there is a pooler.
-    pub async fn run_step(&mut self, step: &Step, job: &mut Job<'_, '_>) -> Result<u64> {
+    ///
+    /// Unless the connection `is_trusted` to be alive, a new statement is prepared before it is run:
+    /// a loss can then be told from one after which the statement may have run.
+    pub async fn run_step(
+        &mut self,
+        step: &Step,
+        job: &mut Job<'_, '_>,
+        is_trusted: bool,
+    ) -> Result<u64> {
         let mut prepared = match self.cache.get(step) {
             Some(prepared) => prepared,
-            None => Box::pin(self.prepare_step(step, job.in_transaction)).await?,
+            None => {
+                if is_trusted
+                    && let Some(affected) = Box::pin(self.run_first_call(step, job)).await?
+                {
+                    return Ok(affected);
+                }
+                Box::pin(self.prepare_step(step, job.in_transaction)).await?
+            }
         };
         if let (Some(name), None) = (&prepared.name, &prepared.restoring) {
             if prepared.needs_more_than_binding(step) && self.poller.idle_channel().is_none() {
