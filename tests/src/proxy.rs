@@ -32,6 +32,8 @@ pub enum Mishap {
     LoseAnswer,
     /// It stays open and passes nothing on any more.
     GoSilent,
+    /// The server gets the request with the cue's first letter changed, and so refuses it.
+    Misspell,
 }
 
 #[derive(Default)]
@@ -94,10 +96,14 @@ impl Drop for Proxy {
 
 impl State {
     /// What happens to a request: its mishap and its delay.
-    fn fate_of(&mut self, request: &[u8]) -> (Option<Mishap>, Duration) {
+    fn fate_of(&mut self, request: &mut [u8]) -> (Option<Mishap>, Duration) {
         self.round_trips += usize::from(std::mem::take(&mut self.server_spoke_last));
         let text = String::from_utf8_lossy(request).to_lowercase();
         let cue = self.cue.take_if(|(cue, _)| text.contains(&**cue));
+        if let Some((cue, Mishap::Misspell)) = &cue {
+            let is_cue = |bytes: &[u8]| bytes.eq_ignore_ascii_case(cue.as_bytes());
+            request[request.windows(cue.len()).position(is_cue).unwrap()] = b'_';
+        }
         let is_cancel = request.starts_with(&CANCEL_REQUEST);
         (
             cue.map(|(_, mishap)| mishap),
@@ -116,12 +122,12 @@ async fn relay(mut client: TcpStream, port: u16, state: Arc<Mutex<State>>) -> io
     let requests = async {
         let mut buffer = vec![0; BUFFER_SIZE];
         while let size @ 1.. = from_client.read(&mut buffer).await? {
-            let (mishap, delay) = state.lock().unwrap().fate_of(&buffer[..size]);
+            let (mishap, delay) = state.lock().unwrap().fate_of(&mut buffer[..size]);
             match mishap {
                 Some(Mishap::LoseRequest) => break,
                 Some(Mishap::LoseAnswer) => loses_answer.store(true, Ordering::Relaxed),
                 Some(Mishap::GoSilent) => std::future::pending().await,
-                None => tokio::time::sleep(delay).await,
+                Some(Mishap::Misspell) | None => tokio::time::sleep(delay).await,
             }
             to_server.write_all(&buffer[..size]).await?;
         }

@@ -18,7 +18,7 @@ use std::pin::{Pin, pin};
 use std::task::Poll;
 
 pub use cancel::Canceller;
-pub use channel::{Channel, Events, STATEMENT, STATEMENT_PREFIX};
+pub use channel::{Channel, Events, STATEMENT, STATEMENT_PREFIX, SentBegin};
 pub use history::{HostHistory, Purpose};
 use route::{Encryption, Route};
 pub use search::HostSearch;

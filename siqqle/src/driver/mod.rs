@@ -84,6 +84,17 @@ pub(crate) trait Connection: Send {
     /// `Commit` must fail if the server has already rolled the transaction back.
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>>;
 
+    /// Sends BEGIN and leaves its answer to whatever runs next, if it can. Should BEGIN fail, nothing
+    /// runs, and the connection is lost.
+    fn send_begin(&mut self, _: TransactionOptions) -> Option<BoxFuture<'_, ()>> {
+        None
+    }
+
+    /// Whether nothing has been heard since `send_begin`.
+    fn is_begin_unanswered(&self) -> bool {
+        false
+    }
+
     /// Waits until abandoned work has ended and no cancel can still take effect. It fails if the
     /// abandoned work did, unless `Commit` would notice that.
     fn settle(&mut self) -> BoxFuture<'_, Result<()>>;

@@ -11,7 +11,8 @@ use super::held::HeldSession;
 use super::pool::PoolCore;
 use super::span;
 use super::supervised::{Status, Supervised};
-use super::transaction_state::{Guard, Level, TransactionState};
+use super::transaction_guard::Guard;
+use super::transaction_state::{Level, TransactionState};
 use crate::dialect::Dialect;
 use crate::driver::Connection;
 use crate::request::{Deadline, Request, Sink};
@@ -51,7 +52,9 @@ impl AnyExecutor<'_> {
         deadline: &Deadline,
     ) -> Result<(Arc<TransactionState>, Level)> {
         let guard = match self.kind {
-            ExecutorKind::Pool(pool) => Guard::Pooled(pool.begin(options, deadline).await?),
+            ExecutorKind::Pool(pool) => {
+                Guard::Pooled(pool.begin(options, deadline).await?, options)
+            }
             ExecutorKind::Held(session) => Guard::Held(session.begin(options, deadline).await?),
             ExecutorKind::Transaction(state, level) => {
                 return Ok((Arc::clone(state), state.savepoint(level, deadline).await?));

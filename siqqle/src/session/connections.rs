@@ -245,6 +245,19 @@ impl Connections {
     }
 }
 
+impl Checkout {
+    /// Closes the connection and opens another, without giving up the place in the pool.
+    pub async fn renew(mut self) -> Result<Self> {
+        self.pooled = None;
+        let connections = Arc::clone(&self.connections);
+        let limit = connections.limits.acquire_timeout;
+        tokio::time::timeout(limit, connections.fill(self)).await.unwrap_or_else(|_| {
+            let message = format!("the connection was lost, and no other was opened in {limit:?}");
+            Err(Error::new(ErrorKind::PoolTimeout, message))
+        })
+    }
+}
+
 impl Drop for Checkout {
     fn drop(&mut self) {
         if self.connections.limits.idle_timeout.is_some()

@@ -136,6 +136,10 @@ impl PoolCore {
         let mut tries = 0;
         loop {
             let mut guard = self.acquire(deadline).await?;
+            // A caller who has set a bound wants to hear within it whether the server answers.
+            if deadline.is_unbounded() && guard.supervised().send_begin(options).await {
+                return Ok(guard);
+            }
             tries += 1;
             match guard.supervised().begin(options, deadline).await {
                 Err(error) if tries < self.most_tries(&error) => {}

@@ -55,12 +55,18 @@ impl Supervised<'_> {
         sink: &mut Sink<'_>,
         deadline: &Deadline,
     ) -> Result<u64> {
-        self.begin(
-            TransactionOptions { is_for_batch: true, ..TransactionOptions::new() },
-            deadline,
-        )
-        .await?;
-        let sent = self.send(request, sink, deadline).await;
+        let options = TransactionOptions { is_for_batch: true, ..TransactionOptions::new() };
+        if request.has_source() || !self.send_begin(options).await {
+            self.begin(options, deadline).await?;
+        }
+        let sent = match self.send(request, sink, deadline).await {
+            Ok(affected) => self.confirm_begin(deadline).await.map(|()| affected),
+            failed => failed,
+        };
+        let sent = match sent {
+            Err(error) if self.has_lost_begin(&error) => Err(error.worth_second_try()),
+            sent => sent,
+        };
         match sent.and_then(|affected| sink.take_failure().map(|()| affected)) {
             Ok(affected) => self.commit(deadline).await.map(|()| affected),
             Err(error) => {
@@ -115,6 +121,32 @@ impl Supervised<'_> {
             ErrorKind::Connection => error.worth_second_try(),
             _ => error,
         })
+    }
+
+    /// Opens a transaction without waiting for the server, if the driver can.
+    pub async fn send_begin(&mut self, options: TransactionOptions) -> bool {
+        if *self.status != Status::default() {
+            return false;
+        }
+        let Some(sending) = self.connection.send_begin(options) else { return false };
+        self.status.in_transaction = true;
+        sending.await;
+        true
+    }
+
+    /// Waits for the answer that `send_begin` did not wait for.
+    pub async fn confirm_begin(&mut self, deadline: &Deadline) -> Result<()> {
+        if !self.connection.is_begin_unanswered() {
+            return Ok(());
+        }
+        self.status.busy = true;
+        self.settle_unless_idle(deadline).await
+    }
+
+    /// Whether `error` is the loss of a connection that never confirmed its BEGIN. Another one can
+    /// then take its place.
+    pub fn has_lost_begin(&self, error: &Error) -> bool {
+        error.kind() == ErrorKind::Connection && self.connection.is_begin_unanswered()
     }
 
     pub async fn commit(&mut self, deadline: &Deadline) -> Result<()> {

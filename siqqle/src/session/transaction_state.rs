@@ -3,9 +3,8 @@
 use std::borrow::Cow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use super::cleanup::CleanupGuard;
-use super::held::Turn;
 use super::supervised::Supervised;
+use super::transaction_guard::Guard;
 use crate::driver::Control;
 use crate::request::{Deadline, Request, Sink};
 use crate::{Error, ErrorKind, Result};
@@ -22,12 +21,6 @@ struct State {
     failure: Option<Cow<'static, str>>,
     /// A copy of `Marks::ends_in_conflict`, which spares each statement that lock.
     has_just_conflicted: bool,
-}
-
-/// The transaction's connection. Dropping it rolls back what is still open.
-pub(super) enum Guard {
-    Pooled(CleanupGuard),
-    Held(Turn),
 }
 
 #[derive(Default)]
@@ -112,7 +105,11 @@ impl TransactionState {
         let Some(depth) = self.marks().abandoned else { return Ok(()) };
         if depth == 0 {
             let Some(mut guard) = state.guard.take() else { return Ok(()) };
-            return guard.supervised()?.roll_back(Control::Rollback, deadline).await;
+            let mut supervised = guard.supervised()?;
+            return match supervised.roll_back(Control::Rollback, deadline).await {
+                Err(error) if supervised.has_lost_begin(&error) => Ok(()),
+                result => result,
+            };
         }
         // Held here, so that an interrupted rollback ends the whole transaction.
         let mut guard = state.guard.take().ok_or_else(ended)?;
@@ -121,6 +118,17 @@ impl TransactionState {
         state.failure = None;
         self.marks().abandoned.take_if(|abandoned| *abandoned == depth);
         Ok(())
+    }
+
+    /// For work that cannot be repeated on another connection, should this one turn out to be lost.
+    async fn confirm_begin(&self, state: &mut State, deadline: &Deadline) -> Result<()> {
+        let mut supervised = state.supervised()?;
+        let confirmed = match supervised.confirm_begin(deadline).await {
+            Ok(()) => return Ok(()),
+            Err(error) if supervised.has_lost_begin(&error) => state.reopen(deadline).await,
+            failed => failed,
+        };
+        self.note(state, confirmed)
     }
 
     /// Records how something that was sent to the server ended.
@@ -148,6 +156,9 @@ impl TransactionState {
     ) -> Result<u64> {
         let mut state = self.enter(level, deadline).await?;
         deadline.check()?;
+        if request.has_source() {
+            self.confirm_begin(&mut state, deadline).await?;
+        }
         let refusal = if streaming {
             Some(STREAM_IS_OPEN)
         } else {
@@ -157,6 +168,14 @@ impl TransactionState {
         // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
         state.failure = (!streaming).then(|| INTERRUPTED.into());
         let mut result = state.supervised()?.run(request, sink, deadline).await;
+        if let Err(error) = &result
+            && state.supervised()?.has_lost_begin(error)
+        {
+            result = match Box::pin(state.reopen(deadline)).await {
+                Ok(()) => state.supervised()?.run(request, sink, deadline).await,
+                Err(error) => return self.note(&mut state, Err(error)),
+            };
+        }
         // Nothing was sent, and the parameter's type may be from before a migration.
         let is_unfit =
             |error: &Error| error.kind() == ErrorKind::Encode && error.is_worth_second_try();
@@ -191,6 +210,7 @@ impl TransactionState {
 
     pub async fn savepoint(&self, parent: Level, deadline: &Deadline) -> Result<Level> {
         let mut state = self.enter(parent, deadline).await?;
+        self.confirm_begin(&mut state, deadline).await?;
         let depth = parent.depth + 1;
         self.control(&mut state, Control::Savepoint(depth), deadline).await?;
         let mut marks = self.marks();
@@ -203,6 +223,7 @@ impl TransactionState {
     pub async fn commit(&self, level: Level, deadline: &Deadline) -> Result<()> {
         let mut state = self.enter(level, deadline).await?;
         if level.depth == 0 {
+            self.confirm_begin(&mut state, deadline).await?;
             let mut guard = state.guard.take().ok_or_else(ended)?;
             guard.supervised()?.commit(deadline).await?;
         } else {
@@ -244,14 +265,10 @@ impl State {
     fn supervised(&mut self) -> Result<Supervised<'_>> {
         self.guard.as_mut().ok_or_else(ended)?.supervised()
     }
-}
 
-impl Guard {
-    fn supervised(&mut self) -> Result<Supervised<'_>> {
-        match self {
-            Self::Pooled(guard) => Ok(guard.supervised()),
-            Self::Held(turn) => turn.supervised(),
-        }
+    async fn reopen(&mut self, deadline: &Deadline) -> Result<()> {
+        self.guard = Some(self.guard.take().ok_or_else(ended)?.reopen(deadline).await?);
+        Ok(())
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a service meets in production, against real servers.
 
 mod answers;
+mod beginning;
 #[cfg(feature = "rustls")]
 mod beside_psql;
 mod cancellation;

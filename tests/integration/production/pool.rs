@@ -34,7 +34,7 @@ async fn a_full_pool_makes_a_call_wait_only_so_long() {
 async fn a_call_costs_one_round_trip() {
     let server = TcpServer::start(&[], "create type mood as enum ('ok')");
     let proxy = Proxy::start(server.port).await;
-    for mode in ["pgbouncer=false", "pgbouncer=true"] {
+    for (mode, for_transaction) in [("pgbouncer=false", 2), ("pgbouncer=true", 3)] {
         let db = connect(&format!("{}&{mode}", server.url_through(&proxy.address))).await;
         let sql = "select 'ok'::mood";
         db.execute(sql).await.unwrap();
@@ -45,7 +45,7 @@ async fn a_call_costs_one_round_trip() {
         }
         assert_eq!(proxy.take_round_trips(), 3, "{mode}");
         db.transaction(|tx| async move { tx.execute(sql).await }).await.unwrap();
-        assert_eq!(proxy.take_round_trips(), 3, "{mode}");
+        assert_eq!(proxy.take_round_trips(), for_transaction, "{mode}");
     }
 }
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use siqqle::__private::{Declared, bulk, call};
-use siqqle::postgres::Pool;
+use siqqle::postgres::{Pool, Transaction};
 use siqqle_tests::{Proxy, TcpServer, ask};
 
 use crate::support::connect;
@@ -71,6 +71,7 @@ async fn a_first_call() {
         assert_eq!(site.count(note).await, ("first".to_owned(), 1));
     }
     let tx = site.db.begin().await.unwrap();
+    tx.execute("select").await.unwrap();
     assert_eq!(site.count(call(&tx, &INSERT, &[&1, &"a"]).affected()).await, (1, 1));
     tx.commit().await.unwrap();
     assert_eq!(site.ask("select n from t order by n"), "0 1");
@@ -95,7 +96,7 @@ async fn a_transaction_of_two_writes() {
         call(&tx, &INSERT, &[&3, &"b"]).affected().await?;
         tx.commit().await
     };
-    assert_eq!(site.count(work).await, ((), 4));
+    assert_eq!(site.count(work).await, ((), 3));
     assert_eq!(site.ask("select n from t order by n"), "0 1 2 3");
 }
 
@@ -104,18 +105,22 @@ async fn three_joined_commands() {
     let site = Counted::start(SCHEMA).await;
     call(&site.db, &INSERT, &[&1, &"warm"]).affected().await.unwrap();
     call(&site.db, &NOTE, &[&0]).single::<String>().await.unwrap();
-    let tx = site.db.begin().await.unwrap();
-    // The first round opens the transaction, and the second finds it open.
-    for n in [2, 4] {
-        let joined = async {
-            tokio::try_join!(
-                call(&tx, &INSERT, &[&n, &"a"]).affected(),
-                call(&tx, &NOTE, &[&n]).single::<String>(),
-                call(&tx, &INSERT, &[&(n + 1), &"b"]).affected(),
-            )
-        };
-        assert_eq!(site.count(joined).await, ((1, "a".to_owned(), 1), 3));
-    }
+    let join = async |tx: &Transaction, n: i32| {
+        let answers = tokio::try_join!(
+            call(tx, &INSERT, &[&n, &"a"]).affected(),
+            call(tx, &NOTE, &[&n]).single::<String>(),
+            call(tx, &INSERT, &[&(n + 1), &"b"]).affected(),
+        )?;
+        assert_eq!(answers, (1, "a".to_owned(), 1));
+        Ok(())
+    };
+    let with_begin = async {
+        let tx = site.db.begin().await?;
+        join(&tx, 2).await.map(|()| tx)
+    };
+    let (tx, round_trips) = site.count(with_begin).await;
+    assert_eq!(round_trips, 3);
+    assert_eq!(site.count(join(&tx, 4)).await, ((), 3));
     tx.commit().await.unwrap();
     assert_eq!(site.ask("select n from t order by n"), "0 1 2 3 4 5");
 }

@@ -12,6 +12,8 @@ impl Channel {
     /// Queues the statement. The channel must be idle.
     pub fn request_copy(&self, sql: &str) -> io::Result<()> {
         let traffic = &mut *self.lock();
+        traffic.beginning.ask_for_answer(&mut traffic.to_server);
+        traffic.beginning.is_last = false;
         put(&mut traffic.to_server, QUERY, &[sql.as_bytes(), b"\0"])?;
         traffic.turns.sent(QUERY, sql.as_bytes());
         traffic.owes_direct_answer = true;

@@ -46,7 +46,9 @@ impl Channel {
         let traffic = &mut *self.lock();
         // Taken out, so that even a panic leaves no half of a message to be sent.
         let mut messages = std::mem::take(&mut traffic.to_server);
+        traffic.beginning.ask_for_answer(&mut messages);
         write(&mut messages)?;
+        traffic.beginning.is_last = false;
         frontend::sync(&mut messages);
         traffic.to_server = messages;
         traffic.turns.sent(SYNC, &[]);
@@ -79,6 +81,7 @@ impl Channel {
                     // Notices, notifications and changed settings may come at any time.
                     NOTICE_RESPONSE_TAG => log_notice(body),
                     NOTIFICATION_RESPONSE_TAG | PARAMETER_STATUS_TAG => {}
+                    _ if traffic.beginning.takes(tag, body)? => {}
                     _ => {
                         flow = read(tag, body);
                         if tag == READY_FOR_QUERY_TAG {

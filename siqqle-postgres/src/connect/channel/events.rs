@@ -1,5 +1,7 @@
 //! What the server's messages tell of the session, beside the answers that the driver looks for.
 
+use std::borrow::Cow;
+
 use postgres_protocol::message::backend::{
     COMMAND_COMPLETE_TAG, NOTICE_RESPONSE_TAG, NOTIFICATION_RESPONSE_TAG,
 };
@@ -42,6 +44,10 @@ impl Events {
 pub(super) fn log_notice(body: &[u8]) {
     let field = |kind| String::from_utf8_lossy(notice_field(body, kind));
     log::info!(target: "tokio_postgres::connection", "{}: {}", field(SEVERITY), field(MESSAGE));
+}
+
+pub(super) fn message_of(body: &[u8]) -> Cow<'_, str> {
+    String::from_utf8_lossy(notice_field(body, MESSAGE))
 }
 
 fn notice_field(body: &[u8], kind: u8) -> &[u8] {

@@ -24,6 +24,8 @@ pub const SYNC: u8 = b'S';
 pub const STATEMENT: u8 = b'S';
 /// The status in a ReadyForQuery outside a transaction.
 pub const IDLE: u8 = b'I';
+/// The same inside one.
+pub const IN_TRANSACTION: u8 = b'T';
 
 /// The size of the message that starts `bytes`, once all of it is there.
 #[inline]

@@ -2,9 +2,10 @@
 //!
 //! Behind a transaction pooler the driver's named statements must not reach the server (`rewrite`,
 //! `turns`). On any other connection they get names of their own (`names`), and siqqle runs them by
-//! itself while the driver is idle (`direct`). On both it runs COPY (`copy`), and sees what the
-//! driver drops (`events`).
+//! itself while the driver is idle (`direct`), and opens transactions without waiting (`begin`).
+//! On both it runs COPY (`copy`), and sees what the driver drops (`events`).
 
+mod begin;
 mod copy;
 mod direct;
 mod events;
@@ -20,6 +21,8 @@ use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker, ready};
 
+use begin::Beginning;
+pub use begin::SentBegin;
 use bytes::{Buf, BytesMut};
 pub use events::Events;
 pub use message::STATEMENT;
@@ -55,6 +58,7 @@ struct Traffic {
     started: bool,
     /// Whether what the server says next answers a direct request.
     owes_direct_answer: bool,
+    beginning: Beginning,
     names: Names,
     events: Events,
     from_driver: BytesMut,
@@ -72,6 +76,7 @@ impl Channel {
             waiting: None,
             started: false,
             owes_direct_answer: false,
+            beginning: Beginning::default(),
             names: Names::new(),
             events: Events::default(),
             from_driver: BytesMut::new(),
@@ -125,7 +130,10 @@ impl Traffic {
     }
 
     fn may_send(&self) -> bool {
-        self.rewriter.is_none() || self.turns.may_send()
+        match self.rewriter {
+            Some(_) => self.turns.may_send(),
+            None => !(self.beginning.is_unanswered() && self.turns.awaits_answer()),
+        }
     }
 
     /// Returns whether it got through all of them.
@@ -138,6 +146,8 @@ impl Traffic {
                 context.waker().wake_by_ref();
                 continue;
             }
+            self.beginning.ask_for_answer(&mut self.to_server);
+            self.beginning.is_last = false;
             let message = &self.from_driver[..size];
             let is_tagged = std::mem::replace(&mut self.started, true);
             if is_tagged {
@@ -168,6 +178,10 @@ impl Traffic {
     fn pass_on_responses(&mut self) -> io::Result<()> {
         while let Some(size) = whole_message(&self.from_server, true)? {
             let message = &mut self.from_server[..size];
+            if self.beginning.takes(message[0], &message[HEADER..])? {
+                consume(&mut self.from_server, size);
+                continue;
+            }
             // A direct COPY has no Sync for the server to skip.
             if !self.owes_direct_answer || message[0] != COPY_IN_RESPONSE_TAG {
                 self.turns.received(message[0], &message[HEADER..]);
@@ -187,7 +201,9 @@ impl Traffic {
         if self.turns.is_ready() {
             self.socket.unanswered.clear();
         }
-        if let Some(writer) = self.waiting.take_if(|_| self.turns.may_send()) {
+        if self.may_send()
+            && let Some(writer) = self.waiting.take()
+        {
             writer.wake();
         }
         Ok(())

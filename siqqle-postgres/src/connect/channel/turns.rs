@@ -6,7 +6,7 @@
 
 use postgres_protocol::message::backend::{COPY_IN_RESPONSE_TAG, READY_FOR_QUERY_TAG};
 
-use super::message::{COPY_DONE, COPY_FAIL, IDLE, PASSWORD, QUERY, SYNC};
+use super::message::{COPY_DONE, COPY_FAIL, IDLE, IN_TRANSACTION, PASSWORD, QUERY, SYNC};
 
 #[derive(Default)]
 pub struct Turns {
@@ -33,6 +33,16 @@ impl Turns {
     /// Whether the server was in a transaction when it last answered.
     pub fn is_in_transaction(&self) -> bool {
         self.status != IDLE
+    }
+
+    /// A BEGIN is on its way that gets no ReadyForQuery.
+    pub fn expect_transaction(&mut self) {
+        self.status = IN_TRANSACTION;
+    }
+
+    /// Whether a whole request is unanswered.
+    pub fn awaits_answer(&self) -> bool {
+        self.unanswered > 0
     }
 
     pub fn status(&self) -> u8 {

@@ -23,6 +23,7 @@ mod poller;
 mod prepare;
 mod records;
 mod run;
+mod session_changes;
 mod settings;
 mod signature;
 mod stale;

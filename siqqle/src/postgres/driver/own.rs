@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use futures_util::future::BoxFuture;
 use futures_util::stream;
-use siqqle_postgres::connect::{Canceller, Events, OpenConnection};
+use siqqle_postgres::connect::{Canceller, Events, OpenConnection, SentBegin};
 use tokio_postgres::Client;
 
 use super::bulk::{BulkCopy, BulkProgress, copy_data};
@@ -19,7 +19,7 @@ use super::stale::{forget_if_stale, is_statement_gone};
 use super::{control, direct_copy};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job, Stop};
 use crate::request::{Bulk, CopyData, CopyInput, Copying, Request};
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Isolation, Result, TransactionOptions};
 
 /// A migration can change the type that a parameter would get without the server's telling. This
 /// bounds how long a statement goes on with the old one.
@@ -37,8 +37,9 @@ pub(super) struct OwnConnection {
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
     last_job: Instant,
+    sent_begin: Option<SentBegin>,
     canceller: Arc<Canceller>,
-    health: Health,
+    pub health: Health,
     /// One caller has it for good, so no other can take its place.
     is_held: bool,
     host: String,
@@ -61,6 +62,7 @@ impl OwnConnection {
             statements: OwnStatements::new(),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
             last_job: Instant::now(),
+            sent_begin: None,
             canceller: Arc::new(opened.canceller),
             health: Health::Good,
             is_held: false,
@@ -136,7 +138,7 @@ impl OwnConnection {
         self.expire_cache(now);
         let is_trusted = now - std::mem::replace(&mut self.last_job, now) < TRUSTED_IDLE;
         let result = if let Request::One(step) = job.request {
-            self.run_step(step, job, is_trusted).await
+            self.run_step(step, job, is_trusted || job.in_transaction).await
         } else if let Request::Copy(copy) = job.request {
             Box::pin(self.run_copy(copy, job.stop)).await
         } else if let (Request::Bulk(bulk), true) = (job.request, self.is_held) {
@@ -152,45 +154,6 @@ impl OwnConnection {
             return result;
         }
         Box::pin(self.restore(result, events, in_transaction, job.in_transaction)).await
-    }
-
-    /// Deals with what a statement did to its session, which only the server can tell.
-    async fn restore(
-        &mut self,
-        result: Result<u64>,
-        events: Events,
-        is_in_transaction: bool,
-        was_in_transaction: bool,
-    ) -> Result<u64> {
-        if events.unreplicated_commit {
-            return Err(control::unreplicated());
-        } else if was_in_transaction && !is_in_transaction {
-            let message = "the statement ended its transaction, so what ran before it may or may not be stored; use `commit()` or `rollback()`";
-            return Err(Error::new(ErrorKind::OutcomeUnknown, message));
-        }
-        // Unless all of this gets done, the session is not fit for another caller.
-        let health = self.health;
-        self.retire();
-        let affected = result?;
-        if is_in_transaction && !was_in_transaction {
-            self.execute("ROLLBACK").await?;
-            self.health = health;
-            return Err(Error::controls_transaction());
-        }
-        // Nobody can receive here, and an idle listener keeps the server's queue from emptying.
-        match if self.listens(events) { self.execute("UNLISTEN *").await } else { Ok(()) } {
-            Ok(()) => self.health = health,
-            Err(error) if is_in_transaction => return Err(error),
-            Err(_) => {}
-        }
-        // Notifications that were on their way meanwhile mean nothing.
-        self.poller.channel().map(|channel| channel.take_events());
-        Ok(affected)
-    }
-
-    /// Behind a pooler, a notification is for whoever had the server before.
-    fn listens(&self, events: Events) -> bool {
-        events.listened || (events.notified && !self.is_pooled())
     }
 
     pub async fn execute(&mut self, sql: &str) -> Result<()> {
@@ -221,7 +184,7 @@ impl OwnConnection {
         (events.unreplicated_commit, in_transaction)
     }
 
-    fn retire(&mut self) {
+    pub fn retire(&mut self) {
         if self.health == Health::Good {
             self.health = Health::Spent;
         }
@@ -278,6 +241,21 @@ impl Connection for OwnConnection {
             let (is_unreplicated, _) = self.take_stray_events();
             self.observe(if is_unreplicated { Err(control::unreplicated()) } else { result })
         })
+    }
+
+    fn send_begin(&mut self, options: TransactionOptions) -> Option<BoxFuture<'_, ()>> {
+        // A standby refuses this level, which is for `begin` to report.
+        let may_be_refused = options.isolation == Some(Isolation::Serializable);
+        let is_trusted = self.health == Health::Good && self.last_job.elapsed() < TRUSTED_IDLE;
+        let may_send = is_trusted && !may_be_refused && !self.is_pooled();
+        let channel = self.poller.idle_channel().filter(|_| may_send)?;
+        let sql = control::sql(Control::Begin(options));
+        self.sent_begin = Some(channel.begin(&sql).ok()?);
+        Some(Box::pin(channel.flush()))
+    }
+
+    fn is_begin_unanswered(&self) -> bool {
+        self.sent_begin.as_ref().is_some_and(|begin| !begin.is_answered())
     }
 
     fn settle(&mut self) -> BoxFuture<'_, Result<()>> {
