@@ -28,6 +28,7 @@ mod round_trips;
 mod sessions;
 mod settings;
 mod silent_hosts;
+mod small_bulk;
 mod spans;
 mod support;
 #[cfg(feature = "rustls")]

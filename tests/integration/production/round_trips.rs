@@ -132,6 +132,6 @@ async fn a_bulk_insert_of_three_rows() {
         bulk(&site.db, &INSERT, rows, &[], |n, bind| bind(&[n, &"note"])).affected()
     };
     insert([1, 2, 3]).await.unwrap();
-    assert_eq!(site.count(insert([4, 5, 6])).await, (3, 5));
+    assert_eq!(site.count(insert([4, 5, 6])).await, (3, 2));
     assert_eq!(site.ask("select n from t order by n"), "0 1 2 3 4 5 6");
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::SinkExt;
 use futures_util::future::join;
-use siqqle_core::facts::quote_name;
+use siqqle_core::facts::{CopyTarget, quote_name};
 use siqqle_core::lexer::{Syntax, significant};
 use tokio_postgres::{Client, CopyInSink, Statement};
 
@@ -24,7 +24,7 @@ const HEADER: &[u8] = b"PGCOPY\n\xff\r\n\0\0\0\0\0\0\0\0\0";
 const PIECE: usize = 8 * 1024;
 
 /// The table may have changed since the build. COPY would pass its rules by in silence.
-const TAKES_COPY: &str = "
+pub(super) const TAKES_COPY: &str = "
     select from pg_catalog.pg_class where oid = pg_catalog.to_regclass($1)
     and relkind in ('r', 'p') and not relhasrules and not relrowsecurity";
 
@@ -82,19 +82,12 @@ impl Runner<'_> {
             }
             (prepared, takes_copy) => (prepared?, takes_copy?),
         };
-        let needs_text = prepared.params.iter().any(WireType::is_parsed_by_server)
-            || first
-                .values
-                .iter()
-                .zip(&prepared.params)
-                .any(|(value, ty)| wire::needs_text(value, ty));
         match (&prepared.copy, table) {
-            (Some(target), Some(table)) if takes_copy && !needs_text => {
+            (Some(target), Some(table)) if takes_copy && !needs_text(&first, &prepared.params) => {
                 // Its Close goes with the start of COPY, and so costs no turn of its own.
                 drop(prepared.handle);
-                let columns: Vec<_> = target.columns.iter().map(|name| quote_name(name)).collect();
                 let sql =
-                    format!("COPY {table} ({}) FROM STDIN (FORMAT binary)", columns.join(", "));
+                    format!("COPY {table} ({}) FROM STDIN (FORMAT binary)", column_list(target));
                 let step = Step::text(sql, Vec::new());
                 Ok(BulkProgress::NeedsCopy(BulkCopy { step, types: prepared.params }))
             }
@@ -140,6 +133,16 @@ impl Runner<'_> {
     }
 }
 
+/// Whether a value has no binary form, going by the `first` row.
+pub(super) fn needs_text(first: &Step, types: &[WireType]) -> bool {
+    types.iter().any(WireType::is_parsed_by_server)
+        || first.values.iter().zip(types).any(|(value, ty)| wire::needs_text(value, ty))
+}
+
+pub(super) fn column_list(target: &CopyTarget) -> String {
+    target.columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ")
+}
+
 async fn takes_copy(
     client: &Client,
     check: Option<&Prepared>,
@@ -162,7 +165,8 @@ pub(super) fn copy_data(
             out.extend_from_slice(HEADER);
         }
         for index in first..bulk.count {
-            if let Err(error) = write_row(bulk, index, types, &mut out) {
+            out.extend_from_slice(&(types.len() as u16).to_be_bytes());
+            if let Err(error) = write_fields(bulk, index, types, &mut out) {
                 return Some(Err(error));
             }
             if out.len() >= PIECE {
@@ -175,11 +179,16 @@ pub(super) fn copy_data(
     })
 }
 
-fn write_row(bulk: &Bulk<'_>, index: usize, types: &[WireType], out: &mut BytesMut) -> Result<()> {
+/// Writes each value of a row after its length.
+pub(super) fn write_fields(
+    bulk: &Bulk<'_>,
+    index: usize,
+    types: &[WireType],
+    out: &mut BytesMut,
+) -> Result<()> {
     let unfit = |at, error| {
         Error::unfit_parameter(&format!("[{index}].{}", bulk.statement.param_name(at)), error)
     };
-    out.extend_from_slice(&(types.len() as u16).to_be_bytes());
     let mut types = types.iter().enumerate();
     (bulk.fields_of)(index, &mut |fields| {
         for (field, (at, ty)) in fields.iter().zip(&mut types) {
@@ -194,7 +203,7 @@ fn write_row(bulk: &Bulk<'_>, index: usize, types: &[WireType], out: &mut BytesM
 }
 
 /// The table of an insert as its text names it, so that `search_path` leads COPY to the same one.
-fn written_table(sql: &str) -> Option<&str> {
+pub(super) fn written_table(sql: &str) -> Option<&str> {
     let mut tokens = significant(sql, Syntax::Postgres);
     let is_insert = tokens.next()?.is("insert") && tokens.next()?.is("into");
     let first = tokens.next()?;

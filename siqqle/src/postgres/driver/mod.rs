@@ -26,6 +26,7 @@ mod run;
 mod session_changes;
 mod settings;
 mod signature;
+mod small_bulk;
 mod stale;
 mod step;
 mod type_check;

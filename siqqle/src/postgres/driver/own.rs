@@ -117,6 +117,16 @@ impl OwnConnection {
         direct_copy::run(channel, copy, stop).await
     }
 
+    async fn run_bulk(&mut self, bulk: &Bulk<'_>, job: &mut Job<'_, '_>) -> Result<u64> {
+        if let Some(affected) = self.run_small_bulk(bulk, job).await? {
+            return Ok(affected);
+        } else if self.is_held {
+            return self.run_held_bulk(bulk, job).await;
+        }
+        let (mut runner, poller) = self.runner(job.in_transaction);
+        poller.drive(pin!(runner.run_bulk(bulk, job.sink, job.stop))).await
+    }
+
     /// The driver's COPY saves a round trip, but loses the session if it is refused or dropped at
     /// its start.
     async fn run_held_bulk(&mut self, bulk: &Bulk<'_>, job: &mut Job<'_, '_>) -> Result<u64> {
@@ -141,8 +151,8 @@ impl OwnConnection {
             self.run_step(step, job, is_trusted || job.in_transaction).await
         } else if let Request::Copy(copy) = job.request {
             Box::pin(self.run_copy(copy, job.stop)).await
-        } else if let (Request::Bulk(bulk), true) = (job.request, self.is_held) {
-            Box::pin(self.run_held_bulk(bulk, job)).await
+        } else if let Request::Bulk(bulk) = job.request {
+            Box::pin(self.run_bulk(bulk, job)).await
         } else {
             let (mut runner, poller) = self.runner(job.in_transaction);
             poller.drive(Box::pin(runner.run(job)).as_mut()).await
