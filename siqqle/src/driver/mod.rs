@@ -6,6 +6,7 @@ mod checking;
 pub(crate) mod failures;
 mod migrating;
 mod pool_setters;
+mod queue;
 mod transaction_options;
 
 use std::any::Any;
@@ -16,6 +17,7 @@ pub(crate) use checking::{Checker, Description};
 use futures_util::future::BoxFuture;
 pub(crate) use migrating::{History, HistoryEntry, Migrator, OTHER_TOOLS, Progress};
 pub(crate) use pool_setters::pool_setters;
+pub(crate) use queue::{Effect, Place, Queue, Ticket};
 use siqqle_core::pool_limits::PoolLimits;
 use siqqle_core::schema::Migration;
 pub use transaction_options::{Isolation, TransactionOptions};
@@ -133,6 +135,15 @@ pub(crate) struct Job<'a, 's> {
     pub sink: &'a mut Sink<'s>,
     pub in_transaction: bool,
     pub stop: &'a Stop,
+    pub joined: Option<Joined<'a>>,
+}
+
+/// A statement of a transaction, behind which others may be sent.
+#[derive(Clone, Copy)]
+pub(crate) struct Joined<'a> {
+    pub place: &'a Place<'a>,
+    /// It was itself sent ahead, so only its answer is left to read.
+    pub is_sent: bool,
 }
 
 /// Set when a time limit or a token has fired, so that no further statement is started.

@@ -42,6 +42,7 @@ pub struct Plan {
 }
 
 /// One statement, with the driver's own placeholders, and their values in order.
+#[derive(Clone)]
 pub(crate) struct Step {
     pub sql: Sql,
     pub values: Vec<Value>,
@@ -55,6 +56,7 @@ pub(crate) struct Step {
     pub types: Vec<String>,
 }
 
+#[derive(Clone)]
 pub(crate) enum Sql {
     Declared(&'static Declared),
     Variant(Arc<Variant>),
@@ -249,6 +251,10 @@ impl Request<'_> {
             None => error,
         }
         .in_query(self.name())
+    }
+
+    pub fn as_single(&self) -> Option<&Step> {
+        if let Self::One(step) = self { Some(step) } else { None }
     }
 
     pub fn is_single(&self) -> bool {

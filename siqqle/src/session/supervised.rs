@@ -6,7 +6,7 @@ use std::time::Duration;
 use futures_util::future::{BoxFuture, Either, select};
 
 use super::span;
-use crate::driver::{Cancel, Connection, Control, Health, Job, Stop};
+use crate::driver::{Cancel, Connection, Control, Health, Job, Joined, Stop};
 use crate::request::{Deadline, Request, Sink};
 use crate::{Error, ErrorKind, Result, TransactionOptions};
 
@@ -44,9 +44,23 @@ impl Supervised<'_> {
         let can_run_alone = request.is_single()
             && (deadline.is_unbounded() || !self.connection.needs_transaction_to_stop(request));
         if can_run_alone || self.status.in_transaction {
-            return self.send(request, sink, deadline).await;
+            return self.send(request, sink, deadline, None).await;
         }
         Box::pin(self.run_atomically(request, sink, deadline)).await
+    }
+
+    /// Runs a request inside a transaction.
+    pub async fn run_joined(
+        &mut self,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        deadline: &Deadline,
+        joined: Option<Joined<'_>>,
+    ) -> Result<u64> {
+        span::record_endpoint(&*self.connection);
+        let result = self.send(request, sink, deadline, joined).await;
+        self.status.busy |= joined.is_some_and(|joined| joined.place.has_sent_ahead());
+        result
     }
 
     async fn run_atomically(
@@ -59,7 +73,7 @@ impl Supervised<'_> {
         if request.has_source() || !self.send_begin(options).await {
             self.begin(options, deadline).await?;
         }
-        let sent = match self.send(request, sink, deadline).await {
+        let sent = match self.send(request, sink, deadline, None).await {
             Ok(affected) => self.confirm_begin(deadline).await.map(|()| affected),
             failed => failed,
         };
@@ -82,11 +96,12 @@ impl Supervised<'_> {
         request: &Request<'_>,
         sink: &mut Sink<'_>,
         deadline: &Deadline,
+        joined: Option<Joined<'_>>,
     ) -> Result<u64> {
         let stop = Stop::default();
         let in_transaction = self.status.in_transaction;
         let canceller = self.prepare(deadline)?;
-        let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop });
+        let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop, joined });
         let affected = supervise(work, canceller, deadline, &stop, self.status).await?;
         if self.status.busy && !in_transaction {
             Box::pin(self.confirm_commit()).await?;

@@ -5,14 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::supervised::Supervised;
 use super::transaction_guard::Guard;
-use crate::driver::Control;
-use crate::request::{Deadline, Request, Sink};
+use crate::driver::{Control, Joined, Place, Queue};
+use crate::request::{Deadline, Request, Sink, Step};
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) struct TransactionState {
     state: tokio::sync::Mutex<State>,
     /// What `Drop` must be able to change without waiting.
     marks: Mutex<Marks>,
+    queue: Queue,
 }
 
 struct State {
@@ -54,6 +55,7 @@ impl TransactionState {
         Self {
             state: State { guard: Some(guard), failure: None, has_just_conflicted: false }.into(),
             marks: Marks { open: vec![0], ..Marks::default() }.into(),
+            queue: Queue::default(),
         }
     }
 
@@ -69,16 +71,24 @@ impl TransactionState {
         self.marks().ends_in_conflict
     }
 
-    /// Takes the connection for `level`, after rolling back the savepoints that were dropped.
+    fn join(&self, level: Level, step: Option<&Step>) -> Result<Place<'_>> {
+        let refusal = self.marks().refusal;
+        refusal.map_or_else(|| Ok(self.queue.join(level.serial, step)), |why| Err(usage(why)))
+    }
+
+    /// Takes the connection for `level`, after rolling back the savepoints that were dropped. It also
+    /// gives whether the command at `place` was sent ahead.
     async fn enter(
         &self,
         level: Level,
+        place: &Place<'_>,
         deadline: &Deadline,
-    ) -> Result<tokio::sync::MutexGuard<'_, State>> {
-        if let Some(refusal) = self.marks().refusal {
-            return Err(usage(refusal));
-        }
-        let mut state = deadline.limit(async { Ok(self.state.lock().await) }).await?;
+    ) -> Result<(tokio::sync::MutexGuard<'_, State>, bool)> {
+        let waiting = async {
+            place.turn().await;
+            Ok(self.state.lock().await)
+        };
+        let mut state = deadline.limit(waiting).await?;
         self.rewind(&mut state, deadline).await?;
         match self.marks().open.get(level.depth..) {
             Some([serial]) if *serial == level.serial => {}
@@ -89,16 +99,22 @@ impl TransactionState {
             }
             _ => return Err(ended()),
         }
+        if self.queue.take_dropped_write() {
+            state.failure.get_or_insert(INTERRUPTED.into());
+        }
         if let Some(failure) = &state.failure {
             let message = format!(
                 "an earlier statement {failure}, so this transaction can only be rolled back"
             );
             return Err(Error::new(ErrorKind::TransactionAborted, message));
         }
+        if place.take_sent() {
+            return Ok((state, true));
+        }
         // This is how a stream that was dropped ahead of its error is found out.
         let settled = state.supervised()?.settle_unless_idle(deadline).await;
         self.note(&mut state, settled)?;
-        Ok(state)
+        Ok((state, false))
     }
 
     async fn rewind(&self, state: &mut State, deadline: &Deadline) -> Result<()> {
@@ -116,6 +132,7 @@ impl TransactionState {
         guard.supervised()?.roll_back(Control::RollbackTo(depth), deadline).await?;
         state.guard = Some(guard);
         state.failure = None;
+        self.queue.forget_sent();
         self.marks().abandoned.take_if(|abandoned| *abandoned == depth);
         Ok(())
     }
@@ -154,7 +171,10 @@ impl TransactionState {
         deadline: &Deadline,
         streaming: bool,
     ) -> Result<u64> {
-        let mut state = self.enter(level, deadline).await?;
+        // A cancel cannot be aimed at one of several statements that are under way.
+        let step = request.as_single().filter(|_| !streaming && deadline.is_unbounded());
+        let place = self.join(level, step)?;
+        let (mut state, is_sent) = self.enter(level, &place, deadline).await?;
         deadline.check()?;
         if request.has_source() {
             self.confirm_begin(&mut state, deadline).await?;
@@ -167,10 +187,12 @@ impl TransactionState {
         let _open = refusal.map(|refusal| OpenStream::new(self, refusal));
         // A stream only reads, and may be dropped. Anything else would leave it unknown what ran.
         state.failure = (!streaming).then(|| INTERRUPTED.into());
-        let mut result = state.supervised()?.run(request, sink, deadline).await;
+        let joined = step.map(|_| Joined { place: &place, is_sent });
+        let mut result = state.supervised()?.run_joined(request, sink, deadline, joined).await;
         if let Err(error) = &result
             && state.supervised()?.has_lost_begin(error)
         {
+            self.queue.forget_sent();
             result = match Box::pin(state.reopen(deadline)).await {
                 Ok(()) => state.supervised()?.run(request, sink, deadline).await,
                 Err(error) => return self.note(&mut state, Err(error)),
@@ -209,7 +231,8 @@ impl TransactionState {
     }
 
     pub async fn savepoint(&self, parent: Level, deadline: &Deadline) -> Result<Level> {
-        let mut state = self.enter(parent, deadline).await?;
+        let place = self.join(parent, None)?;
+        let (mut state, _) = self.enter(parent, &place, deadline).await?;
         self.confirm_begin(&mut state, deadline).await?;
         let depth = parent.depth + 1;
         self.control(&mut state, Control::Savepoint(depth), deadline).await?;
@@ -221,7 +244,8 @@ impl TransactionState {
     }
 
     pub async fn commit(&self, level: Level, deadline: &Deadline) -> Result<()> {
-        let mut state = self.enter(level, deadline).await?;
+        let place = self.join(level, None)?;
+        let (mut state, _) = self.enter(level, &place, deadline).await?;
         if level.depth == 0 {
             self.confirm_begin(&mut state, deadline).await?;
             let mut guard = state.guard.take().ok_or_else(ended)?;

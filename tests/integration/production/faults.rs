@@ -129,6 +129,10 @@ impl Transfer {
                 self.write(&tx).await?;
             }
             7 => return self.write(&tx).await.map(|()| Told::Refused),
+            8 => {
+                let run = |sql| tx.execute(self.bind(sql));
+                let _ = tokio::join!(run(ENTRY), run(DEBIT), run(CREDIT));
+            }
             _ => self.write(&tx).await?,
         }
         self.may_commit.store(true, Ordering::Relaxed);

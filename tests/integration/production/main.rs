@@ -15,6 +15,7 @@ mod failover;
 mod faults;
 mod first_calls;
 mod hooks;
+mod joined;
 mod listen;
 mod listen_faults;
 mod lost_connections;

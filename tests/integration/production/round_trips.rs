@@ -119,8 +119,8 @@ async fn three_joined_commands() {
         join(&tx, 2).await.map(|()| tx)
     };
     let (tx, round_trips) = site.count(with_begin).await;
-    assert_eq!(round_trips, 3);
-    assert_eq!(site.count(join(&tx, 4)).await, ((), 3));
+    assert_eq!(round_trips, 1);
+    assert_eq!(site.count(join(&tx, 4)).await, ((), 1));
     tx.commit().await.unwrap();
     assert_eq!(site.ask("select n from t order by n"), "0 1 2 3 4 5");
 }

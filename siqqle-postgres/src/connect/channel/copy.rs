@@ -16,7 +16,7 @@ impl Channel {
         traffic.beginning.is_last = false;
         put(&mut traffic.to_server, QUERY, &[sql.as_bytes(), b"\0"])?;
         traffic.turns.sent(QUERY, sql.as_bytes());
-        traffic.owes_direct_answer = true;
+        traffic.direct_answers_due += 1;
         Ok(())
     }
 

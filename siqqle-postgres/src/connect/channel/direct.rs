@@ -41,18 +41,28 @@ impl Channel {
             && traffic.poll_receive(&mut Context::from_waker(Waker::noop())).is_pending()
     }
 
-    /// Queues the messages that `write` makes, and a Sync. If it fails, nothing is sent.
+    /// How many direct requests are not yet answered in full.
+    pub fn direct_answers_due(&self) -> usize {
+        self.lock().direct_answers_due
+    }
+
+    /// Queues the messages that `write` makes, and a Sync. If it fails, nothing is sent. Only direct
+    /// requests may be unanswered.
     pub fn request<E>(&self, write: impl FnOnce(&mut BytesMut) -> Result<(), E>) -> Result<(), E> {
         let traffic = &mut *self.lock();
         // Taken out, so that even a panic leaves no half of a message to be sent.
-        let mut messages = std::mem::take(&mut traffic.to_server);
+        let mut messages = if traffic.to_server.is_empty() {
+            std::mem::take(&mut traffic.to_server)
+        } else {
+            BytesMut::new()
+        };
         traffic.beginning.ask_for_answer(&mut messages);
         write(&mut messages)?;
         traffic.beginning.is_last = false;
         frontend::sync(&mut messages);
-        traffic.to_server = messages;
+        traffic.to_server.unsplit(messages);
         traffic.turns.sent(SYNC, &[]);
-        traffic.owes_direct_answer = true;
+        traffic.direct_answers_due += 1;
         Ok(())
     }
 
@@ -86,8 +96,10 @@ impl Channel {
                         flow = read(tag, body);
                         if tag == READY_FOR_QUERY_TAG {
                             traffic.turns.received(tag, body);
-                            traffic.owes_direct_answer = false;
-                            traffic.socket.unanswered.clear();
+                            traffic.direct_answers_due -= 1;
+                            if traffic.direct_answers_due == 0 {
+                                traffic.socket.unanswered.clear();
+                            }
                         }
                     }
                 }

@@ -56,8 +56,8 @@ struct Traffic {
     waiting: Option<Waker>,
     /// Whether the startup message, the only one without a tag, has passed.
     started: bool,
-    /// Whether what the server says next answers a direct request.
-    owes_direct_answer: bool,
+    /// How many of the answers that the server gives next are to direct requests.
+    direct_answers_due: usize,
     beginning: Beginning,
     names: Names,
     events: Events,
@@ -75,7 +75,7 @@ impl Channel {
             turns: Turns::default(),
             waiting: None,
             started: false,
-            owes_direct_answer: false,
+            direct_answers_due: 0,
             beginning: Beginning::default(),
             names: Names::new(),
             events: Events::default(),
@@ -183,15 +183,15 @@ impl Traffic {
                 continue;
             }
             // A direct COPY has no Sync for the server to skip.
-            if !self.owes_direct_answer || message[0] != COPY_IN_RESPONSE_TAG {
+            if self.direct_answers_due == 0 || message[0] != COPY_IN_RESPONSE_TAG {
                 self.turns.received(message[0], &message[HEADER..]);
             }
             self.events.note(message[0], &message[HEADER..]);
             match &mut self.rewriter {
                 // The rest of a direct answer, which failed or was abandoned.
-                _ if self.owes_direct_answer => match message[0] {
+                _ if self.direct_answers_due > 0 => match message[0] {
                     NOTICE_RESPONSE_TAG => events::log_notice(&message[HEADER..]),
-                    tag => self.owes_direct_answer = tag != READY_FOR_QUERY_TAG,
+                    tag => self.direct_answers_due -= usize::from(tag == READY_FOR_QUERY_TAG),
                 },
                 Some(rewriter) => rewriter.response(message, &mut self.to_driver)?,
                 None => self.to_driver.extend_from_slice(message),

@@ -9,6 +9,7 @@ use postgres_types::Type;
 use siqqle_core::facts::quote_name;
 use siqqle_core::lexer::{Syntax, significant};
 
+use super::plans;
 use super::prepare::Prepared;
 use super::run::{Runner, cells_of, send};
 use crate::driver::Stop;
@@ -129,8 +130,8 @@ fn starts_with(step: &Step, words: &[&str]) -> bool {
     first.is_some_and(|first| words.iter().any(|word| first.is(word)))
 }
 
-pub(super) fn is_data_statement(step: &Step) -> bool {
-    starts_with(step, &["select", "insert", "update", "delete", "merge", "with", "values", "("])
+fn is_data_statement(step: &Step) -> bool {
+    plans::is_data_statement(step.sql.as_str())
 }
 
 fn returns_cursors(prepared: &Prepared, step: &Step) -> bool {

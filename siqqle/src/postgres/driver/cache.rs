@@ -70,6 +70,11 @@ impl Cache {
         Some(Arc::clone(prepared))
     }
 
+    /// For a statement that was taken from here during an earlier request.
+    pub fn note_hit(&mut self) {
+        self.was_hit = true;
+    }
+
     /// Whether a statement has come from here since this was last called.
     pub fn take_was_hit(&mut self) -> bool {
         std::mem::take(&mut self.was_hit)

@@ -127,7 +127,12 @@ fn is_null(written: postgres_types::IsNull) -> IsNull {
     }
 }
 
-fn write_request(name: &str, prepared: &Prepared, step: &Step, out: &mut BytesMut) -> Result<()> {
+pub(super) fn write_request(
+    name: &str,
+    prepared: &Prepared,
+    step: &Step,
+    out: &mut BytesMut,
+) -> Result<()> {
     let bound = if prepared.must_be_parsed_again(step) {
         let types = prepared.types_for(step);
         frontend::parse("", step.sql.as_str(), types.iter().map(Type::oid), out)

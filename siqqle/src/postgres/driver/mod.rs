@@ -14,6 +14,7 @@ mod direct;
 mod direct_copy;
 mod enums;
 mod first_call;
+mod joined;
 mod layout;
 mod migrating;
 mod own;

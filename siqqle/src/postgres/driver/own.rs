@@ -1,5 +1,6 @@
 //! A connection of our own pool.
 
+use std::collections::VecDeque;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,6 +13,7 @@ use tokio_postgres::Client;
 use super::bulk::{BulkCopy, BulkProgress, copy_data};
 use super::cache::Cache;
 use super::connector::PostgresConnector;
+use super::joined::SentAhead;
 use super::own_statement::OwnStatements;
 use super::poller::Poller;
 use super::run::Runner;
@@ -34,6 +36,7 @@ pub(super) struct OwnConnection {
     pub poller: Poller,
     pub cache: Cache,
     pub statements: OwnStatements,
+    pub sent_ahead: VecDeque<SentAhead>,
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
     last_job: Instant,
@@ -59,6 +62,7 @@ impl OwnConnection {
             client: opened.client,
             poller: Poller::new(opened.connection, opened.channel),
             cache: Cache::new(connector.options().pool.statement_cache),
+            sent_ahead: VecDeque::new(),
             statements: OwnStatements::new(),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
             last_job: Instant::now(),

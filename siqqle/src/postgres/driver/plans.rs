@@ -55,6 +55,12 @@ const KEYWORDS: &[&str] = &[
     "zone",
 ];
 
+/// Whether it reads or writes rows, and so changes neither the schema nor the transaction.
+pub(super) fn is_data_statement(sql: &str) -> bool {
+    let words = ["select", "insert", "update", "delete", "merge", "with", "values", "("];
+    significant(sql, Syntax::Postgres).next().is_some_and(|first| is_any(&first, &words))
+}
+
 /// Whether its columns are those of a cursor, a statement or a procedure that it names. The name
 /// can come to mean another, and the server does not then refuse the old preparation.
 pub(super) fn has_borrowed_columns(sql: &str) -> bool {
@@ -131,7 +137,7 @@ fn is_parameter(token: &Token) -> bool {
     token.kind == TokenKind::Positional
 }
 
-fn is_any(token: &Token, words: &[&str]) -> bool {
+pub(super) fn is_any(token: &Token, words: &[&str]) -> bool {
     words.iter().any(|word| token.is(word))
 }
 

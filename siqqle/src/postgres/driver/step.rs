@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::batch::is_data_statement;
 use super::own::OwnConnection;
+use super::plans::is_data_statement;
 use super::prepare::{Handle, Prepared, lay_out};
 use super::{control, direct, enums};
 use crate::Result;
@@ -21,6 +21,9 @@ impl OwnConnection {
         job: &mut Job<'_, '_>,
         is_trusted: bool,
     ) -> Result<u64> {
+        if let Some(joined) = job.joined.filter(|joined| joined.is_sent) {
+            return Box::pin(self.receive_sent(joined.place, job.sink)).await;
+        }
         let mut prepared = match self.cache.get(step) {
             Some(prepared) => prepared,
             None => {
@@ -39,6 +42,10 @@ impl OwnConnection {
             job.stop.check()?;
             if let Some(channel) = self.poller.idle_channel() {
                 direct::request(channel, &mut self.statements, name, &prepared, step)?;
+                if let Some(joined) = job.joined.filter(|_| prepared.effect.is_some()) {
+                    self.sent_ahead.clear();
+                    return self.receive_joined(joined.place, &prepared, job.sink).await;
+                }
                 return direct::receive(channel, &prepared.result, job.sink).await;
             }
         }
@@ -61,7 +68,7 @@ impl OwnConnection {
 
     /// Whether the step may be prepared past the driver.
     pub fn may_prepare_directly(&self, step: &Step) -> bool {
-        !self.is_pooled() && !self.cache.is_disabled() && is_data_statement(step)
+        !self.is_pooled() && !self.cache.is_disabled() && is_data_statement(step.sql.as_str())
     }
 
     /// It gives `None` if the driver has to prepare it.
