@@ -84,6 +84,11 @@ impl<R> Rows for Inbox<'_, R> {
         let pending = self.lock();
         pending.count >= ROWS_AHEAD || pending.failure.is_some()
     }
+
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    fn is_stream(&self) -> bool {
+        true
+    }
 }
 
 impl<'a, R: Send + 'a> RowStream<'a, R> {

@@ -14,8 +14,8 @@ impl<'a> Cell<'a> {
     pub fn is_null(self) -> bool {
         match self.0 {
             Source::Null => true,
-            Source::Wire(..) | Source::Value(_) | Source::SqlServerText(_) => false,
             Source::Group(group) => group.is_all_null(),
+            _ => false,
         }
     }
 
@@ -35,7 +35,12 @@ impl<'a> Cell<'a> {
             Source::Null => Cow::Owned(Value::Null),
             Source::Wire(ty, bytes) => Cow::Owned(wire::decode(ty, bytes)?),
             Source::Value(value) => Cow::Borrowed(value),
-            Source::SqlServerText(text) => Cow::Owned(Value::Text(text.to_owned())),
+            Source::Integer(integer) => Cow::Owned(Value::BigInt(integer)),
+            Source::Double(float) => Cow::Owned(Value::Double(float)),
+            Source::Text(text) | Source::SqlServerText(text) => {
+                Cow::Owned(Value::Text(text.to_owned()))
+            }
+            Source::Json(text) => Cow::Owned(Value::Json(text.to_owned())),
             Source::Group(group) if group.columns.len() == 1 => group.cell(0).value()?,
             Source::Group(group) => Cow::Owned(group.to_record()?),
         })
@@ -68,7 +73,9 @@ impl<'a> Cell<'a> {
                 _ => return Ok(None),
             },
             Source::Value(Value::Json(text) | Value::Text(text)) => return Ok(Some(text)),
-            Source::SqlServerText(text) => return Ok(Some(text)),
+            Source::Text(text) | Source::Json(text) | Source::SqlServerText(text) => {
+                return Ok(Some(text));
+            }
             Source::Value(Value::Bytes(bytes)) => bytes,
             Source::Group(group) if group.columns.len() == 1 => return group.cell(0).document(),
             _ => return Ok(None),
@@ -81,6 +88,7 @@ impl<'a> Cell<'a> {
         match self.0 {
             Source::Wire(ty, _) => matches!(ty.class, Class::Json | Class::Jsonb),
             Source::Value(value) => matches!(value, Value::Json(_)),
+            Source::Json(_) => true,
             _ => false,
         }
     }

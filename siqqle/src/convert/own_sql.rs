@@ -83,7 +83,7 @@ pub fn decode_by_sql<T: FromSqlOwned>(
         Source::Group(group) if group.columns.len() == 1 => {
             return decode_by_sql(group.cell(0), implementation, as_document);
         }
-        Source::Group(..) | Source::Value(_) | Source::SqlServerText(_) => {}
+        _ => {}
     }
     let takes_json = || T::accepts(&Type::JSONB) || T::accepts(&Type::JSON);
     let decode = |value: Cow<'_, Value>| match *value {

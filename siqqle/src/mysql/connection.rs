@@ -1,4 +1,4 @@
-//! The task that owns a connection, and keeps track of its transaction.
+//! Runs the tasks of a connection, and keeps track of its transaction.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
@@ -12,9 +12,11 @@ use super::connector::{Identity, MySqlBackend};
 use super::declared::Session;
 use super::endings::{self, Ending, StateBefore};
 use super::error::classify;
+use super::results::RecentColumns;
+use super::worker::Outbox;
 use super::{results, statement};
 use crate::driver::Control;
-use crate::relay::{self, BoundStatement, EventBuffer, Task, Worker};
+use crate::relay::{self, BoundStatement, Task};
 use crate::{Error, ErrorKind, Result};
 
 /// The driver cannot tell that an idle socket has closed, so after this long the server is asked.
@@ -29,6 +31,7 @@ pub(super) struct MySqlConnection {
     identity: Arc<Identity>,
     backend: Arc<MySqlBackend>,
     session: Session,
+    columns: RecentColumns,
     last_used: Instant,
     /// The open transaction was begun for one batch, and not by the caller.
     is_for_batch: bool,
@@ -47,6 +50,7 @@ impl MySqlConnection {
             identity,
             backend,
             session: Session::default(),
+            columns: RecentColumns::default(),
             last_used: Instant::now(),
             is_for_batch: false,
             has_run: false,
@@ -54,39 +58,35 @@ impl MySqlConnection {
         })
     }
 
-    pub async fn serve(mut self, Worker { mut tasks, mut output }: Worker<MySqlValue>) {
-        while let Some(task) = tasks.recv().await {
-            output.open();
+    pub async fn serve(mut self, mut output: Outbox) {
+        while let Some(task) = output.next_task().await {
             self.has_run = false;
             let outcome = self.perform(task, &mut output).await;
             // The outcome stands, but the next user must not inherit the setting.
             self.is_spent |= self.session.leave(&mut self.connection).await.is_err();
             self.last_used = Instant::now();
             if self.is_spent {
-                tasks.close();
+                output.refuse_tasks();
             }
-            output.done(outcome);
-            if output.send().await.is_err() {
-                break;
-            }
+            output.finish(outcome);
         }
         let _ = self.connection.disconnect().await;
     }
 
-    async fn perform(&mut self, task: Task<MySqlValue>, output: &mut EventBuffer) -> Result<u64> {
+    async fn perform(&mut self, task: Task<MySqlValue>, output: &mut Outbox) -> Result<u64> {
         if self.backend.was_killed.swap(false, Ordering::SeqCst) {
             // This takes the KILL if it is still pending.
             let _ = self.execute("DO 1").await;
         }
         match task {
             Task::Control(control) => self.control(control).await.map(|()| 0),
-            Task::Run { statements, in_transaction: true } if self.is_for_batch => {
+            Task::Run { statements, in_transaction: true, .. } if self.is_for_batch => {
                 self.run_batch(statements, output).await
             }
-            Task::Run { statements, in_transaction: true } => {
+            Task::Run { statements, in_transaction: true, .. } => {
                 self.run_in_transaction(statements, output).await
             }
-            Task::Run { statements, in_transaction: false } => {
+            Task::Run { statements, in_transaction: false, .. } => {
                 self.check_after_idling().await?;
                 self.restore_autocommit().await.map_err(Error::worth_second_try)?;
                 let mut affected = 0;
@@ -175,18 +175,14 @@ impl MySqlConnection {
         Ok(())
     }
 
-    async fn run(
-        &mut self,
-        bound: BoundStatement<MySqlValue>,
-        output: &mut EventBuffer,
-    ) -> Result<u64> {
+    async fn run(&mut self, bound: BoundStatement<MySqlValue>, output: &mut Outbox) -> Result<u64> {
         let is_first = !std::mem::replace(&mut self.has_run, true);
         self.session.enter(&mut self.connection, &bound).await.map_err(|error| {
             let is_lost = is_first && error.kind() == ErrorKind::Connection;
             if is_lost { error.worth_second_try() } else { error }
         })?;
-        let run =
-            results::Run { is_first, doubtful_length: self.session.doubtful_length(bound.notes) };
+        let doubtful_length = self.session.doubtful_length(bound.notes);
+        let run = results::Run { is_first, doubtful_length, columns: &mut self.columns };
         self.backend.set_running(Some(Arc::clone(&self.identity)));
         let outcome = results::run(&mut self.connection, &self.backend, bound, run, output).await;
         self.backend.set_running(None);
@@ -205,7 +201,7 @@ impl MySqlConnection {
     async fn run_alone(
         &mut self,
         bound: BoundStatement<MySqlValue>,
-        output: &mut EventBuffer,
+        output: &mut Outbox,
     ) -> Result<u64> {
         let outcome = self.run(bound, output).await;
         if is_lost(&outcome) || !self.is_in_transaction().await? {
@@ -225,7 +221,7 @@ impl MySqlConnection {
         &mut self,
         bound: BoundStatement<MySqlValue>,
         count_reader: Option<BoundStatement<MySqlValue>>,
-        output: &mut EventBuffer,
+        output: &mut Outbox,
     ) -> Result<(Result<u64>, Ending)> {
         let before = match statement::runs_others(&bound.sql) {
             true => Some(StateBefore::record(&mut self.connection).await?),
@@ -246,7 +242,7 @@ impl MySqlConnection {
     async fn run_in_transaction(
         &mut self,
         statements: Vec<BoundStatement<MySqlValue>>,
-        output: &mut EventBuffer,
+        output: &mut Outbox,
     ) -> Result<u64> {
         if statements.iter().any(|bound| statement::commits(&bound.sql)) {
             let message = "MySQL would commit the transaction before a statement of this kind; run it on the pool";
@@ -267,7 +263,7 @@ impl MySqlConnection {
     async fn run_batch(
         &mut self,
         statements: Vec<BoundStatement<MySqlValue>>,
-        output: &mut EventBuffer,
+        output: &mut Outbox,
     ) -> Result<u64> {
         let mut stored = 0;
         let outcome = self.run_each_of_batch(statements, &mut stored, output).await;
@@ -287,7 +283,7 @@ impl MySqlConnection {
         &mut self,
         statements: Vec<BoundStatement<MySqlValue>>,
         stored: &mut usize,
-        output: &mut EventBuffer,
+        output: &mut Outbox,
     ) -> Result<u64> {
         let mut affected = 0;
         let mut has_pending_writes = false;

@@ -1,7 +1,7 @@
 //! Opens connections, and stops their statements through a second one.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use futures_util::future::BoxFuture;
 use mysql_async::Conn;
@@ -9,12 +9,12 @@ use mysql_async::prelude::Queryable;
 use siqqle_core::pool_limits::PoolLimits;
 use siqqle_core::schema::Migration;
 pub(super) use siqqle_mysql::Identity;
-use tokio::task::AbortHandle;
 
 use super::connection::MySqlConnection;
 use super::declared::MySqlTemplate;
 use super::error::{classify, connection_failure};
 use super::migrating::MySqlMigrator;
+use super::worker::MySqlWorker;
 use super::{PoolOptions, values};
 use crate::driver::{Cancel, Checker, Connection, Connector, Endpoint, Migrator};
 use crate::relay::{Relay, RelayedDriver, Signals};
@@ -32,7 +32,6 @@ pub(super) struct MySqlBackend {
     /// A KILL was sent, and may have come too late for the statement that it was meant for.
     pub was_killed: AtomicBool,
     is_mariadb: AtomicBool,
-    task: OnceLock<AbortHandle>,
 }
 
 impl MySqlBackend {
@@ -100,11 +99,9 @@ impl Connector for PoolOptions {
                 running: Mutex::default(),
                 was_killed: AtomicBool::new(false),
                 is_mariadb: AtomicBool::new(false),
-                task: OnceLock::new(),
             });
             let session = MySqlConnection::open(Arc::clone(&backend)).await?;
-            let (relay, worker) = Relay::new(Arc::clone(&backend));
-            backend.task.get_or_init(|| tokio::spawn(session.serve(worker)).abort_handle());
+            let relay = Relay::new(backend, MySqlWorker::new(|outbox| session.serve(outbox)));
             Ok(Box::new(self.hooks.after_connect(relay, self.pool.acquire_timeout).await?) as _)
         })
     }
@@ -132,6 +129,7 @@ impl Cancel for MySqlBackend {
 impl RelayedDriver for MySqlBackend {
     type Value = mysql_async::Value;
     type Template = MySqlTemplate;
+    type Worker = MySqlWorker;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {
         values::encode(value)
@@ -157,9 +155,5 @@ impl RelayedDriver for MySqlBackend {
             port: server.socket().is_none().then(|| server.tcp_port()),
             database: server.db_name(),
         }
-    }
-
-    fn abort(&self) {
-        self.task.get().inspect(|task| task.abort());
     }
 }

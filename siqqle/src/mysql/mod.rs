@@ -11,6 +11,7 @@ mod options;
 mod results;
 mod statement;
 mod values;
+mod worker;
 
 pub use options::PoolOptions;
 use siqqle_mysql::collation;

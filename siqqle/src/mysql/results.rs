@@ -1,16 +1,19 @@
 //! Runs one statement, and relays its result sets.
 
 use std::borrow::Cow;
+use std::collections::VecDeque;
 
 use mysql_async::prelude::{Protocol, Queryable};
-use mysql_async::{Conn, Params, QueryResult, Statement, Value as MySqlValue};
+use mysql_async::{Column, Conn, Params, QueryResult, Statement, Value as MySqlValue};
 
 use super::collation;
 use super::connector::MySqlBackend;
 use super::error::classify;
 use super::statement::{self, Count};
 use super::values::decode;
-use crate::relay::{self, BoundStatement, EventBuffer, Signals};
+use super::worker::Outbox;
+use crate::relay::{self, BoundStatement, Signals};
+use crate::runtime::yield_once;
 use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
@@ -23,13 +26,19 @@ const CANNOT_BE_PREPARED: u16 = 1295;
 /// or at MariaDB's limit on the depth of JSON.
 const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 
-#[derive(Clone, Copy)]
-pub(super) struct Run {
+const RECENT_RESULTS: usize = 32;
+
+/// The names of the latest results. Each remembers where a struct's fields are among them.
+#[derive(Default)]
+pub(super) struct RecentColumns(VecDeque<Columns>);
+
+pub(super) struct Run<'a> {
     /// Nothing of the request has run, so it can be tried again. Later, a part may be stored for
     /// good: by a change of schema, by a procedure, or in a table with no transactions.
     pub is_first: bool,
     /// From a value this long on, rows wait until the server has said whether it cut one short.
     pub doubtful_length: usize,
+    pub columns: &'a mut RecentColumns,
 }
 
 /// What came back for a statement.
@@ -39,12 +48,27 @@ struct Received {
     is_doubtful: bool,
 }
 
+impl RecentColumns {
+    fn named_as(&mut self, live: &[Column]) -> &Columns {
+        let is_same = |known: &Columns| {
+            known.len() == live.len()
+                && known.names().map(str::as_bytes).eq(live.iter().map(Column::name_ref))
+        };
+        let at = self.0.iter().position(is_same).unwrap_or_else(|| {
+            self.0.truncate(RECENT_RESULTS - 1);
+            self.0.push_front(Columns::named(live.iter().map(Column::name_str)));
+            0
+        });
+        &self.0[at]
+    }
+}
+
 pub(super) async fn run(
     connection: &mut Conn,
     backend: &MySqlBackend,
     mut bound: BoundStatement<MySqlValue>,
-    run: Run,
-    output: &mut EventBuffer,
+    run: Run<'_>,
+    output: &mut Outbox,
 ) -> Result<u64> {
     let count = bound.values.len();
     if count > MAX_PARAMETERS {
@@ -90,7 +114,7 @@ async fn conclude(
     backend: &MySqlBackend,
     bound: &BoundStatement<MySqlValue>,
     Received { rows, is_doubtful }: Received,
-    output: &mut EventBuffer,
+    output: &mut Outbox,
 ) -> Result<u64> {
     let BoundStatement { sql, notes, .. } = bound;
     if backend.signals.is_stopped() && statement::hides_kill(sql) {
@@ -99,7 +123,7 @@ async fn conclude(
     let count = || notes.outline.map_or_else(|| statement::count(sql), |outline| outline.count);
     let affected = rows.unwrap_or_else(|| rows_matched(connection, count));
     if let Some(outline) = notes.outline.filter(|_| notes.wants_last_id) {
-        output.last_id(outline.inserted_id(connection)?);
+        output.events.last_id(outline.inserted_id(connection)?);
     }
     let may_aggregate = || {
         notes.outline.is_some_and(|outline| outline.has_documents)
@@ -109,7 +133,7 @@ async fn conclude(
     if connection.get_warnings() > 0
         && (is_doubtful || (may_aggregate() && has_warning(connection, &TRUNCATED).await?))
     {
-        output.discard();
+        output.events.clear();
         let message = "the server cut an aggregate short; it is over `max_allowed_packet` or `group_concat_max_len`, or nests too deep";
         return Err(Error::new(ErrorKind::Database, message));
     }
@@ -120,9 +144,9 @@ async fn send(
     connection: &mut Conn,
     prepared: mysql_async::Result<Statement>,
     bound: &mut BoundStatement<MySqlValue>,
-    run: Run,
+    run: Run<'_>,
     signals: &Signals,
-    output: &mut EventBuffer,
+    output: &mut Outbox,
 ) -> Result<Received> {
     let prepared = match prepared {
         Err(mysql_async::Error::Server(error))
@@ -144,34 +168,34 @@ async fn send(
 
 async fn receive(
     results: mysql_async::Result<QueryResult<'_, '_, impl Protocol>>,
-    run: Run,
+    run: Run<'_>,
     signals: &Signals,
-    output: &mut EventBuffer,
+    output: &mut Outbox,
 ) -> Result<Received> {
     let mut results = results.map_err(classify)?;
     let mut rows = None;
     let mut is_doubtful = false;
     while let Some(columns) = results.columns() {
         if !columns.is_empty() {
-            output.start(Columns::named(columns.iter().map(|column| column.name_str())));
+            output.events.start(run.columns.named_as(&columns));
             rows.get_or_insert(0);
         }
         while let Some(row) = results.next().await.map_err(classify)? {
             rows = rows.map(|rows| rows + 1);
             if !signals.is_abandoned() {
-                let cells = row.unwrap().into_iter().zip(&*columns);
-                let values: Vec<_> = cells.map(|(value, column)| decode(value, column)).collect();
-                is_doubtful |= values.iter().any(|it| relay::length_of(it) >= run.doubtful_length);
-                output.row(values);
-                if output.is_due() && !is_doubtful {
-                    output.send().await?;
+                let value_at = |at| row.as_ref(at).unwrap_or(&MySqlValue::NULL);
+                let is_long = |at| matches!(value_at(at), MySqlValue::Bytes(it) if it.len() >= run.doubtful_length);
+                is_doubtful |= run.doubtful_length < usize::MAX && (0..columns.len()).any(is_long);
+                output.events.row(columns.len(), |at| decode(value_at(at), &columns[at]));
+                if output.events.is_due() && !is_doubtful {
+                    output.send().await;
                 }
             } else if rows.is_some_and(|rows| rows % SKIPPED_AT_ONCE == 0) {
                 // The KILL that ends these rows may have to be sent from this same thread.
-                tokio::task::yield_now().await;
+                yield_once().await;
             }
         }
-        output.end();
+        output.events.end();
     }
     // An error in place of a later result set shows only when one more row is asked for.
     results.next().await.map_err(classify)?;

@@ -3,6 +3,7 @@
 use mysql_async::consts::ColumnType;
 use mysql_async::{Column, Value as MySqlValue};
 
+use crate::relay::Raw;
 use crate::types::{Date, Interval, Time, Timestamp};
 use crate::{BoxError, Value};
 
@@ -53,14 +54,15 @@ fn duration(interval: Interval) -> Option<MySqlValue> {
     ))
 }
 
-pub(super) fn decode(value: MySqlValue, column: &Column) -> Value {
-    match value {
-        MySqlValue::NULL => Value::Null,
-        MySqlValue::Int(integer) => Value::BigInt(integer),
-        MySqlValue::UInt(integer) => unsigned(integer),
+#[inline]
+pub(super) fn decode<'a>(value: &'a MySqlValue, column: &Column) -> Raw<'a> {
+    Raw::Other(match *value {
+        MySqlValue::NULL => return Raw::Null,
+        MySqlValue::Int(integer) => return Raw::Integer(integer),
+        MySqlValue::UInt(integer) => return unsigned(integer),
+        MySqlValue::Double(float) => return Raw::Double(float),
+        MySqlValue::Bytes(ref bytes) => return from_bytes(bytes, column),
         MySqlValue::Float(float) => Value::Real(float),
-        MySqlValue::Double(float) => Value::Double(float),
-        MySqlValue::Bytes(bytes) => from_bytes(bytes, column),
         MySqlValue::Date(year, month, day, hour, minute, second, micros) => {
             let date = Date::new(year.into(), month, day);
             let time = Time::new(hour, minute, second, micros);
@@ -84,30 +86,31 @@ pub(super) fn decode(value: MySqlValue, column: &Column) -> Value {
             Time::from_micros(micros)
                 .map_or(Value::Interval(Interval::from_micros(micros)), Value::Time)
         }
-    }
+    })
 }
 
-fn unsigned(integer: u64) -> Value {
-    integer.try_into().map_or_else(|_| Value::Numeric(integer.into()), Value::BigInt)
+fn unsigned(integer: u64) -> Raw<'static> {
+    integer.try_into().map_or_else(|_| Raw::Other(Value::Numeric(integer.into())), Raw::Integer)
 }
 
-fn from_bytes(bytes: Vec<u8>, column: &Column) -> Value {
+#[inline]
+fn from_bytes<'a>(bytes: &'a [u8], column: &Column) -> Raw<'a> {
     use ColumnType::{MYSQL_TYPE_BIT, MYSQL_TYPE_DECIMAL, MYSQL_TYPE_JSON, MYSQL_TYPE_NEWDECIMAL};
 
     let kind = column.column_type();
-    let convert: fn(String) -> Value = match kind {
-        MYSQL_TYPE_BIT => {
-            return unsigned(bytes.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte)));
+    if kind == MYSQL_TYPE_BIT {
+        return unsigned(bytes.iter().fold(0, |bits, byte| bits << 8 | u64::from(*byte)));
+    }
+    // Other numbers come as text from a statement that cannot be prepared.
+    let is_number =
+        kind.is_numeric_type() || matches!(kind, MYSQL_TYPE_DECIMAL | MYSQL_TYPE_NEWDECIMAL);
+    let is_text = is_number || kind == MYSQL_TYPE_JSON || column.character_set() != BINARY;
+    match is_text.then(|| str::from_utf8(bytes)) {
+        Some(Ok(text)) if kind == MYSQL_TYPE_JSON => Raw::Json(text),
+        Some(Ok(text)) if is_number && let Ok(number) = text.parse() => {
+            Raw::Other(Value::Numeric(number))
         }
-        MYSQL_TYPE_JSON => Value::Json,
-        // Other numbers come as text from a statement that cannot be prepared.
-        _ if kind.is_numeric_type()
-            || matches!(kind, MYSQL_TYPE_DECIMAL | MYSQL_TYPE_NEWDECIMAL) =>
-        {
-            |text| text.parse().map_or(Value::Text(text), Value::Numeric)
-        }
-        _ if column.character_set() == BINARY => return Value::Bytes(bytes),
-        _ => Value::Text,
-    };
-    String::from_utf8(bytes).map_or_else(|error| Value::Bytes(error.into_bytes()), convert)
+        Some(Ok(text)) => Raw::Text(text),
+        _ => Raw::Other(Value::Bytes(bytes.to_vec())),
+    }
 }

@@ -1,34 +1,36 @@
-//! A connection whose work is done by a task or a thread of its own.
+//! A connection whose work is done by a worker, which always finishes what it started.
 //!
-//! SQLite blocks, and a future of the MySQL driver cannot be dropped half way without losing the
-//! connection. So each has a worker that always finishes what it started, and relays the rows.
+//! SQLite blocks, so its worker is a thread. A future of the MySQL driver cannot be dropped half way
+//! without losing the connection, so its worker is a future that the connection owns.
 
 mod declared;
-mod event_buffer;
+mod delivery;
+mod events;
 mod requests;
 
+use std::future::poll_fn;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::task::{Context, Poll};
 
 #[cfg(feature = "mysql")]
 pub(crate) use declared::Parameter;
+use declared::Remembered;
 pub(crate) use declared::{Arguments, Parameters, Template};
-use declared::{Remembered, ResultReader};
-pub(crate) use event_buffer::EventBuffer;
+pub(crate) use delivery::{Delivery, Raw};
+pub(crate) use events::Events;
 use futures_util::future::BoxFuture;
-use tokio::sync::mpsc;
 
 use crate::driver::failures::lost;
 pub(crate) use crate::driver::failures::{ended_by_statement, left_open, rolled_back, stopped};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
-use crate::request::{Sink, Step};
-use crate::runtime::yield_once;
-use crate::wire::{Cells, Columns};
+use crate::request::Step;
+use crate::runtime::{may_block, yield_once};
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.
 pub(crate) enum Task<V: DriverValue> {
-    Run { statements: Vec<BoundStatement<V>>, in_transaction: bool },
+    Run { statements: Vec<BoundStatement<V>>, in_transaction: bool, is_for_stream: bool },
     Control(Control),
 }
 
@@ -44,14 +46,6 @@ pub(crate) trait DriverValue: Send + 'static {
     type Notes: Default + Send + Sync;
 }
 
-enum Event {
-    Start(Columns),
-    Row(Vec<Value>),
-    End,
-    LastId(i64),
-    Done(Result<u64>),
-}
-
 /// What a worker is told while it works. Both are cleared before each task.
 #[derive(Default)]
 pub(crate) struct Signals {
@@ -59,16 +53,39 @@ pub(crate) struct Signals {
     abandoned: AtomicBool,
 }
 
-/// The worker's ends of the channels.
-pub(crate) struct Worker<V: DriverValue> {
-    pub tasks: mpsc::UnboundedReceiver<Task<V>>,
-    pub output: EventBuffer,
+/// The caller's side of a worker. Dropping it closes the connection.
+pub(crate) trait Worker<V: DriverValue>: Send {
+    /// Runs statements on the caller's thread, which may block, if that is any faster.
+    fn run_here(
+        &mut self,
+        _statements: &mut [BoundStatement<V>],
+        _in_transaction: bool,
+        _: &mut Delivery<'_, '_>,
+    ) -> Option<Result<u64>> {
+        None
+    }
+
+    /// The same for a change to the transaction.
+    fn control_here(&mut self, _: Control) -> Option<Result<()>> {
+        None
+    }
+
+    fn submit(&mut self, task: Task<V>) -> Result<()>;
+
+    /// Replaces `events` with the next ones of the task under way.
+    fn poll_events(&mut self, events: &mut Events, context: &mut Context<'_>) -> Poll<Result<()>>;
+
+    fn is_open(&self) -> bool;
+
+    /// Waits until the connection is closed.
+    fn close(self) -> BoxFuture<'static, ()>;
 }
 
 /// What a relay needs to know of its driver.
 pub(crate) trait RelayedDriver: Cancel + 'static {
     type Value: DriverValue;
     type Template: Template<Value = Self::Value>;
+    type Worker: Worker<Self::Value>;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError>;
 
@@ -81,16 +98,15 @@ pub(crate) trait RelayedDriver: Cancel + 'static {
 
     fn endpoint(&self) -> Endpoint<'_>;
 
-    /// Ends the work under way without waiting, since the connection is being dropped.
-    fn abort(&self);
+    /// Ends the work under way without waiting, if dropping its worker would not.
+    fn abort(&self) {}
 }
 
 pub(crate) struct Relay<B: RelayedDriver> {
     backend: Arc<B>,
     /// `None` once the connection is lost or closed.
-    tasks: Option<mpsc::UnboundedSender<Task<B::Value>>>,
-    events: mpsc::Receiver<Vec<Event>>,
-    arrived: std::vec::IntoIter<Event>,
+    worker: Option<B::Worker>,
+    arrived: Events,
     is_busy: bool,
     declared: Remembered<B::Template>,
 }
@@ -125,66 +141,57 @@ impl<V: DriverValue> BoundStatement<V> {
 }
 
 impl<B: RelayedDriver> Relay<B> {
-    pub fn new(backend: Arc<B>) -> (Self, Worker<B::Value>) {
-        let (tasks, queue) = mpsc::unbounded_channel();
-        let (sender, events) = mpsc::channel(1);
-        let worker = Worker { tasks: queue, output: EventBuffer::new(sender) };
-        let arrived = Vec::new().into_iter();
-        let declared = Remembered::new();
-        (Self { backend, tasks: Some(tasks), events, arrived, is_busy: false, declared }, worker)
+    pub fn new(backend: Arc<B>, worker: B::Worker) -> Self {
+        Self {
+            backend,
+            worker: Some(worker),
+            arrived: Events::default(),
+            is_busy: false,
+            declared: Remembered::new(),
+        }
+    }
+
+    /// The worker, ready for a new task.
+    fn idle_worker(&mut self) -> Result<&mut B::Worker> {
+        let signals = self.backend.signals();
+        signals.stopped.store(false, Ordering::Release);
+        signals.abandoned.store(false, Ordering::Release);
+        self.worker.as_mut().ok_or_else(lost)
     }
 
     fn submit(&mut self, task: Task<B::Value>) -> Result<()> {
-        let signals = self.backend.signals();
-        signals.stopped.store(false, Ordering::SeqCst);
-        signals.abandoned.store(false, Ordering::SeqCst);
-        let sent = self.tasks.as_ref().and_then(|tasks| tasks.send(task).ok());
-        self.is_busy = sent.is_some();
-        sent.ok_or_else(lost)
+        self.idle_worker()?.submit(task)?;
+        self.is_busy = true;
+        Ok(())
     }
 
     /// Passes on the rows of the task under way, and gives its outcome.
-    async fn receive(
-        &mut self,
-        mut sink: Option<&mut Sink<'_>>,
-        mut reader: Option<ResultReader<'_>>,
-    ) -> Result<u64> {
+    async fn receive(&mut self, mut delivery: Option<&mut Delivery<'_, '_>>) -> Result<u64> {
+        // A reader that was dropped may have left the last events.
         let outcome = loop {
-            match (self.arrived.next(), &mut sink) {
-                (Some(Event::Done(outcome)), _) => break outcome,
-                (Some(_), None) => {}
-                (Some(Event::Start(columns)), Some(sink)) => match &mut reader {
-                    Some(reader) => reader.start(&columns, sink),
-                    None => sink.start(&columns),
-                },
-                (Some(Event::LastId(id)), Some(sink)) => {
-                    if let Some(wanted) = sink.last_id() {
-                        *wanted = Some(id);
-                    }
-                }
-                (Some(Event::End), Some(sink)) => sink.end(),
-                (Some(Event::Row(mut values)), Some(sink)) => {
-                    match &mut reader {
-                        Some(reader) => reader.row(&mut values, sink),
-                        None => sink.row(&Cells::Values(&values)),
-                    }
-                    if sink.is_full() {
-                        sink.room().await;
-                    }
-                }
-                (None, _) => {
-                    // With rows always at hand, a time limit would never be looked at.
-                    if !self.events.is_empty() {
-                        yield_once().await;
-                    }
-                    let Some(events) = self.events.recv().await else { break Err(lost()) };
-                    self.arrived = events.into_iter();
-                }
+            if let Some(outcome) = self.arrived.outcome.take() {
+                break outcome;
+            }
+            let Some(worker) = &mut self.worker else { break Err(lost()) };
+            if let Err(error) = poll_fn(|task| worker.poll_events(&mut self.arrived, task)).await {
+                break Err(error);
+            }
+            if let Some(delivery) = &mut delivery {
+                self.arrived.deliver(delivery).await;
+            }
+            self.arrived.clear();
+            // With rows always at hand, a time limit would never be looked at.
+            if self.arrived.outcome.is_none() {
+                yield_once().await;
             }
         };
+        self.conclude(outcome)
+    }
+
+    fn conclude<T>(&mut self, outcome: Result<T>) -> Result<T> {
         self.is_busy = false;
         if outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Connection) {
-            self.tasks = None;
+            self.worker = None;
         }
         outcome
     }
@@ -197,8 +204,13 @@ impl<B: RelayedDriver> Connection for Relay<B> {
 
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
+            if may_block()
+                && let Some(outcome) = self.idle_worker()?.control_here(control)
+            {
+                return self.conclude(outcome);
+            }
             self.submit(Task::Control(control))?;
-            self.receive(None, None).await.map(drop)
+            self.receive(None).await.map(drop)
         })
     }
 
@@ -206,7 +218,7 @@ impl<B: RelayedDriver> Connection for Relay<B> {
         Box::pin(async {
             if self.is_busy {
                 self.backend.signals().abandoned.store(true, Ordering::SeqCst);
-                self.receive(None, None).await?;
+                self.receive(None).await?;
             }
             Ok(())
         })
@@ -217,8 +229,7 @@ impl<B: RelayedDriver> Connection for Relay<B> {
     }
 
     fn health(&mut self) -> Health {
-        let is_open = self.tasks.as_ref().is_some_and(|tasks| !tasks.is_closed());
-        if is_open { Health::Good } else { Health::Lost }
+        if self.worker.as_ref().is_some_and(Worker::is_open) { Health::Good } else { Health::Lost }
     }
 
     fn endpoint(&self) -> Endpoint<'_> {
@@ -226,8 +237,14 @@ impl<B: RelayedDriver> Connection for Relay<B> {
     }
 
     fn close(mut self: Box<Self>) -> BoxFuture<'static, ()> {
-        self.tasks = None;
-        Box::pin(async move { while self.events.recv().await.is_some() {} })
+        let closing = self.worker.take().map(Worker::close);
+        Box::pin(async move {
+            if let Some(closing) = closing {
+                closing.await;
+            }
+            // Until here it stops a task that is under way, if it is dropped.
+            drop(self);
+        })
     }
 }
 

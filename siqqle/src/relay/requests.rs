@@ -1,9 +1,10 @@
 //! Turns a request into tasks for the worker.
 
-use super::declared::ResultReader;
-use super::{BoundStatement, Relay, RelayedDriver, Task};
+use super::declared::ResultShape;
+use super::{BoundStatement, Delivery, Relay, RelayedDriver, Task, Worker};
 use crate::driver::Job;
 use crate::request::{Bulk, Request, Step};
+use crate::runtime::may_block;
 use crate::{Error, ErrorKind, Result};
 
 impl<B: RelayedDriver> Relay<B> {
@@ -12,8 +13,7 @@ impl<B: RelayedDriver> Relay<B> {
             Request::One(step) => match self.declared.find(&step.sql)? {
                 Some(prepared) => {
                     let statements = prepared.bind(step, job.sink.last_id().is_some())?;
-                    let reader = Some(prepared.result.reader());
-                    return self.run_statements(statements, reader, &mut job).await;
+                    return self.run_statements(statements, Some(&prepared.result), &mut job).await;
                 }
                 None => std::slice::from_ref(step),
             },
@@ -39,14 +39,23 @@ impl<B: RelayedDriver> Relay<B> {
 
     async fn run_statements(
         &mut self,
-        statements: Vec<BoundStatement<B::Value>>,
-        reader: Option<ResultReader<'_>>,
+        mut statements: Vec<BoundStatement<B::Value>>,
+        shape: Option<&ResultShape>,
         job: &mut Job<'_, '_>,
     ) -> Result<u64> {
         job.stop.check()?;
-        let task = Task::Run { statements, in_transaction: job.in_transaction };
+        let in_transaction = job.in_transaction;
+        let is_for_stream = job.sink.is_stream();
+        let mut delivery = Delivery::new(job.sink, shape);
+        if may_block() && !is_for_stream {
+            let worker = self.idle_worker().map_err(Error::worth_second_try)?;
+            if let Some(outcome) = worker.run_here(&mut statements, in_transaction, &mut delivery) {
+                return self.conclude(outcome);
+            }
+        }
+        let task = Task::Run { statements, in_transaction, is_for_stream };
         self.submit(task).map_err(Error::worth_second_try)?;
-        self.receive(Some(job.sink), reader).await
+        self.receive(Some(&mut delivery)).await
     }
 
     /// Runs it a piece at a time, so that no copy of all its rows is made.
@@ -64,8 +73,7 @@ impl<B: RelayedDriver> Relay<B> {
         while next_row < bulk.count && job.sink.failure().is_none() {
             let is_first = next_row == 0;
             let statements = prepared.bind_piece(bulk, &mut next_row)?;
-            let outcome =
-                self.run_statements(statements, Some(prepared.result.reader()), job).await;
+            let outcome = self.run_statements(statements, Some(&prepared.result), job).await;
             // A table with no transactions has kept the earlier pieces.
             affected +=
                 outcome.map_err(|it| if is_first { it } else { it.without_second_try() })?;

@@ -31,6 +31,10 @@ impl Bounds {
         Self { timeout, tokens: deadline.bounds.tokens.clone() }
     }
 
+    pub fn is_unbounded(&self) -> bool {
+        self.timeout.is_none() && self.tokens.is_empty()
+    }
+
     pub fn start(self) -> Deadline {
         Deadline {
             instant: self.timeout.and_then(|limit| Instant::now().checked_add(limit)),

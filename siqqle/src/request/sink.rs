@@ -17,6 +17,12 @@ pub(crate) trait Rows: Send {
         false
     }
 
+    /// Whether somebody waits for each row, and not only for all of them.
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    fn is_stream(&self) -> bool {
+        false
+    }
+
     /// Where to put the id that an insert gave its row, if that is wanted.
     #[cfg(any(feature = "mysql", feature = "sqlite"))]
     fn last_id(&mut self) -> Option<&mut Option<i64>> {
@@ -98,6 +104,12 @@ impl<'a> Sink<'a> {
         self.rows.last_id()
     }
 
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    pub fn is_stream(&self) -> bool {
+        self.rows.is_stream()
+    }
+
+    #[inline]
     pub fn failure(&self) -> Option<&Error> {
         self.failure.as_ref()
     }

@@ -1,3 +1,4 @@
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
@@ -6,7 +7,7 @@ use serde::ser::{Error as _, Serialize, Serializer};
 
 use super::{ColumnIndex, FromRow, RowView};
 use crate::wire::{CellList, Cells, Columns, Source, WireType};
-use crate::{BoxError, Cell, Decode, Result, Value};
+use crate::{BoxError, Cell, Decode, Error, ErrorKind, Result, Value};
 
 /// A row of any shape, read by name or by position.
 ///
@@ -81,6 +82,13 @@ impl FromRow for Row {
                 };
                 let spans = cells.iter().map(store).collect();
                 Stored::Postgres(all, spans, Arc::clone(types))
+            }
+            Cells::Relayed(cells) => {
+                let value = |cell: &Cell<'_>| cell.value().map(Cow::into_owned);
+                let values = cells.iter().map(value).collect::<Result<_, _>>();
+                Stored::Values(
+                    values.map_err(|cause| Error::new(ErrorKind::Decode, cause.to_string()))?,
+                )
             }
             Cells::Values(values) => Stored::Values(values.to_vec()),
             Cells::SqlServer(values) => Stored::SqlServer(values.to_vec()),

@@ -1,61 +1,54 @@
-//! The thread that owns a connection.
+//! Runs statements on a connection, and keeps track of its transaction.
 
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rusqlite::Connection;
 use rusqlite::types::Value as SqliteValue;
-use rusqlite::{Connection, Statement};
-use siqqle_core::lexer::{Syntax, significant};
 
 use super::error::classify;
-use super::values::decode;
+use super::results::{KnownStatements, starts_with};
+use super::worker::Output;
 use crate::driver::Control;
-use crate::relay::{self, BoundStatement, EventBuffer, Signals, Task, Worker};
-use crate::wire::Columns;
+use crate::relay::{self, BoundStatement, Signals};
 use crate::{Error, ErrorKind, Result};
 
 const MAX_PARAMETERS: usize = 32_766;
+/// A text this short cannot nest deeply.
+const SHORT_TEXT: usize = 256;
 
 pub(super) struct SqliteConnection {
     connection: Connection,
     signals: Arc<Signals>,
+    known: KnownStatements,
     /// The transaction around a batch starts with the batch, which shows whether it will write.
     is_begin_due: bool,
     is_query_only: bool,
 }
 
 impl SqliteConnection {
-    pub fn new(connection: Connection, signals: Arc<Signals>) -> Self {
-        Self { connection, signals, is_begin_due: false, is_query_only: false }
+    pub fn new(connection: Connection, signals: Arc<Signals>, statement_cache: usize) -> Self {
+        let known = KnownStatements::new(statement_cache);
+        Self { connection, signals, known, is_begin_due: false, is_query_only: false }
     }
 
-    pub fn serve(
-        mut self,
-        Worker { mut tasks, mut output }: Worker<SqliteValue>,
-        then: impl FnOnce(Connection),
-    ) {
-        while let Some(task) = tasks.blocking_recv() {
-            output.open();
-            let outcome = match task {
-                Task::Run { statements, in_transaction } => {
-                    self.run(statements, in_transaction, &mut output)
-                }
-                Task::Control(control) => self.control(control).map(|()| 0),
-            };
-            output.done(outcome.map_err(|error| match error.kind() {
-                // The wait for a lock was given up for this reason.
-                ErrorKind::Timeout if self.signals.is_stopped() => {
-                    relay::stopped().caused_by(error)
-                }
-                _ => error,
-            }));
-            if output.send_blocking().is_err() {
-                break;
-            }
-        }
-        // Closing the pool waits for `output` to go, and the file must be closed by then.
+    pub fn into_plain(mut self) -> Connection {
         let _ = self.set_query_only(false);
-        then(self.connection);
+        self.connection
+    }
+
+    /// SQLite recurses as deep as an expression nests when it prepares it, and only the
+    /// connection's own thread is sure to have the stack for that.
+    pub fn needs_little_stack(&self, statements: &[BoundStatement<SqliteValue>]) -> bool {
+        statements.iter().all(|it| it.sql.len() <= SHORT_TEXT || self.known.contains(&it.sql))
+    }
+
+    /// Says so if the wait for a lock was given up because of a time limit or a token.
+    pub fn blame_stop(&self, error: Error) -> Error {
+        match error.kind() {
+            ErrorKind::Timeout if self.signals.is_stopped() => relay::stopped().caused_by(error),
+            _ => error,
+        }
     }
 
     fn execute(&self, sql: &str) -> Result<()> {
@@ -80,7 +73,7 @@ impl SqliteConnection {
         Ok(())
     }
 
-    fn control(&mut self, control: Control) -> Result<()> {
+    pub fn control(&mut self, control: Control) -> Result<()> {
         self.is_begin_due = matches!(control, Control::Begin(options) if options.is_for_batch);
         let sql = match control {
             Control::Begin(options) => {
@@ -102,11 +95,11 @@ impl SqliteConnection {
         self.execute(&sql)
     }
 
-    fn run(
+    pub fn run(
         &mut self,
-        statements: Vec<BoundStatement<SqliteValue>>,
+        statements: &mut [BoundStatement<SqliteValue>],
         in_transaction: bool,
-        output: &mut EventBuffer,
+        output: &mut Output<'_, '_, '_>,
     ) -> Result<u64> {
         if !in_transaction {
             self.set_query_only(false)?;
@@ -138,8 +131,8 @@ impl SqliteConnection {
 
     fn run_and_find_id(
         &mut self,
-        mut bound: BoundStatement<SqliteValue>,
-        output: &mut EventBuffer,
+        bound: &mut BoundStatement<SqliteValue>,
+        output: &mut Output<'_, '_, '_>,
     ) -> Result<u64> {
         let Some(insert) = bound.notes.insert.take() else { return self.run_one(bound, output) };
         let before = insert.before(&mut self.connection)?;
@@ -148,7 +141,11 @@ impl SqliteConnection {
         outcome
     }
 
-    fn run_one(&self, bound: BoundStatement<SqliteValue>, output: &mut EventBuffer) -> Result<u64> {
+    fn run_one(
+        &mut self,
+        bound: &mut BoundStatement<SqliteValue>,
+        output: &mut Output<'_, '_, '_>,
+    ) -> Result<u64> {
         // SQLite would stop reading there, and run what comes before.
         if bound.sql.contains('\0') {
             return Err(Error::new(ErrorKind::Usage, "the statement holds a NUL character"));
@@ -164,62 +161,14 @@ impl SqliteConnection {
         for (value, number) in bound.values.iter().zip(1_usize..) {
             statement.raw_bind_parameter(number, value).map_err(classify)?;
         }
-        for (list, number) in bound.notes.lists.into_iter().zip(bound.values.len() + 1..) {
+        for (list, number) in bound.notes.lists.drain(..).zip(bound.values.len() + 1..) {
             statement.raw_bind_parameter(number, Rc::new(list)).map_err(classify)?;
         }
         self.signals.check()?;
-        let only_reads = statement.readonly();
-        let rows = self.relay_rows(&mut statement, only_reads, output)?;
-        // After any other statement, the count is still that of an earlier one.
-        let words = ["insert", "replace", "update", "delete", "with"];
-        let changes_rows = !only_reads && starts_with(&bound.sql, &words);
-        Ok(if changes_rows { self.connection.changes() } else { rows })
+        self.known.with(&bound.sql, |known| {
+            let rows = known.pass_rows(&mut statement, &self.signals, output)?;
+            let changes_rows = known.may_change_rows && !statement.readonly();
+            Ok(if changes_rows { self.connection.changes() } else { rows })
+        })
     }
-
-    fn relay_rows(
-        &self,
-        statement: &mut Statement<'_>,
-        only_reads: bool,
-        output: &mut EventBuffer,
-    ) -> Result<u64> {
-        let mut count = 0;
-        let mut holds_json = Vec::new();
-        let mut rows = statement.raw_query();
-        while let Some(row) = rows.next().map_err(classify)? {
-            // Not sooner: after a change of schema, the first step prepares the statement anew.
-            if count == 0 {
-                holds_json = start_result(row.as_ref(), output);
-            }
-            count += 1;
-            let cell = |(at, is_json): (usize, &bool)| Ok(decode(row.get_ref(at)?, *is_json));
-            let values = holds_json.iter().enumerate().map(cell).collect::<rusqlite::Result<_>>();
-            output.row(values.map_err(classify)?);
-            if output.is_due() {
-                output.send_blocking()?;
-                if only_reads && self.signals.is_abandoned() {
-                    return Ok(count);
-                }
-            }
-        }
-        drop(rows);
-        if count == 0 {
-            start_result(statement, output);
-        }
-        output.end();
-        Ok(count)
-    }
-}
-
-/// Opens a result set if the statement has columns, and says which are declared as JSON.
-fn start_result(statement: &Statement<'_>, output: &mut EventBuffer) -> Vec<bool> {
-    if statement.column_count() > 0 {
-        output.start(Columns::named(statement.column_names()));
-    }
-    let is_json = |name: &str| ["json", "jsonb"].iter().any(|json| name.eq_ignore_ascii_case(json));
-    statement.columns().map(|column| column.decl_type().is_some_and(is_json)).collect()
-}
-
-fn starts_with(sql: &str, words: &[&str]) -> bool {
-    let first = significant(sql, Syntax::Sqlite).next();
-    first.is_some_and(|first| words.iter().any(|word| first.is(word)))
 }

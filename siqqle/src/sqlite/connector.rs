@@ -17,6 +17,7 @@ use tokio::sync::oneshot;
 use super::connection::SqliteConnection;
 use super::declared::SqliteTemplate;
 use super::migrating::{RunningInMemory, SqliteMigrator};
+use super::worker::SqliteWorker;
 use super::{PoolOptions, error, values};
 use crate::driver::{Cancel, Checker, Connection, Connector, Endpoint, Migrator};
 use crate::relay::{Relay, RelayedDriver, Signals};
@@ -87,12 +88,16 @@ impl SqliteConnector {
         let backend = Arc::new(backend);
         let opener = self.clone();
         let handle = Arc::clone(&backend);
-        let (relay, worker) = Relay::new(Arc::clone(&backend));
+        let (worker, thread_side) = SqliteWorker::new();
+        let relay = Relay::new(Arc::clone(&backend), worker);
+        let statement_cache = self.options.pool.statement_cache;
         let (report, opened) = oneshot::channel();
         let work = move || match opener.open(&backend) {
             Ok(connection) => {
                 let _ = report.send(Ok(()));
-                SqliteConnection::new(connection, Arc::clone(&backend.signals)).serve(worker, then);
+                let signals = Arc::clone(&backend.signals);
+                thread_side
+                    .serve(SqliteConnection::new(connection, signals, statement_cache), then);
             }
             Err(error) => _ = report.send(Err(error::classify(error))),
         };
@@ -200,6 +205,7 @@ impl Cancel for SqliteBackend {
 impl RelayedDriver for SqliteBackend {
     type Value = rusqlite::types::Value;
     type Template = SqliteTemplate;
+    type Worker = SqliteWorker;
 
     fn encode(value: &Value) -> Result<Self::Value, BoxError> {
         values::encode(value)

@@ -10,8 +10,10 @@ mod error;
 mod last_id;
 mod migrating;
 mod options;
+mod results;
 mod side_connection;
 mod values;
+mod worker;
 
 use connector::SqliteConnector;
 pub use options::PoolOptions;

@@ -2,6 +2,7 @@
 
 use rusqlite::types::{Value as SqliteValue, ValueRef};
 
+use crate::relay::Raw;
 use crate::types::Numeric;
 use crate::{BoxError, Value};
 
@@ -46,17 +47,18 @@ fn fraction(number: &Numeric) -> SqliteValue {
 }
 
 /// A column declared as JSON has numeric affinity, so a document that is a number is stored as one.
-pub(super) fn decode(stored: ValueRef<'_>, is_json: bool) -> Value {
-    let value = match stored {
-        ValueRef::Null => return Value::Null,
-        ValueRef::Blob(bytes) => return Value::Bytes(bytes.to_vec()),
-        ValueRef::Integer(integer) => Value::BigInt(integer),
-        ValueRef::Real(float) => Value::Double(float),
+#[inline]
+pub(super) fn decode(stored: ValueRef<'_>, is_json: bool) -> Raw<'_> {
+    let number = match stored {
+        ValueRef::Null => return Raw::Null,
+        ValueRef::Blob(bytes) => return Raw::Other(Value::Bytes(bytes.to_vec())),
+        ValueRef::Integer(integer) => Raw::Integer(integer),
+        ValueRef::Real(float) => Raw::Double(float),
         ValueRef::Text(bytes) => match str::from_utf8(bytes) {
-            Ok(text) if is_json => return Value::Json(text.to_owned()),
-            Ok(text) => return Value::Text(text.to_owned()),
-            Err(_) => return Value::Bytes(bytes.to_vec()),
+            Ok(text) if is_json => return Raw::Json(text),
+            Ok(text) => return Raw::Text(text),
+            Err(_) => return Raw::Other(Value::Bytes(bytes.to_vec())),
         },
     };
-    if is_json { Value::Json(value.to_string()) } else { value }
+    if is_json { Raw::Other(Value::Json(number.into_value().to_string())) } else { number }
 }

@@ -11,11 +11,17 @@ use crate::Value;
 pub struct Cell<'a>(pub(crate) Source<'a>);
 
 #[derive(Clone, Copy)]
+#[cfg_attr(not(any(feature = "mysql", feature = "sqlite")), expect(dead_code))]
 pub(crate) enum Source<'a> {
     /// In PostgreSQL's binary format.
     Wire(&'a WireType, &'a [u8]),
     Null,
     Value(&'a Value),
+    // These four mean what a `Value` of their kind does, and need no copy.
+    Integer(i64),
+    Double(f64),
+    Text(&'a str),
+    Json(&'a str),
     /// Text from SQL Server, which may be a document in the spelling of `FOR JSON`.
     SqlServerText(&'a str),
     /// Several columns of a row, which `split_on` made one value.
@@ -26,6 +32,9 @@ pub(crate) enum Source<'a> {
 pub(crate) enum Cells<'a> {
     Postgres(&'a [Cell<'a>], &'a Arc<[WireType]>),
     Record(&'a [Cell<'a>]),
+    /// A row of SQLite's or MySQL's.
+    #[cfg_attr(not(any(feature = "mysql", feature = "sqlite")), expect(dead_code))]
+    Relayed(&'a [Cell<'a>]),
     Values(&'a [Value]),
     SqlServer(&'a [Value]),
 }
@@ -42,7 +51,7 @@ impl<'a> Cells<'a> {
     #[inline]
     pub fn ready(&self) -> &'a [Cell<'a>] {
         match *self {
-            Self::Postgres(cells, _) | Self::Record(cells) => cells,
+            Self::Postgres(cells, _) | Self::Record(cells) | Self::Relayed(cells) => cells,
             Self::Values(_) | Self::SqlServer(_) => &[],
         }
     }
@@ -52,7 +61,10 @@ impl<'a> NamedCells<'a> {
     #[inline]
     pub fn cell(&self, index: usize) -> Cell<'a> {
         match (self.columns.location(index), self.cells) {
-            (Location::At(at), Cells::Postgres(cells, _) | Cells::Record(cells)) => cells[*at],
+            (
+                Location::At(at),
+                Cells::Postgres(cells, _) | Cells::Record(cells) | Cells::Relayed(cells),
+            ) => cells[*at],
             (Location::At(at), Cells::Values(values)) => Cell::from(&values[*at]),
             (Location::At(at), Cells::SqlServer(values)) => match &values[*at] {
                 Value::Text(text) => Cell(Source::SqlServerText(text)),

@@ -4,6 +4,7 @@ mod cancellation;
 mod composition;
 mod held;
 mod helpers;
+mod large_results;
 mod locks;
 #[cfg(feature = "mysql")]
 mod mysql;
@@ -19,6 +20,8 @@ mod result_sets;
 mod runtimes;
 #[cfg(feature = "sqlite")]
 mod sqlite;
+#[cfg(feature = "sqlite")]
+mod sqlite_blocking;
 mod transactions;
 mod values;
 

@@ -46,7 +46,21 @@ async fn a_runtime_that_is_idle_or_gone_holds_nothing_up<D: TestedDriver>(db: Te
     std::thread::scope(|scope| scope.spawn(|| from_everywhere::<D>(db.url())).join().unwrap());
 }
 
-on_every_driver!(a_runtime_that_is_idle_or_gone_holds_nothing_up);
+async fn a_pool_outlives_the_threads_that_opened_it<D: TestedDriver>(db: Tested<D>) {
+    let on_each = || {
+        let threads = || Builder::new_multi_thread().worker_threads(1).enable_all().build();
+        let pool = threads().unwrap().block_on(D::open(db.url(), 1).into_future()).unwrap();
+        for _ in 0..3 {
+            assert_eq!(threads().unwrap().block_on(count(&pool).into_future()).unwrap(), 3);
+        }
+    };
+    std::thread::scope(|scope| scope.spawn(on_each).join().unwrap());
+}
+
+on_every_driver!(
+    a_runtime_that_is_idle_or_gone_holds_nothing_up,
+    a_pool_outlives_the_threads_that_opened_it,
+);
 
 on_sql_server!(
     emulated: [a_runtime_that_is_idle_or_gone_holds_nothing_up];

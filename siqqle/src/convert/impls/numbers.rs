@@ -7,7 +7,11 @@ use crate::{BoxError, Cell, Decode, Encode, Value};
 
 #[inline]
 fn usual_integer(cell: &Cell<'_>) -> Option<i64> {
-    let Source::Wire(ty, bytes) = cell.0 else { return None };
+    let (ty, bytes) = match cell.0 {
+        Source::Wire(ty, bytes) => (ty, bytes),
+        Source::Integer(integer) => return Some(integer),
+        _ => return None,
+    };
     match ty.class {
         Class::Int4 => Some(i32::from_be_bytes(bytes.try_into().ok()?).into()),
         Class::Int8 => Some(i64::from_be_bytes(bytes.try_into().ok()?)),
@@ -97,7 +101,7 @@ impl Decode for u8 {
             Source::Wire(ty, bytes) if matches!(ty.class, Class::Bytea) => Some(bytes.to_vec()),
             Source::Value(Value::Bytes(bytes)) => Some(bytes.clone()),
             Source::Value(Value::Text(text)) => Some(text.clone().into_bytes()),
-            Source::SqlServerText(text) => Some(text.into()),
+            Source::Text(text) | Source::SqlServerText(text) => Some(text.into()),
             _ => None,
         }
     }
@@ -121,8 +125,11 @@ impl Decode for bool {
 
     #[inline]
     fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
-        let Source::Wire(ty, [byte]) = cell.0 else { return None };
-        matches!(ty.class, Class::Bool).then_some(*byte != 0)
+        match cell.0 {
+            Source::Wire(ty, [byte]) if matches!(ty.class, Class::Bool) => Some(*byte != 0),
+            Source::Value(Value::Bool(truth)) => Some(*truth),
+            _ => None,
+        }
     }
 
     json_through_serde!();
@@ -171,8 +178,13 @@ macro_rules! floats {
 
             #[inline]
             fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
-                let Source::Wire(ty, bytes) = cell.0 else { return None };
-                matches!(ty.class, Class::$class).then_some(Self::from_be_bytes(bytes.try_into().ok()?))
+                match cell.0 {
+                    Source::Wire(ty, bytes) if matches!(ty.class, Class::$class) => {
+                        Some(Self::from_be_bytes(bytes.try_into().ok()?))
+                    }
+                    Source::Double(float) => Some(float as Self).filter(|it| it.is_finite()),
+                    _ => None,
+                }
             }
 
             json_through_serde!();

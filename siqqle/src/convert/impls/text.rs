@@ -16,12 +16,14 @@ impl Decode for String {
     // Returning the string through one more call costs about as much as making it.
     #[inline(always)]
     fn decode_usual(cell: &Cell<'_>) -> Option<Self> {
-        match cell.0 {
+        let text = match cell.0 {
             Source::Wire(ty, bytes) if matches!(ty.class, Class::Text | Class::Enum(_)) => {
-                Some(str::from_utf8(bytes).ok()?.to_owned())
+                str::from_utf8(bytes).ok()?
             }
-            _ => None,
-        }
+            Source::Text(text) => text,
+            _ => return None,
+        };
+        Some(text.to_owned())
     }
 
     const IS_DOCUMENT: bool = true;

@@ -14,8 +14,7 @@ use std::sync::Arc;
 #[cfg(feature = "mysql")]
 pub(crate) use parameters::Parameter;
 pub(crate) use parameters::{Arguments, Parameters};
-pub(super) use results::ResultReader;
-use results::ResultShape;
+pub(super) use results::ResultShape;
 use siqqle_core::facts::Facts;
 use siqqle_core::lexer::Syntax;
 use siqqle_lower::SqlType;

@@ -1,12 +1,11 @@
 //! Which of the engine's columns are a declared statement's result, and how each is read.
 
-use std::mem::replace;
-
 use siqqle_core::facts::Field;
 use siqqle_core::lexer::{Syntax, Token, significant};
+use siqqle_lower::SqlType;
 
 use super::expected::{Content, Expected, as_type};
-use crate::request::Sink;
+use crate::relay::Raw;
 use crate::wire::{Cells, Columns, NamedCells, changed_columns, find_built};
 use crate::{BoxError, Result, Value};
 
@@ -28,14 +27,6 @@ struct BuiltColumn {
     is_respelled: bool,
     is_nullable: bool,
     is_computed: bool,
-}
-
-/// Passes the result sets of one request on to its sink.
-pub(crate) struct ResultReader<'a> {
-    shape: &'a ResultShape,
-    columns: Columns,
-    /// Where each built column is in the engine's row. It is empty after a failure.
-    positions: Vec<usize>,
 }
 
 impl ResultShape {
@@ -64,15 +55,17 @@ impl ResultShape {
         }
     }
 
-    pub fn reader(&self) -> ResultReader<'_> {
-        ResultReader { shape: self, columns: self.names.clone(), positions: Vec::new() }
+    #[inline]
+    pub fn names(&self) -> &Columns {
+        &self.names
     }
 
-    /// A statement keeps the columns that it had at build time, whatever `*` means now.
-    fn locate(&self, live: &Columns) -> Result<(Columns, Vec<usize>)> {
+    /// A statement keeps the columns that it had at build time, whatever `*` means now. This gives
+    /// their places in the engine's row, if those have changed.
+    pub fn locate(&self, live: &Columns) -> Result<Option<Vec<usize>>> {
         let has_same_count = live.len() == self.built.len();
         if has_same_count && (!self.has_star || live.names().eq(self.names.names())) {
-            return Ok((self.names.clone(), (0..live.len()).collect()));
+            return Ok(None);
         }
         let is_among = |name: &str, columns: &Columns| {
             columns.names().any(|other| other.eq_ignore_ascii_case(name))
@@ -86,42 +79,37 @@ impl ResultShape {
         let positions = find_built(&self.built, live.len(), |built, at| {
             built.name.eq_ignore_ascii_case(live.name(at)) || is_rewritten(built, live.name(at))
         });
-        let positions =
-            positions.ok_or_else(|| changed_columns(self.names.names(), live.names()))?;
-        Ok((Columns::picked(self.names.names().zip(positions.iter().copied())), positions))
-    }
-}
-
-impl ResultReader<'_> {
-    pub fn start(&mut self, live: &Columns, sink: &mut Sink<'_>) {
-        match self.shape.locate(live) {
-            Ok((columns, positions)) => {
-                sink.start(&columns);
-                self.columns = columns;
-                self.positions = positions;
-            }
-            Err(error) => {
-                self.positions.clear();
-                sink.fail(error);
-            }
-        }
+        positions.map(Some).ok_or_else(|| changed_columns(self.names.names(), live.names()))
     }
 
-    /// Passes the row on, or fails the sink if a value is not of the type that the build promised.
-    pub fn row(&mut self, values: &mut [Value], sink: &mut Sink<'_>) {
-        for (index, (built, &at)) in self.shape.built.iter().zip(&self.positions).enumerate() {
-            match built.convert(replace(&mut values[at], Value::Null), self.shape.syntax) {
-                Ok(value) => values[at] = value,
-                Err(cause) => {
-                    // A NULL there would be taken for the cause.
-                    values[at] = Value::Bool(false);
-                    let row = NamedCells { columns: &self.columns, cells: &Cells::Values(values) };
-                    sink.fail(row.failure(index, cause));
-                    return self.positions.clear();
-                }
+    /// Whether it is plain to see that [`convert`](Self::convert) would change nothing.
+    #[inline]
+    pub fn keeps(&self, index: usize, raw: &Raw<'_>) -> bool {
+        let Expected::Scalar(ty) = self.built[index].expected else { return false };
+        matches!(
+            (ty, raw),
+            (SqlType::Integer { .. }, Raw::Integer(_))
+                | (SqlType::Text, Raw::Text(_))
+                | (SqlType::Double, Raw::Double(_))
+                | (_, Raw::Null)
+                | (SqlType::Unknown, _)
+        )
+    }
+
+    /// The value in the type that the build promised for the column at `index`.
+    pub fn convert<'r>(&self, index: usize, raw: Raw<'r>) -> Result<Raw<'r>> {
+        let built = &self.built[index];
+        match (raw, &built.expected) {
+            (Raw::Text(text) | Raw::Json(text), Expected::Document(_, content)) => {
+                built.document(text, content, self.syntax)
             }
+            (raw, _) => built.convert(raw.into_value(), self.syntax).map(Raw::Other),
         }
-        sink.row(&Cells::Values(values));
+        .map_err(|cause| {
+            // A NULL there would be taken for the cause.
+            let cells = &Cells::Values(&vec![Value::Bool(false); self.built.len()]);
+            NamedCells { columns: &self.names, cells }.failure(index, cause)
+        })
     }
 }
 
@@ -141,12 +129,21 @@ impl BuiltColumn {
             Value::Bytes(bytes) => String::from_utf8(bytes).map_err(|_| not_text)?,
             number => number.to_string(),
         };
+        self.document(&text, content, syntax).map(Raw::into_value)
+    }
+
+    fn document<'r>(
+        &self,
+        text: &'r str,
+        content: &Content,
+        syntax: Syntax,
+    ) -> Result<Raw<'r>, BoxError> {
         Ok(match content {
-            Content::Unknown => Value::Json(text),
+            Content::Unknown => Raw::Json(text),
             // The statement put a NULL into a document and took it out again.
-            _ if self.is_nullable && text == "null" => Value::Null,
-            _ if self.is_respelled => Value::Json(content.respell(&text, syntax)?),
-            _ => Value::Json(text),
+            _ if self.is_nullable && text == "null" => Raw::Null,
+            _ if self.is_respelled => Raw::Other(Value::Json(content.respell(text, syntax)?)),
+            _ => Raw::Json(text),
         })
     }
 }

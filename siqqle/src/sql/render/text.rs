@@ -85,6 +85,18 @@ impl<'a> Writer<'a> {
             return self.t_sql_script(text);
         }
         let syntax = self.dialect.syntax();
+        // Most texts are one statement, and need to be read only once.
+        if !text.contains(';')
+            && !self.is(Dialect::SqlServer)
+            && let Ok(tokens) = tokenize(text, syntax)
+        {
+            let first = tokens.iter().position(|token| !token.is_blank());
+            if let Some((first, last)) = first.zip(tokens.iter().rposition(|it| !it.is_blank())) {
+                self.end_statement();
+                self.tokens(&tokens[first..=last], &[]);
+            }
+            return;
+        }
         let statements = match split_statements(text, syntax) {
             Ok(statements) => statements,
             Err(error) => return self.malformed(text, error),
