@@ -16,7 +16,7 @@ use super::results::RecentColumns;
 use super::worker::Outbox;
 use super::{results, statement};
 use crate::driver::Control;
-use crate::relay::{self, BoundStatement, Task};
+use crate::relay::{self, BoundStatement, Statements, Task};
 use crate::{Error, ErrorKind, Result};
 
 /// The driver cannot tell that an idle socket has closed, so after this long the server is asked.
@@ -241,7 +241,7 @@ impl MySqlConnection {
 
     async fn run_in_transaction(
         &mut self,
-        statements: Vec<BoundStatement<MySqlValue>>,
+        statements: Statements<MySqlValue>,
         output: &mut Outbox,
     ) -> Result<u64> {
         if statements.iter().any(|bound| statement::commits(&bound.sql)) {
@@ -262,7 +262,7 @@ impl MySqlConnection {
     /// A batch may change the schema, though MySQL then commits what came before.
     async fn run_batch(
         &mut self,
-        statements: Vec<BoundStatement<MySqlValue>>,
+        statements: Statements<MySqlValue>,
         output: &mut Outbox,
     ) -> Result<u64> {
         let mut stored = 0;
@@ -281,7 +281,7 @@ impl MySqlConnection {
     /// Keeps the number of statements that are committed in `stored`.
     async fn run_each_of_batch(
         &mut self,
-        statements: Vec<BoundStatement<MySqlValue>>,
+        statements: Statements<MySqlValue>,
         stored: &mut usize,
         output: &mut Outbox,
     ) -> Result<u64> {

@@ -20,6 +20,7 @@ pub(crate) use declared::{Arguments, Parameters, Template};
 pub(crate) use delivery::{Delivery, Raw};
 pub(crate) use events::Events;
 use futures_util::future::BoxFuture;
+use smallvec::SmallVec;
 
 use crate::driver::failures::lost;
 pub(crate) use crate::driver::failures::{ended_by_statement, left_open, rolled_back, stopped};
@@ -30,9 +31,12 @@ use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.
 pub(crate) enum Task<V: DriverValue> {
-    Run { statements: Vec<BoundStatement<V>>, in_transaction: bool, is_for_stream: bool },
+    Run { statements: Statements<V>, in_transaction: bool, is_for_stream: bool },
     Control(Control),
 }
+
+/// There is nearly always one.
+pub(crate) type Statements<V> = SmallVec<[BoundStatement<V>; 1]>;
 
 pub(crate) struct BoundStatement<V: DriverValue> {
     pub sql: Arc<str>,

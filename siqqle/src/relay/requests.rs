@@ -1,7 +1,7 @@
 //! Turns a request into tasks for the worker.
 
 use super::declared::ResultShape;
-use super::{BoundStatement, Delivery, Relay, RelayedDriver, Task, Worker};
+use super::{BoundStatement, Delivery, Relay, RelayedDriver, Statements, Task, Worker};
 use crate::driver::Job;
 use crate::request::{Bulk, Request, Step};
 use crate::runtime::may_block;
@@ -12,7 +12,7 @@ impl<B: RelayedDriver> Relay<B> {
         let steps = match job.request {
             Request::One(step) => match self.declared.find(&step.sql)? {
                 Some(prepared) => {
-                    let statements = prepared.bind(step, job.sink.last_id().is_some())?;
+                    let statements = [prepared.bind(step, job.sink.last_id().is_some())?].into();
                     return self.run_statements(statements, Some(&prepared.result), &mut job).await;
                 }
                 None => std::slice::from_ref(step),
@@ -39,7 +39,7 @@ impl<B: RelayedDriver> Relay<B> {
 
     async fn run_statements(
         &mut self,
-        mut statements: Vec<BoundStatement<B::Value>>,
+        mut statements: Statements<B::Value>,
         shape: Option<&ResultShape>,
         job: &mut Job<'_, '_>,
     ) -> Result<u64> {
@@ -66,13 +66,13 @@ impl<B: RelayedDriver> Relay<B> {
         };
         // SQLite starts its transaction with the first task.
         let Some(prepared) = prepared else {
-            return self.run_statements(Vec::new(), None, job).await;
+            return self.run_statements(Statements::new(), None, job).await;
         };
         let mut affected = 0;
         let mut next_row = 0;
         while next_row < bulk.count && job.sink.failure().is_none() {
             let is_first = next_row == 0;
-            let statements = prepared.bind_piece(bulk, &mut next_row)?;
+            let statements = prepared.bind_piece(bulk, &mut next_row)?.into();
             let outcome = self.run_statements(statements, Some(&prepared.result), job).await;
             // A table with no transactions has kept the earlier pieces.
             affected +=

@@ -107,17 +107,14 @@ impl Template for SqliteTemplate {
         }
     }
 
-    fn statements(
+    fn statement(
         &self,
         _: &Parameters,
-        rows: Vec<Arguments<SqliteValue>>,
+        Arguments { values, lists }: Arguments<SqliteValue>,
         wants_last_id: bool,
-    ) -> Vec<BoundStatement<SqliteValue>> {
-        let statement = |Arguments { values, lists }| {
-            let insert = self.insert.as_ref().filter(|_| wants_last_id).cloned();
-            BoundStatement { sql: Arc::clone(&self.sql), values, notes: Notes { lists, insert } }
-        };
-        rows.into_iter().map(statement).collect()
+    ) -> BoundStatement<SqliteValue> {
+        let insert = self.insert.as_ref().filter(|_| wants_last_id).cloned();
+        BoundStatement { sql: Arc::clone(&self.sql), values, notes: Notes { lists, insert } }
     }
 }
 

@@ -81,15 +81,38 @@ impl Template for MySqlTemplate {
         }
     }
 
+    fn statement(
+        &self,
+        parameters: &Parameters,
+        arguments: Arguments<MySqlValue>,
+        wants_last_id: bool,
+    ) -> BoundStatement<MySqlValue> {
+        // All its lists get one length, so that their lengths do not multiply.
+        let longest = arguments.lists.iter().map(Vec::len).max().unwrap_or(0);
+        let fits = |length: usize| length.saturating_mul(parameters.uses.len()) <= MAX_PARAMETERS;
+        let lists = match longest.next_power_of_two() {
+            padded if longest <= 1 || (padded <= LONGEST_KEPT_LIST && fits(padded)) => {
+                Lists::Padded(padded)
+            }
+            _ if text::count_values(parameters, &arguments) <= MAX_PARAMETERS => Lists::Exact,
+            _ => Lists::Literal,
+        };
+        let mut text = Text::new(&self.sql, parameters, lists);
+        text.write(0..self.sql.len(), &arguments);
+        text.finish(Notes {
+            is_used_once: !matches!(lists, Lists::Padded(_)),
+            wants_last_id,
+            ..self.notes()
+        })
+    }
+
     fn statements(
         &self,
         parameters: &Parameters,
         rows: Vec<Arguments<MySqlValue>>,
-        wants_last_id: bool,
     ) -> Vec<BoundStatement<MySqlValue>> {
-        let notes = Notes { outline: Some(self.outline), wants_last_id, ..Notes::default() };
         let Some(row) = self.row.clone().filter(|_| rows.len() > 1) else {
-            return rows.into_iter().map(|row| self.single(parameters, &row, notes)).collect();
+            return rows.into_iter().map(|row| self.statement(parameters, row, false)).collect();
         };
         let most = (MERGED_VALUES / parameters.uses.len().max(1)).clamp(1, MERGED_ROWS);
         let mut statements = Vec::new();
@@ -103,7 +126,7 @@ impl Template for MySqlTemplate {
                 text.sql += if index == 0 { "" } else { "," };
                 text.write(row.clone(), arguments);
             }
-            statements.push(text.finish(Notes { is_merged: merged.len() > 1, ..notes }));
+            statements.push(text.finish(Notes { is_merged: merged.len() > 1, ..self.notes() }));
             rest = later;
         }
         statements
@@ -111,24 +134,7 @@ impl Template for MySqlTemplate {
 }
 
 impl MySqlTemplate {
-    fn single(
-        &self,
-        parameters: &Parameters,
-        arguments: &Arguments<MySqlValue>,
-        notes: Notes,
-    ) -> BoundStatement<MySqlValue> {
-        // All its lists get one length, so that their lengths do not multiply.
-        let longest = arguments.lists.iter().map(Vec::len).max().unwrap_or(0);
-        let fits = |length: usize| length.saturating_mul(parameters.uses.len()) <= MAX_PARAMETERS;
-        let lists = match longest.next_power_of_two() {
-            padded if longest <= 1 || (padded <= LONGEST_KEPT_LIST && fits(padded)) => {
-                Lists::Padded(padded)
-            }
-            _ if text::count_values(parameters, arguments) <= MAX_PARAMETERS => Lists::Exact,
-            _ => Lists::Literal,
-        };
-        let mut text = Text::new(&self.sql, parameters, lists);
-        text.write(0..self.sql.len(), arguments);
-        text.finish(Notes { is_used_once: !matches!(lists, Lists::Padded(_)), ..notes })
+    fn notes(&self) -> Notes {
+        Notes { outline: Some(self.outline), ..Notes::default() }
     }
 }

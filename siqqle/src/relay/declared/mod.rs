@@ -40,13 +40,21 @@ pub(crate) trait Template: Send + Sync + Sized + 'static {
     /// The driver's value for a parameter of this type. It is exact, or an error.
     fn encode(value: &Value, ty: SqlType) -> Result<Self::Value, BoxError>;
 
-    /// What runs the statement once for each of `rows`, in order.
+    fn statement(
+        &self,
+        parameters: &Parameters,
+        arguments: Arguments<Self::Value>,
+        wants_last_id: bool,
+    ) -> BoundStatement<Self::Value>;
+
+    /// What has the effect of running the statement once for each of `rows`, in order.
     fn statements(
         &self,
         parameters: &Parameters,
         rows: Vec<Arguments<Self::Value>>,
-        wants_last_id: bool,
-    ) -> Vec<BoundStatement<Self::Value>>;
+    ) -> Vec<BoundStatement<Self::Value>> {
+        rows.into_iter().map(|row| self.statement(parameters, row, false)).collect()
+    }
 }
 
 /// All that a connection keeps of one statement.
@@ -101,10 +109,10 @@ impl<T: Template> Remembered<T> {
 }
 
 impl<T: Template> Prepared<T> {
-    pub fn bind(&self, step: &Step, wants_last_id: bool) -> Result<Vec<BoundStatement<T::Value>>> {
+    pub fn bind(&self, step: &Step, wants_last_id: bool) -> Result<BoundStatement<T::Value>> {
         let arguments = (self.parameters.encode(&step.values, T::encode))
             .map_err(|(index, cause)| Error::unfit_parameter(&step.name_of(index), cause))?;
-        Ok(self.template.statements(&self.parameters, vec![arguments], wants_last_id))
+        Ok(self.template.statement(&self.parameters, arguments, wants_last_id))
     }
 
     /// The statements for some rows from `next_row` on, which then is the first that is left.
@@ -124,6 +132,6 @@ impl<T: Template> Prepared<T> {
             bytes += step.values.iter().map(super::length_of).sum::<usize>();
             *next_row += 1;
         }
-        Ok(self.template.statements(&self.parameters, rows, false))
+        Ok(self.template.statements(&self.parameters, rows))
     }
 }

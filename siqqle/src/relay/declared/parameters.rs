@@ -88,7 +88,11 @@ fn each<T>(
         let value = given.get(it.index).ok_or_else(|| "it has no value".into());
         value.and_then(|value| encode(it, value)).map_err(|error| (it.index, error))
     };
-    parameters.iter().map(encoded).collect()
+    let mut all = Vec::with_capacity(parameters.len());
+    for parameter in parameters {
+        all.push(encoded(parameter)?);
+    }
+    Ok(all)
 }
 
 /// A list that is NULL makes its test NULL, as a list of one NULL does.
