@@ -1,4 +1,5 @@
--- Aggregates, grouping sets, windows and subqueries of one row (model-labelled).
+-- Aggregates, grouping sets, windows and subqueries of one row.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: a? b? c? d
 select array_agg(id) as a, bool_and(id > 0) as b, string_agg(what, ',') as c, coalesce(sum(id), 0) as d from audit;

@@ -1,4 +1,5 @@
--- What conditions prove, and three-valued logic (model-labelled).
+-- What conditions prove, and three-valued logic.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: age
 select age from users where age < 25 or age > 30;

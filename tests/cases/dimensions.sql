@@ -1,4 +1,5 @@
--- Arrays of several dimensions, written as in shapes.sql (model-labelled).
+-- Arrays of several dimensions, written as in shapes.sql.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: a: [[String]], b: [[String]], c: [[String]]
 select array_agg(tags) as a, array(select tags from users where id = 1) as b, array[tags, tags] as c from users where id = 1 group by tags;

@@ -1,4 +1,5 @@
--- Functions, operators and casts (model-labelled).
+-- Functions, operators and casts.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: a b c d e
 select trim(login) as a, split_part(login, ',', 9) as b, substring(login from 1 for 2) as c, position('a' in login) as d, regexp_replace(login, 'a', '') as e from users;

@@ -1,4 +1,5 @@
--- Joins, and what shows that an outer-joined row is there (model-labelled).
+-- Joins, and what shows that an outer-joined row is there.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: number user_id note?
 select p.number, p.user_id, p.note from users u left join phones p on p.user_id = u.id where p.id is not null;

@@ -1,5 +1,5 @@
--- Shapes in JSON and in binary, written as in shapes.sql; (A, B) is a list of fixed length
--- (model-labelled).
+-- Shapes in JSON and in binary, written as in shapes.sql; (A, B) is a list of fixed length.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: v: [{id: i32, user_id: i32, number: String, kind: PhoneKind, note: String?}?]
 select json_agg(p) as v from users u left join phones p on p.user_id = u.id group by u.id;

@@ -1,5 +1,6 @@
 -- Things that look alike and are not the same: two references to one CTE, two calls, two rows of a
--- group (model-labelled).
+-- group.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: parent_id? name
 with recursive t as (select * from teams where parent_id is null union all select c.* from teams c join t on c.parent_id = t.id) select up.parent_id, up.name from t down join t up on up.id = down.parent_id;

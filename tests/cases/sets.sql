@@ -1,4 +1,5 @@
--- Set operations, recursion and set-returning functions (model-labelled).
+-- Set operations, recursion and set-returning functions.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: nick
 select nick from users intersect select login from users;

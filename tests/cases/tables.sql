@@ -1,4 +1,5 @@
--- What tables do and do not enforce (model-labelled).
+-- What tables do and do not enforce.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: id name?
 select id, name from parent;

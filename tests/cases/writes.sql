@@ -1,4 +1,5 @@
--- RETURNING (model-labelled).
+-- RETURNING.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: nick age? joined
 insert into users (id, login, mail, nick) values (9, 'di', 'd@x', 'D') returning nick, age, joined;

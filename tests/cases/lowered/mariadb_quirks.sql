@@ -1,4 +1,5 @@
--- What is peculiar to MariaDB (model-labelled).
+-- What is peculiar to MariaDB.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- Text that meets a UUID or an address is converted, to NULL if it is none.
 -- expect: a? b? c? d? e? f

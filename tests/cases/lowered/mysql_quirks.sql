@@ -1,4 +1,5 @@
--- What is peculiar to MySQL (model-labelled).
+-- What is peculiar to MySQL.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: id: BigintUnsigned, flag: bool, small: TinyintUnsigned, price: Double, amount: Decimal, day: Date, moment: Datetime, stamp: Instant, state: KindsState, data: Blob, options: Value?
 select * from kinds;

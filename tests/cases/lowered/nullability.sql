@@ -1,4 +1,5 @@
--- What both engines do alike, and unlike PostgreSQL (model-labelled).
+-- What both engines do alike, and unlike PostgreSQL.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: half share rest
 select total / 2 as half, total / id as share, total % 7 as rest from orders where id > 0;

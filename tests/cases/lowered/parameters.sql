@@ -1,4 +1,5 @@
--- The types and names of parameters, which neither engine gives (model-labelled).
+-- The types and names of parameters, which neither engine gives.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- params: i32 as id
 -- sqlite params: i64 as id

@@ -1,5 +1,6 @@
--- `expect` names the result columns; `?` marks those that can be NULL (model-labelled).
+-- `expect` names the result columns; `?` marks those that can be NULL.
 -- Each `?` is witnessed on schema.sql and sqlite_schema.sql.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- name: plain_columns :many
 -- expect: id login nick?

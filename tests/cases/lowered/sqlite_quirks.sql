@@ -1,4 +1,5 @@
--- What is peculiar to SQLite (model-labelled).
+-- What is peculiar to SQLite.
+-- The expected answers are model-labelled: a language model wrote them, not a person.
 
 -- expect: a? b? c? d?
 select i.id as a, d.id as b, p.a as c, p.b as d from int_keys i, descending_keys d, pairs p;
