@@ -10,6 +10,7 @@ mod expected;
 mod files;
 mod foreign;
 mod generated;
+mod guides;
 mod libraries;
 mod lock;
 mod lock_ids;

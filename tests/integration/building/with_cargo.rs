@@ -323,8 +323,8 @@ fn the_examples_of_the_manual_compile() {
         if include_str!("../../src/lib.rs").contains(&format!("docs/{page}.md")) {
             continue;
         }
-        // `engines::manual` runs this one's, which need a feature.
-        if page == "engines" {
+        // `engines::manual` and `guides` run these as packages of their own.
+        if ["engines", "getting-started", "recipes"].contains(&page) {
             continue;
         }
         root += &format!("mod {} {{\n", page.replace('-', "_"));
