@@ -17,7 +17,6 @@ const PROOF_OF_LIFE: Duration = Duration::from_secs(3);
 
 thread_local! {
     static IS_WAITING: Cell<bool> = const { Cell::new(false) };
-    static MAY_BLOCK: Cell<bool> = const { Cell::new(false) };
     static IS_BACKGROUND: Cell<bool> = const { Cell::new(false) };
 }
 
@@ -62,26 +61,6 @@ pub(crate) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
             Poll::Pending => thread::park(),
         }
     }
-}
-
-/// Runs `work`, during which [`may_block`] gives `allowed`.
-pub(crate) fn with_blocking<T>(allowed: bool, work: impl FnOnce() -> T) -> T {
-    struct Restore(bool);
-
-    impl Drop for Restore {
-        fn drop(&mut self) {
-            MAY_BLOCK.set(self.0);
-        }
-    }
-
-    let _restore = Restore(MAY_BLOCK.replace(allowed));
-    work()
-}
-
-/// Whether this thread waits for one piece of work that nothing can stop, and so may do it itself.
-#[cfg(any(feature = "mysql", feature = "sqlite"))]
-pub(crate) fn may_block() -> bool {
-    MAY_BLOCK.get()
 }
 
 /// Connections may belong to the caller's runtime. If blocking this thread stops that runtime,

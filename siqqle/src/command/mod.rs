@@ -37,8 +37,6 @@ use crate::{CancellationToken, FromRow, Result, runtime};
 pub struct Command<'a, T: 'a> {
     work: Work<'a, T>,
     bounds: Bounds,
-    /// It does one thing at a time, and polls no future of the caller's.
-    is_plain: bool,
 }
 
 enum Work<'a, T> {
@@ -82,11 +80,7 @@ impl<'a> Call<'a> {
 
 impl<'a, T: Send + 'a> Command<'a, T> {
     pub(crate) fn statement(call: Call<'a>, gather: impl Gather<T> + 'a) -> Self {
-        Self {
-            work: Work::Statement(call, Box::new(gather)),
-            bounds: Bounds::default(),
-            is_plain: true,
-        }
+        Self { work: Work::Statement(call, Box::new(gather)), bounds: Bounds::default() }
     }
 
     pub(crate) fn task<F>(start: impl FnOnce(Deadline) -> F + Send + 'a) -> Self
@@ -96,16 +90,7 @@ impl<'a, T: Send + 'a> Command<'a, T> {
         Self {
             work: Work::Task(Box::new(|deadline| Box::pin(start(deadline)))),
             bounds: Bounds::default(),
-            is_plain: false,
         }
-    }
-
-    /// A task that only begins or ends a transaction.
-    pub(crate) fn control<F>(start: impl FnOnce(Deadline) -> F + Send + 'a) -> Self
-    where
-        F: Future<Output = Result<T>> + Send + 'a,
-    {
-        Self { is_plain: true, ..Self::task(start) }
     }
 
     pub(crate) fn bounded(self, bounds: Bounds) -> Self {
@@ -142,16 +127,16 @@ impl<'a, T: Send + 'a> Command<'a, T> {
     /// Those of `.await`, and [`Usage`](crate::ErrorKind::Usage) on a thread that an async
     /// runtime needs in order to make progress.
     pub fn wait(self) -> Result<T> {
-        let may_block = self.is_plain && self.bounds.is_unbounded();
-        runtime::with_blocking(may_block, || runtime::block_on(self.run()))?
+        runtime::block_on(self.run(Bounds::start_blocking))?
     }
 
-    async fn run(self) -> Result<T> {
+    async fn run(self, start_clock: fn(Bounds) -> Deadline) -> Result<T> {
+        let deadline = start_clock(self.bounds);
         match self.work {
-            Work::Task(start) => start(self.bounds.start()).await,
+            Work::Task(start) => start(deadline).await,
             Work::Statement(call, mut gather) => {
                 let name = call.name();
-                let affected = call.run(&mut *gather, self.bounds.start(), false).await?;
+                let affected = call.run(&mut *gather, deadline, false).await?;
                 gather.take(affected).map_err(|error| error.in_query(name))
             }
         }
@@ -256,7 +241,7 @@ impl<'a, T: Send + 'a> IntoFuture for Command<'a, T> {
     type IntoFuture = Pin<Box<dyn Future<Output = Result<T>> + Send + 'a>>;
 
     fn into_future(self) -> Self::IntoFuture {
-        Box::pin(self.run())
+        Box::pin(self.run(Bounds::start))
     }
 }
 

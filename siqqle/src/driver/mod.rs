@@ -86,6 +86,11 @@ pub(crate) trait Connection: Send {
     /// `Commit` must fail if the server has already rolled the transaction back.
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>>;
 
+    /// The same for a caller whose thread it may keep until it has ended.
+    fn control_blocking(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
+        self.control(control)
+    }
+
     /// Sends BEGIN and leaves its answer to whatever runs next, if it can. Should BEGIN fail, nothing
     /// runs, and the connection is lost.
     fn send_begin(&mut self, _: TransactionOptions) -> Option<BoxFuture<'_, ()>> {
@@ -135,6 +140,9 @@ pub(crate) struct Job<'a, 's> {
     pub sink: &'a mut Sink<'s>,
     pub in_transaction: bool,
     pub stop: &'a Stop,
+    /// The driver may keep the caller's thread until the job has ended.
+    #[cfg_attr(not(any(feature = "mysql", feature = "sqlite")), expect(dead_code))]
+    pub may_block: bool,
     pub joined: Option<Joined<'a>>,
 }
 

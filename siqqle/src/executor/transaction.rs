@@ -43,7 +43,7 @@ impl<D: Driver> Transaction<D> {
         executor: AnyExecutor<'_>,
         options: TransactionOptions,
     ) -> Command<'_, Self> {
-        Command::control(
+        Command::task(
             move |deadline| async move { Self::start(executor, options, &deadline).await },
         )
     }
@@ -61,7 +61,7 @@ impl<D: Driver> Transaction<D> {
     /// `Ok` means that it is stored. [`OutcomeUnknown`](ErrorKind::OutcomeUnknown) means that the
     /// connection was lost before the answer came; any other error, that nothing was stored.
     pub fn commit(self) -> Command<'static, ()> {
-        Command::control(|deadline| async move {
+        Command::task(|deadline| async move {
             self.check_owner()?;
             self.state.commit(self.level, &deadline).await
         })
@@ -69,7 +69,7 @@ impl<D: Driver> Transaction<D> {
 
     /// Undoes it, and waits until that is done.
     pub fn rollback(self) -> Command<'static, ()> {
-        Command::control(|deadline| async move {
+        Command::task(|deadline| async move {
             self.check_owner()?;
             self.state.roll_back(self.level, &deadline).await
         })
@@ -88,7 +88,7 @@ impl<D: Driver> Transaction<D> {
     /// # Ok(()) }
     /// ```
     pub fn savepoint(&self) -> Command<'_, Self> {
-        Command::control(move |deadline| async move {
+        Command::task(move |deadline| async move {
             let level = self.state.savepoint(self.level, &deadline).await?;
             Ok(Self::at(Arc::clone(&self.state), level, true))
         })

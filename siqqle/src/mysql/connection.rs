@@ -37,6 +37,8 @@ pub(super) struct MySqlConnection {
     is_for_batch: bool,
     /// A statement of the current task has been sent.
     has_run: bool,
+    /// The current task is inside a transaction.
+    in_transaction: bool,
     /// It takes no further task.
     is_spent: bool,
 }
@@ -54,6 +56,7 @@ impl MySqlConnection {
             last_used: Instant::now(),
             is_for_batch: false,
             has_run: false,
+            in_transaction: false,
             is_spent: false,
         })
     }
@@ -61,6 +64,7 @@ impl MySqlConnection {
     pub async fn serve(mut self, mut output: Outbox) {
         while let Some(task) = output.next_task().await {
             self.has_run = false;
+            self.in_transaction = matches!(task, Task::Run { in_transaction: true, .. });
             let outcome = self.perform(task, &mut output).await;
             // The outcome stands, but the next user must not inherit the setting.
             self.is_spent |= self.session.leave(&mut self.connection).await.is_err();
@@ -182,7 +186,12 @@ impl MySqlConnection {
             if is_lost { error.worth_second_try() } else { error }
         })?;
         let doubtful_length = self.session.doubtful_length(bound.notes);
-        let run = results::Run { is_first, doubtful_length, columns: &mut self.columns };
+        let run = results::Run {
+            is_first,
+            in_transaction: self.in_transaction,
+            doubtful_length,
+            columns: &mut self.columns,
+        };
         self.backend.set_running(Some(Arc::clone(&self.identity)));
         let outcome = results::run(&mut self.connection, &self.backend, bound, run, output).await;
         self.backend.set_running(None);

@@ -36,6 +36,7 @@ pub(super) struct Run<'a> {
     /// Nothing of the request has run, so it can be tried again. Later, a part may be stored for
     /// good: by a change of schema, by a procedure, or in a table with no transactions.
     pub is_first: bool,
+    pub in_transaction: bool,
     /// From a value this long on, rows wait until the server has said whether it cut one short.
     pub doubtful_length: usize,
     pub columns: &'a mut RecentColumns,
@@ -162,6 +163,10 @@ async fn send(
     };
     bound.check_count(prepared.num_params().into())?;
     signals.check()?;
+    // Its caller is gone, perhaps for long, and it must not overwrite what was stored since.
+    if signals.is_abandoned() && !run.in_transaction {
+        return Ok(Received { rows: Some(0), is_doubtful: false });
+    }
     let values = Params::from(std::mem::take(&mut bound.values));
     receive(connection.exec_iter(&prepared, values).await, run, signals, output).await
 }

@@ -26,7 +26,7 @@ use crate::driver::failures::lost;
 pub(crate) use crate::driver::failures::{ended_by_statement, left_open, rolled_back, stopped};
 use crate::driver::{Cancel, Connection, Control, Endpoint, Health, Job};
 use crate::request::Step;
-use crate::runtime::{may_block, yield_once};
+use crate::runtime::yield_once;
 use crate::{BoxError, Error, ErrorKind, Result, Value};
 
 /// What a worker is asked to do. `V` is its driver's type of value.
@@ -208,13 +208,17 @@ impl<B: RelayedDriver> Connection for Relay<B> {
 
     fn control(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
         Box::pin(async move {
-            if may_block()
-                && let Some(outcome) = self.idle_worker()?.control_here(control)
-            {
-                return self.conclude(outcome);
-            }
             self.submit(Task::Control(control))?;
             self.receive(None).await.map(drop)
+        })
+    }
+
+    fn control_blocking(&mut self, control: Control) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async move {
+            match self.idle_worker()?.control_here(control) {
+                Some(outcome) => self.conclude(outcome),
+                None => self.control(control).await,
+            }
         })
     }
 

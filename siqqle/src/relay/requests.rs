@@ -4,7 +4,6 @@ use super::declared::ResultShape;
 use super::{BoundStatement, Delivery, Relay, RelayedDriver, Statements, Task, Worker};
 use crate::driver::Job;
 use crate::request::{Bulk, Request, Step};
-use crate::runtime::may_block;
 use crate::{Error, ErrorKind, Result};
 
 impl<B: RelayedDriver> Relay<B> {
@@ -47,7 +46,7 @@ impl<B: RelayedDriver> Relay<B> {
         let in_transaction = job.in_transaction;
         let is_for_stream = job.sink.is_stream();
         let mut delivery = Delivery::new(job.sink, shape);
-        if may_block() && !is_for_stream {
+        if job.may_block {
             let worker = self.idle_worker().map_err(Error::worth_second_try)?;
             if let Some(outcome) = worker.run_here(&mut statements, in_transaction, &mut delivery) {
                 return self.conclude(outcome);

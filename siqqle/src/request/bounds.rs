@@ -21,6 +21,8 @@ pub(crate) struct Bounds {
 pub(crate) struct Deadline {
     bounds: Bounds,
     instant: Option<Instant>,
+    /// The caller's thread waits for this command alone.
+    is_blocking: bool,
 }
 
 impl Bounds {
@@ -31,15 +33,16 @@ impl Bounds {
         Self { timeout, tokens: deadline.bounds.tokens.clone() }
     }
 
-    pub fn is_unbounded(&self) -> bool {
-        self.timeout.is_none() && self.tokens.is_empty()
-    }
-
     pub fn start(self) -> Deadline {
         Deadline {
             instant: self.timeout.and_then(|limit| Instant::now().checked_add(limit)),
             bounds: self,
+            is_blocking: false,
         }
+    }
+
+    pub fn start_blocking(self) -> Deadline {
+        Deadline { is_blocking: true, ..self.start() }
     }
 }
 
@@ -50,6 +53,11 @@ impl Deadline {
 
     pub fn is_unbounded(&self) -> bool {
         self.instant.is_none() && self.bounds.tokens.is_empty()
+    }
+
+    /// Whether nothing could need the caller's thread before the work has ended.
+    pub fn may_block(&self) -> bool {
+        self.is_blocking && self.is_unbounded()
     }
 
     /// Fails if a bound has fired.

@@ -1,7 +1,5 @@
 //! A row as a struct that renames, defaults or flattens fields reads it.
 
-use std::borrow::Cow;
-
 use siqqle_core::arrange::Wanted;
 
 use super::RowView;
@@ -11,7 +9,7 @@ use crate::{BoxError, Cell, Decode, Result};
 /// The values of a struct's fields, by their positions.
 pub struct Arranged<'a> {
     cells: &'a Cells<'a>,
-    arrangement: Cow<'a, Arrangement>,
+    arrangement: &'a Arrangement,
 }
 
 impl<'a> RowView<'a> {

@@ -1,4 +1,3 @@
-use std::borrow::Cow;
 use std::fmt;
 
 use super::{FromRow, Layout};
@@ -23,7 +22,7 @@ pub struct Fields<'a> {
     row: RowView<'a>,
     /// Those that lie ready in the row.
     cells: &'a [Cell<'a>],
-    plan: Cow<'a, [FieldPosition]>,
+    plan: &'a [FieldPosition],
 }
 
 impl<'a> RowView<'a> {

@@ -101,7 +101,9 @@ impl Supervised<'_> {
         let stop = Stop::default();
         let in_transaction = self.status.in_transaction;
         let canceller = self.prepare(deadline)?;
-        let work = self.connection.run(Job { request, sink, in_transaction, stop: &stop, joined });
+        let may_block = deadline.may_block();
+        let job = Job { request, sink, in_transaction, stop: &stop, may_block, joined };
+        let work = self.connection.run(job);
         let affected = supervise(work, canceller, deadline, &stop, self.status).await?;
         if self.status.busy && !in_transaction {
             Box::pin(self.confirm_commit()).await?;
@@ -120,14 +122,8 @@ impl Supervised<'_> {
     pub async fn control(&mut self, control: Control, deadline: &Deadline) -> Result<()> {
         self.settle_unless_idle(deadline).await?;
         let canceller = self.prepare(deadline)?;
-        supervise(
-            self.connection.control(control),
-            canceller,
-            deadline,
-            &Stop::default(),
-            self.status,
-        )
-        .await
+        let work = start_control(self.connection, control, deadline);
+        supervise(work, canceller, deadline, &Stop::default(), self.status).await
     }
 
     pub async fn begin(&mut self, options: TransactionOptions, deadline: &Deadline) -> Result<()> {
@@ -173,7 +169,7 @@ impl Supervised<'_> {
             ));
         }
         let canceller = self.prepare(deadline)?;
-        let work = self.connection.control(Control::Commit);
+        let work = start_control(self.connection, Control::Commit, deadline);
         match supervise(work, canceller, deadline, &Stop::default(), self.status).await {
             Ok(()) => {
                 self.status.in_transaction = false;
@@ -233,6 +229,17 @@ impl Supervised<'_> {
     }
 }
 
+fn start_control<'c>(
+    connection: &'c mut dyn Connection,
+    control: Control,
+    deadline: &Deadline,
+) -> BoxFuture<'c, Result<()>> {
+    match deadline.may_block() {
+        true => connection.control_blocking(control),
+        false => connection.control(control),
+    }
+}
+
 async fn supervise<T>(
     mut work: BoxFuture<'_, Result<T>>,
     canceller: Option<Arc<dyn Cancel>>,
@@ -272,8 +279,12 @@ async fn interrupt<T>(
             }
         }
     };
-    let stopped = tokio::time::timeout(STOP_LIMIT, stopping).await;
-    match stopped.ok().or_else(|| futures_util::FutureExt::now_or_never(&mut work)) {
+    let stopped = match tokio::time::timeout(STOP_LIMIT, stopping).await {
+        // It is not polled while a cancel is being sent, and may only have to be wound up.
+        Err(_) => tokio::time::timeout(CANCEL_AGAIN, &mut work).await,
+        stopped => stopped,
+    };
+    match stopped.ok() {
         Some(Err(error)) if error.kind() == ErrorKind::Cancelled => Err(reason.caused_by(error)),
         Some(result) => result,
         None => {

@@ -14,8 +14,6 @@ use crate::relay::{self, BoundStatement, Signals};
 use crate::{Error, ErrorKind, Result};
 
 const MAX_PARAMETERS: usize = 32_766;
-/// A text this short cannot nest deeply.
-const SHORT_TEXT: usize = 256;
 
 pub(super) struct SqliteConnection {
     connection: Connection,
@@ -35,12 +33,6 @@ impl SqliteConnection {
     pub fn into_plain(mut self) -> Connection {
         let _ = self.set_query_only(false);
         self.connection
-    }
-
-    /// SQLite recurses as deep as an expression nests when it prepares it, and only the
-    /// connection's own thread is sure to have the stack for that.
-    pub fn needs_little_stack(&self, statements: &[BoundStatement<SqliteValue>]) -> bool {
-        statements.iter().all(|it| it.sql.len() <= SHORT_TEXT || self.known.contains(&it.sql))
     }
 
     /// Says so if the wait for a lock was given up because of a time limit or a token.

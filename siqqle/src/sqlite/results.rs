@@ -1,6 +1,7 @@
 //! Steps through a statement's rows, and remembers what need not be found out again.
 
 use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rusqlite::{Statement, StatementStatus};
 use siqqle_core::lexer::{Syntax, significant};
@@ -8,9 +9,9 @@ use siqqle_core::lexer::{Syntax, significant};
 use super::error::classify;
 use super::values::decode;
 use super::worker::Output;
-use crate::Result;
 use crate::relay::Signals;
 use crate::wire::Columns;
+use crate::{Error, ErrorKind, Result};
 
 /// By their trimmed texts, as the driver keeps the prepared statements themselves.
 pub(super) struct KnownStatements {
@@ -33,10 +34,6 @@ struct ResultColumns {
 impl KnownStatements {
     pub fn new(capacity: usize) -> Self {
         Self { by_text: HashMap::new(), capacity }
-    }
-
-    pub fn contains(&self, sql: &str) -> bool {
-        self.by_text.contains_key(sql.trim())
     }
 
     pub fn with<T>(&mut self, sql: &str, work: impl FnOnce(&mut KnownStatement) -> T) -> T {
@@ -68,11 +65,11 @@ impl KnownStatement {
         let mut rows = statement.raw_query();
         let Some(mut row) = rows.next().map_err(classify)? else {
             drop(rows);
-            self.start_result(statement, output);
+            self.start_result(statement, output)?;
             output.end();
             return Ok(0);
         };
-        let holds_json = self.start_result(row.as_ref(), output);
+        let holds_json = self.start_result(row.as_ref(), output)?;
         let mut count = 0;
         loop {
             count += 1;
@@ -96,25 +93,33 @@ impl KnownStatement {
         &mut self,
         statement: &Statement<'_>,
         output: &mut Output<'_, '_, '_>,
-    ) -> &[bool] {
+    ) -> Result<&[bool]> {
         let width = statement.column_count();
         let is_prepared_anew = statement.reset_status(StatementStatus::RePrepare) != 0;
         self.result.take_if(|result| is_prepared_anew || result.holds_json.len() != width);
-        let result = self.result.get_or_insert_with(|| ResultColumns::of(statement));
+        let result = match &mut self.result {
+            Some(known) => known,
+            unknown => unknown.insert(ResultColumns::of(statement)?),
+        };
         if width > 0 {
             output.start(&result.names);
         }
-        &result.holds_json
+        Ok(&result.holds_json)
     }
 }
 
 impl ResultColumns {
-    fn of(statement: &Statement<'_>) -> Self {
+    fn of(statement: &Statement<'_>) -> Result<Self> {
         let is_json = |name: &str| ["json", "jsonb"].iter().any(|it| name.eq_ignore_ascii_case(it));
-        Self {
+        let read = || Self {
             names: Columns::named(statement.column_names()),
             holds_json: statement.columns().map(|it| it.decl_type().is_some_and(is_json)).collect(),
-        }
+        };
+        // The driver has no other way to tell.
+        catch_unwind(AssertUnwindSafe(read)).map_err(|_| {
+            let message = "the name or the type of a column is not UTF-8; leave that column out";
+            Error::new(ErrorKind::Decode, message)
+        })
     }
 }
 

@@ -15,6 +15,10 @@ use crate::driver::failures::lost;
 use crate::relay::{BoundStatement, Delivery, Events, Raw, Task, Worker};
 use crate::wire::Columns;
 
+/// `like` recurses for each wildcard. Only the connection's own thread is sure to have the stack for
+/// a longer pattern.
+const LONG_PATTERN: usize = 8 << 10;
+
 /// Only one side uses it at a time, so nobody waits for the lock. It is empty before the connection
 /// is open and after its thread has ended.
 #[derive(Default)]
@@ -71,9 +75,12 @@ impl Worker<SqliteValue> for SqliteWorker {
         in_transaction: bool,
         delivery: &mut Delivery<'_, '_>,
     ) -> Option<Result<u64>> {
-        let mut connection = self.connection.lock();
-        let connection = connection.as_mut().filter(|it| it.needs_little_stack(statements))?;
-        Some(connection.run(statements, in_transaction, &mut Output::Direct(delivery)))
+        let is_long = |value: &_| matches!(value, SqliteValue::Text(it) if it.len() > LONG_PATTERN);
+        if statements.iter().flat_map(|it| &it.values).any(is_long) {
+            return None;
+        }
+        let output = &mut Output::Direct(delivery);
+        Some(self.connection.lock().as_mut()?.run(statements, in_transaction, output))
     }
 
     fn control_here(&mut self, control: Control) -> Option<Result<()>> {

@@ -1,12 +1,12 @@
 //! The columns of a result or the fields of a record, and how a struct's fields find them.
 
-use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use siqqle_core::arrange::Wanted;
 use siqqle_core::names::{Unmatched, match_fields};
 
 use super::Arrangement;
+use super::plans::Plans;
 use crate::{Error, ErrorKind, Result};
 
 #[derive(Clone, Debug, Default)]
@@ -15,10 +15,10 @@ pub(crate) struct Columns(Arc<Shared>);
 #[derive(Debug, Default)]
 struct Shared {
     list: Vec<Column>,
-    /// The positions found for the first struct read, which is nearly always the only one.
-    plan: OnceLock<(&'static [&'static str], Vec<FieldPosition>)>,
+    /// The positions of each struct's fields.
+    plans: Plans<&'static str, Vec<FieldPosition>>,
     /// The same for a struct that needs more than a column for each name.
-    arrangement: OnceLock<(&'static [Wanted<'static>], Arrangement)>,
+    arrangements: Plans<Wanted<'static>, Arrangement>,
 }
 
 #[derive(Clone, Debug)]
@@ -87,35 +87,15 @@ impl Columns {
 
     /// The column of each field.
     #[inline]
-    pub fn plan(&self, fields: &'static [&'static str]) -> Result<Cow<'_, [FieldPosition]>> {
-        match self.0.plan.get() {
-            Some((planned, plan)) if std::ptr::eq(*planned, fields) || *planned == fields => {
-                Ok(plan.into())
-            }
-            _ => self.new_plan(fields).map(Cow::Owned),
-        }
-    }
-
-    #[cold]
-    fn new_plan(&self, fields: &'static [&'static str]) -> Result<Vec<FieldPosition>> {
+    pub fn plan(&self, fields: &'static [&'static str]) -> Result<&[FieldPosition]> {
         let position = |column| FieldPosition::new(column, self.location(column));
-        let plan: Vec<_> = self.find(fields)?.into_iter().map(position).collect();
-        self.0.plan.get_or_init(|| (fields, plan.clone()));
-        Ok(plan)
+        let make = || Ok(self.find(fields)?.into_iter().map(position).collect());
+        Ok(self.0.plans.get_or_make(fields, make)?)
     }
 
     #[inline]
-    pub fn arrangement(&self, wanted: &'static [Wanted<'static>]) -> Result<Cow<'_, Arrangement>> {
-        match self.0.arrangement.get() {
-            Some((known, it)) if std::ptr::eq(*known, wanted) || *known == wanted => {
-                Ok(Cow::Borrowed(it))
-            }
-            _ => {
-                let arrangement = Arrangement::new(self, wanted)?;
-                self.0.arrangement.get_or_init(|| (wanted, arrangement.clone()));
-                Ok(Cow::Owned(arrangement))
-            }
-        }
+    pub fn arrangement(&self, wanted: &'static [Wanted<'static>]) -> Result<&Arrangement> {
+        self.0.arrangements.get_or_make(wanted, || Arrangement::new(self, wanted))
     }
 
     pub fn find(&self, fields: &[&str]) -> Result<Vec<usize>> {

@@ -12,6 +12,7 @@ mod encode;
 mod input;
 mod numeric;
 mod one_byte;
+mod plans;
 mod text_search;
 mod wire_type;
 

@@ -1,9 +1,10 @@
 //! On MySQL no write is repeated, and none that was acknowledged is lost.
 
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::time::Duration;
 
 use siqqle::ErrorKind;
-use siqqle::mysql::{MySql, Pool, connect};
+use siqqle::mysql::{MySql, Pool, PoolOptions, connect};
 use siqqle_tests::{MariaDb, Tested};
 
 use crate::kind;
@@ -183,4 +184,21 @@ async fn a_batch_that_is_stopped_says_what_it_has_stored() {
     assert_eq!(error.kind(), ErrorKind::Cancelled);
     assert!(error.to_string().contains("committed the batch up to statement 2"), "{error}");
     assert_eq!(take_notes(&db).await, 1);
+}
+
+#[tokio::test]
+async fn a_write_that_is_dropped_before_it_was_sent_overwrites_nothing() {
+    let db = database().await;
+    db.execute(ADD).await.unwrap();
+    let single = PoolOptions::parse(db.url()).unwrap().max_size(1).connect().await.unwrap();
+    for n in 0..20 {
+        single.execute("do 1").await.unwrap();
+        // One poll gets no further than preparing it, unless the server is very quick.
+        let mut early = single.execute(format!("update notes set n = -{n}")).into_future();
+        let _ = futures_util::FutureExt::now_or_never(&mut early);
+        tokio::time::sleep(Duration::from_millis(20)).await;
+        db.execute("update notes set n = 1").await.unwrap();
+        drop(early);
+        assert_eq!(single.query_single::<i32>("select n from notes").await.unwrap(), 1);
+    }
 }

@@ -34,13 +34,12 @@ fn a_call_waits_for_no_other_thread() {
     }
 
     let db = with_table(in_memory());
-    let long = format!("select a from t where b <> '{}'", "x".repeat(300));
     let before = sleeps();
     for n in 0..200 {
         let tx = db.begin().wait().unwrap();
         tx.execute(Statement::new("update t set a = :n").bind("n", n)).wait().unwrap();
         tx.commit().wait().unwrap();
-        assert_eq!(db.query_single::<i32>(&long).wait().unwrap(), n);
+        assert_eq!(db.query_single::<i32>("select a from t").wait().unwrap(), n);
     }
     let sleeps = sleeps() - before;
     assert!(sleeps < 40, "it slept {sleeps} times in 800 calls");
@@ -105,10 +104,25 @@ fn a_decoder_that_panics_leaves_the_connection_sound() {
 }
 
 #[test]
-fn a_deep_expression_needs_no_stack_of_the_caller() {
+fn the_deepest_work_fits_a_stack_of_one_mebibyte() {
     let db = with_table(in_memory());
-    let deep = format!("select a{} from t", " + a".repeat(990));
-    let twice = move || [(); 2].map(|()| db.execute_scalar::<i32>(&deep).wait().unwrap());
-    let small = std::thread::Builder::new().stack_size(192 << 10);
-    assert_eq!(small.spawn(twice).unwrap().join().unwrap(), [991, 991]);
+    let work = move || {
+        let deep = format!("select a{} from t", " + a".repeat(990));
+        let like = Statement::new("select :text like :pattern").bind("text", "a".repeat(30_000));
+        let like = like.bind("pattern", "%a".repeat(24_000));
+        [Statement::new(deep), like].map(|it| db.execute_scalar::<i32>(it).wait().unwrap())
+    };
+    let small = std::thread::Builder::new().stack_size(1 << 20);
+    assert_eq!(small.spawn(work).unwrap().join().unwrap(), [991, 1]);
+}
+
+#[test]
+fn a_column_name_that_is_no_text_is_an_error() {
+    let db = with_table(in_memory());
+    let sql = "'create table t (a integer, ' || cast(x'ff' as text) || ' text)'";
+    db.execute("pragma writable_schema = on").wait().unwrap();
+    db.execute(format!("update sqlite_schema set sql = {sql}")).wait().unwrap();
+    db.execute("pragma writable_schema = reset").wait().unwrap();
+    assert_eq!(kind(db.query::<Row>("select * from t").wait()), ErrorKind::Decode);
+    assert_eq!(db.execute_scalar::<i32>("select a from t").wait().unwrap(), 1);
 }
