@@ -15,3 +15,6 @@ create table phones (
 create index on phones (user_id);
 
 create table new_users (like users including all);
+
+create type priority as enum ('low', 'high');
+create table tasks (id int primary key, priority priority not null);

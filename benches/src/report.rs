@@ -52,13 +52,23 @@ impl Line {
         format!(r#"{{"workload": "{workload}", "contender": "{contender}"{figures}}}"#)
     }
 
-    fn row(&self) -> String {
+    fn row(&self, siqqle: Option<&Self>) -> String {
         let cell = |&(name, value): &(&str, u128)| match name.strip_suffix("_ns") {
             Some(name) => format!("  {name} {:>9.2?}", Duration::from_nanos(value as u64)),
             None => format!("  {name} {value:>6}"),
         };
         let figures: String = self.figures.iter().map(cell).collect();
-        format!("{:<16}{:<16}{figures}", self.workload, self.contender)
+        let ratios = siqqle.filter(|it| it.contender != self.contender).and_then(|siqqle| {
+            let ratio = |name| Some(siqqle.figure(name)? / self.figure(name)?);
+            let (wall, cpu) = (ratio("wall_ns")?, ratio("cpu_ns")?);
+            Some(format!("    siqqle over it: wall {wall:.2}, cpu {cpu:.2}"))
+        });
+        let ratios = ratios.unwrap_or_default();
+        format!("{:<18}{:<16}{figures}{ratios}", self.workload, self.contender)
+    }
+
+    fn figure(&self, name: &str) -> Option<f64> {
+        self.figures.iter().find(|figure| figure.0 == name).map(|figure| figure.1 as f64)
     }
 }
 
@@ -92,8 +102,9 @@ impl Report {
 
     /// Prints the lines of one workload.
     pub fn add(&mut self, lines: Vec<Line>) {
+        let siqqle = lines.iter().find(|line| line.contender == "siqqle");
         for line in &lines {
-            println!("{}", if self.json { line.json() } else { line.row() });
+            println!("{}", if self.json { line.json() } else { line.row(siqqle) });
         }
         if !self.json {
             println!();
@@ -122,12 +133,12 @@ impl Report {
         let (what, unit) = if is_time { (format!("{what}, seconds"), 1e9) } else { (what, 1.0) };
         let value = value / unit;
         let at_most = at_most / unit;
-        Some(format!("{workload:<16}{what:<26}{value:>9.2}  at most {at_most:<7}{verdict}"))
+        Some(format!("{workload:<18}{what:<26}{value:>9.2}  at most {at_most:<7}{verdict}"))
     }
 
     fn figure(&self, workload: &str, contender: &str, name: &str) -> Option<f64> {
         let line =
             self.lines.iter().find(|it| it.workload == workload && it.contender == contender);
-        line?.figures.iter().find(|figure| figure.0 == name).map(|figure| figure.1 as f64)
+        line?.figure(name)
     }
 }

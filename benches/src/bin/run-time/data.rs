@@ -13,7 +13,42 @@ pub const ROWS: &str = "
     select n, (n + 9) / 10, '+1 555 ' || 1000000 + n, (array['home', 'mobile', 'office'])[n % 3 + 1]
     from generate_series(1, 10000) n;
 
+    insert into items select n, 'item' || n, n * 7919::bigint from generate_series(1, 10000) n;
+
+    insert into tasks values (1, 'high');
+
     vacuum analyze";
+
+/// A row of three columns. Every engine has 10,000 of them.
+#[derive(Debug, PartialEq)]
+pub struct Item {
+    pub id: i32,
+    pub name: String,
+    pub score: i64,
+}
+
+impl From<(i32, String, i64)> for Item {
+    fn from((id, name, score): (i32, String, i64)) -> Self {
+        Self { id, name, score }
+    }
+}
+
+pub fn items() -> Vec<Item> {
+    let item = |id| Item { id, name: format!("item{id}"), score: i64::from(id) * 7919 };
+    (1..=USERS).map(item).collect()
+}
+
+/// The items and phones of [`ROWS`], as statements that SQLite and MySQL both take.
+pub fn rows_as_values() -> String {
+    let item = |Item { id, name, score }| format!("({id}, '{name}', {score})");
+    let phone = |id: usize| {
+        let kind = ["home", "mobile", "office"][id % 3];
+        format!("({id}, {}, '+1 555 {}', '{kind}')", id.div_ceil(10), 1_000_000 + id)
+    };
+    let items = items().into_iter().map(item).collect::<Vec<_>>().join(",");
+    let phones = (1..=10_000).map(phone).collect::<Vec<_>>().join(",");
+    format!("insert into items values {items}; insert into phones values {phones}")
+}
 
 #[derive(Debug, PartialEq, diesel::Queryable)]
 pub struct User {

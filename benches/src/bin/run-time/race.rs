@@ -48,7 +48,7 @@ impl<'a, T: PartialEq> Race<'a, T> {
         mut call: impl AsyncFnMut(u32) -> Result<R> + 'a,
     ) {
         let runtime = self.runtime;
-        let turn = move |numbers: Range<u32>| {
+        self.add(contender, move |numbers| {
             let calls = async {
                 let mut last = None;
                 for number in numbers {
@@ -57,7 +57,49 @@ impl<'a, T: PartialEq> Race<'a, T> {
                 }
                 Ok(last)
             };
-            let (cost, last) = timed(|| runtime.block_on(calls))?;
+            timed(|| runtime.block_on(calls))
+        });
+    }
+
+    /// The same for a call that blocks. It runs outside the runtime.
+    pub fn enter_blocking<R: IntoIterator<Item: Into<T>>>(
+        &mut self,
+        contender: &'static str,
+        mut call: impl FnMut(u32) -> Result<R> + 'a,
+    ) {
+        self.add(contender, move |numbers| {
+            timed(|| {
+                let mut last = None;
+                for number in numbers {
+                    drop(last.take());
+                    last = Some(black_box(call(black_box(number))?));
+                }
+                Ok(last)
+            })
+        });
+    }
+
+    /// The same for one call a turn, on a connection that is opened before the clocks start.
+    pub fn enter_on_new<C, R: IntoIterator<Item: Into<T>>>(
+        &mut self,
+        contender: &'static str,
+        mut connect: impl AsyncFnMut() -> Result<C> + 'a,
+        mut call: impl AsyncFnMut(&mut C, u32) -> Result<R> + 'a,
+    ) {
+        let runtime = self.runtime;
+        self.add(contender, move |numbers| {
+            let mut connection = runtime.block_on(connect())?;
+            timed(|| runtime.block_on(call(&mut connection, numbers.start)).map(Some))
+        });
+    }
+
+    fn add<R: IntoIterator<Item: Into<T>>>(
+        &mut self,
+        contender: &'static str,
+        mut calls: impl FnMut(Range<u32>) -> Result<(Cost, Option<R>)> + 'a,
+    ) {
+        let turn = move |numbers| {
+            let (cost, last) = calls(numbers)?;
             Ok((cost, last.into_iter().flatten().map(Into::into).collect()))
         };
         self.turns.push((contender, Box::new(turn)));

@@ -84,13 +84,16 @@ pub fn bulk(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let users = &data::new_users();
     let mut race = Race::<u64>::new(&runtime);
     on_one_connection!(race, runtime, setup, |db, _| async { Ok([db.insert(users).await?]) });
+    run_inserts(race, setup, 101)
+}
 
-    let db = runtime.block_on(siqqle::postgres::connect(setup.url).into_future())?;
-    let take_stored = async || -> Result<String> {
+/// Runs one call a turn, and compares what each has stored in `new_users` too.
+pub fn run_inserts(race: Race<'_, u64>, setup: &Setup<'_>, rounds: usize) -> Result<Vec<Line>> {
+    let db = siqqle::postgres::connect(setup.url).wait()?;
+    race.run_and_inspect(setup, rounds, 1, |count| {
         let digest = "select md5(string_agg(u::text, '' order by id)) from new_users u";
-        let digest = db.execute_scalar(digest).await?;
-        db.execute("truncate new_users").await?;
-        Ok(digest)
-    };
-    race.run_and_inspect(setup, 101, 1, |count| Ok((count, runtime.block_on(take_stored())?)))
+        let digest: String = db.execute_scalar(digest).wait()?;
+        db.execute("truncate new_users").wait()?;
+        Ok((count, digest))
+    })
 }

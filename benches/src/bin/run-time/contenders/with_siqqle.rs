@@ -74,7 +74,7 @@ siqqle::queries! {
         select n as "n!", 'row ' || n as "label!" from (select generate_series(1, :count::int) n) s"#;
 }
 
-pub struct Siqqle(Pool);
+pub struct Siqqle(pub Pool);
 
 impl Siqqle {
     pub async fn connect(url: &str) -> Result<Self> {

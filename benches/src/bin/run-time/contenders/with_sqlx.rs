@@ -8,7 +8,7 @@ use sqlx::{Connection, PgConnection, PgExecutor, PgPool, query, query_as};
 
 use crate::data::{Owner, Phone, User, group};
 
-pub struct Sqlx(PgConnection);
+pub struct Sqlx(pub PgConnection);
 
 impl Sqlx {
     pub async fn connect(url: &str) -> Result<Self> {

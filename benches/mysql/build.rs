@@ -1,0 +1,5 @@
+use siqqle_build::{Config, Engine};
+
+fn main() {
+    Config::new().engine(Engine::MySql).edition(2).generate();
+}
