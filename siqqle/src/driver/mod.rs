@@ -17,7 +17,7 @@ pub(crate) use checking::{Checker, Description};
 use futures_util::future::BoxFuture;
 pub(crate) use migrating::{History, HistoryEntry, Migrator, OTHER_TOOLS, Progress};
 pub(crate) use pool_setters::pool_setters;
-pub(crate) use queue::{Effect, Place, Queue, Ticket};
+pub(crate) use queue::{Place, Queue, Standing, Ticket};
 use siqqle_core::pool_limits::PoolLimits;
 use siqqle_core::schema::Migration;
 pub use transaction_options::{Isolation, TransactionOptions};
@@ -100,6 +100,12 @@ pub(crate) trait Connection: Send {
     /// Whether nothing has been heard since `send_begin`.
     fn is_begin_unanswered(&self) -> bool {
         false
+    }
+
+    /// Undoes the commands that it has sent ahead and whose answers nobody has asked for, once they
+    /// have ended.
+    fn take_back_sent(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async { Ok(()) })
     }
 
     /// Waits until abandoned work has ended and no cancel can still take effect. It fails if the

@@ -1,7 +1,8 @@
 //! The commands that want a transaction's connection, in the order in which they asked.
 //!
 //! While the first waits for its answer, its driver may send those behind it. Each still takes its
-//! turn, and then only reads its answer.
+//! turn, and then only reads its answer. If one is dropped before that, it is taken back along with
+//! those behind it, which then run as if they had not been sent.
 
 use std::collections::VecDeque;
 use std::future::poll_fn;
@@ -26,26 +27,29 @@ struct Entry {
     ticket: Ticket,
     /// Tells the transaction and its savepoints apart.
     level: u64,
-    /// Its statement, while that may be sent ahead.
+    /// Its statement, if that may be sent ahead.
     step: Option<Step>,
-    sent: Option<Effect>,
+    is_sent: bool,
     /// Only one that was sent stays after it is dropped.
     is_dropped: bool,
     waker: Option<Waker>,
 }
 
-/// What a statement that was sent ahead may have done.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Effect {
-    /// It can be forgotten, as if it had not run.
-    Read,
-    Write,
+/// What a command finds when its turn comes.
+pub(crate) enum Standing {
+    Unsent,
+    /// Only its answer is left to read.
+    Sent,
+    /// One before it was sent and then dropped.
+    BehindDropped,
 }
 
 /// A command's place. Dropping it lets the next one have its turn.
 pub(crate) struct Place<'a> {
     queue: &'a Queue,
     pub ticket: Ticket,
+    /// The queue was empty when it came, which spares it two looks.
+    is_first: bool,
 }
 
 impl Queue {
@@ -56,29 +60,23 @@ impl Queue {
     /// `step` is given if it may be sent ahead of its turn.
     pub fn join(&self, level: u64, step: Option<&Step>) -> Place<'_> {
         let mut entries = self.lock();
-        let step = step.filter(|_| !entries.list.is_empty()).cloned();
+        let is_first = entries.list.is_empty();
+        let step = step.filter(|_| !is_first).cloned();
         let first = entries.list.front_mut().filter(|_| step.is_some());
         let sender = first.and_then(|first| first.waker.take());
         entries.last_ticket += 1;
         let ticket = entries.last_ticket;
-        let entry = Entry { ticket, level, step, sent: None, is_dropped: false, waker: None };
+        let entry = Entry { ticket, level, step, is_sent: false, is_dropped: false, waker: None };
         entries.list.push_back(entry);
         drop(entries);
         sender.into_iter().for_each(Waker::wake);
-        Place { queue: self, ticket }
-    }
-
-    /// Takes the dropped commands off the front, and says whether one of them may have written.
-    pub fn take_dropped_write(&self) -> bool {
-        let list = &mut self.lock().list;
-        let dropped = list.iter().take_while(|entry| entry.is_dropped).count();
-        list.drain(..dropped).any(|entry| entry.sent == Some(Effect::Write))
+        Place { queue: self, ticket, is_first }
     }
 
     /// What was sent ahead has been rolled back, or lost with its connection.
     pub fn forget_sent(&self) {
         self.lock().list.retain_mut(|entry| {
-            entry.sent = None;
+            entry.is_sent = false;
             !entry.is_dropped
         });
     }
@@ -96,6 +94,9 @@ impl Entries {
 
 impl Place<'_> {
     pub async fn turn(&self) {
+        if self.is_first {
+            return;
+        }
         poll_fn(|task| {
             let mut entries = self.queue.lock();
             if entries.next_in_turn().is_some_and(|entry| entry.ticket == self.ticket) {
@@ -108,35 +109,40 @@ impl Place<'_> {
         .await;
     }
 
-    /// Whether it was sent ahead. From here on, the caller answers for what becomes of it.
-    pub fn take_sent(&self) -> bool {
-        let mut entries = self.queue.lock();
-        let at = entries.position(self.ticket);
-        entries.list[at].sent.take().is_some()
+    /// For the one whose turn it is. After `Sent`, the caller answers for what becomes of it.
+    pub fn claim(&self) -> Standing {
+        if self.is_first {
+            return Standing::Unsent;
+        }
+        match self.queue.lock().list.front_mut().filter(|first| first.ticket == self.ticket) {
+            None => Standing::BehindDropped,
+            Some(own) if own.is_sent => {
+                own.is_sent = false;
+                Standing::Sent
+            }
+            Some(_) => Standing::Unsent,
+        }
     }
 
     /// Whether the server has yet to answer a command behind this one.
     pub fn has_sent_ahead(&self) -> bool {
         let entries = self.queue.lock();
-        entries.list.get(entries.position(self.ticket) + 1).is_some_and(|next| next.sent.is_some())
+        entries.list.get(entries.position(self.ticket) + 1).is_some_and(|next| next.is_sent)
     }
 
     /// For the one that is running: offers `send` those behind it, up to the first that it refuses.
     /// `waker` is woken when another comes.
-    pub fn send_ahead(&self, waker: &Waker, mut send: impl FnMut(Ticket, &Step) -> Option<Effect>) {
+    pub fn send_ahead(&self, waker: &Waker, mut send: impl FnMut(Ticket, &Step) -> bool) {
         let mut entries = self.queue.lock();
         let at = entries.position(self.ticket);
         entries.list[at].waker = Some(waker.clone());
         let level = entries.list[at].level;
-        let unsent =
-            entries.list.partition_point(|it| it.ticket <= self.ticket || it.sent.is_some());
+        let unsent = entries.list.partition_point(|it| it.ticket <= self.ticket || it.is_sent);
         for entry in entries.list.range_mut(unsent..).take_while(|entry| entry.level == level) {
-            let Some(step) = &entry.step else { return };
-            entry.sent = send(entry.ticket, step);
-            if entry.sent.is_none() {
+            entry.is_sent = entry.step.as_ref().is_some_and(|step| send(entry.ticket, step));
+            if !entry.is_sent {
                 return;
             }
-            entry.step = None;
         }
     }
 }
@@ -145,7 +151,7 @@ impl Drop for Place<'_> {
     fn drop(&mut self) {
         let mut entries = self.queue.lock();
         let at = entries.position(self.ticket);
-        if entries.list[at].sent.is_some() {
+        if entries.list[at].is_sent {
             entries.list[at].is_dropped = true;
         } else {
             entries.list.remove(at);

@@ -29,6 +29,8 @@ struct Inner {
     source: Option<BoxError>,
     /// Nothing ran, and the cause was a stale statement or connection that is now replaced.
     second_try: bool,
+    /// It may have run, but seems only to read, so it can be repeated where it cannot write.
+    read_only_try: bool,
     /// The cause was a statement prepared before a migration, which is now forgotten.
     is_stale: bool,
     /// The message holds words of ours, beside the server's.
@@ -54,6 +56,7 @@ impl Error {
             report: ServerReport::default(),
             source: None,
             second_try: false,
+            read_only_try: false,
             is_stale: false,
             has_context: false,
         }))
@@ -98,6 +101,15 @@ impl Error {
 
     pub(crate) fn is_worth_second_try(&self) -> bool {
         self.0.second_try
+    }
+
+    pub(crate) fn worth_read_only_try(mut self) -> Self {
+        self.0.read_only_try = true;
+        self
+    }
+
+    pub(crate) fn is_worth_read_only_try(&self) -> bool {
+        self.0.read_only_try
     }
 
     pub(crate) fn stale(mut self) -> Self {

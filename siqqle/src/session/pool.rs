@@ -113,6 +113,32 @@ impl PoolCore {
                         guard = self.acquire(deadline).await?;
                     }
                 }
+                Err(lost) if lost.is_worth_read_only_try() => {
+                    drop(guard);
+                    return Box::pin(self.run_read_only(lost, request, sink, deadline)).await;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    /// Repeats what may have run on a connection that was `lost`. The server sees to it that
+    /// nothing is written twice.
+    async fn run_read_only(
+        &self,
+        lost: Error,
+        request: &Request<'_>,
+        sink: &mut Sink<'_>,
+        deadline: &Deadline,
+    ) -> Result<u64> {
+        let options = TransactionOptions::new().read_only(true);
+        let mut tries = 1;
+        loop {
+            let mut guard = self.acquire(deadline).await?;
+            tries += 1;
+            match guard.supervised().run_atomically(options, request, sink, deadline).await {
+                Err(error) if error.code() == Some("25006") => return Err(lost),
+                Err(error) if tries < self.most_tries(&error) && !sink.has_delivered() => {}
                 result => return result,
             }
         }

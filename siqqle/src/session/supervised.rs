@@ -16,6 +16,8 @@ const CANCEL_AGAIN: Duration = Duration::from_millis(250);
 const STOP_LIMIT: Duration = Duration::from_secs(3);
 /// Abandoned work that ends this soon is not worth a cancel.
 const NEARLY_DONE: Duration = Duration::from_millis(10);
+/// The same for commands that were sent ahead, whose answers may be a long way off.
+const NEARLY_ANSWERED: Duration = Duration::from_millis(500);
 
 /// Each flag is set before the work that it stands for and cleared after, so a dropped future
 /// leaves it set.
@@ -46,7 +48,7 @@ impl Supervised<'_> {
         if can_run_alone || self.status.in_transaction {
             return self.send(request, sink, deadline, None).await;
         }
-        Box::pin(self.run_atomically(request, sink, deadline)).await
+        Box::pin(self.run_atomically(TransactionOptions::new(), request, sink, deadline)).await
     }
 
     /// Runs a request inside a transaction.
@@ -63,13 +65,15 @@ impl Supervised<'_> {
         result
     }
 
-    async fn run_atomically(
+    /// Runs a request in a transaction of its own.
+    pub async fn run_atomically(
         &mut self,
+        options: TransactionOptions,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
         deadline: &Deadline,
     ) -> Result<u64> {
-        let options = TransactionOptions { is_for_batch: true, ..TransactionOptions::new() };
+        let options = TransactionOptions { is_for_batch: true, ..options };
         if request.has_source() || !self.send_begin(options).await {
             self.begin(options, deadline).await?;
         }
@@ -197,6 +201,15 @@ impl Supervised<'_> {
         self.control(control, deadline).await?;
         self.status.in_transaction &= !matches!(control, Control::Rollback);
         Ok(())
+    }
+
+    /// Stops and undoes the commands that were sent ahead and have not had their turn.
+    pub async fn take_back_sent(&mut self, deadline: &Deadline) -> Result<()> {
+        let _ = self.settle_unless_idle(&Deadline::after(NEARLY_ANSWERED)).await;
+        self.stop_abandoned().await?;
+        let canceller = self.prepare(deadline)?;
+        let work = self.connection.take_back_sent();
+        supervise(work, canceller, deadline, &Stop::default(), self.status).await
     }
 
     pub async fn stop_abandoned(&mut self) -> Result<()> {

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::supervised::Supervised;
 use super::transaction_guard::Guard;
-use crate::driver::{Control, Joined, Place, Queue};
+use crate::driver::{Control, Joined, Place, Queue, Standing};
 use crate::request::{Deadline, Request, Sink, Step};
 use crate::{Error, ErrorKind, Result};
 
@@ -99,17 +99,20 @@ impl TransactionState {
             }
             _ => return Err(ended()),
         }
-        if self.queue.take_dropped_write() {
-            state.failure.get_or_insert(INTERRUPTED.into());
-        }
         if let Some(failure) = &state.failure {
             let message = format!(
                 "an earlier statement {failure}, so this transaction can only be rolled back"
             );
             return Err(Error::new(ErrorKind::TransactionAborted, message));
         }
-        if place.take_sent() {
-            return Ok((state, true));
+        match place.claim() {
+            Standing::Unsent => {}
+            Standing::Sent => return Ok((state, true)),
+            Standing::BehindDropped => {
+                // If this fails or is dropped, the next command finds the same, and tries again.
+                Box::pin(state.supervised()?.take_back_sent(deadline)).await?;
+                self.queue.forget_sent();
+            }
         }
         // This is how a stream that was dropped ahead of its error is found out.
         let settled = state.supervised()?.settle_unless_idle(deadline).await;

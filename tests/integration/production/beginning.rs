@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use futures_util::TryStreamExt;
 use siqqle::__private::{Declared, bulk, call};
 use siqqle::postgres::Transaction;
 use siqqle::{ErrorKind, Isolation, Result, TransactionOptions};
@@ -20,7 +21,8 @@ static DECLARED: Declared = Declared {
     facts: "param int4\ncopy public.t (n)",
 };
 
-const WAYS: [&str; 7] = ["text", "declared", "batch", "bulk", "savepoint", "copy", "joined"];
+const WAYS: [&str; 8] =
+    ["text", "declared", "batch", "bulk", "savepoint", "copy", "copy out", "joined"];
 
 /// Stores two rows.
 async fn start_with(way: &str, tx: &Transaction) -> Result<()> {
@@ -39,6 +41,11 @@ async fn start_with(way: &str, tx: &Transaction) -> Result<()> {
             let data = futures_util::stream::iter([Ok::<_, std::io::Error>("1\n1\n")]);
             tx.copy_in("copy t from stdin", data).await?
         }
+        "copy out" => {
+            let sql = "copy (insert into t values (1), (1) returning n) to stdout";
+            let pieces: Vec<_> = tx.copy_out(sql).await?.try_collect().await?;
+            pieces.concat().len() as u64 / 2
+        }
         _ => tokio::try_join!(declared(), declared()).map(|(first, second)| first + second)?,
     };
     assert_eq!(stored, 2, "{way}");
@@ -54,6 +61,7 @@ async fn a_connection_whose_begin_fails_is_replaced_and_nothing_runs_outside() {
                 // With its statements prepared, the first request after BEGIN is one that writes.
                 site.db.execute(INSERT).await.unwrap();
                 call(&site.db, &DECLARED, &[&1]).affected().await.unwrap();
+                bulk(&site.db, &DECLARED, [1], &[], |n, bind| bind(&[n])).affected().await.unwrap();
                 site.ask("delete from t");
                 site.proxy.on("begin", mishap);
                 let tx = site.db.begin().await.unwrap();
@@ -98,11 +106,26 @@ async fn now_is_the_time_of_begin() {
     let site = Site::direct("").await;
     let tx = site.db.begin().await.unwrap();
     let begun = "select count(*) from pg_stat_activity
-                 where datname = current_database() and query = 'BEGIN' and xact_start is not null";
+                 where datname = current_database() and state = 'idle in transaction'";
     wait_for(&site.url, begun, "1").await;
     let between = site.ask("select extract(epoch from now())");
     let is_earlier = format!("select extract(epoch from now()) < {between}");
     assert!(tx.query_single::<bool>(is_earlier).await.unwrap());
+}
+
+#[tokio::test]
+async fn a_forgotten_transaction_is_ended_by_the_server() {
+    let site = Site::direct(SCHEMA).await;
+    let sessions = "select count(*) from pg_stat_activity where application_name = 'forgetful'";
+    for way in WAYS {
+        site.db.execute("set application_name = forgetful").await.unwrap();
+        site.db.execute("set idle_in_transaction_session_timeout = 50").await.unwrap();
+        let tx = site.db.begin().await.unwrap();
+        wait_for(&site.url, sessions, "0").await;
+        assert_eq!(failure(start_with(way, &tx)).await, ErrorKind::Connection, "{way}");
+        assert!(tx.commit().await.is_err());
+    }
+    assert_eq!(site.ask("table t"), "");
 }
 
 #[tokio::test]

@@ -4,10 +4,10 @@
 use siqqle::__private::{Declared, call};
 use siqqle::types::Timestamp;
 use siqqle::{ErrorKind, Executor, Result, Value};
-use siqqle_tests::plain_client;
+use siqqle_tests::{Mishap, plain_client};
 
 use crate::round_trips::Counted;
-use crate::support::{SHORT, Site, connect, drop_at_wait, failure, wait_for};
+use crate::support::{SHORT, Site, connect, drop_at_wait, failure, wait_for, wait_until_idle};
 
 /// What a call gives, as text that can be compared.
 async fn outcome(db: &impl Executor, statement: &'static Declared, value: &Value) -> String {
@@ -216,4 +216,47 @@ async fn only_a_changed_type_costs_an_error_in_the_log_and_only_once() {
         site.db.acquire().await.unwrap().close().await.unwrap();
     }
     assert_eq!(site.server.log().matches("with siqqle_type_check").count(), 1);
+}
+
+#[tokio::test]
+async fn a_first_call_whose_connection_is_lost_is_repeated_unless_it_writes() {
+    static READ: Declared = Declared {
+        name: "read",
+        sql: "select count(*) from t where a = $1",
+        params: &["a"],
+        facts: "param int4\ncolumn count: int8",
+    };
+    static READ_VIEW: Declared = Declared { sql: "select count(*) from v where a = $1", ..READ };
+    let schema = "create table t (a int, b text);
+        create function put() returns int language sql as 'insert into t values (7) returning a';
+        create view v as select put() as a";
+    let site = Counted::start(schema).await;
+    for (mishap, stored) in [(Mishap::LoseRequest, "0"), (Mishap::LoseAnswer, "1")] {
+        site.proxy.on("count", mishap);
+        assert_eq!(call(&site.db, &READ, &[&7]).single::<i64>().await.unwrap(), 0);
+        for write in [&PUT, &READ_VIEW] {
+            site.db.execute("delete from t").await.unwrap();
+            site.proxy.on("siqqle_type_check", mishap);
+            assert_eq!(
+                failure(call(&site.db, write, &[&7]).affected()).await,
+                ErrorKind::Connection
+            );
+            wait_until_idle(&site.server.url()).await;
+            assert_eq!(site.ask("select count(*) from t"), stored);
+        }
+        site.db.execute("delete from t").await.unwrap();
+    }
+}
+
+#[tokio::test]
+async fn a_first_write_is_repeated_if_the_server_ended_the_session_ahead_of_it() {
+    let site = Site::direct(PLAIN).await;
+    let migrator = plain_client(&site.url).await;
+    migrator.batch_execute("begin; lock t").await.unwrap();
+    let (stored, ()) = tokio::join!(call(&site.db, &PUT, &[&7]).affected(), async {
+        let terminate = "select pg_terminate_backend(pid, 60000) from pg_locks where not granted";
+        wait_for(&site.url, terminate, "t").await;
+        migrator.batch_execute("commit").await.unwrap();
+    });
+    assert_eq!((stored.unwrap(), &*site.ask("select a from t")), (1, "7"));
 }

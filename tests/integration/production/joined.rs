@@ -107,19 +107,90 @@ async fn a_limit_stops_only_its_own_command() {
 }
 
 #[tokio::test]
-async fn a_write_that_is_dropped_after_it_was_sent_ends_the_transaction() {
+async fn a_write_that_is_dropped_after_it_was_sent_is_taken_back() {
     let site = warm_site().await;
-    for write in [PUT, CALL_PUT] {
+    // The third fails on the server, and the fourth has to be stopped.
+    for (sql, n) in [(PUT, 3), (CALL_PUT, 3), (PUT, 1), (NAP, 600)] {
         let tx = site.db.begin().await.unwrap();
         let [first, second, dropped, last] =
-            start([run(&tx, PUT, 1), run(&tx, PUT, 2), run(&tx, write, 3), run(&tx, PUT, 4)]).await;
+            start([run(&tx, PUT, 1), run(&tx, PUT, 2), run(&tx, sql, n), run(&tx, PUT, 4)]).await;
         drop(dropped);
-        let ended = [first.await, second.await, last.await];
-        assert_eq!(kinds(ended), [Ok(1), Ok(2), Err(ErrorKind::TransactionAborted)]);
-        assert_eq!(failure(tx.commit()).await, ErrorKind::TransactionAborted);
+        assert_eq!(kinds([first.await, second.await, last.await]), [Ok(1), Ok(2), Ok(4)]);
+        tx.commit().await.unwrap();
         site.assert_clean().await;
-        assert_eq!(stored(&site), "");
+        assert_eq!(stored(&site), "1 2 4");
     }
+}
+
+#[tokio::test]
+async fn what_a_join_gives_up_after_no_rows_has_not_run() {
+    let site = warm_site().await;
+    let give_up = async |tx: &Transaction, n: i32| {
+        let joined = tokio::try_join!(run(tx, PUT, n), run(tx, FIND, 0), run(tx, PUT, n + 1));
+        assert_eq!(joined.unwrap_err().kind(), ErrorKind::NoRows);
+    };
+    let tx = site.db.begin().await.unwrap();
+    give_up(&tx, 10).await;
+    give_up(&tx, 20).await;
+    let inner = tx.savepoint().await.unwrap();
+    give_up(&inner, 30).await;
+    inner.commit().await.unwrap();
+    let inner = tx.savepoint().await.unwrap();
+    give_up(&inner, 40).await;
+    inner.rollback().await.unwrap();
+    give_up(&tx, 50).await;
+    tx.commit().await.unwrap();
+    assert_eq!(stored(&site), "10 20 30 50");
+}
+
+#[tokio::test]
+async fn taking_back_can_be_dropped_at_any_wait() {
+    let site = warm_site().await;
+    for waits in 1.. {
+        let tx = site.db.begin().await.unwrap();
+        let [first, dropped] = start([run(&tx, PUT, 1), run(&tx, PUT, 2)]).await;
+        drop(dropped);
+        first.await.unwrap();
+        let outcome = drop_at_wait(waits, run(&tx, PUT, 3)).await;
+        let committed = tx.commit().await.map_err(|error| error.kind());
+        site.assert_clean().await;
+        let ended = (committed, stored(&site));
+        if outcome.is_some() {
+            return assert_eq!(ended, (Ok(()), "1 3".to_owned()));
+        }
+        // Once the last has been sent, dropping it ends the transaction.
+        let aborted = (Err(ErrorKind::TransactionAborted), String::new());
+        assert!(ended == (Ok(()), "1".to_owned()) || (waits > 1 && ended == aborted), "{ended:?}");
+    }
+}
+
+#[tokio::test]
+async fn a_lock_that_outlasts_a_rollback_is_taken_only_in_its_turn() {
+    const LOCK: &str = "select pg_try_advisory_lock(:n::int)::int";
+    let site = warm_site().await;
+    let tx = site.db.begin().await.unwrap();
+    run(&tx, LOCK, 1).await.unwrap();
+    tokio::try_join!(run(&tx, FIND, 0), run(&tx, LOCK, 2)).unwrap_err();
+    tx.commit().await.unwrap();
+    assert_eq!(site.ask("select objid from pg_locks where locktype = 'advisory'"), "1");
+}
+
+#[tokio::test]
+async fn joins_leave_no_savepoint_open_and_make_few_subtransactions() {
+    let site = warm_site().await;
+    let tx = site.db.begin().await.unwrap();
+    let finding = (0..300).map(|_| run(&tx, FIND, 0).into_future());
+    assert!(join_all(finding).await.iter().all(Result::is_err));
+    // The server refuses this under a savepoint.
+    tx.execute("select pg_export_snapshot()").await.unwrap();
+    for n in (0..80).step_by(2) {
+        tokio::try_join!(run(&tx, PUT, n), run(&tx, FIND, n), run(&tx, PUT, n + 1)).unwrap();
+    }
+    let ids_taken = "select max(xmin::text::int8 - txid_current()) from t";
+    let subtransactions: i64 = tx.query_single(ids_taken).await.unwrap();
+    assert!((16..64).contains(&subtransactions), "{subtransactions}");
+    tx.commit().await.unwrap();
+    assert_eq!(site.ask("select count(*) from t"), "80");
 }
 
 #[tokio::test]

@@ -4,13 +4,15 @@ use std::time::Duration;
 
 use siqqle::__private::{Declared, bulk, call};
 use siqqle::postgres::{Pool, Transaction};
+use siqqle::sql::Statement;
+use siqqle::{Isolation, TransactionOptions};
 use siqqle_tests::{Proxy, TcpServer, ask};
 
 use crate::support::connect;
 
 const SCHEMA: &str = "
     create type mood as enum ('ok', 'glad');
-    create table t (n int primary key, note text, mood mood not null default 'ok');
+    create table t (n int primary key, note text, mood mood not null default 'ok', moods mood[]);
     insert into t values (0, 'first')";
 
 static NOTE: Declared = Declared {
@@ -32,6 +34,16 @@ static INSERT: Declared = Declared {
     sql: "insert into t (n, note) values ($1, $2)",
     params: &["n", "note"],
     facts: "param int4\nparam text\ncopy public.t (n, note)",
+};
+
+static INSERT_MOODS: Declared = Declared {
+    name: "insert_moods",
+    sql: "insert into t (n, mood, moods) values ($1, $2, $3)",
+    params: &["n", "mood", "moods"],
+    facts: "param int4
+            param enum public.mood (ok, glad)
+            param [enum public.mood (ok, glad)]
+            copy public.t (n, mood, moods)",
 };
 
 /// A pool of one connection, behind the proxy.
@@ -133,5 +145,47 @@ async fn a_bulk_insert_of_three_rows() {
     };
     insert([1, 2, 3]).await.unwrap();
     assert_eq!(site.count(insert([4, 5, 6])).await, (3, 2));
-    assert_eq!(site.ask("select n from t order by n"), "0 1 2 3 4 5 6");
+    let tx = site.db.begin().await.unwrap();
+    let inside = bulk(&tx, &INSERT, [7, 8, 9], &[], |n, bind| bind(&[n, &"note"])).affected();
+    assert_eq!(site.count(inside).await, (3, 1));
+    tx.commit().await.unwrap();
+    assert_eq!(site.ask("select n from t order by n"), "0 1 2 3 4 5 6 7 8 9");
+}
+
+#[tokio::test]
+async fn enums_in_parameters_and_arrays() {
+    let site = Counted::start(SCHEMA).await;
+    for (n, expected) in [(1, 2), (2, 1)] {
+        let insert = call(&site.db, &INSERT_MOODS, &[&n, &"glad", &["ok"]]).affected();
+        assert_eq!(site.count(insert).await, (1, expected));
+    }
+    let insert = |rows: [i32; 3]| {
+        bulk(&site.db, &INSERT_MOODS, rows, &[], |n, bind| bind(&[n, &"glad", &["ok"]])).affected()
+    };
+    insert([3, 4, 5]).await.unwrap();
+    assert_eq!(site.count(insert([6, 7, 8])).await, (3, 2));
+    assert_eq!(site.ask("select count(*) from t where mood = 'glad' and moods = '{ok}'"), "8");
+}
+
+#[tokio::test]
+async fn transactions_of_sql_text() {
+    let site = Counted::start(SCHEMA).await;
+    let insert = |n: i32| Statement::new("insert into t (n) values (:n)").bind("n", n);
+    let serializable = TransactionOptions::new().isolation(Isolation::Serializable);
+    for (first, options) in [(10, TransactionOptions::new()), (100, serializable)] {
+        let two_writes = |n| {
+            site.db.transaction_with(options, move |tx| async move {
+                Ok(tx.execute(insert(n)).await? + tx.execute(insert(n + 1)).await?)
+            })
+        };
+        let joined = |n| {
+            site.db.transaction_with(options, move |tx| async move {
+                let last = tx.query_single::<i32>("select max(n) from t");
+                tokio::try_join!(tx.execute(insert(n)), tx.execute(insert(n + 1)), last)
+            })
+        };
+        joined(first).await.unwrap();
+        assert_eq!(site.count(two_writes(first + 2)).await, (2, 3));
+        assert_eq!(site.count(joined(first + 4)).await, ((1, 1, first + 5), 2));
+    }
 }

@@ -9,11 +9,10 @@ use super::Channel;
 use super::message::{COPY_DATA, COPY_DONE, COPY_FAIL, QUERY, put};
 
 impl Channel {
-    /// Queues the statement. The channel must be idle.
+    /// Queues the statement. The channel must be idle, and its BEGIN answered.
     pub fn request_copy(&self, sql: &str) -> io::Result<()> {
         let traffic = &mut *self.lock();
-        traffic.beginning.ask_for_answer(&mut traffic.to_server);
-        traffic.beginning.is_last = false;
+        traffic.unawaited.write_preface(&mut traffic.to_server);
         put(&mut traffic.to_server, QUERY, &[sql.as_bytes(), b"\0"])?;
         traffic.turns.sent(QUERY, sql.as_bytes());
         traffic.direct_answers_due += 1;

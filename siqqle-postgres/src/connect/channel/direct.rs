@@ -56,10 +56,9 @@ impl Channel {
         } else {
             BytesMut::new()
         };
-        traffic.beginning.ask_for_answer(&mut messages);
         write(&mut messages)?;
-        traffic.beginning.is_last = false;
         frontend::sync(&mut messages);
+        traffic.unawaited.write_preface(&mut traffic.to_server);
         traffic.to_server.unsplit(messages);
         traffic.turns.sent(SYNC, &[]);
         traffic.direct_answers_due += 1;
@@ -91,7 +90,7 @@ impl Channel {
                     // Notices, notifications and changed settings may come at any time.
                     NOTICE_RESPONSE_TAG => log_notice(body),
                     NOTIFICATION_RESPONSE_TAG | PARAMETER_STATUS_TAG => {}
-                    _ if traffic.beginning.takes(tag, body)? => {}
+                    _ if traffic.unawaited.takes(tag, body)? => {}
                     _ => {
                         flow = read(tag, body);
                         if tag == READY_FOR_QUERY_TAG {

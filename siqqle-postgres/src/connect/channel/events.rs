@@ -50,6 +50,10 @@ pub(super) fn message_of(body: &[u8]) -> Cow<'_, str> {
     String::from_utf8_lossy(notice_field(body, MESSAGE))
 }
 
+pub(super) fn ends_session(error: &[u8]) -> bool {
+    notice_field(error, UNTRANSLATED_SEVERITY) != b"ERROR"
+}
+
 fn notice_field(body: &[u8], kind: u8) -> &[u8] {
     body.split(|byte| *byte == 0).find_map(|field| field.strip_prefix(&[kind])).unwrap_or_default()
 }

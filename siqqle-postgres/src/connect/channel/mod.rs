@@ -2,10 +2,9 @@
 //!
 //! Behind a transaction pooler the driver's named statements must not reach the server (`rewrite`,
 //! `turns`). On any other connection they get names of their own (`names`), and siqqle runs them by
-//! itself while the driver is idle (`direct`), and opens transactions without waiting (`begin`).
+//! itself while the driver is idle (`direct`), and opens transactions without waiting (`unawaited`).
 //! On both it runs COPY (`copy`), and sees what the driver drops (`events`).
 
-mod begin;
 mod copy;
 mod direct;
 mod events;
@@ -15,18 +14,17 @@ mod rewrite;
 #[cfg(test)]
 mod tests;
 mod turns;
+mod unawaited;
 
 use std::io;
 use std::pin::Pin;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::task::{Context, Poll, Waker, ready};
 
-use begin::Beginning;
-pub use begin::SentBegin;
 use bytes::{Buf, BytesMut};
 pub use events::Events;
 pub use message::STATEMENT;
-use message::{HEADER, put, whole_message};
+use message::{HEADER, QUERY, put, whole_message};
 use names::Names;
 pub use names::STATEMENT_PREFIX;
 use postgres_protocol::message::backend::{
@@ -36,6 +34,8 @@ use rewrite::Rewriter;
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_util::io::poll_read_buf;
 use turns::Turns;
+pub use unawaited::SentBegin;
+use unawaited::Unawaited;
 
 use super::stream::Stream;
 
@@ -58,7 +58,7 @@ struct Traffic {
     started: bool,
     /// How many of the answers that the server gives next are to direct requests.
     direct_answers_due: usize,
-    beginning: Beginning,
+    unawaited: Unawaited,
     names: Names,
     events: Events,
     from_driver: BytesMut,
@@ -76,7 +76,7 @@ impl Channel {
             waiting: None,
             started: false,
             direct_answers_due: 0,
-            beginning: Beginning::default(),
+            unawaited: Unawaited::default(),
             names: Names::new(),
             events: Events::default(),
             from_driver: BytesMut::new(),
@@ -132,7 +132,12 @@ impl Traffic {
     fn may_send(&self) -> bool {
         match self.rewriter {
             Some(_) => self.turns.may_send(),
-            None => !(self.beginning.is_unanswered() && self.turns.awaits_answer()),
+            None if !self.unawaited.is_beginning() => true,
+            // Only an empty query is sure to be harmless outside the transaction.
+            None => {
+                let is_query = matches!(self.from_driver[..], [QUERY, _, _, _, _, 1..=255, ..]);
+                !is_query && !self.turns.awaits_answer()
+            }
         }
     }
 
@@ -142,12 +147,14 @@ impl Traffic {
             if !self.may_send() {
                 return Ok(false);
             }
+            if self.from_driver[0] == QUERY {
+                self.unawaited.drop_guard();
+            }
             if self.answer_close()? {
                 context.waker().wake_by_ref();
                 continue;
             }
-            self.beginning.ask_for_answer(&mut self.to_server);
-            self.beginning.is_last = false;
+            self.unawaited.write_preface(&mut self.to_server);
             let message = &self.from_driver[..size];
             let is_tagged = std::mem::replace(&mut self.started, true);
             if is_tagged {
@@ -178,7 +185,7 @@ impl Traffic {
     fn pass_on_responses(&mut self) -> io::Result<()> {
         while let Some(size) = whole_message(&self.from_server, true)? {
             let message = &mut self.from_server[..size];
-            if self.beginning.takes(message[0], &message[HEADER..])? {
+            if self.unawaited.takes(message[0], &message[HEADER..])? {
                 consume(&mut self.from_server, size);
                 continue;
             }

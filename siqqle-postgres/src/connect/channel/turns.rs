@@ -35,7 +35,7 @@ impl Turns {
         self.status != IDLE
     }
 
-    /// A BEGIN is on its way that gets no ReadyForQuery.
+    /// A BEGIN is on its way whose answer is not counted here.
     pub fn expect_transaction(&mut self) {
         self.status = IN_TRANSACTION;
     }

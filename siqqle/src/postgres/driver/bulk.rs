@@ -11,6 +11,7 @@ use siqqle_core::facts::{CopyTarget, quote_name};
 use siqqle_core::lexer::{Syntax, significant};
 use tokio_postgres::{Client, CopyInSink, Statement};
 
+use super::composites;
 use super::prepare::Prepared;
 use super::run::Runner;
 use crate::driver::{Health, Stop};
@@ -31,7 +32,7 @@ pub(super) const TAKES_COPY: &str = "
 pub(super) enum BulkProgress {
     /// With the number of rows affected.
     Done(u64),
-    NeedsCopy(BulkCopy),
+    NeedsCopy(Arc<BulkCopy>),
 }
 
 /// The COPY that stands for a bulk write.
@@ -89,7 +90,11 @@ impl Runner<'_> {
                 let sql =
                     format!("COPY {table} ({}) FROM STDIN (FORMAT binary)", column_list(target));
                 let step = Step::text(sql, Vec::new());
-                Ok(BulkProgress::NeedsCopy(BulkCopy { step, types: prepared.params }))
+                let copy = Arc::new(BulkCopy { step, types: prepared.params });
+                if !composites::has_any(&prepared.signature) {
+                    self.cache.insert_copy(bulk, Arc::clone(&copy));
+                }
+                Ok(BulkProgress::NeedsCopy(copy))
             }
             _ => {
                 let prepared = Arc::new(prepared.used_at_once());
@@ -139,7 +144,7 @@ pub(super) fn needs_text(first: &Step, types: &[WireType]) -> bool {
         || first.values.iter().zip(types).any(|(value, ty)| wire::needs_text(value, ty))
 }
 
-pub(super) fn column_list(target: &CopyTarget) -> String {
+fn column_list(target: &CopyTarget) -> String {
     target.columns.iter().map(|name| quote_name(name)).collect::<Vec<_>>().join(", ")
 }
 
@@ -180,7 +185,7 @@ pub(super) fn copy_data(
 }
 
 /// Writes each value of a row after its length.
-pub(super) fn write_fields(
+fn write_fields(
     bulk: &Bulk<'_>,
     index: usize,
     types: &[WireType],

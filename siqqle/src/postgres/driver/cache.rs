@@ -7,8 +7,9 @@ use postgres_types::Type;
 use tokio_postgres::Client;
 
 use super::bind;
+use super::bulk::BulkCopy;
 use super::prepare::Prepared;
-use crate::request::{Declared, Sql, Step};
+use crate::request::{Bulk, Declared, Sql, Step};
 
 pub(super) struct Cache {
     /// By address. A program has only so many, so these are never dropped for room.
@@ -17,6 +18,8 @@ pub(super) struct Cache {
     built: HashMap<String, Vec<Entry>>,
     /// By their ids. Callers choose them, so they share the room of those that are built.
     variants: BTreeMap<u64, Entry>,
+    /// What the last call of each bulk insert came to, by address. It is checked at each use.
+    copies: BTreeMap<usize, Arc<BulkCopy>>,
     count: usize,
     capacity: usize,
     clock: u64,
@@ -45,6 +48,7 @@ impl Cache {
             declared: BTreeMap::new(),
             built: HashMap::new(),
             variants: BTreeMap::new(),
+            copies: BTreeMap::new(),
             count: 0,
             capacity,
             clock: 0,
@@ -95,6 +99,16 @@ impl Cache {
         }
     }
 
+    pub fn copy_for(&self, bulk: &Bulk<'_>) -> Option<Arc<BulkCopy>> {
+        self.copies.get(&address(bulk.statement)).filter(|_| bulk.variant.is_none()).cloned()
+    }
+
+    pub fn insert_copy(&mut self, bulk: &Bulk<'_>, copy: Arc<BulkCopy>) {
+        if !self.is_disabled() && bulk.variant.is_none() {
+            self.copies.insert(address(bulk.statement), copy);
+        }
+    }
+
     /// Makes room for one more, and counts it.
     fn admit(&mut self, hints: Vec<Type>, prepared: Arc<Prepared>) -> Entry {
         if self.count == self.capacity {
@@ -130,6 +144,7 @@ impl Cache {
     pub fn forget_user_types(&mut self, client: &Client) {
         self.declared.retain(|_, prepared| !prepared.has_user_types());
         self.retain_counted(|entry| !entry.prepared.has_user_types());
+        self.copies.clear();
         self.type_resets += 1;
         client.clear_type_cache();
     }
@@ -148,6 +163,7 @@ impl Cache {
 
     pub fn clear(&mut self) {
         self.declared.clear();
+        self.copies.clear();
         self.retain_counted(|_| false);
     }
 }

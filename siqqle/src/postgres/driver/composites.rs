@@ -65,6 +65,12 @@ pub(super) async fn check(client: &Client, signature: &Signature) -> Result<Comp
     Ok(Composites::Current(conditions))
 }
 
+pub(super) fn has_any(signature: &Signature) -> bool {
+    let mut composites = Vec::new();
+    signature.types().for_each(|ty| collect(ty, &mut composites));
+    !composites.is_empty()
+}
+
 fn collect<'a>(ty: &'a Type, found: &mut Vec<(Oid, &'a [Field])>) {
     match ty.kind() {
         Kind::Array(inner) | Kind::Domain(inner) | Kind::Range(inner) | Kind::Multirange(inner) => {

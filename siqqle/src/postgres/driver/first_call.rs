@@ -6,6 +6,7 @@ use bytes::BytesMut;
 use siqqle_core::parts::SharedFacts;
 
 use super::direct::{self, unsendable};
+use super::effects::Effect;
 use super::layout::ResultLayout;
 use super::own::OwnConnection;
 use super::prepare::{Handle, Prepared};
@@ -41,12 +42,13 @@ impl OwnConnection {
         let mut closes = 0;
         channel.request(|out| {
             closes = self.statements.close_dropped(out).map_err(unsendable)?;
-            check.write(job.in_transaction, out, |_| Ok(()))?;
+            check.write(job.in_transaction, out)?;
             statement.write(step.sql.as_str(), out).map_err(unsendable)?;
             out.unsplit(running);
             direct::write_execute(out)
         })?;
-        if !self.passes_type_check(closes, job.in_transaction).await? {
+        let passes = self.passes_type_check(closes, job.in_transaction).await;
+        if !passes.map_err(|error| offer_second_try(error, step))? {
             self.connector.note_failed_check(declared);
             return Ok(None);
         }
@@ -68,6 +70,16 @@ impl OwnConnection {
             self.cache.insert(&step.sql, Vec::new(), Arc::clone(&prepared));
         }
         direct::receive(channel, &prepared.result, job.sink).await.map(Some)
+    }
+}
+
+/// Had it been prepared first, the loss of the connection would have been met with nothing run.
+fn offer_second_try(error: Error, step: &Step) -> Error {
+    let is_read = || Effect::of(step.sql.as_str()) == Effect::Read;
+    if error.kind() == ErrorKind::Connection && is_read() {
+        error.worth_read_only_try()
+    } else {
+        error
     }
 }
 

@@ -1,36 +1,96 @@
 //! Sends the commands that wait for a transaction behind the one that is running.
 //!
 //! Each is a request of its own, so it has its own answer. After one has failed, the server refuses
-//! the rest, since the transaction is aborted.
+//! the rest, since the transaction is aborted. Each starts with a savepoint, so that one which is
+//! dropped before its turn can be taken back, and so that it cannot run outside a transaction whose
+//! BEGIN has failed. The savepoints nest, and are released together after the last answer.
 
+use std::collections::VecDeque;
 use std::future::poll_fn;
-use std::ops::ControlFlow::{Break, Continue};
 use std::pin::pin;
 use std::sync::Arc;
 
-use postgres_protocol::message::backend::{COMMAND_COMPLETE_TAG, READY_FOR_QUERY_TAG};
-use siqqle_core::lexer::{Syntax, Token, significant};
+use postgres_protocol::message::backend::COMMAND_COMPLETE_TAG;
 use siqqle_postgres::connect::Channel;
 
 use super::direct;
+use super::effects::Effect;
 use super::own::OwnConnection;
-use super::plans::{is_any, is_data_statement};
 use super::prepare::Prepared;
-use crate::driver::{Connection, Effect, Place, Ticket};
+use crate::driver::{Place, Ticket};
 use crate::request::{Sink, Step};
 use crate::{Error, ErrorKind, Result};
 
-/// Words before a parenthesis that call nothing which could write.
-const HARMLESS: &str = "all and any array array_agg as avg by cast coalesce count exists filter from \
-    in join json_agg json_build_object jsonb_agg jsonb_build_object lateral lower max min not on or \
-    over row select sum union upper using values where";
+/// Each open savepoint holds some of the server's memory.
+const MAX_DEPTH: usize = 128;
+/// A savepoint that is written under becomes a subtransaction. Once a transaction has over 64, every
+/// session of the server has to look them up. Half are left for the caller's own.
+const MAX_SUBTRANSACTIONS: usize = 32;
 
-/// A request whose answer is still to be read.
+const RELEASE_ALL: &str = "RELEASE siqqle_joined_1";
+
+/// What a transaction has sent ahead.
+#[derive(Default)]
 pub(super) struct SentAhead {
+    unread: VecDeque<Sent>,
+    /// How many savepoints are open.
+    depth: usize,
+    /// How many of those, from the outermost, are subtransactions.
+    written_depth: usize,
+    /// In the whole transaction.
+    subtransactions: usize,
+}
+
+struct Sent {
     ticket: Ticket,
     prepared: Arc<Prepared>,
-    /// It starts with statements that fail outside a transaction.
-    is_guarded: bool,
+    /// That of its savepoint.
+    depth: usize,
+}
+
+impl SentAhead {
+    /// The savepoints are gone, and no answer is left to read.
+    pub fn forget(&mut self) {
+        self.unread.clear();
+        self.depth = 0;
+        self.written_depth = 0;
+    }
+
+    fn release(&mut self, channel: &Channel) {
+        self.forget();
+        channel.run_before_next(RELEASE_ALL);
+    }
+
+    /// It gives whether the step was sent. A value that does not fit is left for its command to
+    /// report, in its turn.
+    fn send(
+        &mut self,
+        channel: &Channel,
+        ticket: Ticket,
+        prepared: Arc<Prepared>,
+        step: &Step,
+    ) -> bool {
+        let depth = self.depth + 1;
+        let added = match prepared.effect {
+            Effect::Read => 0,
+            // Each savepoint around it becomes one too.
+            Effect::Write => depth - self.written_depth,
+            Effect::Other => return false,
+        };
+        let has_room = depth <= MAX_DEPTH && self.subtransactions + added <= MAX_SUBTRANSACTIONS;
+        let Some(name) = prepared.name.as_ref().filter(|_| has_room) else { return false };
+        let queued = channel.request(|out| {
+            direct::write_unnamed(&format!("SAVEPOINT siqqle_joined_{depth}"), &[], out)?;
+            direct::write_request(name, &prepared, step, out)
+        });
+        if queued.is_ok() {
+            self.depth = depth;
+            self.written_depth += added;
+            self.subtransactions += added;
+            self.unread.push_back(Sent { ticket, prepared, depth });
+        }
+        queued.is_ok()
+    }
 }
 
 impl OwnConnection {
@@ -41,15 +101,10 @@ impl OwnConnection {
         prepared: &Prepared,
         sink: &mut Sink<'_>,
     ) -> Result<u64> {
-        // If BEGIN fails, the server skips only the first request.
-        let is_guarded = self.is_begin_unanswered();
         let channel = self.poller.channel().ok_or_else(answer_is_gone)?;
         let mut send = |ticket, step: &Step| {
-            let prepared = self.cache.get(step)?;
-            let effect = prepared.effect?;
-            request(channel, &prepared, step, is_guarded)?;
-            self.sent_ahead.push_back(SentAhead { ticket, prepared, is_guarded });
-            Some(effect)
+            let prepared = self.cache.get(step);
+            prepared.is_some_and(|prepared| self.sent_ahead.send(channel, ticket, prepared, step))
         };
         let mut receiving = pin!(direct::receive(channel, &prepared.result, sink));
         poll_fn(|task| {
@@ -59,57 +114,33 @@ impl OwnConnection {
         .await
     }
 
-    /// Reads the answer of a command that was sent ahead, after those of any that were dropped.
+    /// Reads the answer of a command that was sent ahead.
     pub async fn receive_sent(&mut self, place: &Place<'_>, sink: &mut Sink<'_>) -> Result<u64> {
+        let unread = &mut self.sent_ahead.unread;
         // The driver skips these answers if it is given anything to run.
-        let is_in_step = |channel: &&Channel| channel.direct_answers_due() == self.sent_ahead.len();
+        let is_in_step = |channel: &&Channel| channel.direct_answers_due() == unread.len();
         let channel = self.poller.channel().filter(is_in_step).ok_or_else(answer_is_gone)?;
-        let sent = loop {
-            match self.sent_ahead.pop_front().ok_or_else(answer_is_gone)? {
-                sent if sent.ticket == place.ticket => break sent,
-                _ => skip_answer(channel).await?,
-            }
-        };
+        let sent = unread.pop_front().filter(|sent| sent.ticket == place.ticket);
+        let sent = sent.ok_or_else(answer_is_gone)?;
         self.cache.note_hit();
-        if sent.is_guarded {
-            let is_released =
-                |tag, body: &[u8]| tag == COMMAND_COMPLETE_TAG && body == b"RELEASE\0";
-            direct::read_until(channel, |tag, body| is_released(tag, body).then_some(())).await?;
+        // That of the savepoint.
+        direct::read_until(channel, |tag, _| (tag == COMMAND_COMPLETE_TAG).then_some(())).await?;
+        let affected = self.receive_joined(place, &sent.prepared, sink).await?;
+        if self.sent_ahead.unread.is_empty() {
+            self.sent_ahead.release(self.poller.channel().ok_or_else(answer_is_gone)?);
         }
-        self.receive_joined(place, &sent.prepared, sink).await
+        Ok(affected)
     }
-}
 
-/// A value that does not fit is left for its command to report, in its turn.
-fn request(channel: &Channel, prepared: &Prepared, step: &Step, is_guarded: bool) -> Option<()> {
-    let name = prepared.name.as_ref()?;
-    let queued = channel.request(|out| {
-        if is_guarded {
-            direct::write_unnamed("SAVEPOINT siqqle_joined", &[], out)?;
-            direct::write_unnamed("RELEASE siqqle_joined", &[], out)?;
-        }
-        direct::write_request(name, prepared, step, out)
-    });
-    queued.ok()
-}
-
-async fn skip_answer(channel: &Channel) -> Result<()> {
-    let skip = |tag, _: &[u8]| if tag == READY_FOR_QUERY_TAG { Break(()) } else { Continue(()) };
-    let Err(lost) = poll_fn(|task| channel.poll_answer(task, skip)).await else { return Ok(()) };
-    Err(Error::from_postgres(Box::pin(Channel::driver_error(Err(lost))).await))
+    /// Undoes every command whose answer is unread. If it is interrupted, it can be run again.
+    pub async fn roll_back_sent(&mut self) -> Result<()> {
+        let depth = self.sent_ahead.unread.front().ok_or_else(answer_is_gone)?.depth;
+        self.execute(&format!("ROLLBACK TO siqqle_joined_{depth}")).await?;
+        self.sent_ahead.release(self.poller.channel().ok_or_else(answer_is_gone)?);
+        Ok(())
+    }
 }
 
 fn answer_is_gone() -> Error {
     Error::new(ErrorKind::Connection, "the statement was sent, and its answer is lost")
-}
-
-/// Whatever calls a function that is not known to be harmless counts as a write.
-pub(super) fn effect_of(sql: &str) -> Option<Effect> {
-    let tokens: Vec<_> = significant(sql, Syntax::Postgres).collect();
-    let writes = |token| is_any(token, &["insert", "update", "delete", "merge", "into"]);
-    let calls = |pair: &[Token]| {
-        pair[1].is("(") && pair[0].is_name() && !HARMLESS.split(' ').any(|word| pair[0].is(word))
-    };
-    let may_write = tokens.iter().any(writes) || tokens.windows(2).any(calls);
-    is_data_statement(sql).then_some(if may_write { Effect::Write } else { Effect::Read })
 }

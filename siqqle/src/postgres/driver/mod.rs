@@ -12,6 +12,7 @@ mod connector;
 mod control;
 mod direct;
 mod direct_copy;
+mod effects;
 mod enums;
 mod first_call;
 mod joined;

@@ -1,6 +1,5 @@
 //! A connection of our own pool.
 
-use std::collections::VecDeque;
 use std::pin::pin;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -10,7 +9,7 @@ use futures_util::stream;
 use siqqle_postgres::connect::{Canceller, Events, OpenConnection, SentBegin};
 use tokio_postgres::Client;
 
-use super::bulk::{BulkCopy, BulkProgress, copy_data};
+use super::bulk::{BulkProgress, copy_data};
 use super::cache::Cache;
 use super::connector::PostgresConnector;
 use super::joined::SentAhead;
@@ -36,11 +35,13 @@ pub(super) struct OwnConnection {
     pub poller: Poller,
     pub cache: Cache,
     pub statements: OwnStatements,
-    pub sent_ahead: VecDeque<SentAhead>,
+    pub sent_ahead: SentAhead,
     /// The cache is emptied at this time, or when the pool has seen more migrations than these.
     cache_expiry: (Instant, u64),
     last_job: Instant,
     sent_begin: Option<SentBegin>,
+    /// A standby refuses that level, and a primary stays one for as long as a session lasts.
+    has_begun_serializable: bool,
     canceller: Arc<Canceller>,
     pub health: Health,
     /// One caller has it for good, so no other can take its place.
@@ -62,11 +63,12 @@ impl OwnConnection {
             client: opened.client,
             poller: Poller::new(opened.connection, opened.channel),
             cache: Cache::new(connector.options().pool.statement_cache),
-            sent_ahead: VecDeque::new(),
+            sent_ahead: SentAhead::default(),
             statements: OwnStatements::new(),
             cache_expiry: (Instant::now() + LONGEST_PREPARED, connector.migrations_seen()),
             last_job: Instant::now(),
             sent_begin: None,
+            has_begun_serializable: false,
             canceller: Arc::new(opened.canceller),
             health: Health::Good,
             is_held: false,
@@ -113,7 +115,7 @@ impl OwnConnection {
 
     async fn run_copy(&mut self, copy: &Copying<'_>, stop: &Stop) -> Result<u64> {
         // A closed connection fails to settle.
-        while self.poller.idle_channel().is_none() {
+        while self.poller.idle_channel().is_none() || self.is_begin_unanswered() {
             self.poller.drive(pin!(control::settle(&self.client))).await?;
         }
         stop.check()?;
@@ -139,8 +141,9 @@ impl OwnConnection {
             poller.drive(pin!(runner.run_bulk_unless_copy(bulk, job.sink, job.stop))).await?;
         match progress {
             BulkProgress::Done(affected) => Ok(affected),
-            BulkProgress::NeedsCopy(BulkCopy { step, types }) => {
-                let pieces = Box::pin(stream::iter(copy_data(bulk, &types)));
+            BulkProgress::NeedsCopy(needed) => {
+                let pieces = Box::pin(stream::iter(copy_data(bulk, &needed.types)));
+                let step = needed.step.clone();
                 let copy = Copying { step, data: CopyData::In(CopyInput::new(pieces)) };
                 self.run_copy(&copy, job.stop).await
             }
@@ -252,24 +255,39 @@ impl Connection for OwnConnection {
                 Control::Hold => Box::pin(self.hold()).await,
                 _ => self.execute(&control::sql(control)).await,
             };
+            self.sent_ahead.forget();
+            if let (Control::Begin(options), Ok(())) = (control, &result) {
+                self.sent_ahead = SentAhead::default();
+                self.has_begun_serializable |= options.isolation == Some(Isolation::Serializable);
+            }
             let (is_unreplicated, _) = self.take_stray_events();
             self.observe(if is_unreplicated { Err(control::unreplicated()) } else { result })
         })
     }
 
     fn send_begin(&mut self, options: TransactionOptions) -> Option<BoxFuture<'_, ()>> {
-        // A standby refuses this level, which is for `begin` to report.
-        let may_be_refused = options.isolation == Some(Isolation::Serializable);
+        // That would be for `begin` to report.
+        let may_be_refused =
+            options.isolation == Some(Isolation::Serializable) && !self.has_begun_serializable;
         let is_trusted = self.health == Health::Good && self.last_job.elapsed() < TRUSTED_IDLE;
         let may_send = is_trusted && !may_be_refused && !self.is_pooled();
         let channel = self.poller.idle_channel().filter(|_| may_send)?;
         let sql = control::sql(Control::Begin(options));
         self.sent_begin = Some(channel.begin(&sql).ok()?);
+        self.sent_ahead = SentAhead::default();
         Some(Box::pin(channel.flush()))
     }
 
     fn is_begin_unanswered(&self) -> bool {
         self.sent_begin.as_ref().is_some_and(|begin| !begin.is_answered())
+    }
+
+    fn take_back_sent(&mut self) -> BoxFuture<'_, Result<()>> {
+        Box::pin(async {
+            self.refuse_if_lost()?;
+            let result = self.roll_back_sent().await;
+            self.observe(result)
+        })
     }
 
     fn settle(&mut self) -> BoxFuture<'_, Result<()>> {

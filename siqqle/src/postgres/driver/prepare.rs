@@ -6,13 +6,13 @@ use tokio_postgres::error::SqlState;
 use tokio_postgres::{Client, Statement};
 
 use super::composites::{self, Composites};
+use super::effects::Effect;
 use super::layout::ResultLayout;
 use super::own_statement::OwnStatement;
 use super::plans::needs_plan_for_each_call;
 use super::run::Runner;
 use super::signature::{Column, Signature, is_user_type};
-use super::{joined, records, settings};
-use crate::driver::Effect;
+use super::{records, settings};
 use crate::request::{Declared, Sql, Step};
 use crate::wire::{self, Class, WireType};
 use crate::{Error, ErrorKind, Result};
@@ -41,8 +41,7 @@ pub(super) struct Prepared {
     pub precondition: Option<String>,
     /// What puts our settings back, if it resets them.
     pub restoring: Option<String>,
-    /// It is `None` if it must not be under way together with another command.
-    pub effect: Option<Effect>,
+    pub effect: Effect,
     needs_plan_for_each_call: bool,
     /// The parameters whose type decides what is kept of a string.
     lossy_params: Vec<usize>,
@@ -164,7 +163,7 @@ impl Prepared {
             precondition: (!conditions.is_empty())
                 .then(|| format!("select {}", conditions.join(" and "))),
             restoring: settings::restoring(sql.as_str()),
-            effect: joined::effect_of(sql.as_str()),
+            effect: Effect::of(sql.as_str()),
             needs_plan_for_each_call: !params.is_empty() && needs_plan_for_each_call(sql.as_str()),
             lossy_params: (0..params.len()).filter(|at| is_lossy(&params[*at])).collect(),
             params,

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::effects::Effect;
 use super::own::OwnConnection;
 use super::plans::is_data_statement;
 use super::prepare::{Handle, Prepared, lay_out};
@@ -42,8 +43,7 @@ impl OwnConnection {
             job.stop.check()?;
             if let Some(channel) = self.poller.idle_channel() {
                 direct::request(channel, &mut self.statements, name, &prepared, step)?;
-                if let Some(joined) = job.joined.filter(|_| prepared.effect.is_some()) {
-                    self.sent_ahead.clear();
+                if let Some(joined) = job.joined.filter(|_| prepared.effect != Effect::Other) {
                     return self.receive_joined(joined.place, &prepared, job.sink).await;
                 }
                 return direct::receive(channel, &prepared.result, job.sink).await;

@@ -52,28 +52,31 @@ impl TypeCheck {
         Some(Self { sql, params })
     }
 
-    /// Writes the check, with what `write_more` adds to it. A savepoint keeps their failure from
-    /// aborting a transaction.
-    pub fn write(
-        &self,
-        in_transaction: bool,
-        out: &mut BytesMut,
-        write_more: impl FnOnce(&mut BytesMut) -> Result<()>,
-    ) -> Result<()> {
-        if in_transaction {
-            direct::write_unnamed("SAVEPOINT siqqle_type_check", &[], out)?;
-        }
-        frontend::parse("", &self.sql, [], out).map_err(unsendable)?;
-        write_more(out)?;
-        if in_transaction {
-            return direct::write_unnamed("RELEASE siqqle_type_check", &[], out);
-        }
-        frontend::close(STATEMENT, "", out).map_err(unsendable)
+    pub fn write(&self, in_transaction: bool, out: &mut BytesMut) -> Result<()> {
+        let parse = |out: &mut _| frontend::parse("", &self.sql, [], out).map_err(unsendable);
+        write_check(in_transaction, out, parse)
     }
 }
 
+/// Writes messages that fail if the rest of the request must not run, and marks their end. A
+/// savepoint keeps their failure from aborting a transaction.
+pub(super) fn write_check(
+    in_transaction: bool,
+    out: &mut BytesMut,
+    write: impl FnOnce(&mut BytesMut) -> Result<()>,
+) -> Result<()> {
+    if in_transaction {
+        direct::write_unnamed("SAVEPOINT siqqle_type_check", &[], out)?;
+    }
+    write(out)?;
+    if in_transaction {
+        return direct::write_unnamed("RELEASE siqqle_type_check", &[], out);
+    }
+    frontend::close(STATEMENT, "", out).map_err(unsendable)
+}
+
 impl OwnConnection {
-    /// Reads the answer to a [`TypeCheck`], which came after `closes` Close messages. If it has
+    /// Reads the answer to [`write_check`], which came after `closes` Close messages. If it has
     /// failed, nothing ran, and the transaction is as it was.
     pub async fn passes_type_check(&mut self, closes: usize, in_transaction: bool) -> Result<bool> {
         let channel = self.poller.channel().expect("a request was just queued on it");
@@ -87,7 +90,7 @@ impl OwnConnection {
                 Ok(false)
             }
             // The server ended the session before it came to the statement.
-            Err(error) if error.code().is_some_and(|code| code.starts_with("57P")) => {
+            Err(error) if error.kind() == ErrorKind::Connection && error.code().is_some() => {
                 Err(error.worth_second_try())
             }
             Err(error) => Err(error),
