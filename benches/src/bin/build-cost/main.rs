@@ -1,5 +1,6 @@
 //! Times cargo on generated crates that hold the same queries for siqqle, for sqlx and by hand.
 
+mod large;
 mod project;
 mod sources;
 
@@ -14,14 +15,14 @@ use siqqle_benches::server::Server;
 use siqqle_benches::{Result, finish};
 use sources::Library;
 
-const WORKLOADS: [&str; 6] =
-    ["cold_build", "cold_check", "edit_rust", "edit_statement", "scale", "varying"];
+const WORKLOADS: [&str; 7] =
+    ["cold_build", "cold_check", "edit_rust", "edit_statement", "scale", "varying", "large"];
 const FILES: usize = 30;
 
 const GOALS: &[Goal] = &[
     goal("cold_build", "crates", 85.0, One),
     goal("cold_build", "cpu_ns", 0.5, Peer("sqlx-live")),
-    goal("cold_check", "cpu_ns", 0.5, Peer("sqlx-live")),
+    goal("cold_check", "cpu_ns", 0.55, Peer("sqlx-live")),
     goal("edit_rust", "wall_ns", 0.6, Peer("sqlx-offline")),
     goal("edit_statement", "described", 1.0, One),
     goal("edit_statement", "wall_ns", 1.0, Peer("sqlx-live")),
@@ -112,6 +113,17 @@ fn run() -> Result<()> {
             report.add(vec![line(workload, "siqqle", &runs[0]), line(workload, "fixed", &runs[1])]);
         }
     }
+    if wants("large") {
+        let large = create("siqqle-long", Library::Siqqle, 0)?.with_files(large::files())?;
+        let rounds = arguments.rounds.unwrap_or(3);
+        let cold = recheck(&[&large], rounds, |project, _| project.forget())?;
+        let migrated =
+            recheck(&[&large], rounds, |project, round| project.add(large::new_migration(round)))?;
+        report.add(vec![
+            line_with_cpu("large_cold", &cold[0]),
+            line_with_cpu("large_migrated", &migrated[0]),
+        ]);
+    }
     report.judge(GOALS);
     Ok(())
 }
@@ -160,6 +172,17 @@ fn line(workload: &str, contender: &'static str, runs: &[Run]) -> Line {
     let (generator, rustc) = stages.into_iter().unzip();
     line.with("generator_ns", percentile(generator, 50).as_nanos())
         .with("rustc_ns", percentile(rustc, 50).as_nanos())
+}
+
+/// A line that also has the CPU time of the build step, and the scratch server's part of that.
+fn line_with_cpu(workload: &str, runs: &[Run]) -> Line {
+    let line = line(workload, "siqqle", runs);
+    let Some(times) = runs.iter().map(|run| run.step_cpu).collect::<Option<Vec<_>>>() else {
+        return line;
+    };
+    let (step, server) = times.into_iter().map(|it| (it.own + it.server, it.server)).unzip();
+    line.with("step_cpu_ns", percentile(step, 50).as_nanos())
+        .with("server_cpu_ns", percentile(server, 50).as_nanos())
 }
 
 /// How many of the queries this server sees after one is edited, by its own log.

@@ -42,6 +42,27 @@ pub struct Run {
     pub dependencies: usize,
     /// The wall time of siqqle's generator, and from its end to cargo's.
     pub stages: Option<(Duration, Duration)>,
+    /// Only on Linux.
+    pub step_cpu: Option<StepCpu>,
+}
+
+/// The CPU time of siqqle's build step.
+#[derive(Clone, Copy)]
+pub struct StepCpu {
+    pub own: Duration,
+    /// That of the programs that it started, which are the scratch server's.
+    pub server: Duration,
+}
+
+impl StepCpu {
+    /// Reads a copy of `/proc/self/stat`, which counts hundredths of a second.
+    fn parse(stat: &str) -> Option<Self> {
+        let after_name = stat.rsplit_once(") ")?.1;
+        let mut times = after_name.split(' ').skip(11).map(|ticks| ticks.parse::<u64>().ok());
+        let mut user_and_kernel =
+            || Some(Duration::from_millis(10 * (times.next()?? + times.next()??)));
+        Some(Self { own: user_and_kernel()?, server: user_and_kernel()? })
+    }
 }
 
 impl Project {
@@ -81,6 +102,19 @@ impl Project {
         Ok(self)
     }
 
+    /// Takes its queries and its schema from these, each a path and a text.
+    pub fn with_files(self, files: Vec<(String, String)>) -> Result<Self> {
+        fs::remove_file(self.folder.join("schema.sql"))?;
+        files.into_iter().try_for_each(|file| self.add(file))?;
+        Ok(self)
+    }
+
+    pub fn add(&self, (path, text): (String, String)) -> Result<()> {
+        let path = self.folder.join(path);
+        fs::create_dir_all(path.parent().unwrap_or(&self.folder))?;
+        Ok(fs::write(path, text)?)
+    }
+
     /// Does what `cargo sqlx prepare` does. With no URL, later builds use what it saved.
     pub fn save_sqlx_answers(&self, url: &str) -> Result<()> {
         let answers = self.folder.join(".sqlx");
@@ -118,9 +152,12 @@ impl Project {
         let cost = Cost { wall, cpu: cpu_of_children()? - cpu_before };
 
         let mut stages = None;
+        let mut step_cpu = None;
         if times.exists() {
-            let noted: [u64; 2] = serde_json::from_slice(&fs::read(&times)?)?;
-            let [start, end] = noted.map(Duration::from_nanos);
+            let (start, end, stat): (u64, u64, String) =
+                serde_json::from_slice(&fs::read(&times)?)?;
+            let [start, end] = [start, end].map(Duration::from_nanos);
+            step_cpu = StepCpu::parse(&stat);
             stages = Some((end - start, ended - end));
             fs::remove_file(&times)?;
         }
@@ -129,7 +166,7 @@ impl Project {
             let message: serde_json::Value = message?;
             packages.extend(message["package_id"].as_str().map(str::to_owned));
         }
-        Ok(Run { cost, dependencies: packages.len() - 1, stages })
+        Ok(Run { cost, dependencies: packages.len() - 1, stages, step_cpu })
     }
 
     fn raise_number_after(&self, text: &str, round: usize) -> Result<()> {

@@ -115,13 +115,15 @@ tokio = {{ version = "1", features = ["macros", "rt-multi-thread"] }}
     )
 }
 
-/// Notes when the generator starts and ends.
+/// Notes when the generator starts and ends, and what the kernel has counted for it.
 pub const BUILD_SCRIPT: &str = r#"
 fn main() {
     let now = || std::time::UNIX_EPOCH.elapsed().unwrap().as_nanos();
     let began = now();
     siqqle_build::generate();
-    std::fs::write("../generator-times", format!("[{began}, {}]", now())).unwrap();
+    let ended = now();
+    let stat = std::fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    std::fs::write("../generator-times", format!("[{began}, {ended}, {stat:?}]")).unwrap();
 }
 "#;
 
