@@ -8,6 +8,7 @@ pub mod facts;
 pub mod lexer;
 pub mod names;
 pub mod numbered;
+pub mod order;
 pub mod parts;
 pub mod path_glob;
 pub mod pool_limits;

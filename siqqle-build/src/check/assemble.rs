@@ -19,7 +19,7 @@ pub(super) struct Assembly {
     /// The type names taken in each query file.
     names: HashMap<Vec<String>, Names>,
     /// For each call of a macro, its functions by position and its other items.
-    calls: Vec<(BTreeMap<usize, Function>, Items)>,
+    calls: Vec<(HashMap<usize, Function>, Items)>,
     roots: Vec<Items>,
     /// Each with the crates that use it, and when.
     statements: Vec<(Statement, Vec<(usize, Cfg)>)>,

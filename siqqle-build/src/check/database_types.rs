@@ -1,6 +1,6 @@
 //! `generated::types`: a Rust type for each enum, composite type and domain.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 use siqqle_core::facts::{Facts, Kind, Name, Shape};
 
@@ -27,9 +27,9 @@ pub(super) struct DatabaseTypes {
     /// What each domain's alias stands for, by its path.
     aliases: BTreeMap<String, String>,
     /// A record of any other name is a table's row, whose nullability differs by query.
-    composites: BTreeSet<Name>,
+    composites: HashSet<Name>,
     /// Those of each enum that is defined.
-    labels: BTreeMap<Name, Vec<String>>,
+    labels: HashMap<Name, Vec<String>>,
 }
 
 /// A module of `generated` for the default schema, with one inside it for each other schema.
@@ -44,8 +44,8 @@ impl Default for DatabaseTypes {
             modules: Modules::under("types"),
             defined: BTreeMap::new(),
             aliases: BTreeMap::new(),
-            composites: BTreeSet::new(),
-            labels: BTreeMap::new(),
+            composites: HashSet::new(),
+            labels: HashMap::new(),
         }
     }
 }

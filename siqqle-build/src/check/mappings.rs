@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use siqqle_core::order;
+
 use super::Checker;
 use super::adapters::Demand;
 use super::assemble::Assembly;
@@ -32,14 +34,12 @@ impl Checker<'_> {
         needs.iter().for_each(|(item, need)| {
             by_place.entry(program[*item].span()).or_default().merge(need)
         });
-        let needs: BTreeMap<_, _> = program
-            .item_ids()
-            .filter(|item| !program[*item].cfg.is_never())
-            .filter_map(|item| Some((item, *by_place.get(&program[item].span())?)))
-            .collect();
+        let built = program.item_ids().filter(|item| !program[*item].cfg.is_never());
+        let with_need = |item: ItemId| Some((item, *by_place.get(&program[item].span())?));
+        let needs: BTreeMap<_, _> = order::tree_of(built.filter_map(with_need));
 
         let placements: BTreeMap<_, _> =
-            needs.keys().map(|item| (*item, self.place(*item, true))).collect();
+            order::tree_of(needs.keys().map(|item| (*item, self.place(*item, true))));
         let serde = self.settle_serde(&needs, |item| placements[&item].is_some());
         for (item, placement) in placements {
             let sees_inside = placement.is_some();

@@ -55,7 +55,7 @@ mod untyped;
 mod value;
 mod written;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use model::Package;
 use siqqle_core::facts::Origin;
@@ -81,7 +81,7 @@ struct Checker<'a> {
     types: database_types::DatabaseTypes,
     tables: tables::Tables,
     /// The entries of `Config` that some value has matched.
-    used_mappings: BTreeSet<&'a str>,
+    used_mappings: HashSet<&'a str>,
     /// The libraries whose features the query being checked needs.
     libraries: BTreeSet<Library>,
     audits: Vec<StoredRead>,
@@ -112,7 +112,7 @@ pub(crate) fn check(build: &mut Build<'_>, scanned: &Scanned, described: &Descri
         needs: needs::Needs::default(),
         types: database_types::DatabaseTypes::default(),
         tables: tables::Tables::default(),
-        used_mappings: BTreeSet::new(),
+        used_mappings: HashSet::new(),
         libraries: BTreeSet::new(),
         audits: Vec::new(),
         json_leaves: json_leaves::JsonLeaves::default(),

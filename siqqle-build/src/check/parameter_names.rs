@@ -1,6 +1,7 @@
 //! What a query's parameters are called in Rust.
 
 use siqqle_core::facts::{Kind, Param};
+use siqqle_core::order;
 
 use crate::edition::Edition;
 use crate::naming::{Names, escape};
@@ -23,12 +24,12 @@ pub(super) fn parameter_names(query: &Query, described: &[Param], edition: Editi
             && query.params[*index].name.is_empty()
             && !stands_for_column(&described[*index])
     };
-    let mut order: Vec<_> = (0..query.params.len()).collect();
-    order.sort_by_key(chooses_last);
+    let mut turns: Vec<_> = (0..query.params.len()).collect();
+    order::sort_by_key(&mut turns, chooses_last);
 
     let mut taken = Names::default();
-    let mut names = vec![String::new(); order.len()];
-    for index in order {
+    let mut names = vec![String::new(); turns.len()];
+    for index in turns {
         names[index] = taken.field(&wanted(index), "param");
     }
     names

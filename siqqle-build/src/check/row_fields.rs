@@ -1,6 +1,6 @@
 //! How the fields of a struct look for their columns: by other names, with defaults, or flattened.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use siqqle_core::names::same_name;
 
@@ -17,10 +17,10 @@ const MOST_LEVELS: usize = 16;
 /// What declared queries have needed of fields. Each is known by its place.
 #[derive(Default)]
 pub(super) struct RowFields {
-    pub flattened: BTreeSet<Span>,
-    pub defaulted: BTreeSet<Span>,
+    pub flattened: HashSet<Span>,
+    pub defaulted: HashSet<Span>,
     /// The generic structs with a flattened field whose type depends on a parameter.
-    pub generic: BTreeSet<ItemId>,
+    pub generic: HashSet<ItemId>,
 }
 
 /// A field. In a list of them, a flattened one is followed by those inside it.

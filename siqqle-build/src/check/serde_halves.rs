@@ -1,6 +1,8 @@
 //! Which halves of serde can be generated for each of the user's types.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use siqqle_core::order;
 
 use super::needs::{Need, Urgency};
 use super::{Checker, serde_rules};
@@ -23,18 +25,15 @@ impl Checker<'_> {
         let program = self.program;
         let has_own = |item: ItemId, half: usize| program[item].traits.has(HALVES[half]);
         let wanted = needs.iter().filter_map(|(item, need)| Some((*item, need.serde?)));
-        let mut serde: Serde = wanted
-            .map(|(item, urgency)| {
-                (
-                    item,
-                    [0, 1].map(|half| {
-                        has_own(item, half)
-                            || (is_reachable(item) && self.can_generate(item, half, urgency))
-                    }),
-                )
+        let halves_of = |item, urgency| {
+            [0, 1].map(|half| {
+                has_own(item, half)
+                    || (is_reachable(item) && self.can_generate(item, half, urgency))
             })
-            .collect();
-        let inside: BTreeMap<_, _> =
+        };
+        let mut serde: Serde =
+            order::tree_of(wanted.map(|(item, urgency)| (item, halves_of(item, urgency))));
+        let inside: HashMap<_, _> =
             serde.keys().map(|item| (*item, self.field_types_of(*item))).collect();
         loop {
             let lacks = |ty: &Type, half: usize| {

@@ -1,6 +1,6 @@
 //! `generated::tables`: one struct for a table, shared by every result that is its row.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use siqqle_core::facts::{Facts, Field, Kind, Name, Shape};
 use siqqle_core::names::without_override;
@@ -17,7 +17,7 @@ use crate::scan::program::Type;
 
 pub(super) struct Tables {
     pub modules: Modules,
-    tables: BTreeMap<Name, Table>,
+    tables: HashMap<Name, Table>,
     /// The struct of a table is being defined.
     pub is_defining: bool,
 }
@@ -37,7 +37,7 @@ enum State {
 
 impl Default for Tables {
     fn default() -> Self {
-        Self { modules: Modules::under("tables"), tables: BTreeMap::new(), is_defining: false }
+        Self { modules: Modules::under("tables"), tables: HashMap::new(), is_defining: false }
     }
 }
 

@@ -27,6 +27,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 use siqqle_core::facts::Facts;
+use siqqle_core::order;
 
 use crate::engine::Engine;
 use crate::fingerprint::stable_fingerprint;
@@ -82,7 +83,7 @@ impl Entry {
 }
 
 pub(super) fn print(mut entries: Vec<Entry>, engine: Engine) -> String {
-    entries.sort();
+    order::sort(&mut entries);
     entries.dedup();
     let header = match engine {
         Engine::Postgres if entries.iter().any(|entry| entry.varies) => "version = 2".to_owned(),

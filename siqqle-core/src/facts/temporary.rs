@@ -4,6 +4,7 @@ use sha2::{Digest, Sha256};
 
 use super::{Name, Question};
 use crate::lexer::{Syntax, Token, TokenKind, significant};
+use crate::order;
 
 /// What the facts call the schema of temporary tables, whatever its name is in one session.
 const TEMPORARY_SCHEMA: &str = "pg_temp";
@@ -80,7 +81,7 @@ pub fn share_temporary_tables<'a>(questions: impl IntoIterator<Item = &'a mut Qu
         Some((table, Question { sql, hints, ..Question::default() }))
     };
     let mut definitions: Vec<_> = questions.iter().filter_map(|it| definition(it)).collect();
-    definitions.sort_by(|(_, a), (_, b)| (&a.sql, &a.hints).cmp(&(&b.sql, &b.hints)));
+    order::sort_by(&mut definitions, |(_, a), (_, b)| (&a.sql, &a.hints).cmp(&(&b.sql, &b.hints)));
     definitions.dedup();
     for question in questions {
         let own = question.defined_table();

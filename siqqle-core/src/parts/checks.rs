@@ -9,6 +9,7 @@ use super::{MAX_COMBINATIONS, ParamType, SharedFacts, Template, Variant};
 use crate::facts::{
     Facts, Field, Kind, Name, Param, Presence, Question, Shape, nullability, type_name,
 };
+use crate::order;
 
 /// One statement to describe.
 #[derive(Clone, Debug)]
@@ -66,7 +67,9 @@ impl Template {
         // Many parts may depend on the same few parameters.
         let mut seen = HashSet::new();
         calls.retain(|states| seen.insert(states.clone()));
-        calls.sort_by_key(|states| states.iter().flatten().filter(|state| **state > 0).count());
+        order::sort_by_key(&mut calls, |states| {
+            states.iter().flatten().filter(|state| **state > 0).count()
+        });
         let real = calls.iter().filter_map(|states| self.check(question, states, None));
         let mut list: Vec<_> = real.chain(abstract_checks).collect();
         let mut seen = HashSet::new();

@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::{Path, PathBuf};
 
 use super::layout;
+use crate::order;
 use crate::path_glob::Glob;
 use crate::text_file::{self, FileError, real_path};
 
@@ -43,12 +44,13 @@ impl Listing {
             return Ok(Self { files: vec![path.to_owned()], folders: BTreeSet::new() });
         }
         let files = layout::migrations(path, text_file::sql_files(path)?);
-        Ok(Self { files, folders: [path.to_owned()].into() })
+        Ok(Self { files, folders: order::tree_of([path.to_owned()]) })
     }
 
     fn of_glob(glob: &Glob) -> Result<Self, FileError> {
         let found = glob.files()?;
-        let matches: BTreeSet<_> = found.iter().filter_map(|file| glob.match_of(file)).collect();
+        let matches: BTreeSet<_> =
+            order::tree_of(found.iter().filter_map(|file| glob.match_of(file)));
         let mut all = Self::default();
         for path in matches {
             let one = Self::of_path(path)?;

@@ -1,5 +1,7 @@
 //! A JSON document that is one of two.
 
+use siqqle_core::order;
+
 use super::Inference;
 use super::logic::Claim;
 use super::value::{Content, Form, Json, Member, Value};
@@ -182,7 +184,7 @@ pub struct Collection {
 
 pub fn repeats_a_name(members: &[Member]) -> bool {
     let mut names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
-    names.sort_unstable();
+    order::sort(&mut names);
     names.windows(2).any(|pair| pair[0] == pair[1])
 }
 

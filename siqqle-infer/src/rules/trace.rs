@@ -3,6 +3,8 @@
 //! This only chooses what the caller may pass. The result is then inferred anew from that choice,
 //! so a trace that is lost makes a parameter less convenient, and never a result wrong.
 
+use siqqle_core::order;
+
 use super::Inference;
 use super::logic::Claim;
 use super::value::Value;
@@ -124,7 +126,7 @@ impl Inference<'_> {
     }
 
     fn without_repeats(&mut self, mut traces: Vec<Trace>) -> Vec<Trace> {
-        traces.sort_by_key(Trace::key);
+        order::sort_by_key(&mut traces, Trace::key);
         traces.dedup_by(|repeat, kept| {
             let is_repeat = repeat.key() == kept.key();
             if is_repeat {

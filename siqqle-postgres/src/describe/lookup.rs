@@ -4,6 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use postgres_types::FromSql;
 use siqqle_core::facts::Name;
+use siqqle_core::order;
 use siqqle_infer::catalog::{Class, Column, NotNull, Table, TableKind, Volatility};
 use siqqle_infer::ids::{TableId, TypeId};
 use tokio_postgres::Row;
@@ -38,7 +39,7 @@ async fn list_names(connection: &mut DescribeConnection, sql: &'static str) -> R
     for row in &connection.list(sql).await? {
         names.push(Name { schema: get(row, "schema")?, name: get(row, "name")? });
     }
-    names.sort();
+    order::sort(&mut names);
     Ok(names)
 }
 

@@ -1,6 +1,6 @@
 //! What one manifest says of its library, its features and its dependencies.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -20,7 +20,7 @@ pub(crate) struct Package {
     /// It is in Rust 2015, where an import and a leading `::` start at the crate root.
     pub has_paths_from_root: bool,
     /// What each feature turns on.
-    pub(super) features: BTreeMap<String, Vec<String>>,
+    pub(super) features: HashMap<String, Vec<String>>,
     pub(super) dependencies: Vec<Dependency>,
 }
 

@@ -1,5 +1,7 @@
 //! The standard conversions by which a type with private fields is made and taken apart.
 
+use siqqle_core::order;
+
 use super::{ItemId, Program, ScopeId, Traits, Type, View};
 use crate::leaf::Leaf;
 use crate::scan::outline::Implementation;
@@ -122,7 +124,7 @@ impl Program {
                 && (it.route != Route::Into || traits.may_have("Clone"))
         };
         let mut usable: Vec<_> = traits.conversions.iter().filter(is_usable).collect();
-        usable.sort_by_key(|it| it.route as u8);
+        order::sort_by_key(&mut usable, |it| it.route as u8);
         // What is written must be what would be read back.
         let read = (!is_read).then(|| self.through(item, true)).flatten();
         match read.map(|read| &read.ty).or(inner.as_ref()) {

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use siqqle_core::order;
+
 use super::{Crate, Item, ItemId, Meaning, Placed, Program, Resolved, Scope, ScopeId, ScopeMember};
 use crate::context::Build;
 use crate::diagnostic::{Diagnostic, FileId};
@@ -201,7 +203,9 @@ impl<'a, 'b> Loader<'a, 'b> {
         let members = self.program.scopes[scope.0].members.entry(name.to_owned()).or_default();
         members.push(ScopeMember { visibility, cfg, meaning });
         // The one that a plain build has comes first.
-        members.sort_by_key(|member| (member.cfg.is_never(), matches!(member.cfg, Cfg::Flag(_))));
+        order::sort_by_key(members, |member| {
+            (member.cfg.is_never(), matches!(member.cfg, Cfg::Flag(_)))
+        });
     }
 
     fn fill(&mut self, scope: ScopeId, file: FileId, outline: outline::Scope, folders: &Folders) {
@@ -259,7 +263,9 @@ impl<'a, 'b> Loader<'a, 'b> {
             constants.push(place(scope, file, outer.and(&constant.attributes.cfg()), constant));
         }
         // The one that a plain build has comes first.
-        constants.sort_by_key(|constant| matches!(constant.it.attributes.cfg(), Cfg::Flag(_)));
+        order::sort_by_key(constants, |constant| {
+            matches!(constant.it.attributes.cfg(), Cfg::Flag(_))
+        });
         program.other_calls.extend(
             outline
                 .invocations

@@ -2,6 +2,8 @@
 
 use std::collections::{HashSet, VecDeque};
 
+use siqqle_core::order;
+
 use super::{ItemId, Meaning, Program, Resolved, ScopeId, Type};
 use crate::library::Library;
 use crate::naming::escape;
@@ -90,7 +92,7 @@ impl Program {
             });
             let mut names: Vec<_> =
                 certain.map(|(name, _)| name.as_str()).filter(|name| *name != "_").collect();
-            names.sort_unstable();
+            order::sort(&mut names);
             for name in [self[item].name()].into_iter().chain(names) {
                 let longer = || [&path[..], &[name.to_owned()]].concat();
                 match self.member(module, name, from, &mut Default::default()) {

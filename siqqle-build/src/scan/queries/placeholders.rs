@@ -5,6 +5,7 @@ use std::ops::Range;
 use siqqle_core::lexer::{
     Lexer, Token, TokenKind, controls_transaction, split_statements, tokenize,
 };
+use siqqle_core::order;
 
 use super::SqlText;
 use super::column_names::missing_aliases;
@@ -312,7 +313,7 @@ impl SplitStatement {
                 })
             });
         let mut edits: Vec<_> = parameters.chain(self.edits.iter().cloned()).collect();
-        edits.sort_by_key(|(range, _)| range.start);
+        order::sort_by_key(&mut edits, |(range, _)| range.start);
 
         let mut out = String::new();
         let mut copied = self.range.start;

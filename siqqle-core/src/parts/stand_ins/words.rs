@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::lexer::{Syntax, Token, TokenKind, significant};
+use crate::order;
 use crate::parts::syntax::{Node, Parts, Piece};
 
 /// Outside brackets, these end an expression and start something else.
@@ -103,7 +104,7 @@ impl Word<'_> {
 impl Edge {
     /// Either end of the statement, whose key is empty.
     pub fn end() -> Self {
-        Self { keys: BTreeSet::from([String::new()]), may_be_empty: false }
+        Self { keys: order::tree_of([String::new()]), may_be_empty: false }
     }
 
     /// The edge of its text together with the text beyond.
