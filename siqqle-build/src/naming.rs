@@ -17,6 +17,9 @@ const PATH_KEYWORDS: &[&str] = &["crate", "self", "Self", "super"];
 
 /// The words of a name in any style: `HTTPStatus`, `user_id`, `order total`.
 fn words(name: &str) -> Vec<String> {
+    if is_snake_case(name) {
+        return name.split('_').map(str::to_owned).collect();
+    }
     let is_letter = |c: char| c != '_' && unicode_ident::is_xid_continue(c);
     let chars: Vec<char> = without_override(unraw(name)).chars().collect();
     let mut words = vec![String::new()];
@@ -40,16 +43,31 @@ fn words(name: &str) -> Vec<String> {
     words
 }
 
+/// Whether it is words of small ASCII letters and digits with one `_` between them, as most are.
+fn is_snake_case(name: &str) -> bool {
+    let mut rest = name.as_bytes();
+    loop {
+        rest = match rest {
+            [b'a'..=b'z' | b'0'..=b'9'] => return true,
+            [b'a'..=b'z' | b'0'..=b'9', b'_', after @ ..]
+            | [b'a'..=b'z' | b'0'..=b'9', after @ ..] => after,
+            _ => return false,
+        };
+    }
+}
+
 pub(crate) fn snake_case(name: &str) -> String {
-    words(name).join("_")
+    if is_snake_case(name) { name.to_owned() } else { words(name).join("_") }
 }
 
 pub(crate) fn pascal_case(name: &str) -> String {
-    let capitalise = |word: String| {
+    let mut joined = String::new();
+    for word in words(name) {
         let mut chars = word.chars();
-        chars.next().into_iter().flat_map(char::to_uppercase).chain(chars).collect::<String>()
-    };
-    words(name).into_iter().map(capitalise).collect()
+        joined.extend(chars.next().into_iter().flat_map(char::to_uppercase));
+        joined.push_str(chars.as_str());
+    }
+    joined
 }
 
 pub(crate) fn unraw(name: &str) -> &str {

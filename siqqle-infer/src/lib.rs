@@ -17,6 +17,6 @@ mod stack;
 mod tests;
 pub mod tree;
 
-pub use hash::mix;
+pub use hash::{NumberHasher, NumberMap, mix};
 pub use rules::{Parameter, column_types, infer, types_only};
 pub use stack::on_large_stack;

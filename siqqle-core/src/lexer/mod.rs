@@ -151,6 +151,7 @@ impl Token<'_> {
     /// Whether it is this keyword, in any case, or this symbol.
     pub fn is(&self, text: &str) -> bool {
         matches!(self.kind, TokenKind::Word | TokenKind::Symbol)
+            && self.text.len() == text.len()
             && self.text.eq_ignore_ascii_case(text)
     }
 
@@ -181,7 +182,7 @@ impl<'a> Lexer<'a> {
         if let Some(found) = quoted::scan(rest, self.syntax) {
             return found;
         }
-        if self.syntax == Syntax::SqlServer
+        if let Syntax::SqlServer = self.syntax
             && let Some((kind, length)) = t_sql::name(rest)
         {
             let (name, ahead) = rest.split_at(length);
@@ -189,15 +190,19 @@ impl<'a> Lexer<'a> {
                 kind == TokenKind::Named && self.t_sql.owns(name, self.previous, ahead);
             return Ok((if is_variable { TokenKind::Word } else { kind }, length));
         }
-        let postgres = self.syntax == Syntax::Postgres;
+        let postgres = matches!(self.syntax, Syntax::Postgres);
         let bytes = rest.as_bytes();
-        let run = |from: usize, keep: fn(&u8) -> bool| {
-            from + bytes[from..].iter().take_while(|b| keep(b)).count()
+        // An iterator is several times slower in the build step, which runs unoptimised.
+        let run = |mut end: usize, keep: fn(&u8) -> bool| {
+            while end < bytes.len() && keep(&bytes[end]) {
+                end += 1;
+            }
+            end
         };
         Ok(match bytes {
-            [first, ..] if is_space(first) => (TokenKind::Space, run(0, is_space)),
+            [first, ..] if is_space(first) => (TokenKind::Space, run(1, is_space)),
             [first, ..] if starts_name(first) => {
-                (TokenKind::Word, run(0, |b| continues_name(b) || *b == b'$'))
+                (TokenKind::Word, run(1, |b| continues_name(b) || *b == b'$'))
             }
             [b'0'..=b'9', ..] => {
                 (TokenKind::Number, run(0, |b| b.is_ascii_alphanumeric() || b"._".contains(b)))
@@ -241,15 +246,14 @@ impl<'a> Lexer<'a> {
     }
 
     fn remember(&mut self, token: Token<'a>) {
-        if token.is("(") {
-            self.open.push(false);
-        } else if token.is("[") {
-            self.open.push(self.previous.is_some_and(|before| before.ends_operand()));
-        } else if token.is(")") || token.is("]") {
-            self.open.pop();
+        match token.text.as_bytes() {
+            b"(" => self.open.push(false),
+            b"[" => self.open.push(self.previous.is_some_and(|before| before.ends_operand())),
+            b")" | b"]" => drop(self.open.pop()),
+            _ => {}
         }
         if !token.is_blank() {
-            if self.syntax == Syntax::SqlServer {
+            if let Syntax::SqlServer = self.syntax {
                 self.t_sql.step(token, self.previous, self.sql);
             }
             self.previous = Some(token);
@@ -262,7 +266,10 @@ impl<'a> Iterator for Lexer<'a> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let start = self.position;
-        let rest = self.sql.get(start..).filter(|rest| !rest.is_empty())?;
+        if start >= self.sql.len() {
+            return None;
+        }
+        let rest = self.sql.get(start..)?;
         match self.classify(rest) {
             Ok((kind, length)) => {
                 let token = Token { kind, text: &rest[..length], start };
@@ -287,14 +294,14 @@ impl fmt::Display for LexError {
 impl std::error::Error for LexError {}
 
 fn is_space(byte: &u8) -> bool {
-    byte.is_ascii_whitespace() || *byte == 0x0b
+    matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
 /// Servers take every byte of a non-ASCII character for a letter.
 fn starts_name(byte: &u8) -> bool {
-    byte.is_ascii_alphabetic() || *byte == b'_' || !byte.is_ascii()
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80..)
 }
 
 fn continues_name(byte: &u8) -> bool {
-    starts_name(byte) || byte.is_ascii_digit()
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80.. | b'0'..=b'9')
 }

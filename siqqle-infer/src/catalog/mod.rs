@@ -7,8 +7,6 @@ mod meanings;
 mod tables;
 mod types;
 
-use std::collections::HashMap;
-
 pub use functions::{
     Author, Comparison, Function, Nulls, Operator, RangeProperty, UnboundedFields, Volatility,
 };
@@ -17,6 +15,7 @@ use siqqle_core::facts::Name;
 pub use tables::{Column, Constraints, Definitions, NotNull, Table, TableKind};
 pub use types::{Class, InJson, Scalar, Type};
 
+use crate::NumberMap;
 use crate::ids::{FunctionId, OperatorId, TableId, TypeId};
 
 /// What a statement mentions, and what those entries mention in turn.
@@ -24,13 +23,13 @@ pub struct Catalog {
     /// What is the same for every database of the engine.
     pub conventions: Conventions,
     /// The types, among them those of the conventions.
-    pub types: HashMap<TypeId, Type>,
+    pub types: NumberMap<TypeId, Type>,
     /// The tables and views, and the fields of composite types.
-    pub tables: HashMap<TableId, Table>,
+    pub tables: NumberMap<TableId, Table>,
     /// The functions, aggregates and window functions.
-    pub functions: HashMap<FunctionId, Function>,
+    pub functions: NumberMap<FunctionId, Function>,
     /// The operators.
-    pub operators: HashMap<OperatorId, Operator>,
+    pub operators: NumberMap<OperatorId, Operator>,
 }
 
 /// The types and names that the rules need although a statement may not mention them.
@@ -58,10 +57,10 @@ impl Catalog {
     pub fn new(conventions: Conventions) -> Self {
         Self {
             conventions,
-            types: HashMap::new(),
-            tables: HashMap::new(),
-            functions: HashMap::new(),
-            operators: HashMap::new(),
+            types: NumberMap::default(),
+            tables: NumberMap::default(),
+            functions: NumberMap::default(),
+            operators: NumberMap::default(),
         }
     }
 
@@ -88,11 +87,15 @@ impl Catalog {
 
     /// `ty` with domains looked through.
     pub(crate) fn base(&self, ty: TypeId) -> TypeId {
-        self.layers(ty).last().unwrap_or(ty)
+        match self.class(ty) {
+            Class::Domain { .. } => self.layers(ty).last().unwrap_or(ty),
+            _ => ty,
+        }
     }
 
     pub(crate) fn domain_refuses_null(&self, ty: TypeId) -> bool {
-        self.layers(ty).any(|ty| matches!(self.class(ty), Class::Domain { not_null: true, .. }))
+        let refuses = |ty| matches!(self.class(ty), Class::Domain { not_null: true, .. });
+        matches!(self.class(ty), Class::Domain { .. }) && self.layers(ty).any(refuses)
     }
 
     /// The table that lists the fields of a composite type.

@@ -1,11 +1,10 @@
 //! Claims about one row, such as "this column is NULL", combined with and, or and not.
 
-use std::collections::HashMap;
 use std::ops::Not;
 
 use super::search;
 use crate::limits::MAX_PROOF_STEPS;
-use crate::mix;
+use crate::{NumberMap, mix};
 
 /// A node of a [`Logic`], or its negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,9 +47,10 @@ pub struct Logic {
     operands: Vec<Option<[Claim; 2]>>,
     /// Each node's value under 64 arbitrary choices of the unknowns. Most questions end here.
     samples: Vec<u64>,
-    conjunctions: HashMap<[Claim; 2], Claim>,
-    named: HashMap<u64, Claim>,
-    answers: HashMap<Claim, bool>,
+    /// By the numbers of both operands.
+    conjunctions: NumberMap<u64, Claim>,
+    named: NumberMap<u64, Claim>,
+    answers: NumberMap<Claim, bool>,
     budget: usize,
 }
 
@@ -59,9 +59,9 @@ impl Logic {
         Self {
             operands: vec![None],
             samples: vec![0],
-            conjunctions: HashMap::new(),
-            named: HashMap::new(),
-            answers: HashMap::new(),
+            conjunctions: NumberMap::default(),
+            named: NumberMap::default(),
+            answers: NumberMap::default(),
             budget: MAX_PROOF_STEPS,
         }
     }
@@ -93,11 +93,12 @@ impl Logic {
         if a == Claim::TRUE || a == b {
             return b;
         }
-        if let Some(claim) = self.conjunctions.get(&[a, b]) {
+        let both = a.key() << 32 | b.key();
+        if let Some(claim) = self.conjunctions.get(&both) {
             return *claim;
         }
         let claim = self.push(Some([a, b]), self.sample(a) & self.sample(b));
-        self.conjunctions.insert([a, b], claim);
+        self.conjunctions.insert(both, claim);
         claim
     }
 

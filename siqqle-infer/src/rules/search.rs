@@ -1,9 +1,10 @@
 //! Proves that a claim cannot hold, by trying values for its unknowns and learning from each
 //! contradiction: a small conflict-driven satisfiability solver.
 
-use std::collections::HashMap;
+use siqqle_core::order;
 
 use super::logic::Claim;
+use crate::NumberMap;
 
 /// Twice the number of a variable, plus one if it is negated.
 type Literal = usize;
@@ -42,7 +43,7 @@ impl Search {
     fn encode(operands: &[Option<[Claim; 2]>], goal: Claim) -> Self {
         let mut search = Self::default();
         let mut nodes = vec![goal.node()];
-        let mut variables = HashMap::from([(goal.node(), 0)]);
+        let mut variables = NumberMap::from_iter([(goal.node(), 0)]);
         let mut next = 0;
         while let Some(&node) = nodes.get(next) {
             if let Some(pair) = operands[node] {
@@ -166,7 +167,9 @@ impl Search {
         }
         let forced = self.assigned[at] ^ 1;
         learned[0] = forced;
-        learned[1..].sort_by_key(|literal| std::cmp::Reverse(self.causes[literal / 2].0));
+        order::sort_by_key(&mut learned[1..], |literal| {
+            std::cmp::Reverse(self.causes[literal / 2].0)
+        });
         let level = learned.get(1).map_or(0, |literal| self.causes[literal / 2].0);
         self.propagated = self.guesses[level];
         self.guesses.truncate(level);

@@ -1,6 +1,6 @@
 //! Builds the trees that are stored with the tables of a statement.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use siqqle_infer::catalog::{Constraints, Definitions};
 use siqqle_infer::ids::TableId;
@@ -8,18 +8,14 @@ use siqqle_infer::tree::Query;
 
 use super::Catalog;
 use crate::oids::Oid;
-use crate::tree::{Mentions, Nodes};
+use crate::tree::Nodes;
 
 impl Catalog {
     pub fn definitions(&self, statement: &Nodes) -> Definitions {
-        let mut mentions = Mentions::default();
-        statement.add_mentions(&mut mentions);
-        let views = self.views(&mut mentions);
+        let mut tables = statement.tables();
+        let views = self.views(&mut tables);
         let of_table = |oid| Some((TableId(oid), self.constraints(oid)?));
-        Definitions {
-            constraints: mentions.tables.into_iter().filter_map(of_table).collect(),
-            views,
-        }
+        Definitions { constraints: tables.into_iter().filter_map(of_table).collect(), views }
     }
 
     fn constraints(&self, table: Oid) -> Option<Constraints> {
@@ -32,12 +28,12 @@ impl Catalog {
         })
     }
 
-    /// Starts from the materialized views in `mentions`, and adds the tables that it meets to those.
-    fn views(&self, mentions: &mut Mentions) -> HashMap<TableId, Query> {
+    /// Starts from the materialized views in `tables`, and adds the tables that it meets to those.
+    fn views(&self, tables: &mut BTreeSet<Oid>) -> HashMap<TableId, Query> {
         let is_materialized = |oid: &Oid| {
             self.meanings.tables.get(&TableId(*oid)).is_some_and(|table| !table.is_view)
         };
-        let mut pending: Vec<_> = mentions.tables.iter().copied().filter(is_materialized).collect();
+        let mut pending: Vec<_> = tables.iter().copied().filter(is_materialized).collect();
         let mut views = HashMap::new();
         while let Some(oid) = pending.pop() {
             let tree = self.trees.get(&oid).and_then(|trees| trees.definition.as_ref());
@@ -45,10 +41,9 @@ impl Catalog {
                 && let Some(statement) = tree.statement(&self.meanings)
             {
                 views.insert(TableId(oid), statement.query);
-                let mut inner = Mentions::default();
-                tree.add_mentions(&mut inner);
-                pending.extend(&inner.tables);
-                mentions.tables.extend(inner.tables);
+                let inner = tree.tables();
+                pending.extend(&inner);
+                tables.extend(inner);
             }
         }
         views

@@ -1,5 +1,6 @@
 //! Builds typed expressions from nodes. Numbers in `match` arms are the server's enum values.
 
+use siqqle_core::order;
 use siqqle_infer::ids::{CollationId, FunctionId, OperatorId, TypeId};
 use siqqle_infer::mix;
 use siqqle_infer::tree::{
@@ -10,6 +11,7 @@ use siqqle_infer::tree::{
 use super::constant;
 use super::nodes::Node;
 use super::query::Builder;
+use super::role::Role;
 use crate::oids::{self, FIRST_USER_OID, Oid};
 
 type Parts = Option<(Op, Vec<Expr>)>;
@@ -32,8 +34,11 @@ impl Builder<'_> {
     }
 
     fn operation(&mut self, node: Node<'_>) -> Option<Expr> {
+        let hash = node.hash(&mut self.hashes);
         let earlier_calls = self.set_calls.len();
         let (op, args) = match node.tag() {
+            // The commonest by far, and it has no arguments to look for.
+            "VAR" if let Some(column) = column(node) => (Op::Column(column), Vec::new()),
             "AGGREF" | "WINDOWFUNC" => self.aggregate(node)?,
             "CONST" => (self.constant(node).map_or(Op::Other, Op::Constant), Vec::new()),
             "SUBLINK" => self.subquery(node)?,
@@ -44,7 +49,6 @@ impl Builder<'_> {
                 None => (Op::Other, self.each(operands(node), Self::expr)?),
             },
         };
-        let hash = self.hashes[node.index];
         if let Op::Call(Call { returns_set: true, .. }) | Op::Operator { returns_set: true, .. } =
             op
         {
@@ -68,7 +72,7 @@ impl Builder<'_> {
                 false => found.extend(value.children().filter(|item| item.is_node())),
             }
         }
-        found.sort_by_key(|argument| argument.number::<u32>("argnumber"));
+        order::sort_by_key(&mut found, |argument| argument.number::<u32>("argnumber"));
         self.each(found, Self::expr)
     }
 
@@ -146,7 +150,6 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
     let cast = |kind, format| Op::Cast { kind, implicit: node.word(format) == Some("2") };
     let operator = || node.number("opno").map(OperatorId);
     let op = match node.tag() {
-        "VAR" => Op::Column(column(node)?),
         "PARAM" => param(node)?,
         "CASETESTEXPR" => Op::Subject,
         "FUNCEXPR" => Op::Call(Call {
@@ -226,18 +229,16 @@ fn simple(node: Node<'_>) -> Option<(Op, &'static [&'static str])> {
 }
 
 fn has_own_collation(node: Node<'_>) -> bool {
-    let is_collation =
-        |label: &str| label.ends_with("collid") || matches!(label, "collOid" | "collation");
-    node.children()
-        .filter(|field| is_collation(field.label()))
-        .any(|field| field.text().parse().is_ok_and(|oid: Oid| oid >= FIRST_USER_OID))
+    let is_users =
+        |field: Node<'_>| field.text().parse().is_ok_and(|oid: Oid| oid >= FIRST_USER_OID);
+    node.children().any(|field| matches!(field.role(), Role::Collation) && is_users(field))
 }
 
 fn positions(call: Node<'_>) -> u64 {
     let args = call.list("args");
     let position = |(at, arg): (usize, &Node<'_>)| arg.number("argnumber").unwrap_or(at as u64);
     let mut positions: Vec<u64> = args.iter().enumerate().map(position).collect();
-    positions.sort_unstable();
+    order::sort(&mut positions);
     let has_gap = positions.last().is_some_and(|last| *last >= args.len() as u64);
     if has_gap { positions.into_iter().fold(1, mix) } else { 0 }
 }

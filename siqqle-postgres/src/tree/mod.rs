@@ -8,8 +8,8 @@ mod constant;
 mod expr;
 mod nodes;
 mod query;
+mod role;
 mod scan;
-mod unwrap;
 
 pub use nodes::Nodes;
 pub use scan::Mentions;

@@ -22,7 +22,7 @@ const MAX_COLUMNS: usize = 1664;
 pub(super) struct Builder<'c> {
     /// Tells which constants are arrays.
     pub catalog: &'c Catalog,
-    pub hashes: Vec<u64>,
+    pub hashes: Box<[u64]>,
     depth: usize,
     /// Those of the query being read.
     pub set_calls: Vec<SetCall>,
@@ -51,7 +51,7 @@ impl Nodes {
 
 impl<'c> Builder<'c> {
     fn new(nodes: &Nodes, catalog: &'c Catalog) -> Self {
-        Self { catalog, hashes: nodes.hashes(), depth: 0, set_calls: Vec::new() }
+        Self { catalog, hashes: nodes.no_hashes(), depth: 0, set_calls: Vec::new() }
     }
 
     pub fn deeper<T>(&mut self, build: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {

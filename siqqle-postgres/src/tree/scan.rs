@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::nodes::{Node, Nodes};
+use super::role::Role;
 use crate::oids::{self, Oid};
 
 /// Entries of the catalog that something refers to.
@@ -23,23 +24,29 @@ pub struct ConstantKey {
 
 impl Nodes {
     pub fn add_mentions(&self, mentions: &mut Mentions) {
-        for node in self.all() {
-            if node.is("SQLVALUEFUNCTION") {
-                mentions.types.extend(node.number::<Oid>("type"));
-            }
-            let set = match node.label() {
-                "relid" => &mut mentions.tables,
-                "funcid" | "aggfnoid" | "winfnoid" => &mut mentions.functions,
-                "opno" | "opnos" => &mut mentions.operators,
-                "vartype" | "consttype" | "paramtype" | "funcresulttype" | "opresulttype"
-                | "aggtype" | "wintype" | "resulttype" | "refrestype" | "casetype"
-                | "coalescetype" | "minmaxtype" | "array_typeid" | "row_typeid" | "typeId"
-                | "typid" | "coltypes" | "colTypes" | "funccoltypes" => &mut mentions.types,
-                _ => continue,
+        let is_value_function = |node: &Node<'_>| node.is("SQLVALUEFUNCTION");
+        let value_functions = self.tagged().filter(is_value_function);
+        mentions.types.extend(value_functions.filter_map(|node| node.number::<Oid>("type")));
+        let is_entry =
+            |role| matches!(role, Role::Table | Role::Function | Role::Operator | Role::Type);
+        for value in self.with_role(is_entry) {
+            let set = match value.role() {
+                Role::Table => &mut mentions.tables,
+                Role::Function => &mut mentions.functions,
+                Role::Operator => &mut mentions.operators,
+                _ => &mut mentions.types,
             };
-            let words = std::iter::once(node).chain(node.children());
-            set.extend(words.filter_map(|word| word.text().parse::<Oid>().ok()));
+            add_oids(value, set);
         }
+    }
+
+    /// The tables among its mentions.
+    pub fn tables(&self) -> BTreeSet<Oid> {
+        let mut tables = BTreeSet::new();
+        for value in self.with_role(|role| matches!(role, Role::Table)) {
+            add_oids(value, &mut tables);
+        }
+        tables
     }
 
     /// How many casts give a string.
@@ -51,11 +58,11 @@ impl Nodes {
             "OPEXPR" if matches!(node.word("opfuncid"), Some("2003" | "2004")) => Some(oids::TEXT),
             _ => None,
         };
-        self.all().filter_map(cast_result).filter(|ty| oids::is_string(*ty)).count()
+        self.tagged().filter_map(cast_result).filter(|ty| oids::is_string(*ty)).count()
     }
 
     pub fn constant_key(&self) -> Option<ConstantKey> {
-        self.all().find_map(|node| match node.tag() {
+        self.tagged().find_map(|node| match node.tag() {
             "QUERY" => {
                 let targets = node.list("targetList");
                 let find =
@@ -68,6 +75,15 @@ impl Nodes {
             "AGGREF" => constant_key(node, &node.list("args"), node, "aggorder", "ORDER BY"),
             _ => None,
         })
+    }
+}
+
+/// `value` is one OID or a list of them.
+fn add_oids(value: Node<'_>, set: &mut BTreeSet<Oid>) {
+    if let Ok(oid) = value.text().parse() {
+        set.insert(oid);
+    } else {
+        set.extend(value.children().filter_map(|word| word.text().parse::<Oid>().ok()));
     }
 }
 

@@ -127,6 +127,9 @@ impl SqlText {
 
     /// Whether its own list of columns, and not a subquery's, ends in `*`.
     pub fn selects_all_columns(&self) -> bool {
+        if !self.text.contains('*') {
+            return false;
+        }
         let tokens: Vec<_> = significant(&self.text, self.syntax).collect();
         let mut depth = 0;
         tokens.iter().enumerate().any(|(at, token)| {
