@@ -32,12 +32,18 @@ fn implementations(mapping: &Mapping) -> TokenStream {
         _ => None,
     };
     let from_row = mapping.from_row.map(|source| from_row(mapping, source));
+    let rest = after_from_row(mapping);
+    quote!(#variants #from_row #rest)
+}
+
+/// The implementations that follow `FromRow`, which is the first of a struct's.
+pub(super) fn after_from_row(mapping: &Mapping) -> TokenStream {
     let decode = mapping.decode.map(|conversion| decode(mapping, conversion));
     let encode = mapping.encode.map(|conversion| encode(mapping, conversion));
     let serde = serde_impls::both(mapping);
     let duplicate = own::duplicate(mapping);
     let text = mapping.is_text.then(|| text(mapping));
-    quote!(#variants #from_row #decode #encode #duplicate #serde #text)
+    quote!(#decode #encode #duplicate #serde #text)
 }
 
 fn text(mapping: &Mapping) -> TokenStream {

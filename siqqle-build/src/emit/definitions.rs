@@ -46,7 +46,7 @@ fn field(field: &DefinedField, all: &[DefinedField], derives_deserialize: bool) 
     let name = code(&field.name);
     let ty = code(&field.ty);
     let column = &field.column;
-    let doc = docs([format!("The value of {column:?}.").as_str()]);
+    let doc = docs([field.doc().as_str()]);
     let alias = (derives_deserialize && unraw(&field.name) != column).then(|| {
         match all.iter().any(|other| other.column == unraw(&field.name)) {
             // Its own name is the key of another field.

@@ -42,29 +42,20 @@ pub(super) fn function(function: &Function) -> TokenStream {
     let db = code(&function.executor);
     let executor = code(function.executor_trait);
     let result = code(&function.result);
-    let attributes = match &function.docs {
-        Some(lines) if lines.iter().all(|line| line.trim().is_empty()) => {
-            docs([format!("Runs the query `{}`.", function.name).as_str()])
-        }
-        Some(lines) => {
-            docs(lines.iter().map(String::as_str).skip_while(|line| line.trim().is_empty()))
-        }
+    let attributes = match doc_lines(function) {
+        Some(lines) => docs(lines.iter().map(String::as_str)),
         None => quote!(#[allow(dead_code)]),
     };
     if let Some(direction) = function.copy {
         let function = copy::function(function, direction);
         return quote!(#attributes #function);
     }
-    let many = (function.params.len() >= MOST_PARAMETERS)
-        .then(|| quote!(#[allow(clippy::too_many_arguments)]));
-    let borrows = function.hides_lifetime
-        || !function.lifetimes.is_empty()
-        || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']));
+    let many = has_many_parameters(function).then(|| quote!(#[allow(clippy::too_many_arguments)]));
     let (generics, borrowed, returned) = match code(&function.lifetimes) {
         own if function.lifetimes.split([',', ':']).any(|name| name.trim() == "'db") => {
             (quote!(<#own>), quote!('db), quote!('db))
         }
-        own if borrows => (quote!(<'db, #own>), quote!('db), quote!('db)),
+        own if borrows(function) => (quote!(<'db, #own>), quote!('db), quote!('db)),
         _ => (quote!(), quote!(), quote!('_)),
     };
     let params = function.params.iter().map(|(name, ty)| code(&format!("{name}: {ty}")));
@@ -95,16 +86,7 @@ pub(super) fn function(function: &Function) -> TokenStream {
         }
         None => quote!(#call(#db, #statement, #values)),
     };
-    let finish = code(match function.returns {
-        Returns::All => "all",
-        Returns::Optional => "optional",
-        Returns::Single => "single",
-        Returns::Affected => "affected",
-        Returns::LastId => "last_id",
-        Returns::Nothing => "nothing",
-        Returns::SingleEach => "single_each",
-        Returns::AllEach => "all_each",
-    });
+    let finish = code(finishing_method(function.returns));
     let leaves = leaves(&function.leaves);
     let (reader, adapter) = function
         .row_reader
@@ -134,6 +116,39 @@ pub(super) fn function(function: &Function) -> TokenStream {
             #reader
             #command
         }
+    }
+}
+
+/// `None` for a declared one, which keeps the attributes written on it.
+pub(super) fn doc_lines(function: &Function) -> Option<Vec<String>> {
+    let lines = function.docs.as_ref()?;
+    Some(match lines.iter().position(|line| !line.trim().is_empty()) {
+        Some(first) => lines[first..].to_vec(),
+        None => vec![format!("Runs the query `{}`.", function.name)],
+    })
+}
+
+pub(super) fn has_many_parameters(function: &Function) -> bool {
+    function.params.len() >= MOST_PARAMETERS
+}
+
+/// Whether the executor's lifetime needs a name, since it is not the only one.
+pub(super) fn borrows(function: &Function) -> bool {
+    function.hides_lifetime
+        || !function.lifetimes.is_empty()
+        || function.params.iter().any(|(_, ty)| ty.contains(['&', '\'']))
+}
+
+pub(super) fn finishing_method(returns: Returns) -> &'static str {
+    match returns {
+        Returns::All => "all",
+        Returns::Optional => "optional",
+        Returns::Single => "single",
+        Returns::Affected => "affected",
+        Returns::LastId => "last_id",
+        Returns::Nothing => "nothing",
+        Returns::SingleEach => "single_each",
+        Returns::AllEach => "all_each",
     }
 }
 

@@ -1,11 +1,15 @@
 //! The module `generated`, and the macros behind `queries!` and `mapped!`.
 
+use std::convert::identity;
+
 use quote::quote;
 
 use super::tokens::{cfg, code};
-use super::writer::Writer;
-use super::{Migrations, conversions, definitions, functions};
-use crate::check::model::{Arm, File, Items, Module, Package};
+use super::writer::{Writer, format};
+use super::{Migrations, conversions, definitions, functions, plain};
+use crate::check::model::{
+    Arm, Definition, File, Function, Items, Mapping, Module, Package, Statement,
+};
 use crate::naming::unraw;
 use crate::scan::cfg::Cfg;
 
@@ -43,7 +47,7 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File, migrati
         out.nested("pub(crate) mod __statements {", "}", |out| {
             file.statements
                 .iter()
-                .for_each(|(statement, _)| out.items("statement", statement, functions::statement));
+                .for_each(|(it, _)| out.formatted("statement", it, statement, identity));
         });
         out.gap();
         out.nested("pub(crate) mod __declared {", "}", |out| {
@@ -58,10 +62,7 @@ pub(super) fn file(out: &mut Writer<'_>, package: &Package, file: &File, migrati
 }
 
 fn module(out: &mut Writer<'_>, parent: &Module) {
-    parent
-        .functions
-        .iter()
-        .for_each(|function| out.items("function", function, functions::function));
+    parent.functions.iter().for_each(|it| out.formatted("function", it, function, identity));
     items(out, &parent.items);
     for (name, child) in &parent.children {
         out.gap();
@@ -80,10 +81,7 @@ fn items(out: &mut Writer<'_>, items: &Items) {
     for library in &items.libraries {
         out.line(&format!("::siqqle::__private::require_{}!();", library.name()));
     }
-    items
-        .definitions
-        .iter()
-        .for_each(|definition| out.items("definition", definition, definitions::definition));
+    items.definitions.iter().for_each(|it| out.formatted("definition", it, definition, identity));
     if items.mappings.is_empty() && items.audits.is_empty() {
         return;
     }
@@ -91,12 +89,32 @@ fn items(out: &mut Writer<'_>, items: &Items) {
     out.line(MAPPING_LINTS);
     out.nested("const _: () = {", "};", |out| {
         out.line(MAPPING_IMPORTS);
-        items
-            .mappings
-            .iter()
-            .for_each(|mapping| out.items("mapping", mapping, conversions::mapping));
+        items.mappings.iter().for_each(|it| out.formatted("mapping", it, mapping, identity));
         items.audits.iter().for_each(|audit| out.items("audit", audit, functions::audit));
     });
+}
+
+fn statement(statement: &Statement, depth: usize) -> syn::Result<String> {
+    let from_tokens = || format(functions::statement(statement), depth);
+    plain::statement(statement, depth).map_or_else(from_tokens, Ok)
+}
+
+fn function(function: &Function, depth: usize) -> syn::Result<String> {
+    let from_tokens = || format(functions::function(function), depth);
+    plain::function(function, depth).map_or_else(from_tokens, Ok)
+}
+
+fn definition(definition: &Definition, depth: usize) -> syn::Result<String> {
+    let from_tokens = || format(definitions::definition(definition), depth);
+    plain::definition(definition, depth).map_or_else(from_tokens, Ok)
+}
+
+fn mapping(mapping: &Mapping, depth: usize) -> syn::Result<String> {
+    let Some(from_row) = plain::from_row(mapping, depth) else {
+        return format(conversions::mapping(mapping), depth);
+    };
+    let rest = format(conversions::after_from_row(mapping), depth)?;
+    Ok(if rest.is_empty() { from_row } else { format!("{from_row}\n{rest}") })
 }
 
 fn checks(out: &mut Writer<'_>, file: &File, pool_type: &str) {
@@ -176,7 +194,7 @@ fn rules(out: &mut Writer<'_>, name: &str, arms: &[Arm]) {
                 for (declared, index) in arm.declarations.iter().zip(1..) {
                     let Some(function) = &declared.function else { continue };
                     let head = format!("$(#[$attribute_{index}])* $visibility_{index} fn {}", name_of(index, &declared.name));
-                    out.items_with("function", function, functions::function, |text| text.replacen(&format!("pub fn {}", function.name), &head, 1));
+                    out.formatted("function", function, self::function, |text| text.replacen(&format!("pub fn {}", function.name), &head, 1));
                 }
                 items(out, &arm.items);
             });

@@ -1,7 +1,8 @@
 //! The last stage: writes the code.
 //!
-//! Each item is built with `quote` and formatted by `prettyplease`. The modules and macros around
-//! the items are put together as text, so that an item that did not change is not formatted again.
+//! Each item is built with `quote` and formatted by `prettyplease`, but for the commonest, which
+//! `plain` writes. The modules and macros around the items are put together as text, so that an
+//! item that did not change is not formatted again.
 
 mod adapted;
 mod conversions;
@@ -12,6 +13,7 @@ mod layout;
 mod members;
 mod migrations;
 mod own;
+mod plain;
 mod rows;
 mod serde_impls;
 mod states;

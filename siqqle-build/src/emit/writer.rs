@@ -3,8 +3,7 @@
 use std::hash::Hash;
 use std::io;
 
-use proc_macro2::TokenStream;
-use quote::quote;
+use proc_macro2::{Ident, Span, TokenStream};
 
 use crate::cache::Cache;
 use crate::fingerprint::fingerprint;
@@ -53,27 +52,22 @@ impl<'a> Writer<'a> {
     }
 
     /// Writes the items that `build` makes of `model`, and of nothing else.
-    pub fn items<M: Hash + ?Sized>(
-        &mut self,
-        kind: &str,
-        model: &M,
-        build: impl FnOnce(&M) -> TokenStream,
-    ) {
-        self.items_with(kind, model, build, |text| text);
+    pub fn items<M: Hash + ?Sized>(&mut self, kind: &str, model: &M, build: fn(&M) -> TokenStream) {
+        self.formatted(kind, model, |model, depth| format(build(model), depth), |text| text);
     }
 
-    /// The same, with a change to the formatted text.
-    pub fn items_with<M: Hash + ?Sized>(
+    /// The same for a `build` that formats them at a depth, with a change to its text.
+    pub fn formatted<M: Hash + ?Sized>(
         &mut self,
         kind: &str,
         model: &M,
-        build: impl FnOnce(&M) -> TokenStream,
+        build: impl FnOnce(&M, usize) -> syn::Result<String>,
         change: impl FnOnce(String) -> String,
     ) {
         let key = fingerprint(&(kind, model, self.depth));
         let text = match self.cache.get(key) {
             Some(text) => text.to_owned(),
-            None => match format(build(model), self.depth) {
+            None => match build(model, self.depth) {
                 Ok(text) => {
                     self.cache.insert(key, text.clone());
                     text
@@ -87,15 +81,20 @@ impl<'a> Writer<'a> {
 }
 
 /// Formats inside as many modules as give the depth. Indenting afterwards would change strings.
-fn format(items: TokenStream, depth: usize) -> syn::Result<String> {
+pub(super) fn format(items: TokenStream, depth: usize) -> syn::Result<String> {
     let mut file: syn::File = syn::parse2(items)?;
     let mut texts = Vec::new();
     for mut item in std::mem::take(&mut file.items) {
         for _ in 0..depth {
-            let mut module: syn::ItemMod = syn::parse2(quote!(
-                mod m {}
-            ))?;
-            module.content = Some((Default::default(), vec![item]));
+            let module = syn::ItemMod {
+                attrs: Vec::new(),
+                vis: syn::Visibility::Inherited,
+                unsafety: None,
+                mod_token: Default::default(),
+                ident: Ident::new("m", Span::call_site()),
+                content: Some((Default::default(), vec![item])),
+                semi: None,
+            };
             item = syn::Item::Mod(module);
         }
         file.items = vec![item];

@@ -205,6 +205,12 @@ pub(crate) struct Audit {
     pub column: [String; 3],
 }
 
+impl DefinedField {
+    pub fn doc(&self) -> String {
+        format!("The value of {:?}.", self.column)
+    }
+}
+
 impl Items {
     pub fn append(&mut self, mut other: Self) {
         self.libraries.append(&mut other.libraries);
