@@ -108,18 +108,18 @@ impl Schema {
     /// Sixteen hex digits that depend only on the SQL that migrates up and on its order.
     pub fn fingerprint(&self) -> String {
         let mut hash = Sha256::new();
-        for file in &self.files {
-            let sections = file.sections.iter().map(|range| file.text[range.clone()].trim_ascii());
-            let mut sections = sections.filter(|sql| !sql.is_empty()).peekable();
-            if sections.peek().is_some() {
-                hash.update(b"\0file");
-            }
-            for sql in sections {
-                hash.update(b"\0");
-                hash.update(sql);
-            }
-        }
+        self.files.iter().for_each(|file| file.add_to(&mut hash));
         hex(&hash.finalize()[..8])
+    }
+
+    /// For each file, the fingerprint of the schema that ends with it.
+    pub fn fingerprints_so_far(&self) -> Vec<String> {
+        let mut hash = Sha256::new();
+        let after = |file: &SchemaFile| {
+            file.add_to(&mut hash);
+            hex(&hash.clone().finalize()[..8])
+        };
+        self.files.iter().map(after).collect()
     }
 
     /// Its files, in the order that they run in.
@@ -131,6 +131,18 @@ impl Schema {
 impl SchemaFile {
     fn new(path: PathBuf, text: String) -> Self {
         Self { sections: sections::upward(&text), path, text }
+    }
+
+    fn add_to(&self, hash: &mut Sha256) {
+        let sections = self.sections.iter().map(|range| self.text[range.clone()].trim_ascii());
+        let mut sections = sections.filter(|sql| !sql.is_empty()).peekable();
+        if sections.peek().is_some() {
+            hash.update(b"\0file");
+        }
+        for sql in sections {
+            hash.update(b"\0");
+            hash.update(sql);
+        }
     }
 
     /// Sixteen hex digits by which to know it again, whatever its name, encoding and line ends.

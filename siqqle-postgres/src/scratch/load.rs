@@ -40,21 +40,44 @@ const FRESH_SESSION: &str = "
     where setrole = 0
       and setdatabase = (select oid from pg_catalog.pg_database where datname = current_database())";
 
+/// Whether a later file would find the same in a new session as in this one. The defaults of roles
+/// and databases, and `alter system`, apply only to a new one; the rest is left only in this one.
+const IS_LIKE_NEW_SESSION: &str = "
+    select session_user = 'postgres' and pg_my_temp_schema() = 0
+       and not exists (select from pg_prepared_statements where from_sql)
+       and not exists (select from pg_cursors where is_holdable)
+       and not exists (select from pg_event_trigger where evtevent = 'login')
+       and not exists (select from pg_file_settings where sourcefile like '%.auto.conf')
+       and not exists (select from pg_db_role_setting, unnest(setconfig) as setting
+                       where split_part(setting, '=', 1) <> $1)";
+
 pub fn load(url: &str, schema: &Schema) -> Result<()> {
+    connection::with_client(url, async |client| run_files(client, schema, 0).await)
+}
+
+/// Loads a schema into a database that has its first `loaded` files. Tells whether files that are
+/// added later can be run on it in the same way.
+pub fn load_rest(url: &str, schema: &Schema, loaded: usize) -> Result<bool> {
     connection::with_client(url, async |client| {
-        let row = client.query_one("select quote_ident(current_database())", &[]).await;
-        let database: String = row.and_then(|row| row.try_get(0)).map_err(Error::postgres)?;
-        for file in schema.files() {
-            Loader { client, database: &database, file }.run().await?;
-        }
-        let digests: Vec<_> = schema.files().iter().map(SchemaFile::digest).collect();
-        let digests = digests.join(" ");
-        let note = format!("alter database {database} set {LOADED_FILES} = '{digests}'");
-        // The last file may have left a role, or a default that forbids writing.
-        let note = format!("begin read write; reset role; {note}; commit");
-        client.batch_execute(&note).await.map_err(Error::postgres)?;
-        Ok(())
+        run_files(client, schema, loaded).await?;
+        client.batch_execute("set search_path = pg_catalog").await.map_err(Error::postgres)?;
+        let row = client.query_one(IS_LIKE_NEW_SESSION, &[&LOADED_FILES]).await;
+        Ok(row.and_then(|row| row.try_get(0)).unwrap_or(false))
     })
+}
+
+async fn run_files(client: &Client, schema: &Schema, skipped: usize) -> Result<()> {
+    let row = client.query_one("select quote_ident(current_database())", &[]).await;
+    let database: String = row.and_then(|row| row.try_get(0)).map_err(Error::postgres)?;
+    for file in &schema.files()[skipped..] {
+        Loader { client, database: &database, file }.run().await?;
+    }
+    let digests: Vec<_> = schema.files().iter().map(SchemaFile::digest).collect();
+    let digests = digests.join(" ");
+    let note = format!("alter database {database} set {LOADED_FILES} = '{digests}'");
+    // The last file may have left a role, or a default that forbids writing.
+    let note = format!("begin read write; reset role; {note}; commit");
+    Ok(client.batch_execute(&note).await.map_err(Error::postgres)?)
 }
 
 struct Loader<'a> {

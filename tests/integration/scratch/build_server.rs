@@ -58,3 +58,66 @@ fn builds_can_share_a_cache_at_the_same_time() {
         }
     });
 }
+
+/// What `sql` gives on a server with these migrations.
+fn ask_after(migrations: &[&str], sql: &str, folder: &Path) -> Result<String, ScratchError> {
+    let files = tempfile::tempdir().unwrap();
+    for (number, migration) in migrations.iter().enumerate() {
+        fs::write(files.path().join(format!("{number}_step.sql")), migration).unwrap();
+    }
+    let server = BuildServer::start(&Schema::read(files.path()).unwrap(), folder)?;
+    Ok(ask(server.url(), sql))
+}
+
+#[test]
+fn only_the_migrations_that_were_added_at_the_end_are_run() {
+    const NOTED: &str = "alter table stamp add note text not null default 'new'";
+    let cache = tempfile::tempdir().unwrap();
+    let stamp = |migrations: &[&str]| ask_after(migrations, "table stamp", cache.path());
+    let first = stamp(&[STAMPED]).unwrap();
+
+    let broken = stamp(&[STAMPED, "delete from stamp; commit", "selec"]);
+    assert!(matches!(broken, Err(ScratchError::Migration(it)) if it.path.ends_with("2_step.sql")));
+
+    let longer = stamp(&[STAMPED, "select 1", NOTED]).unwrap();
+    assert!(longer.contains(&first) && longer.contains("new"), "{longer}");
+
+    let edited = stamp(&[STAMPED, "select 2", NOTED, "select 3"]).unwrap();
+    assert!(!edited.contains(&first) && edited.contains("new"), "{edited}");
+
+    let shorter = stamp(&[STAMPED, "select 2"]).unwrap();
+    assert!(!shorter.contains("new"), "{shorter}");
+}
+
+#[test]
+fn a_new_migration_finds_the_session_that_it_would_in_a_first_build() {
+    let cases = [
+        (
+            "create temp table seen (); create table public.seen ()",
+            "alter table seen add x int; create table answer as \
+             select count(*) from pg_attribute where attrelid = 'public.seen'::regclass and attnum > 0",
+            "0",
+        ),
+        (
+            "prepare left_over as select 1",
+            "create table answer as select count(*) from pg_prepared_statements where from_sql",
+            "1",
+        ),
+        (
+            "alter database postgres set timezone = 'Asia/Tokyo'",
+            "reset timezone; create table answer as select current_setting('timezone')",
+            "UTC",
+        ),
+        (
+            "create sequence ids; select nextval('ids')",
+            "create table answer as select currval('ids')",
+            "1",
+        ),
+    ];
+    let cache = tempfile::tempdir().unwrap();
+    for (earlier, new, expected) in cases {
+        ask_after(&[earlier], "select 1", cache.path()).unwrap();
+        let answer = ask_after(&[earlier, new], "table public.answer", cache.path());
+        assert_eq!(answer.unwrap(), expected, "{earlier}");
+    }
+}
