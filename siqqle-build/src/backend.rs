@@ -201,7 +201,19 @@ pub(crate) enum Failure {
     Connection(String),
 }
 
+/// Runs an exchange with a server to its end.
+pub(crate) fn run_exchange(
+    exchange: impl Future<Output = Result<(), impl ToString>>,
+) -> Result<(), Failure> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    runtime.map_err(Failure::connection)?.block_on(exchange).map_err(Failure::connection)
+}
+
 impl Failure {
+    pub fn connection(cause: impl ToString) -> Self {
+        Self::Connection(cause.to_string())
+    }
+
     /// `not_installed` says what is missing, and how to get it.
     pub fn of_scratch(error: ScratchError, not_installed: fn() -> Diagnostic) -> Self {
         match error {

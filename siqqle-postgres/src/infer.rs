@@ -9,24 +9,29 @@ use crate::catalog::Catalog;
 use crate::catalog::entries::{Entries, TypeEntry};
 use crate::tree::{Mentions, Nodes};
 
-/// The facts about a statement whose result the server described as `columns`.
-pub fn facts(
-    catalog: &Catalog,
-    tree: Option<&Nodes>,
-    params: &[Parameter],
-    columns: &[(String, TypeId)],
-    with_presence: bool,
-) -> Facts {
+/// What the server said of a statement.
+pub struct Input<'a> {
+    pub tree: Option<&'a Nodes>,
+    pub params: Vec<Parameter>,
+    pub columns: Vec<(String, TypeId)>,
+    pub with_presence: bool,
+}
+
+/// The facts about each statement.
+pub fn facts(catalog: &Catalog, inputs: &[Input<'_>]) -> Vec<Facts> {
     let meanings = &catalog.meanings;
-    let exact = on_large_stack(|| {
-        let tree = tree?;
+    let exact = |Input { tree, params, columns, with_presence }: &Input<'_>| {
+        let tree = (*tree)?;
         let definitions = catalog.definitions(tree);
-        infer(meanings, &definitions, &tree.statement(meanings)?, params, columns, with_presence)
-    });
-    exact.unwrap_or_else(|| Facts {
-        presence: with_presence.then(Vec::new),
-        ..types_only(meanings, params, columns)
-    })
+        infer(meanings, &definitions, &tree.statement(meanings)?, params, columns, *with_presence)
+    };
+    let rough = |input: &Input<'_>| Facts {
+        presence: input.with_presence.then(Vec::new),
+        ..types_only(meanings, &input.params, &input.columns)
+    };
+    let best = |input| exact(input).unwrap_or_else(|| rough(input));
+    on_large_stack(|| Some(inputs.iter().map(best).collect()))
+        .unwrap_or_else(|| inputs.iter().map(rough).collect())
 }
 
 /// Reads any text as a tree and infers from it, for fuzzing. Tells whether it was understood.

@@ -6,7 +6,7 @@ use siqqle_mysql::ConnectOptions;
 use siqqle_mysql::describe::{Describer, Refusal as ServerRefusal};
 use siqqle_mysql::scratch::BuildServer;
 
-use crate::backend::{Database, Failure, Refusal, Subject};
+use crate::backend::{Database, Failure, Refusal, Subject, run_exchange};
 use crate::diagnostic::Diagnostic;
 
 pub(super) fn describe(
@@ -22,16 +22,8 @@ pub(super) fn describe(
             scratch.url()
         }
     };
-    let options = ConnectOptions::parse(url).map_err(connection_failure)?;
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .map_err(connection_failure)?;
-    runtime.block_on(describe_all(&options, subjects, answers)).map_err(connection_failure)
-}
-
-fn connection_failure(cause: impl ToString) -> Failure {
-    Failure::Connection(cause.to_string())
+    let options = ConnectOptions::parse(url).map_err(Failure::connection)?;
+    run_exchange(describe_all(&options, subjects, answers))
 }
 
 fn scratch_failure(error: ScratchError) -> Failure {

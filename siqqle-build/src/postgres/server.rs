@@ -5,7 +5,8 @@ use siqqle_postgres::ConnectOptions;
 use siqqle_postgres::describe::{Describer, Refusal as ServerRefusal};
 use siqqle_postgres::scratch::{BuildServer, ScratchError};
 
-use crate::backend::{Database, Failure, Refusal, Subject};
+use super::tables::describe_tables;
+use crate::backend::{Database, Failure, Refusal, Subject, run_exchange};
 use crate::diagnostic::Diagnostic;
 
 /// Well under the server's limit on the columns of one statement.
@@ -27,17 +28,10 @@ pub(super) fn describe(
             scratch.url()
         }
     };
-    let mut options = ConnectOptions::parse(url).map_err(connection_failure)?;
-    options.describes_temporary_tables |= matches!(database, Database::Scratch { .. });
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build()
-        .map_err(connection_failure)?;
-    runtime.block_on(describe_all(&options, subjects, answers)).map_err(connection_failure)
-}
-
-fn connection_failure(cause: impl ToString) -> Failure {
-    Failure::Connection(cause.to_string())
+    let mut options = ConnectOptions::parse(url).map_err(Failure::connection)?;
+    let is_scratch = matches!(database, Database::Scratch { .. });
+    options.describes_temporary_tables |= is_scratch;
+    run_exchange(describe_all(&options, is_scratch, subjects, answers))
 }
 
 fn scratch_failure(error: ScratchError) -> Failure {
@@ -50,27 +44,49 @@ fn scratch_failure(error: ScratchError) -> Failure {
 
 async fn describe_all(
     options: &ConnectOptions,
+    is_scratch: bool,
     subjects: &[Subject<'_>],
     answers: &mut Vec<Result<Facts, Refusal>>,
 ) -> siqqle_postgres::Result<()> {
     let mut describer = Describer::connect(options).await?;
-    for subject in subjects {
-        answers.push(match subject {
-            Subject::Types => Ok(describe_types(&mut describer).await?),
-            Subject::Tables => Ok(super::tables::describe_tables(&mut describer).await?),
-            Subject::Statement(question) => match describer.facts(question).await {
-                Ok(facts) => Ok(facts),
-                Err(ServerRefusal::Connection(error)) => return Err(error),
-                Err(ServerRefusal::Statement { message, hint, offset, sqlstate }) => {
-                    let usual_fix = usual_fix(sqlstate.as_deref(), &question.sql);
-                    let is_missing_object =
-                        sqlstate.is_some_and(|it| MISSING_OBJECT.contains(&&*it));
-                    Err(Refusal { message, hint, usual_fix, is_missing_object, offset })
+    if is_scratch {
+        describer.assume_alone();
+    }
+    for run in subjects.chunk_by(|a, b| question_of(a).and(question_of(b)).is_some()) {
+        match run[0] {
+            Subject::Types => answers.push(Ok(describe_types(&mut describer).await?)),
+            Subject::Tables => answers.push(Ok(describe_tables(&mut describer).await?)),
+            Subject::Statement(_) => {
+                let questions: Vec<_> = run.iter().filter_map(question_of).collect();
+                let mut given = Vec::new();
+                let outcome = describer.facts_of_each(&questions, &mut given).await;
+                for (answer, question) in given.into_iter().zip(questions) {
+                    answers.push(match answer {
+                        Ok(facts) => Ok(facts),
+                        Err(refusal) => Err(explain(refusal, question)?),
+                    });
                 }
-            },
-        });
+                outcome?;
+            }
+        }
     }
     Ok(())
+}
+
+fn question_of<'a>(subject: &Subject<'a>) -> Option<&'a Question> {
+    if let Subject::Statement(question) = subject { Some(question) } else { None }
+}
+
+/// Fails if it is the connection that has.
+fn explain(refusal: ServerRefusal, question: &Question) -> siqqle_postgres::Result<Refusal> {
+    match refusal {
+        ServerRefusal::Connection(error) => Err(error),
+        ServerRefusal::Statement { message, hint, offset, sqlstate } => {
+            let usual_fix = usual_fix(sqlstate.as_deref(), &question.sql);
+            let is_missing_object = sqlstate.is_some_and(|it| MISSING_OBJECT.contains(&&*it));
+            Ok(Refusal { message, hint, usual_fix, is_missing_object, offset })
+        }
+    }
 }
 
 async fn describe_types(describer: &mut Describer) -> siqqle_postgres::Result<Facts> {

@@ -39,9 +39,14 @@ pub struct DescribeConnection {
     /// Whether the transaction for temporary tables is open.
     holds_temporary: bool,
     begin_prepare: String,
+    begin_without_tree: String,
     begin_lookup: String,
-    /// An exchange was abandoned halfway, so its transaction may still be open.
-    interrupted: bool,
+    /// A transaction may still be open: one that is kept, or that of an abandoned exchange.
+    may_be_open: bool,
+    /// Whether locks are in nobody's way, so that one transaction can serve many statements.
+    pub is_alone: bool,
+    /// What began the transaction that is kept open for that.
+    kept: Option<String>,
 }
 
 struct AnswerReader {
@@ -108,8 +113,11 @@ impl DescribeConnection {
             begin_temporary: String::new(),
             holds_temporary: false,
             begin_prepare: String::new(),
+            begin_without_tree: String::new(),
             begin_lookup: String::new(),
-            interrupted: false,
+            may_be_open: false,
+            is_alone: false,
+            kept: None,
         };
         let milliseconds = limit.as_millis().max(1);
         let timeouts = format!(
@@ -121,6 +129,7 @@ impl DescribeConnection {
         let begin_unlogged = connection.extend(&begin, &spare_log).await?;
         connection.begin_prepare = connection.extend(&begin_unlogged, SEND_TREES).await?;
         connection.begin_lookup = connection.extend(&begin, READ_CATALOG).await?;
+        connection.begin_without_tree = begin_unlogged;
         Ok(connection)
     }
 
@@ -133,7 +142,18 @@ impl DescribeConnection {
     }
 
     pub async fn prepare(&mut self, sql: &str) -> Result<Verdict> {
-        self.begin(self.begin_prepare.clone()).await?;
+        self.prepare_after(self.begin_prepare.clone(), sql).await
+    }
+
+    /// Printing the tree is most of what a statement costs the server.
+    pub async fn prepare_without_tree(&mut self, sql: &str) -> Result<Verdict> {
+        self.prepare_after(self.begin_without_tree.clone(), sql).await
+    }
+
+    async fn prepare_after(&mut self, begin: String, sql: &str) -> Result<Verdict> {
+        if self.kept.take().as_ref() != Some(&begin) {
+            self.begin(begin.clone()).await?;
+        }
         let answer = self.reader.wait(self.client.prepare(sql)).await?;
         let tree = self.reader.tree.take();
         let verdict = match answer {
@@ -147,6 +167,10 @@ impl DescribeConnection {
             }
             Err(error) => self.blame(error).map(Err),
         };
+        if self.is_alone && !self.holds_temporary && matches!(verdict, Ok(Ok(_))) {
+            self.kept = Some(begin);
+            return verdict;
+        }
         let ended = self.end().await;
         verdict.and_then(|verdict| ended.map(|()| verdict))
     }
@@ -211,6 +235,7 @@ impl DescribeConnection {
 
     /// Opens a transaction that may write, and that all else happens inside until `end_temporary`.
     pub async fn begin_temporary(&mut self) -> Result<Verdict<()>> {
+        self.end_open().await?;
         self.holds_temporary = true;
         let begun = self.reader.wait(self.client.batch_execute(&self.begin_temporary)).await?;
         let Err(error) = begun else { return Ok(Ok(())) };
@@ -236,26 +261,30 @@ impl DescribeConnection {
         if self.holds_temporary {
             self.reader.run(self.client.batch_execute("rollback")).await?;
             self.holds_temporary = false;
-            self.interrupted = false;
+            self.may_be_open = false;
         }
         Ok(())
     }
 
     async fn begin(&mut self, mut sql: String) -> Result<()> {
-        if self.interrupted {
-            self.end().await?;
-        }
-        self.interrupted = true;
+        self.end_open().await?;
+        self.may_be_open = true;
         if self.holds_temporary {
             sql = sql.replacen(BEGIN, BEGIN_INSIDE, 1);
         }
         self.reader.run(self.client.batch_execute(&sql)).await
     }
 
+    /// Ends a transaction that was kept or abandoned, and with it its locks.
+    pub async fn end_open(&mut self) -> Result<()> {
+        self.kept = None;
+        if self.may_be_open { self.end().await } else { Ok(()) }
+    }
+
     async fn end(&mut self) -> Result<()> {
         let sql = if self.holds_temporary { END_INSIDE } else { "rollback" };
         self.reader.run(self.client.batch_execute(sql)).await?;
-        self.interrupted = false;
+        self.may_be_open = false;
         Ok(())
     }
 }

@@ -5,25 +5,25 @@ mod casts;
 mod connection;
 mod lookup;
 mod parameters;
+mod statement;
 mod temporary;
 
 use std::fmt;
 
-use casts::Placeholders;
 pub use casts::with_casts;
 use connection::DescribeConnection;
-use parameters::Typed;
-use postgres_types::{Kind, Oid, Type};
 use siqqle_core::facts::{Facts, Name, Question};
-use siqqle_infer::Parameter;
-use siqqle_infer::ids::TypeId;
+use statement::Statement;
 
-use crate::catalog::{ALWAYS_LOADED, Catalog};
+use crate::catalog::Catalog;
 use crate::connect::OpenConnection;
 use crate::error::{Error, Result};
 use crate::infer;
 use crate::options::ConnectOptions;
 use crate::tree::Mentions;
+
+/// How many trees are held while the catalog is read for them.
+const STATEMENTS_AT_ONCE: usize = 64;
 
 /// A condition that, for all that inference knows, is true, false or NULL anew for each row.
 pub const UNKNOWN_CONDITION: &str = "nullif(pg_catalog.random() < 0.5, pg_catalog.random() < 0.5)";
@@ -71,6 +71,12 @@ impl Describer {
         Ok(Self { connection, catalog: Catalog::new(), may_make_tables })
     }
 
+    /// Says that nobody else uses the database, so that locks need not be given up after each
+    /// statement.
+    pub fn assume_alone(&mut self) {
+        self.connection.is_alone = true;
+    }
+
     /// The enums, domains and composite types that are the user's own and not an extension's.
     pub async fn user_types(&mut self) -> Result<Vec<Name>> {
         lookup::user_types(&mut self.connection).await
@@ -81,68 +87,90 @@ impl Describer {
         lookup::user_tables(&mut self.connection).await
     }
 
-    /// The facts, with the tables that the connection sees.
-    async fn facts_as_it_stands(&mut self, question: &Question) -> Result<Facts, Refusal> {
-        let placeholders = Placeholders::find(&question.sql);
-        let Typed { prepared, text, casts } =
-            parameters::prepare(&mut self.connection, &placeholders, &question.hints).await?;
-        if let Some(key) = prepared.tree.as_ref().and_then(|tree| tree.constant_key()) {
-            return Err(constant_key(key.clause, key.offset.map(|at| text.original_offset(at))));
-        }
-
-        let mut mentions = Mentions::default();
-        mentions.types.extend(ALWAYS_LOADED);
-        mentions.types.extend(prepared.params.iter().map(|ty| ty.oid()));
-        mentions.types.extend(prepared.columns.iter().map(|(_, ty)| ty));
-        if let Some(tree) = &prepared.tree {
-            tree.add_mentions(&mut mentions);
-        }
-        lookup::complete(&mut self.connection, &mut self.catalog, mentions).await?;
-
-        let parameter = |(index, ty): (usize, &Type)| Parameter {
-            ty: TypeId(ty.oid()),
-            optional: question.optional.get(index).copied().flatten(),
-            optional_elements: question.optional_elements.get(index) == Some(&true),
-            dimensions: question.dimensions.get(index).copied().unwrap_or(0),
-            needs_cast: casts.get(index).is_some_and(Option::is_some),
-            is_traced: question.traced.get(index) == Some(&true),
-        };
-        let params: Vec<_> = prepared.params.iter().enumerate().map(parameter).collect();
-        let columns: Vec<_> =
-            prepared.columns.iter().map(|(name, ty)| (name.clone(), TypeId(*ty))).collect();
-        let tree = prepared.tree.as_ref();
-        let facts = infer::facts(&self.catalog, tree, &params, &columns, question.with_presence);
-
-        // What runs later is written from the facts alone, so it has to mean the same.
-        let runs = with_casts(&question.sql, &facts);
-        if runs != text.sql {
-            let again = self.connection.prepare(&runs).await?;
-            let bases = |params: &[Type]| params.iter().map(base_of).collect::<Vec<_>>();
-            if !again.is_ok_and(|again| bases(&again.params) == bases(&prepared.params)) {
-                return Err(Refusal::own(
-                    "the type of a parameter cannot be written as a cast".to_owned(),
-                    "cast each parameter in the statement, as in `:name::int4`",
-                    None,
-                ));
+    /// Adds to `answers` what [`facts`](Self::facts) gives for each question, until the connection
+    /// fails. It reads the catalog once for many statements, which spares the server much work.
+    pub async fn facts_of_each(
+        &mut self,
+        questions: &[&Question],
+        answers: &mut Vec<Result<Facts, Refusal>>,
+    ) -> Result<()> {
+        let is_plain = |question: &Question| question.temporary_tables.is_empty();
+        for run in questions.chunk_by(|a, b| is_plain(a) && is_plain(b)) {
+            if !is_plain(run[0]) {
+                answers.push(unless_lost(self.facts(run[0]).await)?);
+                continue;
+            }
+            self.connection.end_temporary().await?;
+            for group in run.chunks(STATEMENTS_AT_ONCE) {
+                self.facts_of_group(group, answers).await?;
+                // The server has room for only so many locks.
+                self.connection.end_open().await?;
             }
         }
-        Ok(facts)
+        Ok(())
+    }
+
+    /// The facts, with the tables that the connection sees.
+    async fn facts_as_it_stands(&mut self, question: &Question) -> Result<Facts, Refusal> {
+        let mut answers = Vec::new();
+        self.facts_of_group(&[question], &mut answers).await?;
+        answers.remove(0)
+    }
+
+    async fn facts_of_group(
+        &mut self,
+        questions: &[&Question],
+        answers: &mut Vec<Result<Facts, Refusal>>,
+    ) -> Result<()> {
+        let mut statements = Vec::new();
+        let mut outcome = Ok(());
+        for question in questions {
+            match unless_lost(Statement::prepare(&mut self.connection, question).await) {
+                Ok(statement) => statements.push(statement),
+                // The server still answers, as after a wait for a lock, so the earlier ones can end.
+                Err(error) if error.code().is_some() => {
+                    outcome = Err(error);
+                    break;
+                }
+                Err(error) => return Err(error),
+            }
+        }
+        let finished = self.finish(statements, answers).await;
+        outcome.and(finished)
+    }
+
+    async fn finish(
+        &mut self,
+        statements: Vec<Result<Statement<'_>, Refusal>>,
+        answers: &mut Vec<Result<Facts, Refusal>>,
+    ) -> Result<()> {
+        let mut mentions = Mentions::default();
+        let mut inputs = Vec::new();
+        for statement in statements.iter().flatten() {
+            statement.add_mentions(&mut mentions);
+            inputs.push(statement.input());
+        }
+        lookup::complete(&mut self.connection, &mut self.catalog, mentions).await?;
+        let mut all_facts = infer::facts(&self.catalog, &inputs).into_iter();
+        for statement in statements {
+            answers.push(match statement {
+                Ok(statement) => {
+                    let facts = all_facts.next().unwrap_or_default();
+                    unless_lost(statement.confirm(&mut self.connection, facts).await)?
+                }
+                Err(refusal) => Err(refusal),
+            });
+        }
+        Ok(())
     }
 }
 
-/// The type under any domains, and whether it is that of an array's elements.
-fn base_of(ty: &Type) -> (Oid, bool) {
-    match ty.kind() {
-        Kind::Domain(base) => base_of(base),
-        Kind::Array(element) => (base_of(element).0, true),
-        _ => (ty.oid(), false),
+/// Tells a failure of the connection from an answer.
+fn unless_lost<T>(answer: Result<T, Refusal>) -> Result<Result<T, Refusal>> {
+    match answer {
+        Err(Refusal::Connection(error)) => Err(error),
+        answer => Ok(answer),
     }
-}
-
-fn constant_key(clause: &str, offset: Option<usize>) -> Refusal {
-    let message = format!("{clause} a parameter has no effect: it is a value, not a column's name");
-    let hint = "choose the column with a match, as in `{match :key {Name => name} {Age => age}}`";
-    Refusal::own(message, hint, offset)
 }
 
 impl Refusal {

@@ -56,7 +56,12 @@ impl TypeSearch<'_> {
         blanked: &[usize],
     ) -> Result<Result<Typed, Rejected>, Refusal> {
         let text = self.placeholders.rewrite(&casts, blanked);
-        Ok(match self.connection.prepare(&text.sql).await? {
+        // A text with blanks only serves to find types.
+        let verdict = match blanked {
+            [] => self.connection.prepare(&text.sql).await?,
+            _ => self.connection.prepare_without_tree(&text.sql).await?,
+        };
+        Ok(match verdict {
             Ok(prepared) => Ok(Typed { prepared, text, casts }),
             Err(report) => {
                 let offset = match report.position() {

@@ -9,5 +9,6 @@ mod history_tables;
 mod layouts;
 mod lists;
 mod loading;
+mod many_statements;
 mod processes;
 mod text_files;
