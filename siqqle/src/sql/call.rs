@@ -39,7 +39,8 @@ impl Call {
         self
     }
 
-    /// Adds an argument by the procedure's name for it. MySQL cannot.
+    /// Adds an argument by the procedure's name for it, which on SQL Server may have its `@`. MySQL
+    /// cannot.
     #[doc = example!(Postgres: call("tidy").named_arg("days", 30) => r#"CALL "tidy"("days" => :p1)"#)]
     pub fn named_arg(mut self, name: impl AsRef<str>, value: impl Into<Expr>) -> Self {
         self.arguments.push((Some(name.as_ref().into()), value.into()));
@@ -47,7 +48,7 @@ impl Call {
     }
 
     /// Adds an `OUTPUT` parameter, on SQL Server. The outputs come as one row, after the procedure's
-    /// own result sets, with a column for each.
+    /// own result sets, with a column for each. The name may have its `@`, which the column's lacks.
     #[doc = example!(call("Count").output("n", DbType::Int) => "DECLARE @siqqle_1 INT EXEC [Count] @n = @siqqle_1 OUTPUT SELECT @siqqle_1 AS [n]")]
     pub fn output(self, name: impl AsRef<str>, db_type: impl Into<DbType>) -> Self {
         self.with_output(name.as_ref(), db_type.into(), None, false)

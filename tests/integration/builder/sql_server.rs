@@ -113,3 +113,19 @@ fn conditions_and_values_are_kept_apart_and_paging_has_its_order() {
         assert_eq!(parsed(statement), sql);
     }
 }
+
+#[test]
+fn the_name_of_an_argument_may_have_its_at_sign() {
+    let rendered = |at: &str| {
+        call("p")
+            .named_arg(format!("{at}a"), 1)
+            .output(format!("{at}b"), DbType::Int)
+            .input_output(format!("{at}c"), DbType::Int, 2)
+            .to_sql(Dialect::SqlServer)
+            .map(|rendered| rendered.sql)
+    };
+    assert_eq!(rendered("@").unwrap(), rendered("").unwrap());
+    let error = rendered("@@").unwrap_err().to_string();
+    assert!(error.contains(r#""@@a" as the name of an argument"#), "{error}");
+    assert!(call("p").named_arg("@", 1).to_sql(Dialect::SqlServer).is_err());
+}

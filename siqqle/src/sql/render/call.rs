@@ -73,16 +73,18 @@ impl<'a> Writer<'a> {
         for (variable, output) in outputs() {
             self.push(replace(&mut separator, ", "));
             self.push(&variable);
-            self.alias(output.name.as_bytes());
+            let name = &output.name;
+            self.alias(if output.is_return_value { name.as_bytes() } else { without_at(name) });
         }
     }
 
     fn argument_name(&mut self, name: &Name) {
-        if !is_word(name.as_bytes()) {
+        let word = without_at(name);
+        if !is_word(word) {
             self.unsupported(&format!("{:?} as the name of an argument", name.text()));
         }
         self.push("@");
-        self.push(&name.text());
+        self.push(&String::from_utf8_lossy(word));
         self.push(" = ");
     }
 
@@ -95,6 +97,11 @@ impl<'a> Writer<'a> {
             self.unsupported("an expression as the argument of a procedure; bind its value");
         }
     }
+}
+
+/// T-SQL writes a parameter's name with an `@`, so people do too.
+fn without_at(name: &Name) -> &[u8] {
+    name.as_bytes().strip_prefix(b"@").unwrap_or(name.as_bytes())
 }
 
 /// With no length, a variable of these types would hold one character.
