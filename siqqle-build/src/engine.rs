@@ -1,6 +1,8 @@
 //! The database engines that queries can be declared for.
 
 /// The database engine that a package's queries are written for.
+///
+/// `siqqle::scratch::Database` follows it, so the tests of the package need not name it again.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {

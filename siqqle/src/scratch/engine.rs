@@ -10,22 +10,24 @@ use crate::error::{Error, ErrorKind, Result};
 
 /// Makes a scratch [`Database`] of an engine that you name, for a package whose build.rs does not.
 ///
+/// It is to tests what `siqqle_build::Engine` is to build.rs, and has the same variants. A package
+/// that chooses its engine there needs only [`Database`].
+///
 /// ```no_run
 /// use siqqle::scratch::Engine;
 ///
 /// let database = Engine::Postgres.with_sql("create table users (id integer primary key)")?;
 /// # Ok::<(), siqqle::Error>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Engine {
     /// PostgreSQL.
+    #[default]
     Postgres,
-    /// SQLite.
-    #[cfg(feature = "sqlite")]
+    /// SQLite. It needs the feature `sqlite`.
     Sqlite,
-    /// MySQL or MariaDB, whichever is installed.
-    #[cfg(feature = "mysql")]
+    /// MySQL or MariaDB, whichever is installed. It needs the feature `mysql`.
     MySql,
 }
 
@@ -54,25 +56,16 @@ impl Engine {
     pub(super) fn configured() -> Result<Self> {
         match Configured::engine_from_environment().as_deref() {
             None => Ok(Self::Postgres),
-            #[cfg(feature = "sqlite")]
             Some("sqlite") => Ok(Self::Sqlite),
-            #[cfg(feature = "mysql")]
             Some("mysql") => Ok(Self::MySql),
-            Some(feature) => {
-                let message = format!(
-                    "build.rs chose the engine `{feature}`; turn on the feature of that name on siqqle"
-                );
-                Err(Error::new(ErrorKind::Config, message))
-            }
+            Some(feature) => Err(missing(feature)),
         }
     }
 
     pub(super) fn dump_advice(self) -> String {
         let command = match self {
             Self::Postgres => "pg_dump --schema-only",
-            #[cfg(feature = "sqlite")]
             Self::Sqlite => "sqlite3 FILE .schema",
-            #[cfg(feature = "mysql")]
             Self::MySql => "mysqldump --no-data",
         };
         Schema::dump_advice(command)
@@ -83,8 +76,12 @@ impl Engine {
             Self::Postgres => super::postgres::create(schema),
             #[cfg(feature = "sqlite")]
             Self::Sqlite => super::sqlite::create(schema),
+            #[cfg(not(feature = "sqlite"))]
+            Self::Sqlite => return Err(missing("sqlite")),
             #[cfg(feature = "mysql")]
             Self::MySql => super::mysql::create(schema),
+            #[cfg(not(feature = "mysql"))]
+            Self::MySql => return Err(missing("mysql")),
         };
         created.map_err(|error| match error {
             ScratchError::Migration(_) => {
@@ -94,4 +91,11 @@ impl Engine {
             ScratchError::Other(_) => Error::new(ErrorKind::Connection, error.to_string()),
         })
     }
+}
+
+fn missing(feature: &str) -> Error {
+    let message = format!(
+        "a scratch database of this engine needs the feature `{feature}`; turn it on for siqqle in Cargo.toml"
+    );
+    Error::new(ErrorKind::Config, message)
 }
