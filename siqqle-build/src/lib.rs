@@ -6,10 +6,11 @@
 //!
 //! ```no_run
 //! // In `fn main` of build.rs:
-//! siqqle_build::generate()
+//! siqqle_build::Config::new().edition(2).generate()
 //! ```
 //!
-//! [`Config`] chooses the [`Engine`], maps types, adds derives and moves folders.
+//! [`Config`] chooses the [`Engine`], maps types, adds derives and moves folders. The manual
+//! is in the documentation of `siqqle`, as `siqqle::manual`.
 //!
 //! | Variable | Effect |
 //! | --- | --- |
@@ -55,7 +56,8 @@ pub use describe::fuzz_lock;
 pub use engine::Engine;
 pub use library::Library;
 
-/// Generates the code with the default [`Config`].
+/// Generates the code with the default [`Config`], which is edition 1. A new project should pick
+/// [edition 2](Config::edition).
 ///
 /// On a mistake it prints every error that it found and ends the build script.
 pub fn generate() {

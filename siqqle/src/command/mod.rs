@@ -20,19 +20,82 @@ use crate::row::Layout;
 use crate::session::AnyExecutor;
 use crate::{CancellationToken, FromRow, Result, runtime};
 
-/// Work for the database that has not started. `.await` or [`wait`](Self::wait) runs it.
+/// Work for the database that has not started. Every call returns one.
+///
+/// `.await` runs it, and [`wait`](Self::wait) runs it from blocking code. Before that, you can limit
+/// it and say how to take its rows:
 ///
 /// ```no_run
 /// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
 /// use std::time::Duration;
 ///
 /// let oldest: String = db
-///     .query("select login from users order by age desc")
+///     .query("select login from users order by age desc limit 1")
 ///     .timeout(Duration::from_secs(2))
 ///     .first()
 ///     .await?;
+///
+/// let mut logins = db.query::<String>("select login from users").stream();
+/// while let Some(login) = logins.next().await {
+///     println!("{}", login?);
+/// }
 /// # Ok(()) }
 /// ```
+///
+/// # How long may it take?
+///
+/// Only the wait for a connection has a limit by default. [`timeout`](Self::timeout) and
+/// [`cancel_on`](Self::cancel_on) stop the statement on the server, and then report what became of it.
+///
+/// ```no_run
+/// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+/// use std::time::Duration;
+/// use siqqle::ErrorKind;
+///
+/// match db.execute("delete from sessions where expired").timeout(Duration::from_secs(2)).await {
+///     Ok(rows) => println!("deleted {rows}"),
+///     Err(error) if error.kind() == ErrorKind::Timeout => println!("too slow: {error}"),
+///     Err(error) => return Err(error),
+/// }
+/// # Ok(()) }
+/// ```
+///
+/// # What if it is dropped?
+///
+/// Before it has started, nothing is sent. But `select!`, `try_join!`, `tokio::time::timeout` and a web
+/// server whose client has left all drop futures that are under way:
+///
+/// | Dropped while it runs on | Then |
+/// | --- | --- |
+/// | a [`Pool`](crate::Pool) | The statement is stopped in the background, and only then is its connection lent again. A write is stored whole or not at all, and you do not learn which |
+/// | a [`Connection`](crate::Connection) | The same for a write, and the session goes on |
+/// | a [`Transaction`](crate::Transaction) | The transaction can only roll back: its next statement and its `commit` give [`TransactionAborted`](crate::ErrorKind::TransactionAborted). In a savepoint, only the savepoint is lost |
+///
+/// A dropped `commit` may or may not store its transaction. A dropped [`stream`](Self::stream) that
+/// only reads leaves its transaction usable.
+///
+/// So limit a write with [`timeout`](Self::timeout) and not with `tokio::time::timeout`. If a write
+/// must outlive its request, spawn it.
+///
+/// # How do I spawn or join it?
+///
+/// It is an [`IntoFuture`], which `.await` and tokio's `join!` and `try_join!` take. Where a `Future` is
+/// needed, call `into_future`. It borrows its executor, so a task needs a clone of the pool.
+///
+/// ```no_run
+/// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+/// // On a pool these run at the same time, on two connections.
+/// let (users, orders) = tokio::try_join!(
+///     db.execute_scalar::<i64>("select count(*) from users"),
+///     db.execute_scalar::<i64>("select count(*) from orders"),
+/// )?;
+///
+/// let db = db.clone();
+/// let task = tokio::spawn(async move { db.execute("refresh materialized view totals").await });
+/// # Ok(()) }
+/// ```
+///
+/// [Running in production](crate::manual::production#timeouts-and-cancellation) has the fine print.
 #[must_use = "a command does nothing until `.await` or `.wait()` runs it"]
 pub struct Command<'a, T: 'a> {
     work: Work<'a, T>,

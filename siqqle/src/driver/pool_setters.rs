@@ -40,6 +40,8 @@ macro_rules! pool_setters {
         }
 
         /// Sets the most prepared statements that one connection keeps: 256 by default.
+        ///
+        /// It has no effect on SQL Server, where the server keeps the plans.
         pub fn statement_cache(mut self, statements: usize) -> Self {
             self.$($field).+.statement_cache = statements;
             self

@@ -20,6 +20,9 @@ use crate::{Command, Driver, PoolStats, Result, TransactionOptions};
 /// # Ok(()) }
 /// ```
 ///
+/// It is the same type on every driver. In a signature, write the driver's alias, such as
+/// [`postgres::Pool`](crate::postgres::Pool), or `&impl` [`Executor`] to take a transaction too.
+///
 /// # Which connection does a call get?
 ///
 /// Any that is free, for as long as the call runs. So two calls may be in different sessions, and
@@ -52,12 +55,30 @@ use crate::{Command, Driver, PoolStats, Result, TransactionOptions};
 /// # What if a future is dropped?
 ///
 /// Its statement is stopped and its transaction rolled back, in the background. Only then is its
-/// connection lent again.
+/// connection lent again. [`Command`](Command#what-if-it-is-dropped) says what becomes of a write.
+///
+/// # Can the program start before its database?
+///
+/// `connect` opens one connection at once, so that a wrong address fails there.
+/// [`connect_lazy`](crate::postgres::PoolOptions::connect_lazy) opens none, and is not async:
+///
+/// ```
+/// let db = siqqle::postgres::PoolOptions::parse("postgres://localhost/app")?.connect_lazy()?;
+/// assert_eq!(db.stats().open, 0);
+/// # Ok::<(), siqqle::Error>(())
+/// ```
+///
+/// # Does it work behind PgBouncer?
+///
+/// Yes. In [transaction mode](crate::manual::production#transaction-poolers), add `pgbouncer=true` to
+/// the URL. What needs a session is then an error: `acquire`, `listen` and `after_connect`.
 ///
 /// # Must it be closed?
 ///
 /// No: its connections close with its last clone. [`close`](Self::close) also waits for the work under
 /// way, and says goodbye to the server.
+///
+/// [The pool](crate::manual::pool) lists every setting with its default.
 pub struct Pool<D> {
     pub(crate) core: Arc<PoolCore>,
     driver: PhantomData<D>,

@@ -6,11 +6,10 @@ use crate::request::Deadline;
 use crate::session::{AnyExecutor, Level, TransactionState};
 use crate::{Command, Driver, Error, ErrorKind, TransactionOptions};
 
-/// A transaction, or a savepoint within one. It rolls back when dropped.
+/// Statements that are stored together or not at all. It rolls back unless it is committed.
 ///
-/// After a statement fails, or its future is dropped half way, nothing more runs and
-/// [`commit`](Self::commit) is an error, on every driver. To carry on after a failure, run the
-/// statement in a [`savepoint`](Self::savepoint).
+/// Get one from [`Pool::begin`](crate::Pool::begin), and pass `&tx` wherever you would pass the pool.
+/// A statement that is given the pool instead runs outside the transaction.
 ///
 /// ```no_run
 /// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
@@ -20,6 +19,63 @@ use crate::{Command, Driver, Error, ErrorKind, TransactionOptions};
 /// tx.commit().await?;
 /// # Ok(()) }
 /// ```
+///
+/// # What if it is dropped?
+///
+/// It rolls back in the background, so `?`, an early return and a panic store nothing. Only then is its
+/// connection lent again. [`rollback`](Self::rollback) waits until its locks are released.
+///
+/// # What if a statement fails?
+///
+/// On every driver, the transaction can then only roll back: its next statement and its
+/// [`commit`](Self::commit) give [`TransactionAborted`](ErrorKind::TransactionAborted). So it is after
+/// a timeout, and after a [command that is dropped](Command#what-if-it-is-dropped) half way. To carry
+/// on after a failure, run the statement in a [`savepoint`](Self::savepoint).
+///
+/// [`NoRows`](ErrorKind::NoRows) and [`TooManyRows`](ErrorKind::TooManyRows) are no such failure. The
+/// statement has run, and a `commit` stores what it wrote.
+///
+/// # Was it stored?
+///
+/// | `commit` gives | The data is |
+/// | --- | --- |
+/// | `Ok` | stored |
+/// | [`OutcomeUnknown`](ErrorKind::OutcomeUnknown) | stored or not, so look before you repeat it |
+/// | any other error | not stored |
+///
+/// # How do I choose the isolation, or retry a deadlock?
+///
+/// [`begin_with`](crate::Pool::begin_with) takes [`TransactionOptions`].
+/// [`transaction`](crate::Pool::transaction) and [`transaction_with`](crate::Pool::transaction_with)
+/// take a closure, commit if it gives `Ok`, and run it again after a conflict. So keep whatever must
+/// happen only once, such as sending mail, outside it.
+///
+/// ```no_run
+/// # async fn example(db: siqqle::postgres::Pool) -> siqqle::Result<()> {
+/// use siqqle::{Isolation, TransactionOptions};
+///
+/// let serializable = TransactionOptions::new().isolation(Isolation::Serializable);
+/// db.transaction_with(serializable, |tx| async move {
+///     let on_call: i64 = tx.execute_scalar("select count(*) from doctors where on_call").await?;
+///     if on_call > 1 {
+///         tx.execute("update doctors set on_call = false where id = 1").await?;
+///     }
+///     Ok(())
+/// })
+/// .await?;
+/// # Ok(()) }
+/// ```
+///
+/// For a closure with an error type of your own, there is
+/// [`try_transaction`](crate::Pool::try_transaction).
+///
+/// # Can it run several statements at once?
+///
+/// It has one connection, so commands that are joined run in the order in which they are first polled.
+/// While a stream or a savepoint of it is open, any other call on it is a [`Usage`](ErrorKind::Usage)
+/// error.
+///
+/// [Running in production](crate::manual::production#transactions) has the fine print.
 #[must_use = "a transaction rolls back unless `commit` is called"]
 pub struct Transaction<D> {
     pub(super) state: Arc<TransactionState>,
@@ -58,8 +114,8 @@ impl<D: Driver> Transaction<D> {
 
     /// Stores the transaction, or keeps a savepoint's work in the transaction around it.
     ///
-    /// `Ok` means that it is stored. [`OutcomeUnknown`](ErrorKind::OutcomeUnknown) means that the
-    /// connection was lost before the answer came; any other error, that nothing was stored.
+    /// `Ok` means that it is stored. After [`OutcomeUnknown`](ErrorKind::OutcomeUnknown), such as when
+    /// the connection is lost before the answer, it may be. After any other error it is not.
     pub fn commit(self) -> Command<'static, ()> {
         Command::task(|deadline| async move {
             self.check_owner()?;
