@@ -1,43 +1,5 @@
-//! Plain SQL and plain structs.
-//!
-//! With `siqqle_build::generate()` in `build.rs`, the database checks each [`queries!`] declaration
-//! when the crate is built, to any depth of nested JSON, and the result is a typed function.
-//!
-//! ```text
-//! siqqle::include_generated!();
-//!
-//! pub struct User { pub login: String, pub phones: siqqle::Json<Vec<Phone>> }
-//! pub struct Phone { pub number: String }
-//!
-//! siqqle::queries! {
-//!     pub fn users() -> Vec<User> = "
-//!         select login, (select json_agg(p) from phones p where p.user_id = u.id) as phones
-//!         from users u";
-//! }
-//! ```
-//!
-//! Statements that are not known until run time come from [`sql`], and need no build script.
-//!
-//! ```no_run
-//! # async fn example() -> siqqle::Result<()> {
-//! use siqqle::sql::{col, select};
-//!
-//! let db = siqqle::postgres::connect("postgres://localhost/app").await?;
-//! let adults = select(["id", "login"]).from("users").filter(col("age").ge(18));
-//! let rows: Vec<(i32, String)> = db.query(&adults).await?;
-//! # Ok(()) }
-//! ```
-//!
-//! Either way a call gives a [`Command`], runs on a [`Pool`] or a [`Transaction`], and fails with an
-//! [`Error`].
-//!
-//! | Feature | Adds |
-//! | --- | --- |
-//! | `rustls` | TLS |
-//! | `mysql`, `sqlite` | those drivers, for statements built at run time |
-//! | `mssql` | the driver for SQL Server, for statements built at run time |
-//! | `chrono`, `time`, `jiff`, `uuid`, `rust_decimal` | those crates' types |
-//! | `embedded` | [`scratch`] databases where PostgreSQL is not installed |
+// Examples that need generated code cannot be doctests. tests/integration/building runs them.
+#![cfg_attr(not(doctest), doc = include_str!("front_page.md"))]
 
 pub mod checks;
 mod command;
@@ -48,6 +10,8 @@ mod error;
 mod executor;
 mod json;
 mod macros;
+#[cfg(all(doc, not(doctest)))]
+pub mod manual;
 mod migrate;
 pub mod postgres;
 mod request;

@@ -20,6 +20,7 @@ mod package;
 mod paths;
 mod presence;
 mod query_files;
+mod rustdoc;
 mod scanning;
 mod temporary_tables;
 mod traced_parameters;
