@@ -98,6 +98,9 @@ impl<D: Driver> Pool<D> {
     }
 
     /// Starts a transaction. It rolls back if it is dropped before its `commit`.
+    ///
+    /// On PostgreSQL it [seldom waits](crate::manual::production#when-a-transaction-begins) for the
+    /// server's answer, so a failure to begin may be the error of the first statement.
     pub fn begin(&self) -> Command<'_, Transaction<D>> {
         self.begin_with(TransactionOptions::new())
     }

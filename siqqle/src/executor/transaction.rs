@@ -72,6 +72,19 @@ use crate::{Command, Driver, Error, ErrorKind, TransactionOptions};
 /// # Can it run several statements at once?
 ///
 /// It has one connection, so commands that are joined run in the order in which they are first polled.
+/// On PostgreSQL, those that the connection has prepared
+/// [share one round trip](crate::manual::production#joined-commands).
+///
+/// ```no_run
+/// # async fn example(tx: siqqle::postgres::Transaction) -> siqqle::Result<()> {
+/// tokio::try_join!(
+///     tx.execute("delete from phones where user_id = 1"),
+///     tx.execute("delete from users where id = 1"),
+/// )?;
+/// tx.commit().await?;
+/// # Ok(()) }
+/// ```
+///
 /// While a stream or a savepoint of it is open, any other call on it is a [`Usage`](ErrorKind::Usage)
 /// error.
 ///
