@@ -1,5 +1,6 @@
 // Examples that need generated code cannot be doctests. tests/integration/building runs them.
 #![cfg_attr(not(doctest), doc = include_str!("front_page.md"))]
+#![allow(clippy::needless_doctest_main, reason = "the front page shows whole files")]
 
 pub mod checks;
 mod command;
