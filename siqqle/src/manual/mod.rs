@@ -1,5 +1,8 @@
 //! The manual, a page for each topic.
 //!
+//! Begin with [Getting started](getting_started), and go on to [Recipes](recipes). The rest is for
+//! look-up.
+//!
 //! These modules hold only text, and a program cannot name them. The same pages are in the folder
 //! `docs` of the package.
 
@@ -18,6 +21,7 @@ pages! {
     editions: "editions.md",
     engines: "engines.md",
     engines_running: "engines-running.md",
+    getting_started: "getting-started.md",
     listen: "listen.md",
     lock: "lock.md",
     migrating: "migrating.md",
@@ -31,8 +35,10 @@ pages! {
     production: "production.md",
     queries: "queries.md",
     query_files: "query-files.md",
+    recipes: "recipes.md",
     schemas: "schemas.md",
     sql_server: "sql-server.md",
+    support: "support.md",
     tls: "tls.md",
     types: "types.md",
     varying: "varying.md",
