@@ -72,9 +72,9 @@ use crate::{CancellationToken, FromRow, Result, runtime};
 /// | a [`Transaction`](crate::Transaction) | The transaction can only roll back: its next statement and its `commit` give [`TransactionAborted`](crate::ErrorKind::TransactionAborted). In a savepoint, only the savepoint is lost |
 ///
 /// A dropped `commit` may or may not store its transaction. A dropped [`stream`](Self::stream) that
-/// only reads leaves its transaction usable, and so does a joined read that is dropped before its turn.
-/// A joined write may have been [sent ahead](crate::manual::production#joined-commands) of its turn, and
-/// then counts as running.
+/// only reads leaves its transaction usable. So does a
+/// [joined command](crate::manual::production#joined-commands) that is dropped before its turn, which
+/// stores nothing.
 ///
 /// So limit a write with [`timeout`](Self::timeout) and not with `tokio::time::timeout`. If a write
 /// must outlive its request, spawn it.
