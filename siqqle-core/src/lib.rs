@@ -4,6 +4,7 @@
 //! and `siqqle-build` instead.
 
 pub mod arrange;
+pub mod blocking;
 pub mod facts;
 pub mod lexer;
 pub mod names;

@@ -3,11 +3,11 @@
 use std::cell::Cell;
 use std::hash::{BuildHasher, RandomState};
 use std::pin::pin;
-use std::sync::{Arc, OnceLock, mpsc};
-use std::task::{Context, Poll, Wake, Waker};
-use std::thread::{self, Thread};
+use std::sync::{OnceLock, mpsc};
+use std::thread;
 use std::time::Duration;
 
+use siqqle_core::blocking;
 use tokio::runtime::{Builder, Handle, RuntimeFlavor};
 
 use crate::{Error, ErrorKind, Result};
@@ -16,11 +16,11 @@ use crate::{Error, ErrorKind, Result};
 const PROOF_OF_LIFE: Duration = Duration::from_secs(3);
 
 thread_local! {
-    static IS_WAITING: Cell<bool> = const { Cell::new(false) };
     static IS_BACKGROUND: Cell<bool> = const { Cell::new(false) };
 }
 
-/// A runtime on a thread of its own, which watches sockets and timers for every blocking caller.
+/// A runtime on a thread of its own, which watches timers for every blocking caller, and the sockets
+/// that they do not watch themselves.
 fn background() -> Result<&'static Handle> {
     static RUNTIME: OnceLock<std::io::Result<Handle>> = OnceLock::new();
     let started = RUNTIME.get_or_init(|| {
@@ -38,29 +38,11 @@ fn background() -> Result<&'static Handle> {
     })
 }
 
-struct Unpark(Thread);
-
-impl Wake for Unpark {
-    fn wake(self: Arc<Self>) {
-        self.0.unpark();
-    }
-}
-
 pub(crate) fn block_on<T>(work: impl Future<Output = T>) -> Result<T> {
     let background = background()?;
     refuse_to_starve(background)?;
     let _inside = background.enter();
-    let waker = Waker::from(Arc::new(Unpark(thread::current())));
-    let mut work = pin!(tokio::task::unconstrained(work));
-    loop {
-        let was_waiting = IS_WAITING.replace(true);
-        let polled = work.as_mut().poll(&mut Context::from_waker(&waker));
-        IS_WAITING.set(was_waiting);
-        match polled {
-            Poll::Ready(output) => return Ok(output),
-            Poll::Pending => thread::park(),
-        }
-    }
+    Ok(blocking::run(pin!(tokio::task::unconstrained(work))))
 }
 
 /// Connections may belong to the caller's runtime. If blocking this thread stops that runtime,
@@ -115,7 +97,7 @@ pub(crate) fn random_part(whole: Duration) -> Duration {
 /// Gives a single-threaded runtime the chance to notice sockets that have closed.
 pub(crate) async fn let_reactor_run() {
     // Under `block_on` no scheduler would come back to a task that yields to it.
-    if !IS_WAITING.get() {
+    if !blocking::is_running() {
         tokio::task::yield_now().await;
     }
 }
@@ -123,6 +105,8 @@ pub(crate) async fn let_reactor_run() {
 /// Returns to whatever polls this future, with or without a scheduler.
 #[cfg(any(feature = "mssql", feature = "mysql", feature = "sqlite"))]
 pub(crate) async fn yield_once() {
+    use std::task::Poll;
+
     let mut has_yielded = false;
     std::future::poll_fn(|context| {
         if std::mem::replace(&mut has_yielded, true) {

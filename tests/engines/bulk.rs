@@ -19,6 +19,10 @@ siqqle::queries! {
         insert into items (id, name) values (:id, :name) returning id";
     fn restock(items: &[Item], except: &[i32], more: Option<i32>) = "
         update items set stock = :stock {+ :more} where id = :id and id not in (:except)";
+    fn insert_twice(items: &[Item]) = "
+        insert into items (name, id, stock) values (:name, :id, :id)";
+    fn insert_stocked(items: &[Item], all: i32) = "
+        insert into items (id, stock, name) values (:id, :all, :name)";
     fn measure(rows: &[(i32, f64)]) = "insert into samples (id, ratio) values (?, ?)";
 }
 
@@ -37,6 +41,15 @@ async fn there_is_no_limit_to_the_rows() {
     tx.commit().await.unwrap();
     assert_eq!(count(&db, "items where stock = id and substr(name, 6) + 0 = id").await, 40_000);
     assert_eq!(count(&db, "items").await, 80_001);
+}
+
+#[tokio::test]
+async fn rows_that_share_an_insert_keep_their_own_values() {
+    let (_database, db) = database().await;
+    assert_eq!(insert_twice(&db, &items(1..=1300)).await.unwrap(), 1300);
+    assert_eq!(count(&db, "items where stock = id and substr(name, 6) + 0 = id").await, 1300);
+    assert_eq!(insert_stocked(&db, &items(2001..=2007), -1).await.unwrap(), 7);
+    assert_eq!(count(&db, "items where id > 2000 and stock = -1").await, 7);
 }
 
 #[tokio::test]

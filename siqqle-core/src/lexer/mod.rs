@@ -124,7 +124,12 @@ const BEFORE_OPERAND: &[&str] = &[
 
 /// All tokens of `sql`.
 pub fn tokenize(sql: &str, syntax: Syntax) -> Result<Vec<Token<'_>>, LexError> {
-    Lexer::new(sql, syntax).collect()
+    // Enough for most statements, at their usual number of bytes to a token.
+    let mut tokens = Vec::with_capacity((sql.len() / 2).min(256));
+    for token in Lexer::new(sql, syntax) {
+        tokens.push(token?);
+    }
+    Ok(tokens)
 }
 
 impl Token<'_> {
@@ -144,11 +149,13 @@ impl Token<'_> {
     }
 
     /// Whether it is space or a comment.
+    #[inline]
     pub fn is_blank(&self) -> bool {
         matches!(self.kind, TokenKind::Space | TokenKind::Comment)
     }
 
     /// Whether it is this keyword, in any case, or this symbol.
+    #[inline]
     pub fn is(&self, text: &str) -> bool {
         matches!(self.kind, TokenKind::Word | TokenKind::Symbol)
             && self.text.len() == text.len()
@@ -179,7 +186,9 @@ impl<'a> Lexer<'a> {
 
     /// The kind and length of the token that starts `rest`.
     fn classify(&self, rest: &str) -> Result<(TokenKind, usize), &'static str> {
-        if let Some(found) = quoted::scan(rest, self.syntax) {
+        if quoted::may_start(rest)
+            && let Some(found) = quoted::scan(rest, self.syntax)
+        {
             return found;
         }
         if let Syntax::SqlServer = self.syntax
@@ -264,6 +273,7 @@ impl<'a> Lexer<'a> {
 impl<'a> Iterator for Lexer<'a> {
     type Item = Result<Token<'a>, LexError>;
 
+    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         let start = self.position;
         if start >= self.sql.len() {

@@ -2,6 +2,12 @@
 
 use super::{Syntax, TokenKind, continues_name, is_space, starts_name};
 
+/// A quick look that spares most tokens the [`scan`].
+#[inline]
+pub(super) fn may_start(rest: &str) -> bool {
+    !matches!(rest.as_bytes(), [b' ' | b',', ..] | [b'a'..=b'z' | b'A'..=b'Z', b'('..=0xff, ..])
+}
+
 /// The kind and length of such a token if one starts `rest`, or what was left open.
 pub(super) fn scan(rest: &str, syntax: Syntax) -> Option<Result<(TokenKind, usize), &'static str>> {
     use Syntax::{MySql, Postgres, SqlServer, Sqlite};

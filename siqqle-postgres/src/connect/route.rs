@@ -10,7 +10,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 
 use super::silence::{SilenceLimit, Unanswered};
-use super::socket::{Movable, Socket};
+use super::socket::{Socket, set_user_timeout};
 use super::stream::Stream;
 use super::tls::Connector;
 use super::{failure, io_failure};
@@ -143,7 +143,7 @@ async fn dial_tcp(address: SocketAddr, options: TcpOptions) -> io::Result<TcpStr
         socket.set_tcp_keepalive(&keepalive)?;
     }
     if options.user_timeout.is_some() {
-        stream.set_user_timeout(options.user_timeout)?;
+        set_user_timeout(&socket, options.user_timeout)?;
     }
     Ok(stream)
 }

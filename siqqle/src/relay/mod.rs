@@ -16,7 +16,7 @@ use std::task::{Context, Poll};
 #[cfg(feature = "mysql")]
 pub(crate) use declared::Parameter;
 use declared::Remembered;
-pub(crate) use declared::{Arguments, Parameters, Template};
+pub(crate) use declared::{Arguments, Parameters, Template, plain_row};
 pub(crate) use delivery::{Delivery, Raw};
 pub(crate) use events::Events;
 use futures_util::future::BoxFuture;
@@ -45,7 +45,7 @@ pub(crate) struct BoundStatement<V: DriverValue> {
 }
 
 /// A driver's type of value.
-pub(crate) trait DriverValue: Send + 'static {
+pub(crate) trait DriverValue: From<i64> + From<String> + Send + 'static {
     /// What else its worker needs to know of a declared statement.
     type Notes: Default + Send + Sync;
 }
@@ -266,7 +266,8 @@ impl<B: RelayedDriver> Drop for Relay<B> {
 }
 
 /// The bytes that a value holds beyond its own size.
-pub(crate) fn length_of(value: &Value) -> usize {
+#[inline]
+fn length_of(value: &Value) -> usize {
     match value {
         Value::Text(text) | Value::Json(text) => text.len(),
         Value::Bytes(bytes) => bytes.len(),

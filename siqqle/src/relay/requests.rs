@@ -71,7 +71,7 @@ impl<B: RelayedDriver> Relay<B> {
         let mut next_row = 0;
         while next_row < bulk.count && job.sink.failure().is_none() {
             let is_first = next_row == 0;
-            let statements = prepared.bind_piece(bulk, &mut next_row)?.into();
+            let statements = prepared.bind_piece(bulk, &mut next_row)?;
             let outcome = self.run_statements(statements, Some(&prepared.result), job).await;
             // A table with no transactions has kept the earlier pieces.
             affected +=

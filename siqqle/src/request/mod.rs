@@ -97,10 +97,15 @@ impl Declared {
     /// The values of the parameters from `first` on.
     pub(crate) fn encode(&self, first: usize, given: &[&dyn Encode]) -> Result<Vec<Value>> {
         let mut values = Vec::with_capacity(self.params.len() - first);
+        self.encode_into(first, given, &mut values).map(|()| values)
+    }
+
+    #[inline]
+    fn encode_into(&self, first: usize, given: &[&dyn Encode], out: &mut Vec<Value>) -> Result<()> {
         for (index, value) in (first..).zip(given) {
-            values.push(self.encode_one(index, *value)?);
+            out.push(self.encode_one(index, *value)?);
         }
-        Ok(values)
+        Ok(())
     }
 
     #[inline]
@@ -146,6 +151,18 @@ impl Bulk<'_> {
         let take = |index: &usize| std::mem::replace(&mut values[*index], Value::Null);
         let values = variant.params.iter().map(take).collect();
         Ok(Step::new(Sql::Variant(Arc::clone(variant)), values))
+    }
+
+    /// Makes `values` those of [`step`](Self::step), without an allocation for each row.
+    #[cfg(any(feature = "mysql", feature = "sqlite"))]
+    pub fn fill(&self, index: usize, values: &mut Vec<Value>) -> Result<()> {
+        if self.variant.is_some() {
+            return self.step(index).map(|step| *values = step.values);
+        }
+        values.clear();
+        (self.fields_of)(index, &mut |fields| self.statement.encode_into(0, fields, values))?;
+        values.extend_from_slice(&self.shared);
+        Ok(())
     }
 
     pub fn sql(&self) -> &str {
@@ -289,7 +306,8 @@ impl Plan {
         if self.steps.iter().any(|step| controls_transaction(step.sql.as_str(), syntax)) {
             return Err(Error::controls_transaction());
         }
-        let mut texts = self.steps.iter().map(|step| step.sql.as_str());
+        let texts = self.steps.iter().map(|step| step.sql.as_str());
+        let mut texts = texts.filter(|_| syntax == Syntax::Postgres);
         if let Some(copy) = texts.find_map(|sql| ClientCopy::find(sql, syntax)) {
             return Err(wrong_call(copy.direction));
         }

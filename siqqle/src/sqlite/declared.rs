@@ -10,7 +10,7 @@ use siqqle_lower::SqlType;
 
 use super::last_id::Insert;
 use super::values;
-use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template};
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template, plain_row};
 use crate::types::Numeric;
 use crate::{BoxError, Value};
 
@@ -20,6 +20,8 @@ pub(crate) struct SqliteTemplate {
     /// A list is one parameter, so every call has the same text.
     sql: Arc<str>,
     insert: Option<Arc<Insert>>,
+    /// What comes before the row of a plain insert, and that row with a bare `?` for each use.
+    head_and_row: Option<(String, String)>,
 }
 
 /// What the worker is told of a statement.
@@ -39,6 +41,7 @@ impl Template for SqliteTemplate {
     type Value = SqliteValue;
 
     const SYNTAX: Syntax = Syntax::Sqlite;
+    const MERGED_ROWS: usize = 256;
 
     fn new(sql: &str, facts: &Facts) -> (Self, Parameters) {
         let mut parameters = Parameters::new(sql, Self::SYNTAX, &facts.params);
@@ -63,7 +66,15 @@ impl Template for SqliteTemplate {
             copied = range.end;
         }
         text += &sql[copied..];
-        (Self { sql: text.into(), insert: Insert::find(sql).map(Arc::new) }, parameters)
+        let head_and_row = plain_row(sql, Self::SYNTAX).map(|row| {
+            let starts =
+                [row.start].into_iter().chain(parameters.uses.iter().map(|it| it.range.end));
+            let ends = parameters.uses.iter().map(|it| it.range.start).chain([row.end]);
+            let between: Vec<_> = starts.zip(ends).map(|(start, end)| &sql[start..end]).collect();
+            (sql[..row.start].to_owned(), between.join("?"))
+        });
+        let insert = Insert::find(sql).map(Arc::new);
+        (Self { sql: text.into(), insert, head_and_row }, parameters)
     }
 
     fn encode(value: &Value, ty: SqlType) -> Result<SqliteValue, BoxError> {
@@ -115,6 +126,21 @@ impl Template for SqliteTemplate {
     ) -> BoundStatement<SqliteValue> {
         let insert = self.insert.as_ref().filter(|_| wants_last_id).cloned();
         BoundStatement { sql: Arc::clone(&self.sql), values, notes: Notes { lists, insert } }
+    }
+
+    fn is_plain_insert(&self) -> bool {
+        self.head_and_row.is_some()
+    }
+
+    fn merged(
+        &self,
+        _: &Parameters,
+        rows: usize,
+        values: Vec<SqliteValue>,
+    ) -> BoundStatement<SqliteValue> {
+        let text = |(head, row): &(String, String)| head.clone() + &vec![&row[..]; rows].join(",");
+        let sql = self.head_and_row.as_ref().map(text).unwrap_or_default().into();
+        BoundStatement { sql, values, notes: Notes::default() }
     }
 }
 

@@ -1,8 +1,8 @@
 //! Steps through a statement's rows, and remembers what need not be found out again.
 
-use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use foldhash::HashMap;
 use rusqlite::{Statement, StatementStatus};
 use siqqle_core::lexer::{Syntax, significant};
 
@@ -33,7 +33,7 @@ struct ResultColumns {
 
 impl KnownStatements {
     pub fn new(capacity: usize) -> Self {
-        Self { by_text: HashMap::new(), capacity }
+        Self { by_text: HashMap::default(), capacity }
     }
 
     pub fn with<T>(&mut self, sql: &str, work: impl FnOnce(&mut KnownStatement) -> T) -> T {

@@ -1,12 +1,14 @@
 //! Gives a connection's work to its thread, unless the caller may block and so can do it.
 
-use std::mem::take;
+use std::mem::{replace, take};
+use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use futures_util::future::BoxFuture;
 use rusqlite::types::Value as SqliteValue;
 use tokio::sync::mpsc;
+use tokio::sync::mpsc::error::TrySendError;
 
 use super::connection::SqliteConnection;
 use crate::Result;
@@ -21,26 +23,30 @@ const LONG_PATTERN: usize = 8 << 10;
 
 /// Only one side uses it at a time, so nobody waits for the lock. It is empty before the connection
 /// is open and after its thread has ended.
-#[derive(Default)]
-struct SharedConnection(Mutex<Option<SqliteConnection>>);
+type SharedConnection = Arc<Mutex<Option<SqliteConnection>>>;
+
+/// Buffers that have been read, for the thread to fill again.
+type Spare = Arc<Mutex<Events>>;
 
 /// The caller's side.
 pub(super) struct SqliteWorker {
-    tasks: mpsc::UnboundedSender<Task<SqliteValue>>,
+    tasks: Sender<Task<SqliteValue>>,
     events: mpsc::Receiver<Events>,
-    connection: Arc<SharedConnection>,
+    spare: Spare,
+    connection: SharedConnection,
 }
 
 /// The thread's side.
 pub(super) struct WorkerThread {
-    tasks: mpsc::UnboundedReceiver<Task<SqliteValue>>,
+    tasks: Receiver<Task<SqliteValue>>,
     outbox: Outbox,
-    connection: Arc<SharedConnection>,
+    connection: SharedConnection,
 }
 
 pub(super) struct Outbox {
     sender: mpsc::Sender<Events>,
     events: Events,
+    spare: Spare,
     is_for_stream: bool,
 }
 
@@ -50,21 +56,25 @@ pub(super) enum Output<'o, 'a, 's> {
     Direct(&'o mut Delivery<'a, 's>),
 }
 
-impl SharedConnection {
-    fn lock(&self) -> MutexGuard<'_, Option<SqliteConnection>> {
-        // A panic in the caller's own decoder has reset the statement on its way out.
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
+/// A panic in the caller's own decoder has reset the statement on its way out.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl SqliteWorker {
     pub fn new() -> (Self, WorkerThread) {
-        let (tasks, queue) = mpsc::unbounded_channel();
+        let (tasks, queue) = channel();
         let (sender, events) = mpsc::channel(1);
-        let connection = Arc::<SharedConnection>::default();
-        let outbox = Outbox { sender, events: Events::default(), is_for_stream: false };
+        let connection = SharedConnection::default();
+        let spare = Spare::default();
+        let outbox = Outbox {
+            sender,
+            events: Events::default(),
+            spare: Arc::clone(&spare),
+            is_for_stream: false,
+        };
         let thread = WorkerThread { tasks: queue, outbox, connection: Arc::clone(&connection) };
-        (Self { tasks, events, connection }, thread)
+        (Self { tasks, events, spare, connection }, thread)
     }
 }
 
@@ -80,11 +90,11 @@ impl Worker<SqliteValue> for SqliteWorker {
             return None;
         }
         let output = &mut Output::Direct(delivery);
-        Some(self.connection.lock().as_mut()?.run(statements, in_transaction, output))
+        Some(lock(&self.connection).as_mut()?.run(statements, in_transaction, output))
     }
 
     fn control_here(&mut self, control: Control) -> Option<Result<()>> {
-        Some(self.connection.lock().as_mut()?.control(control))
+        Some(lock(&self.connection).as_mut()?.control(control))
     }
 
     fn submit(&mut self, task: Task<SqliteValue>) -> Result<()> {
@@ -92,11 +102,13 @@ impl Worker<SqliteValue> for SqliteWorker {
     }
 
     fn poll_events(&mut self, events: &mut Events, context: &mut Context<'_>) -> Poll<Result<()>> {
-        self.events.poll_recv(context).map(|next| next.map(|it| *events = it).ok_or_else(lost))
+        let next = ready!(self.events.poll_recv(context)).ok_or_else(lost)?;
+        *lock(&self.spare) = replace(events, next);
+        Poll::Ready(Ok(()))
     }
 
     fn is_open(&self) -> bool {
-        !self.tasks.is_closed()
+        !self.events.is_closed()
     }
 
     fn close(self) -> BoxFuture<'static, ()> {
@@ -108,22 +120,22 @@ impl Worker<SqliteValue> for SqliteWorker {
 impl WorkerThread {
     /// Works until the caller's side is gone, and then hands the connection to `then`.
     pub fn serve(mut self, connection: SqliteConnection, then: impl FnOnce(rusqlite::Connection)) {
-        *self.connection.lock() = Some(connection);
-        while let Some(task) = self.tasks.blocking_recv() {
+        *lock(&self.connection) = Some(connection);
+        while let Ok(task) = self.tasks.recv() {
             self.outbox.events.outcome = Some(self.perform(task));
             if self.outbox.send().is_err() {
                 break;
             }
         }
         // Closing the pool waits for the outbox to go, and the file must be closed by then.
-        let connection = self.connection.lock().take();
+        let connection = lock(&self.connection).take();
         if let Some(connection) = connection {
             then(connection.into_plain());
         }
     }
 
     fn perform(&mut self, task: Task<SqliteValue>) -> Result<u64> {
-        let mut connection = self.connection.lock();
+        let mut connection = lock(&self.connection);
         let connection = connection.as_mut().ok_or_else(lost)?;
         match task {
             Task::Run { mut statements, in_transaction, is_for_stream } => {
@@ -141,7 +153,14 @@ impl WorkerThread {
 impl Outbox {
     /// Blocks until there is room. It fails if the connection was dropped.
     fn send(&mut self) -> Result<()> {
-        self.sender.blocking_send(take(&mut self.events)).map_err(|_| lost())
+        let events = replace(&mut self.events, take(&mut lock(&self.spare)));
+        self.events.clear();
+        match self.sender.try_send(events) {
+            Err(TrySendError::Full(events)) => self.sender.blocking_send(events).is_ok(),
+            sent => sent.is_ok(),
+        }
+        .then_some(())
+        .ok_or_else(lost)
     }
 }
 

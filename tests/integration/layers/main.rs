@@ -13,7 +13,7 @@ const CRATES: [(&str, &[&str], &str); 8] = [
     (
         "siqqle-core",
         &[],
-        "order lexer numbered names arrange workspace text_file path_glob url pool_limits facts \
+        "blocking order lexer numbered names arrange workspace text_file path_glob url pool_limits facts \
          parts schema scratch",
     ),
     ("siqqle-infer", &["siqqle-core"], "hash ids limits stack tree catalog rules"),

@@ -4,6 +4,7 @@ mod answers;
 mod beginning;
 #[cfg(feature = "rustls")]
 mod beside_psql;
+mod blocking;
 mod cancellation;
 #[cfg(feature = "rustls")]
 mod certificates;

@@ -45,7 +45,7 @@ impl Setup<'_> {
 
 type Run = fn(&Setup<'_>) -> Result<Vec<Line>>;
 
-const WORKLOADS: [(&str, Engine, Cores, Run); 31] = [
+const WORKLOADS: [(&str, Engine, Cores, Run); 33] = [
     ("point", Postgres, Apart, workloads::point),
     ("pooled", Postgres, Apart, workloads::pooled),
     ("varying", Postgres, Apart, workloads::varying),
@@ -73,8 +73,10 @@ const WORKLOADS: [(&str, Engine, Cores, Run); 31] = [
     ("sqlite_all_wait", Sqlite, Shared, sqlite::all_blocking),
     ("sqlite_json", Sqlite, Shared, sqlite::nested_json),
     ("sqlite_bulk", Sqlite, Shared, sqlite::bulk),
-    ("mysql_key", MySql, Shared, mysql::by_key),
-    ("mysql_all", MySql, Shared, mysql::all),
+    ("mysql_key", MySql, Shared, |setup| mysql::by_key(setup, race::runtime_with_worker()?)),
+    ("mysql_key_one_thread", MySql, Shared, |setup| mysql::by_key(setup, race::runtime()?)),
+    ("mysql_all", MySql, Shared, |setup| mysql::all(setup, race::runtime_with_worker()?)),
+    ("mysql_all_one_thread", MySql, Shared, |setup| mysql::all(setup, race::runtime()?)),
     ("mysql_json", MySql, Shared, mysql::nested_json),
     ("mysql_bulk", MySql, Shared, mysql::bulk),
 ];

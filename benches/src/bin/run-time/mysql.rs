@@ -9,10 +9,11 @@ use siqqle_benches_mysql::{insert, item, items, owners};
 use sqlx::types::Json;
 use sqlx::{Connection, QueryBuilder};
 use sqlx_mysql::{MySql, MySqlConnection};
+use tokio::runtime::Runtime;
 
 use crate::Setup;
 use crate::data::{self, Item, Owner, Phone, key};
-use crate::race::{Race, runtime};
+use crate::race::{Race, runtime_with_worker};
 
 const BY_KEY: &str = "select id, name, score from items where id = ?";
 const ALL: &str = "select id, name, score from items";
@@ -27,8 +28,7 @@ async fn connect(url: &str) -> Result<Pool> {
     Ok(PoolOptions::parse(url)?.max_size(1).connect().await?)
 }
 
-pub fn by_key(setup: &Setup<'_>) -> Result<Vec<Line>> {
-    let runtime = runtime()?;
+pub fn by_key(setup: &Setup<'_>, runtime: Runtime) -> Result<Vec<Line>> {
     let db = runtime.block_on(connect(setup.url))?;
     let mut peer = runtime.block_on(Conn::from_url(setup.url))?;
     let statement = runtime.block_on(peer.prep(BY_KEY))?;
@@ -40,8 +40,7 @@ pub fn by_key(setup: &Setup<'_>) -> Result<Vec<Line>> {
     race.run(setup, 151, 200)
 }
 
-pub fn all(setup: &Setup<'_>) -> Result<Vec<Line>> {
-    let runtime = runtime()?;
+pub fn all(setup: &Setup<'_>, runtime: Runtime) -> Result<Vec<Line>> {
     let db = runtime.block_on(connect(setup.url))?;
     let mut peer = runtime.block_on(Conn::from_url(setup.url))?;
     let statement = runtime.block_on(peer.prep(ALL))?;
@@ -54,7 +53,7 @@ pub fn all(setup: &Setup<'_>) -> Result<Vec<Line>> {
 }
 
 pub fn nested_json(setup: &Setup<'_>) -> Result<Vec<Line>> {
-    let runtime = runtime()?;
+    let runtime = runtime_with_worker()?;
     let db = runtime.block_on(connect(setup.url))?;
     let mut peer = runtime.block_on(MySqlConnection::connect(setup.url))?;
     let mut race = Race::<Owner>::new(&runtime);
@@ -69,7 +68,7 @@ pub fn nested_json(setup: &Setup<'_>) -> Result<Vec<Line>> {
 
 /// sqlx sends one `insert` of all the rows, as the documentation of `push_values` advises.
 pub fn bulk(setup: &Setup<'_>) -> Result<Vec<Line>> {
-    let runtime = runtime()?;
+    let runtime = runtime_with_worker()?;
     let db = runtime.block_on(connect(setup.url))?;
     let mut peer = runtime.block_on(MySqlConnection::connect(setup.url))?;
     let items: Vec<_> = data::items().into_iter().map(Into::into).collect();

@@ -27,6 +27,11 @@ pub fn runtime() -> Result<Runtime> {
     Ok(Builder::new_current_thread().enable_all().build()?)
 }
 
+/// As `#[tokio::main]` has it on one core.
+pub fn runtime_with_worker() -> Result<Runtime> {
+    Ok(Builder::new_multi_thread().worker_threads(1).enable_all().build()?)
+}
+
 /// The CPU time is that of the whole process, in user and kernel mode.
 pub fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(Cost, T)> {
     let cpu = || clock_gettime(ClockId::CLOCK_PROCESS_CPUTIME_ID).map(Duration::from);

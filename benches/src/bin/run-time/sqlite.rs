@@ -8,7 +8,7 @@ use siqqle_benches::report::Line;
 use siqqle_benches_sqlite::{insert, item, items, owners};
 use sqlx::types::Json;
 use sqlx::{Connection, QueryBuilder};
-use sqlx_sqlite::{Sqlite, SqliteConnection};
+use sqlx_sqlite::{Sqlite, SqliteConnection, SqlitePool};
 
 use crate::Setup;
 use crate::data::{self, Item, Owner, Phone, key};
@@ -63,9 +63,14 @@ pub fn by_key(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let runtime = runtime()?;
     let db = runtime.block_on(connect(setup.url))?;
     let mut peer = runtime.block_on(connect_sqlx(setup.url))?;
+    let pool = runtime.block_on(SqlitePool::connect(setup.url))?;
     let mut race = Race::<Item>::new(&runtime);
     race.enter("siqqle", async |number| Ok(item(&db, key(number)).await?));
     race.enter("sqlx", async |number| {
+        let item = sqlx::query_as::<_, (i32, String, i64)>(BY_KEY).bind(key(number));
+        Ok(item.fetch_optional(&pool).await?)
+    });
+    race.enter("sqlx, no pool", async |number| {
         let item = sqlx::query_as::<_, (i32, String, i64)>(BY_KEY).bind(key(number));
         Ok(item.fetch_optional(&mut peer).await?)
     });
@@ -89,7 +94,8 @@ pub fn by_key_as_text(setup: &Setup<'_>) -> Result<Vec<Line>> {
     let mut race = Race::<Item>::new(&runtime);
     race.enter_blocking("siqqle", |number| {
         let by_key = Statement::new("select id, name, score from items where id = :id");
-        let item: Option<(i32, String, i64)> = db.query_single_opt(by_key.bind("id", key(number))).wait()?;
+        let item: Option<(i32, String, i64)> =
+            db.query_single_opt(by_key.bind("id", key(number))).wait()?;
         Ok(item)
     });
     race.enter_blocking("rusqlite", |number| peer.item(key(number)));

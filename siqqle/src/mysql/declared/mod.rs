@@ -16,14 +16,11 @@ use text::{Decimal, Lists, Text};
 
 use super::results::MAX_PARAMETERS;
 use super::{statement, values};
-use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template};
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template, plain_row};
 use crate::{BoxError, Value};
 
 /// Longer lists are not padded, and their statements are closed after one use.
 const LONGEST_KEPT_LIST: usize = 512;
-/// The most rows, and the most values, that share one insert.
-const MERGED_ROWS: usize = 256;
-const MERGED_VALUES: usize = 8192;
 
 pub(crate) struct MySqlTemplate {
     sql: String,
@@ -52,12 +49,13 @@ impl Template for MySqlTemplate {
     type Value = MySqlValue;
 
     const SYNTAX: Syntax = Syntax::MySql;
+    const MERGED_ROWS: usize = 1024;
 
     fn new(sql: &str, facts: &Facts) -> (Self, Parameters) {
         let sql = statement::without_driver_parameters(sql).into_owned();
         let parameters = Parameters::new(&sql, Self::SYNTAX, &facts.params);
         let outline = Outline::new(&sql, facts);
-        (Self { row: outline::plain_row(&sql), sql, outline }, parameters)
+        (Self { row: plain_row(&sql, Self::SYNTAX), sql, outline }, parameters)
     }
 
     fn encode(value: &Value, ty: SqlType) -> Result<MySqlValue, BoxError> {
@@ -98,7 +96,8 @@ impl Template for MySqlTemplate {
             _ => Lists::Literal,
         };
         let mut text = Text::new(&self.sql, parameters, lists);
-        text.write(0..self.sql.len(), &arguments);
+        text.sql.reserve(self.sql.len());
+        text.write(&arguments);
         text.finish(Notes {
             is_used_once: !matches!(lists, Lists::Padded(_)),
             wants_last_id,
@@ -106,30 +105,26 @@ impl Template for MySqlTemplate {
         })
     }
 
-    fn statements(
+    fn is_plain_insert(&self) -> bool {
+        self.row.is_some()
+    }
+
+    fn merged(
         &self,
         parameters: &Parameters,
-        rows: Vec<Arguments<MySqlValue>>,
-    ) -> Vec<BoundStatement<MySqlValue>> {
-        let Some(row) = self.row.clone().filter(|_| rows.len() > 1) else {
-            return rows.into_iter().map(|row| self.statement(parameters, row, false)).collect();
-        };
-        let most = (MERGED_VALUES / parameters.uses.len().max(1)).clamp(1, MERGED_ROWS);
-        let mut statements = Vec::new();
-        let mut rest = &rows[..];
-        while !rest.is_empty() {
-            // Powers of two keep the number of texts small.
-            let (merged, later) = rest.split_at(1 << rest.len().min(most).ilog2());
-            let mut text = Text::new(&self.sql, parameters, Lists::Exact);
-            text.sql += &self.sql[..row.start];
-            for (index, arguments) in merged.iter().enumerate() {
-                text.sql += if index == 0 { "" } else { "," };
-                text.write(row.clone(), arguments);
-            }
-            statements.push(text.finish(Notes { is_merged: merged.len() > 1, ..self.notes() }));
-            rest = later;
+        rows: usize,
+        values: Vec<MySqlValue>,
+    ) -> BoundStatement<MySqlValue> {
+        let row = self.row.clone().unwrap_or_default();
+        let width = parameters.uses.len();
+        let mut text = Text::new(&self.sql, parameters, Lists::Exact);
+        text.sql.reserve(row.start + rows * (row.len() + 1));
+        text.sql += &self.sql[..row.start];
+        for index in 0..rows {
+            text.sql += if index == 0 { "" } else { "," };
+            text.write_row(row.clone(), &values[index * width..][..width]);
         }
-        statements
+        BoundStatement { values, ..text.finish(Notes { is_merged: rows > 1, ..self.notes() }) }
     }
 }
 

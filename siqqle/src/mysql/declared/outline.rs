@@ -1,10 +1,8 @@
 //! What is read once from the text and the facts of a declared statement.
 
-use std::ops::Range;
-
 use mysql_async::Conn;
 use siqqle_core::facts::{Facts, Kind};
-use siqqle_core::lexer::{Syntax, Token, TokenKind, significant};
+use siqqle_core::lexer::{Syntax, Token, significant};
 
 use crate::mysql::statement::{self, Count};
 use crate::{Error, ErrorKind, Result};
@@ -59,29 +57,4 @@ impl Outline {
             Error::new(ErrorKind::Decode, message)
         })
     }
-}
-
-/// The parentheses of `insert ... values (..)`, if they end it and hold only parameters and
-/// constants. No row can then depend on those before it.
-pub(super) fn plain_row(sql: &str) -> Option<Range<usize>> {
-    let tokens: Vec<_> = significant(sql, Syntax::MySql).collect();
-    let open = tokens.iter().rposition(|token| token.is("("))?;
-    let ([first, head @ .., keyword], [open, row @ .., close]) = tokens.split_at(open) else {
-        return None;
-    };
-    let is_name_or_list = |token: &Token<'_>| {
-        let is_clause = ["select", "set", "values", "value"].iter().any(|word| token.is(word));
-        (token.is_name() && !is_clause) || ["(", ")", ",", "."].iter().any(|it| token.is(it))
-    };
-    let is_constant = |token: &Token<'_>| match token.kind {
-        TokenKind::Positional | TokenKind::Number => true,
-        TokenKind::Text => token.text.starts_with('\''),
-        _ => [",", "-", "default", "false", "null", "true"].iter().any(|it| token.is(it)),
-    };
-    let is_plain = first.is("insert")
-        && head.iter().all(is_name_or_list)
-        && keyword.is("values")
-        && row.iter().all(is_constant)
-        && close.is(")");
-    is_plain.then(|| open.start..close.end())
 }

@@ -54,10 +54,10 @@ impl<'a> Text<'a> {
         Self { template, parameters, lists, sql: String::new(), values: Vec::new() }
     }
 
-    /// Adds a part of the template that has all its parameters.
-    pub fn write(&mut self, part: Range<usize>, arguments: &Arguments<MySqlValue>) {
+    /// Adds the whole template.
+    pub fn write(&mut self, arguments: &Arguments<MySqlValue>) {
         let Parameters { uses, values, lists } = self.parameters;
-        let mut copied = part.start;
+        let mut copied = 0;
         for Use { range, index, form } in uses {
             self.sql += &self.template[copied..range.start];
             if *form == Form::Value {
@@ -67,6 +67,19 @@ impl<'a> Text<'a> {
                 self.elements(&lists[*index], &arguments.lists[*index]);
                 self.sql += ")";
             }
+            copied = range.end;
+        }
+        self.sql += &self.template[copied..];
+    }
+
+    /// Adds a part of the template that has all its parameters, and no list. The caller keeps their
+    /// `values`, of which there is one for each use.
+    pub fn write_row(&mut self, part: Range<usize>, values: &[MySqlValue]) {
+        let mut copied = part.start;
+        for (Use { range, index, .. }, value) in self.parameters.uses.iter().zip(values) {
+            self.sql += &self.template[copied..range.start];
+            let parameter = &self.parameters.values[*index];
+            self.with_cast(parameter, value, false, |text| text.sql.push('?'));
             copied = range.end;
         }
         self.sql += &self.template[copied..part.end];
@@ -89,17 +102,30 @@ impl<'a> Text<'a> {
     }
 
     fn value(&mut self, parameter: &Parameter, value: &MySqlValue, is_element: bool) {
+        self.with_cast(parameter, value, is_element, |text| {
+            if is_element && matches!(text.lists, Lists::Literal) {
+                text.literal(value, parameter.ty);
+            } else {
+                text.sql.push('?');
+                text.values.push(value.clone());
+            }
+        });
+    }
+
+    #[inline]
+    fn with_cast(
+        &mut self,
+        parameter: &Parameter,
+        value: &MySqlValue,
+        is_element: bool,
+        write: impl FnOnce(&mut Self),
+    ) {
         let is_decimal = matches!(
             (parameter.ty, value),
             (SqlType::Decimal, _) | (SqlType::Integer { .. }, MySqlValue::Bytes(_))
         );
         self.sql += if is_decimal { "cast(" } else { "" };
-        if is_element && matches!(self.lists, Lists::Literal) {
-            self.literal(value, parameter.ty);
-        } else {
-            self.sql.push('?');
-            self.values.push(value.clone());
-        }
+        write(self);
         if is_decimal {
             let own = if let MySqlValue::Bytes(it) = value {
                 Decimal::of(it)

@@ -11,20 +11,55 @@ use crate::{BoxError, Value};
 
 type Result<T> = std::result::Result<T, JsonError>;
 
-impl Content {
-    /// Whether the engine may spell anything inside it otherwise.
-    pub fn may_differ(&self) -> bool {
-        let differs = |inner: &Expected| match inner {
-            Expected::Scalar(SqlType::Integer { .. } | SqlType::Text | SqlType::Unknown) => false,
-            Expected::Document(Quoting::Never, content) => content.may_differ(),
-            _ => true,
+/// How far the engine's spelling of a document may be from PostgreSQL's.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Difference {
+    None,
+    /// Only that a list or an object inside it may be quoted as a string.
+    Quoting,
+    Any,
+}
+
+impl Difference {
+    /// It may give `true` for a text that needs no change.
+    pub fn may_be_in(self, text: &str) -> bool {
+        // With no early end, many bytes are looked at at once.
+        let opens_quoted = |found, (&first, &second): (&u8, &u8)| {
+            found
+                | ((first == b'"')
+                    & ((second == b'{') | (second == b'[') | (second == b'\\') | (second == b' ')))
         };
         match self {
-            Self::Unknown => false,
-            Self::Converted(inner) | Self::List(inner) | Self::Map(inner) => differs(inner),
-            Self::Object(fields) => fields.iter().any(|(_, inner)| differs(inner)),
-            Self::Tuple(parts) => parts.iter().any(differs),
+            Self::Quoting => {
+                let bytes = text.as_bytes();
+                let pairs = bytes.iter().zip(bytes.get(1..).unwrap_or_default());
+                pairs.fold(false, opens_quoted) || text.contains("\"null")
+            }
+            _ => self == Self::Any,
         }
+    }
+}
+
+impl Content {
+    pub fn difference(&self) -> Difference {
+        let of = |inner: &Expected| match inner {
+            Expected::Scalar(SqlType::Integer { .. } | SqlType::Text | SqlType::Unknown) => {
+                Difference::None
+            }
+            Expected::Document(Quoting::Never, content) => content.difference(),
+            Expected::Scalar(_)
+            | Expected::Document(Quoting::IfValid, Self::Unknown | Self::Converted(_)) => {
+                Difference::Any
+            }
+            Expected::Document(_, content) => content.difference().max(Difference::Quoting),
+        };
+        match self {
+            Self::Unknown => None,
+            Self::Converted(inner) | Self::List(inner) | Self::Map(inner) => Some(of(inner)),
+            Self::Object(fields) => fields.iter().map(|(_, inner)| of(inner)).max(),
+            Self::Tuple(parts) => parts.iter().map(of).max(),
+        }
+        .unwrap_or(Difference::None)
     }
 
     pub fn respell(&self, text: &str, syntax: Syntax) -> std::result::Result<String, BoxError> {

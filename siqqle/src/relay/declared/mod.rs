@@ -3,14 +3,16 @@
 //! Neither engine types parameters or has lists, and both give fewer kinds of value than the build
 //! promised. A statement's facts make up for that, on the way in and on the way out.
 
+mod bulk;
 mod documents;
 mod expected;
 mod parameters;
 mod results;
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
+pub(crate) use bulk::plain_row;
+use foldhash::HashMap;
 #[cfg(feature = "mysql")]
 pub(crate) use parameters::Parameter;
 pub(crate) use parameters::{Arguments, Parameters};
@@ -20,20 +22,19 @@ use siqqle_core::lexer::Syntax;
 use siqqle_lower::SqlType;
 
 use super::{BoundStatement, DriverValue};
-use crate::request::{Bulk, Sql, Step};
+use crate::request::{Sql, Step};
 use crate::{BoxError, Error, Result, Value};
 
 /// Variants come and go, so a connection forgets all its statements when it has seen this many.
 const MAX_REMEMBERED: usize = 2048;
-/// A bulk write goes to the worker in pieces of about this size, whichever is reached first.
-const PIECE_ROWS: usize = 1024;
-const PIECE_BYTES: usize = 512 << 10;
 
 /// A declared statement's text, read once, in the form that one driver needs.
 pub(crate) trait Template: Send + Sync + Sized + 'static {
     type Value: DriverValue;
 
     const SYNTAX: Syntax;
+    /// The most rows that share one insert.
+    const MERGED_ROWS: usize;
 
     fn new(sql: &str, facts: &Facts) -> (Self, Parameters);
 
@@ -47,14 +48,16 @@ pub(crate) trait Template: Send + Sync + Sized + 'static {
         wants_last_id: bool,
     ) -> BoundStatement<Self::Value>;
 
-    /// What has the effect of running the statement once for each of `rows`, in order.
-    fn statements(
+    /// Whether it is an insert whose row can be repeated: see [`plain_row`].
+    fn is_plain_insert(&self) -> bool;
+
+    /// Such an insert of `rows` rows, with a value for each use of a parameter in each.
+    fn merged(
         &self,
         parameters: &Parameters,
-        rows: Vec<Arguments<Self::Value>>,
-    ) -> Vec<BoundStatement<Self::Value>> {
-        rows.into_iter().map(|row| self.statement(parameters, row, false)).collect()
-    }
+        rows: usize,
+        values: Vec<Self::Value>,
+    ) -> BoundStatement<Self::Value>;
 }
 
 /// All that a connection keeps of one statement.
@@ -74,7 +77,7 @@ enum Key {
 
 impl<T: Template> Remembered<T> {
     pub fn new() -> Self {
-        Self(HashMap::new())
+        Self(HashMap::default())
     }
 
     /// `None` for a statement that was built at run time.
@@ -113,25 +116,5 @@ impl<T: Template> Prepared<T> {
         let arguments = (self.parameters.encode(&step.values, T::encode))
             .map_err(|(index, cause)| Error::unfit_parameter(&step.name_of(index), cause))?;
         Ok(self.template.statement(&self.parameters, arguments, wants_last_id))
-    }
-
-    /// The statements for some rows from `next_row` on, which then is the first that is left.
-    pub fn bind_piece(
-        &self,
-        bulk: &Bulk<'_>,
-        next_row: &mut usize,
-    ) -> Result<Vec<BoundStatement<T::Value>>> {
-        let mut rows = Vec::new();
-        let mut bytes = 0;
-        while *next_row < bulk.count && rows.len() < PIECE_ROWS && bytes < PIECE_BYTES {
-            let step = bulk.step(*next_row)?;
-            let unfit = |(index, cause)| {
-                Error::unfit_parameter(&format!("[{next_row}].{}", step.name_of(index)), cause)
-            };
-            rows.push(self.parameters.encode(&step.values, T::encode).map_err(unfit)?);
-            bytes += step.values.iter().map(super::length_of).sum::<usize>();
-            *next_row += 1;
-        }
-        Ok(self.template.statements(&self.parameters, rows))
     }
 }

@@ -7,8 +7,11 @@ use siqqle_core::lexer::Syntax;
 use siqqle_core::numbered::{self, Form, Use};
 use siqqle_lower::SqlType;
 
+use crate::relay::DriverValue;
 use crate::value::path;
 use crate::{BoxError, Value, json};
+
+const NO_VALUE: &str = "it has no value";
 
 /// What a statement's text asks for.
 pub(crate) struct Parameters {
@@ -58,16 +61,12 @@ impl Parameters {
     }
 
     /// An error comes with the index of its parameter.
-    pub(super) fn encode<V>(
+    pub(super) fn encode<V: DriverValue>(
         &self,
         given: &[Value],
         encode: fn(&Value, SqlType) -> Result<V, BoxError>,
     ) -> Result<Arguments<V>, (usize, BoxError)> {
-        let one = |it: &Parameter, value: &Value| {
-            let value = it.typed(value)?;
-            it.check_label(&value)?;
-            encode(&value, it.ty)
-        };
+        let one = |it: &Parameter, value: &Value| it.encode(value, encode);
         let list = |it: &Parameter, value: &Value| {
             let element = |(at, value)| one(it, value).map_err(|error| path::in_element(at, error));
             elements(value).iter().enumerate().map(element).collect()
@@ -77,6 +76,27 @@ impl Parameters {
             lists: each(&self.lists, given, list)?,
         })
     }
+
+    /// Adds a value for each use, in a statement with no lists. It may take them out of `given`.
+    pub(super) fn append<V: DriverValue>(
+        &self,
+        given: &mut [Value],
+        encode: fn(&Value, SqlType) -> Result<V, BoxError>,
+        values: &mut Vec<V>,
+    ) -> Result<(), (usize, BoxError)> {
+        let is_each_used_once = self.uses.len() == self.values.len();
+        for it in self.uses.iter().map(|found| &self.values[found.index]) {
+            let is_plain_text = it.ty == SqlType::Text && it.labels.is_none();
+            values.push(match given.get_mut(it.index) {
+                Some(Value::Text(text)) if is_plain_text && is_each_used_once => {
+                    std::mem::take(text).into()
+                }
+                Some(value) => it.encode(value, encode).map_err(|error| (it.index, error))?,
+                None => return Err((it.index, NO_VALUE.into())),
+            });
+        }
+        Ok(())
+    }
 }
 
 fn each<T>(
@@ -85,7 +105,7 @@ fn each<T>(
     encode: impl Fn(&Parameter, &Value) -> Result<T, BoxError>,
 ) -> Result<Vec<T>, (usize, BoxError)> {
     let encoded = |it: &Parameter| {
-        let value = given.get(it.index).ok_or_else(|| "it has no value".into());
+        let value = given.get(it.index).ok_or_else(|| NO_VALUE.into());
         value.and_then(|value| encode(it, value)).map_err(|error| (it.index, error))
     };
     let mut all = Vec::with_capacity(parameters.len());
@@ -120,6 +140,23 @@ impl Parameter {
             _ => (SqlType::Unknown, None),
         };
         Self { index, ty, meets_column: shape.origin.is_some(), labels }
+    }
+
+    #[inline]
+    fn encode<V: DriverValue>(
+        &self,
+        value: &Value,
+        encode: fn(&Value, SqlType) -> Result<V, BoxError>,
+    ) -> Result<V, BoxError> {
+        match (value, self.ty) {
+            (Value::Int(integer), SqlType::Integer { .. }) => Ok(i64::from(*integer).into()),
+            (Value::BigInt(integer), SqlType::Integer { .. }) => Ok((*integer).into()),
+            _ => {
+                let value = self.typed(value)?;
+                self.check_label(&value)?;
+                encode(&value, self.ty)
+            }
+        }
     }
 
     /// MySQL takes a number that is no label for a place among the labels, or for a SET's bits.

@@ -4,6 +4,7 @@ use siqqle_core::facts::Field;
 use siqqle_core::lexer::{Syntax, Token, significant};
 use siqqle_lower::SqlType;
 
+use super::documents::Difference;
 use super::expected::{Content, Expected, as_type};
 use crate::relay::Raw;
 use crate::wire::{Cells, Columns, NamedCells, changed_columns, find_built};
@@ -24,7 +25,7 @@ pub(crate) struct ResultShape {
 struct BuiltColumn {
     name: String,
     expected: Expected,
-    is_respelled: bool,
+    difference: Difference,
     is_nullable: bool,
     is_computed: bool,
 }
@@ -41,7 +42,10 @@ impl ResultShape {
             let expected = Expected::new(shape, syntax);
             BuiltColumn {
                 name: name.clone(),
-                is_respelled: matches!(&expected, Expected::Document(_, it) if it.may_differ()),
+                difference: match &expected {
+                    Expected::Document(_, content) => content.difference(),
+                    Expected::Scalar(_) => Difference::None,
+                },
                 expected,
                 is_nullable: shape.nullable,
                 is_computed: shape.origin.is_none(),
@@ -142,7 +146,9 @@ impl BuiltColumn {
             Content::Unknown => Raw::Json(text),
             // The statement put a NULL into a document and took it out again.
             _ if self.is_nullable && text == "null" => Raw::Null,
-            _ if self.is_respelled => Raw::Other(Value::Json(content.respell(text, syntax)?)),
+            _ if self.difference.may_be_in(text) => {
+                Raw::Other(Value::Json(content.respell(text, syntax)?))
+            }
             _ => Raw::Json(text),
         })
     }

@@ -72,11 +72,11 @@ fn is_positional(name: &[u8]) -> bool {
 
 fn is_null_test(before: &[Token<'_>], after: &[Token<'_>]) -> bool {
     let mut words = significant(after).map(|(_, token)| token).filter(|token| !token.is("not"));
-    starts_operand(before)
-        && words.next().is_some_and(|first| {
-            let is_null = first.is("is") && words.next().is_some_and(|second| second.is("null"));
-            is_null || first.is("isnull") || first.is("notnull")
-        })
+    let is_tested = words.next().is_some_and(|first| {
+        let is_null = first.is("is") && words.next().is_some_and(|second| second.is("null"));
+        is_null || first.is("isnull") || first.is("notnull")
+    });
+    is_tested && starts_operand(before)
 }
 
 impl<'a> Writer<'a> {
@@ -218,6 +218,7 @@ impl<'a> Writer<'a> {
         }
     }
 
+    #[inline]
     fn other_token(&mut self, token: &Token<'_>, first: &Token<'_>) {
         // These define something that has parameters of its own.
         if token.kind == TokenKind::Positional && !first.is("create") && !first.is("prepare") {
