@@ -29,26 +29,21 @@ pub struct Identity {
     pub is_mariadb: bool,
 }
 
-/// Connects, with `password` in place of the options' if there is one.
-pub async fn connect(
-    options: &ConnectOptions,
-    password: Option<&str>,
-    statement_cache: usize,
-) -> Result<(Conn, Identity)> {
+/// Connects, with `password` in place of the options' if there is one. The driver keeps no
+/// statement, so the caller closes each that it prepares.
+pub async fn connect(options: &ConnectOptions, password: Option<&str>) -> Result<(Conn, Identity)> {
     let limit = options.connect_timeout;
-    let cause =
-        match tokio::time::timeout(limit, handshake(options, password, statement_cache)).await {
-            Ok(Ok(opened)) => return Ok(opened),
-            Ok(Err(error)) => error.into(),
-            Err(_) => Cause::Silence(limit),
-        };
+    let cause = match tokio::time::timeout(limit, handshake(options, password)).await {
+        Ok(Ok(opened)) => return Ok(opened),
+        Ok(Err(error)) => error.into(),
+        Err(_) => Cause::Silence(limit),
+    };
     Err(Error { context: format!("cannot connect to {}", options.address()), cause })
 }
 
 async fn handshake(
     options: &ConnectOptions,
     password: Option<&str>,
-    statement_cache: usize,
 ) -> mysql_async::Result<(Conn, Identity)> {
     let ConnectOptions { server, tls, .. } = options;
     // By default the driver moves to whatever Unix socket the server names, leaving TLS behind.
@@ -56,7 +51,7 @@ async fn handshake(
         .pass(password.or(server.pass()))
         .prefer_socket(false)
         .tcp_keepalive(Some(KEEPALIVE))
-        .stmt_cache_size(statement_cache);
+        .stmt_cache_size(0);
     let secured = plain.clone().ssl_opts(tls.for_driver(server.socket().is_some()));
     let mut connection = match Conn::new(secured).await {
         Err(mysql_async::Error::Driver(DriverError::NoClientSslFlagFromServer))

@@ -29,7 +29,7 @@ pub struct Session {
 impl Session {
     /// Connects. Three times the options' connect timeout bounds each wait for an answer.
     pub async fn open(options: &ConnectOptions) -> Result<Self> {
-        let (connection, _) = connect(options, None, 0).await?;
+        let (connection, _) = connect(options, None).await?;
         Ok(Self::on(connection, options))
     }
 

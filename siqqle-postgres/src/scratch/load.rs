@@ -32,7 +32,7 @@ const NEEDS_OWN_TRANSACTION: [SqlState; 4] = [
 
 /// Gives each file the session that it would find if it were the only one to run.
 const FRESH_SESSION: &str = "
-    reset role; reset all;
+    reset role; reset all; discard plans;
     set client_min_messages = error;
     select pg_catalog.set_config(split_part(setting, '=', 1),
                                  substr(setting, strpos(setting, '=') + 1), false)
@@ -62,8 +62,22 @@ pub fn load_rest(url: &str, schema: &Schema, loaded: usize) -> Result<bool> {
         run_files(client, schema, loaded).await?;
         client.batch_execute("set search_path = pg_catalog").await.map_err(Error::postgres)?;
         let row = client.query_one(IS_LIKE_NEW_SESSION, &[&LOADED_FILES]).await;
-        Ok(row.and_then(|row| row.try_get(0)).unwrap_or(false))
+        let sets_custom = schema.files().iter().any(|file| may_set_custom_setting(&file.text));
+        Ok(!sets_custom && row.and_then(|row| row.try_get(0)).unwrap_or(false))
     })
+}
+
+/// Such a setting is empty after `reset all`, and NULL in a new session. The server does not list
+/// them, so the text is searched, strings and bodies too.
+fn may_set_custom_setting(sql: &str) -> bool {
+    let sql = sql.to_ascii_lowercase();
+    let is_between_words = |it: char| it.is_whitespace() || ";'$".contains(it);
+    let words: Vec<_> = sql.split(is_between_words).filter(|word| !word.is_empty()).collect();
+    let sets = |pair: &[&str]| {
+        ["set", "reset", "local", "session"].contains(&pair[0]) && pair[1].contains('.')
+    };
+    words.windows(2).any(sets)
+        || sql.split("set_config").skip(1).any(|rest| !rest.starts_with("('search_path'"))
 }
 
 async fn run_files(client: &Client, schema: &Schema, skipped: usize) -> Result<()> {

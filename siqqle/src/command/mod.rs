@@ -18,7 +18,7 @@ pub use try_command::TryCommand;
 use crate::request::{Bounds, Deadline, Request, Rows, Sink, Split};
 use crate::row::Layout;
 use crate::session::AnyExecutor;
-use crate::{CancellationToken, FromRow, Result, runtime};
+use crate::{CancellationToken, Error, ErrorKind, FromRow, Result, runtime};
 
 /// Work for the database that has not started. Every call returns one.
 ///
@@ -127,18 +127,19 @@ impl<'a> Call<'a> {
         self.request.as_ref().ok().and_then(Request::name)
     }
 
+    /// It borrows what it can, since an allocator is slower above a kilobyte.
     fn run<'r>(
-        self,
+        &'r mut self,
         rows: &'r mut dyn Rows,
-        deadline: Deadline,
+        deadline: &'r Deadline,
         streaming: bool,
-    ) -> BoxFuture<'r, Result<u64>>
-    where
-        'a: 'r,
-    {
+    ) -> BoxFuture<'r, Result<u64>> {
         Box::pin(async move {
+            let request = self.request.as_mut().map_err(|error| {
+                std::mem::replace(error, Error::new(ErrorKind::Usage, "the command has run"))
+            })?;
             let mut sink = Sink::new(rows, self.split.as_ref());
-            self.executor.run(&self.request?, &mut sink, &deadline, streaming).await
+            self.executor.run(request, &mut sink, deadline, streaming).await
         })
     }
 }
@@ -195,14 +196,16 @@ impl<'a, T: Send + 'a> Command<'a, T> {
         runtime::block_on(self.run(Bounds::start_blocking))?
     }
 
-    async fn run(self, start_clock: fn(Bounds) -> Deadline) -> Result<T> {
-        let deadline = start_clock(self.bounds);
-        match self.work {
-            Work::Task(start) => start(deadline).await,
-            Work::Statement(call, mut gather) => {
-                let name = call.name();
-                let affected = call.run(&mut *gather, deadline, false).await?;
-                gather.take(affected).map_err(|error| error.in_query(name))
+    #[expect(clippy::manual_async_fn, reason = "an `async fn` would hold the command twice")]
+    fn run(mut self, start_clock: fn(Bounds) -> Deadline) -> impl Future<Output = Result<T>> {
+        async move {
+            let deadline = start_clock(self.bounds);
+            match self.work {
+                Work::Task(start) => start(deadline).await,
+                Work::Statement(ref mut call, ref mut gather) => {
+                    let affected = call.run(&mut **gather, &deadline, false).await?;
+                    gather.take(affected).map_err(|error| error.in_query(call.name()))
+                }
             }
         }
     }

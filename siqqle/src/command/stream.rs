@@ -92,7 +92,7 @@ impl<R> Rows for Inbox<'_, R> {
 }
 
 impl<'a, R: Send + 'a> RowStream<'a, R> {
-    pub(super) fn live(call: Call<'a>, gather: Boxed<'a, Vec<R>>, bounds: Bounds) -> Self {
+    pub(super) fn live(mut call: Call<'a>, gather: Boxed<'a, Vec<R>>, bounds: Bounds) -> Self {
         let name = call.name();
         let pending = Pending {
             gather,
@@ -107,7 +107,7 @@ impl<'a, R: Send + 'a> RowStream<'a, R> {
         let running = Box::pin(async move {
             let deadline = bounds.start();
             inbox.lock().deadline = deadline.clone();
-            call.run(&mut inbox, deadline, true).await?;
+            call.run(&mut inbox, &deadline, true).await?;
             inbox.lock().stopped.take().map_or(Ok(Vec::new()), |error| Err(error.in_query(name)))
         });
         Self { inbox: Some(Inbox(shared)), ..Self::buffered(running) }

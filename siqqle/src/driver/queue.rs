@@ -73,6 +73,11 @@ impl Queue {
         Place { queue: self, ticket, is_first }
     }
 
+    /// Whether a command was dropped after it was sent, and is not yet taken back.
+    pub fn has_dropped(&self) -> bool {
+        self.lock().list.iter().any(|entry| entry.is_dropped)
+    }
+
     /// What was sent ahead has been rolled back, or lost with its connection.
     pub fn forget_sent(&self) {
         self.lock().list.retain_mut(|entry| {
@@ -93,6 +98,10 @@ impl Entries {
 }
 
 impl Place<'_> {
+    pub fn is_first(&self) -> bool {
+        self.is_first
+    }
+
     pub async fn turn(&self) {
         if self.is_first {
             return;

@@ -22,7 +22,7 @@ impl Checker for PoolOptions {
         questions: &'a [Question],
     ) -> BoxFuture<'a, Result<Vec<Description>>> {
         Box::pin(async move {
-            let (connection, _) = self.open(0).await?;
+            let (connection, _) = self.open().await?;
             let session = Session::on(connection, &self.server);
             let mut describer = Describer::on(session).await.map_err(connection_failure)?;
             let mut descriptions = Vec::with_capacity(questions.len());

@@ -12,7 +12,7 @@ use super::connector::{Identity, MySqlBackend};
 use super::declared::Session;
 use super::endings::{self, Ending, StateBefore};
 use super::error::classify;
-use super::results::RecentColumns;
+use super::prepared::KeptStatements;
 use super::worker::Outbox;
 use super::{results, statement};
 use crate::driver::Control;
@@ -31,7 +31,7 @@ pub(super) struct MySqlConnection {
     identity: Arc<Identity>,
     backend: Arc<MySqlBackend>,
     session: Session,
-    columns: RecentColumns,
+    kept: KeptStatements,
     last_used: Instant,
     /// The open transaction was begun for one batch, and not by the caller.
     is_for_batch: bool,
@@ -50,9 +50,9 @@ impl MySqlConnection {
         Ok(Self {
             connection,
             identity,
+            kept: KeptStatements::new(backend.statement_cache()),
             backend,
             session: Session::default(),
-            columns: RecentColumns::default(),
             last_used: Instant::now(),
             is_for_batch: false,
             has_run: false,
@@ -159,6 +159,7 @@ impl MySqlConnection {
             }
             Control::Hold => return self.ping().await,
             Control::EndSession => {
+                self.kept.forget();
                 return self.connection.reset().await.map(drop).map_err(classify);
             }
             Control::Rollback => ROLLBACK.to_owned(),
@@ -186,14 +187,17 @@ impl MySqlConnection {
             if is_lost { error.worth_second_try() } else { error }
         })?;
         let doubtful_length = self.session.doubtful_length(bound.notes);
-        let run = results::Run {
-            is_first,
-            in_transaction: self.in_transaction,
-            doubtful_length,
-            columns: &mut self.columns,
-        };
+        let run = results::Run { is_first, in_transaction: self.in_transaction, doubtful_length };
         self.backend.set_running(Some(Arc::clone(&self.identity)));
-        let outcome = results::run(&mut self.connection, &self.backend, bound, run, output).await;
+        let outcome = results::run(
+            &mut self.connection,
+            &mut self.kept,
+            &self.backend.signals,
+            bound,
+            run,
+            output,
+        )
+        .await;
         self.backend.set_running(None);
         match outcome {
             Err(error)

@@ -43,22 +43,21 @@ impl MySqlBackend {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn caches_statements(&self) -> bool {
-        self.options.pool.statement_cache > 0
+    pub fn statement_cache(&self) -> usize {
+        self.options.pool.statement_cache
     }
 
     pub async fn open(&self) -> Result<(Conn, Identity)> {
-        let (connection, identity) = self.options.open(self.options.pool.statement_cache).await?;
+        let (connection, identity) = self.options.open().await?;
         self.is_mariadb.store(identity.is_mariadb, Ordering::Relaxed);
         Ok((connection, identity))
     }
 }
 
 impl PoolOptions {
-    pub(super) async fn open(&self, statement_cache: usize) -> Result<(Conn, Identity)> {
+    pub(super) async fn open(&self) -> Result<(Conn, Identity)> {
         let password = self.hooks.password(self.pool.acquire_timeout).await?;
-        let opened =
-            siqqle_mysql::connect(&self.server, password.as_deref(), statement_cache).await;
+        let opened = siqqle_mysql::connect(&self.server, password.as_deref()).await;
         opened.map_err(connection_failure)
     }
 
@@ -69,7 +68,7 @@ impl PoolOptions {
         target: &Identity,
         before: impl FnOnce(),
     ) -> Result<()> {
-        let (mut connection, identity) = self.open(0).await?;
+        let (mut connection, identity) = self.open().await?;
         // Behind a load balancer, the same number is somebody else's.
         if identity.server != target.server {
             let message =

@@ -8,6 +8,7 @@ mod endings;
 mod error;
 mod migrating;
 mod options;
+mod prepared;
 mod results;
 mod statement;
 mod values;

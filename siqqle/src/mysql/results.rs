@@ -1,20 +1,16 @@
 //! Runs one statement, and relays its result sets.
 
-use std::borrow::Cow;
-use std::collections::VecDeque;
-
 use mysql_async::prelude::{Protocol, Queryable};
-use mysql_async::{Column, Conn, Params, QueryResult, Statement, Value as MySqlValue};
+use mysql_async::{Conn, Params, QueryResult, Value as MySqlValue};
 
 use super::collation;
-use super::connector::MySqlBackend;
 use super::error::classify;
+use super::prepared::{KeptStatements, LastNames, Prepared};
 use super::statement::{self, Count};
 use super::values::decode;
 use super::worker::Outbox;
 use crate::relay::{self, BoundStatement, Signals};
 use crate::runtime::yield_once;
-use crate::wire::Columns;
 use crate::{Error, ErrorKind, Result};
 
 /// The protocol counts parameters in 16 bits.
@@ -26,20 +22,14 @@ const CANNOT_BE_PREPARED: u16 = 1295;
 /// or at MariaDB's limit on the depth of JSON.
 const TRUNCATED: [u16; 3] = [1260, 1301, 4040];
 
-const RECENT_RESULTS: usize = 32;
-
-/// The names of the latest results. Each remembers where a struct's fields are among them.
-#[derive(Default)]
-pub(super) struct RecentColumns(VecDeque<Columns>);
-
-pub(super) struct Run<'a> {
+#[derive(Clone, Copy)]
+pub(super) struct Run {
     /// Nothing of the request has run, so it can be tried again. Later, a part may be stored for
     /// good: by a change of schema, by a procedure, or in a table with no transactions.
     pub is_first: bool,
     pub in_transaction: bool,
     /// From a value this long on, rows wait until the server has said whether it cut one short.
     pub doubtful_length: usize,
-    pub columns: &'a mut RecentColumns,
 }
 
 /// What came back for a statement.
@@ -49,26 +39,12 @@ struct Received {
     is_doubtful: bool,
 }
 
-impl RecentColumns {
-    fn named_as(&mut self, live: &[Column]) -> &Columns {
-        let is_same = |known: &Columns| {
-            known.len() == live.len()
-                && known.names().map(str::as_bytes).eq(live.iter().map(Column::name_ref))
-        };
-        let at = self.0.iter().position(is_same).unwrap_or_else(|| {
-            self.0.truncate(RECENT_RESULTS - 1);
-            self.0.push_front(Columns::named(live.iter().map(Column::name_str)));
-            0
-        });
-        &self.0[at]
-    }
-}
-
 pub(super) async fn run(
     connection: &mut Conn,
-    backend: &MySqlBackend,
+    kept: &mut KeptStatements,
+    signals: &Signals,
     mut bound: BoundStatement<MySqlValue>,
-    run: Run<'_>,
+    run: Run,
     output: &mut Outbox,
 ) -> Result<u64> {
     let count = bound.values.len();
@@ -78,29 +54,49 @@ pub(super) async fn run(
         );
         return Err(Error::new(ErrorKind::Usage, message));
     }
-    let text = match bound.notes.outline {
-        Some(_) => Cow::Borrowed(&*bound.sql),
-        None => statement::without_driver_parameters(&bound.sql),
+    let received = match kept.get(&bound.sql) {
+        Some(prepared) => execute(connection, prepared, &mut bound, run, signals, output).await?,
+        None => return Box::pin(run_anew(connection, kept, signals, bound, run, output)).await,
     };
-    let mut prepared = connection.prep(&*text).await;
+    conclude(connection, signals, &bound, received, output).await
+}
+
+/// Prepares the statement first, if the server can.
+async fn run_anew(
+    connection: &mut Conn,
+    kept: &mut KeptStatements,
+    signals: &Signals,
+    mut bound: BoundStatement<MySqlValue>,
+    run: Run,
+    output: &mut Outbox,
+) -> Result<u64> {
+    let mut prepared = Prepared::new(connection, &bound).await;
     let mut own_collation = None;
     if let Err(error) = &prepared {
         own_collation = collation::yield_to_column(connection, error).await.map_err(classify)?;
     }
     if own_collation.is_some() {
-        prepared = connection.prep(&*text).await;
+        prepared = Prepared::new(connection, &bound).await;
     }
-    // With no cache, the driver never closes a statement.
-    let is_kept =
-        backend.caches_statements() && own_collation.is_none() && !bound.notes.is_used_once;
-    let to_close = prepared.as_ref().ok().filter(|_| !is_kept).cloned();
-    let outcome = match send(connection, prepared, &mut bound, run, &backend.signals, output).await
-    {
-        Ok(received) => conclude(connection, backend, &bound, received, output).await,
+    let (received, prepared) = match prepared {
+        Ok(mut prepared) => {
+            let running = execute(connection, &mut prepared, &mut bound, run, signals, output);
+            (running.await, Some(prepared))
+        }
+        Err(error) => (run_as_text(connection, error, &bound, run, signals, output).await, None),
+    };
+    let outcome = match received {
+        Ok(received) => conclude(connection, signals, &bound, received, output).await,
         Err(error) => Err(error),
     };
+    let to_close = match prepared {
+        Some(prepared) if own_collation.is_none() && !bound.notes.is_used_once => {
+            kept.keep(bound.sql, prepared)
+        }
+        prepared => prepared,
+    };
     if let Some(prepared) = to_close {
-        let _ = connection.close(prepared).await;
+        let _ = connection.close(prepared.statement).await;
     }
     if let Some(own) = own_collation {
         // The outcome stands: if the connection is lost, its next use finds out.
@@ -112,13 +108,13 @@ pub(super) async fn run(
 /// Gives the number of rows affected, unless the server kept quiet about a failure.
 async fn conclude(
     connection: &mut Conn,
-    backend: &MySqlBackend,
+    signals: &Signals,
     bound: &BoundStatement<MySqlValue>,
     Received { rows, is_doubtful }: Received,
     output: &mut Outbox,
 ) -> Result<u64> {
     let BoundStatement { sql, notes, .. } = bound;
-    if backend.signals.is_stopped() && statement::hides_kill(sql) {
+    if signals.is_stopped() && statement::hides_kill(sql) {
         return Err(relay::stopped());
     }
     let count = || notes.outline.map_or_else(|| statement::count(sql), |outline| outline.count);
@@ -141,39 +137,53 @@ async fn conclude(
     Ok(affected)
 }
 
-async fn send(
+/// A statement of a kind that cannot be prepared runs all the same, if it has no values.
+async fn run_as_text(
     connection: &mut Conn,
-    prepared: mysql_async::Result<Statement>,
-    bound: &mut BoundStatement<MySqlValue>,
-    run: Run<'_>,
+    refusal: mysql_async::Error,
+    bound: &BoundStatement<MySqlValue>,
+    run: Run,
     signals: &Signals,
     output: &mut Outbox,
 ) -> Result<Received> {
-    let prepared = match prepared {
-        Err(mysql_async::Error::Server(error))
-            if error.code == CANNOT_BE_PREPARED && bound.values.is_empty() =>
-        {
-            signals.check()?;
-            return receive(connection.query_iter(&*bound.sql).await, run, signals, output).await;
-        }
-        prepared => prepared.map_err(classify).map_err(|error| match error.kind() {
-            ErrorKind::Connection if run.is_first => error.worth_second_try(),
-            _ => error,
-        })?,
-    };
-    bound.check_count(prepared.num_params().into())?;
+    let is_unpreparable =
+        matches!(&refusal, mysql_async::Error::Server(it) if it.code == CANNOT_BE_PREPARED);
+    if !is_unpreparable || !bound.values.is_empty() {
+        let error = classify(refusal);
+        let is_lost = run.is_first && error.kind() == ErrorKind::Connection;
+        return Err(if is_lost { error.worth_second_try() } else { error });
+    }
+    signals.check()?;
+    let results = connection.query_iter(&*bound.sql).await;
+    receive(results, &mut LastNames::default(), run, signals, output).await
+}
+
+async fn execute(
+    connection: &mut Conn,
+    prepared: &mut Prepared,
+    bound: &mut BoundStatement<MySqlValue>,
+    run: Run,
+    signals: &Signals,
+    output: &mut Outbox,
+) -> Result<Received> {
+    bound.check_count(prepared.statement.num_params().into())?;
     signals.check()?;
     // Its caller is gone, perhaps for long, and it must not overwrite what was stored since.
     if signals.is_abandoned() && !run.in_transaction {
         return Ok(Received { rows: Some(0), is_doubtful: false });
     }
-    let values = Params::from(std::mem::take(&mut bound.values));
-    receive(connection.exec_iter(&prepared, values).await, run, signals, output).await
+    let values = match std::mem::take(&mut bound.values) {
+        none if none.is_empty() => Params::Empty,
+        values => Params::Positional(values),
+    };
+    let results = connection.exec_iter(&prepared.statement, values).await;
+    receive(results, &mut prepared.names, run, signals, output).await
 }
 
 async fn receive(
     results: mysql_async::Result<QueryResult<'_, '_, impl Protocol>>,
-    run: Run<'_>,
+    names: &mut LastNames,
+    run: Run,
     signals: &Signals,
     output: &mut Outbox,
 ) -> Result<Received> {
@@ -182,7 +192,7 @@ async fn receive(
     let mut is_doubtful = false;
     while let Some(columns) = results.columns() {
         if !columns.is_empty() {
-            output.events.start(run.columns.named_as(&columns));
+            output.events.start(names.of(&columns));
             rows.get_or_insert(0);
         }
         while let Some(row) = results.next().await.map_err(classify)? {

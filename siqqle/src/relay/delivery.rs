@@ -3,7 +3,7 @@
 use super::declared::ResultShape;
 use crate::request::Sink;
 use crate::wire::{CellList, Cells, Columns, Source};
-use crate::{Cell, Value};
+use crate::{Cell, Result, Value};
 
 /// A value as its engine gives it.
 pub(crate) enum Raw<'a> {
@@ -16,6 +16,10 @@ pub(crate) enum Raw<'a> {
     Other(Value),
 }
 
+/// A set of the commonest kinds of [`Raw`].
+#[derive(Clone, Copy)]
+pub(crate) struct Kinds(u8);
+
 pub(crate) struct Delivery<'a, 's> {
     pub sink: &'a mut Sink<'s>,
     /// `None` for a statement that was built at run time.
@@ -24,6 +28,19 @@ pub(crate) struct Delivery<'a, 's> {
     positions: Option<Vec<usize>>,
     /// The values of the current row that the engine does not hold, with their columns.
     owned: Vec<(usize, Value)>,
+}
+
+impl Kinds {
+    pub const NONE: Self = Self(0);
+    pub const INTEGER: Self = Self(1);
+    pub const DOUBLE: Self = Self(2);
+    pub const TEXT: Self = Self(4);
+    pub const ALL: Self = Self(7);
+
+    #[inline]
+    fn has(self, kind: Self) -> bool {
+        self.0 & kind.0 != 0
+    }
 }
 
 impl Raw<'_> {
@@ -63,26 +80,21 @@ impl<'a, 's> Delivery<'a, 's> {
             return;
         }
         self.owned.clear();
+        let kept = self.shape.map(ResultShape::kept_kinds);
+        let positions = self.positions.as_deref();
         let mut list = CellList::new();
-        let cells = list.room_for(self.shape.map_or(width, |shape| shape.names().len()));
+        let cells = list.room_for(kept.map_or(width, <[_]>::len));
         for (index, cell) in cells.iter_mut().enumerate() {
-            let mut raw = value_at(self.positions.as_ref().map_or(index, |all| all[index]));
-            if let Some(shape) = self.shape.filter(|shape| !shape.keeps(index, &raw)) {
-                raw = match shape.convert(index, raw) {
-                    Ok(converted) => converted,
+            let kept = kept.map_or(Kinds::ALL, |kept| kept[index]);
+            cell.0 = match value_at(positions.map_or(index, |all| all[index])) {
+                Raw::Null => continue,
+                Raw::Integer(integer) if kept.has(Kinds::INTEGER) => Source::Integer(integer),
+                Raw::Double(float) if kept.has(Kinds::DOUBLE) => Source::Double(float),
+                Raw::Text(text) if kept.has(Kinds::TEXT) => Source::Text(text),
+                raw => match convert(self.shape, index, raw, &mut self.owned) {
+                    Ok(source) => source,
                     Err(error) => return self.sink.fail(error),
-                };
-            }
-            cell.0 = match raw {
-                Raw::Null => Source::Null,
-                Raw::Integer(integer) => Source::Integer(integer),
-                Raw::Double(float) => Source::Double(float),
-                Raw::Text(text) => Source::Text(text),
-                Raw::Json(text) => Source::Json(text),
-                Raw::Other(value) => {
-                    self.owned.push((index, value));
-                    continue;
-                }
+                },
             };
         }
         for (index, value) in &self.owned {
@@ -96,4 +108,29 @@ impl<'a, 's> Delivery<'a, 's> {
             *wanted = id;
         }
     }
+}
+
+/// A value that the engine does not hold goes to `owned`, and NULL stands in for it.
+#[inline(never)]
+fn convert<'r>(
+    shape: Option<&ResultShape>,
+    index: usize,
+    raw: Raw<'r>,
+    owned: &mut Vec<(usize, Value)>,
+) -> Result<Source<'r>> {
+    let converted = match shape {
+        Some(shape) => shape.convert(index, raw)?,
+        None => raw,
+    };
+    Ok(match converted {
+        Raw::Null => Source::Null,
+        Raw::Integer(integer) => Source::Integer(integer),
+        Raw::Double(float) => Source::Double(float),
+        Raw::Text(text) => Source::Text(text),
+        Raw::Json(text) => Source::Json(text),
+        Raw::Other(value) => {
+            owned.push((index, value));
+            Source::Null
+        }
+    })
 }

@@ -16,7 +16,7 @@ use std::task::{Context, Poll};
 #[cfg(feature = "mysql")]
 pub(crate) use declared::Parameter;
 use declared::Remembered;
-pub(crate) use declared::{Arguments, Parameters, Template, plain_row};
+pub(crate) use declared::{Arguments, Parameters, PlainInsert, Template};
 pub(crate) use delivery::{Delivery, Raw};
 pub(crate) use events::Events;
 use futures_util::future::BoxFuture;

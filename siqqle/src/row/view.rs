@@ -64,7 +64,7 @@ impl<'a> RowView<'a> {
     }
 
     /// Reads a whole row of a result.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read<T: FromRow>(self) -> Result<T> {
         match T::LAYOUT {
             Layout::Scalar if self.inner.columns.len() != 1 => Err(self.wrong_width::<T>(1)),
@@ -112,7 +112,7 @@ impl<'a> RowView<'a> {
 
 impl<'a> Fields<'a> {
     /// The value of the field at `index`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn get<T: Decode>(&self, index: usize) -> Result<T> {
         if let Some(cell) = self.cells.get(self.plan[index].at)
             && let Some(value) = T::decode_usual(cell)

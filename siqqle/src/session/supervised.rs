@@ -205,8 +205,11 @@ impl Supervised<'_> {
 
     /// Stops and undoes the commands that were sent ahead and have not had their turn.
     pub async fn take_back_sent(&mut self, deadline: &Deadline) -> Result<()> {
-        let _ = self.settle_unless_idle(&Deadline::after(NEARLY_ANSWERED)).await;
-        self.stop_abandoned().await?;
+        let stopping = async {
+            let _ = self.settle_unless_idle(&Deadline::after(NEARLY_ANSWERED)).await;
+            self.stop_abandoned().await
+        };
+        deadline.limit(stopping).await?;
         let canceller = self.prepare(deadline)?;
         let work = self.connection.take_back_sent();
         supervise(work, canceller, deadline, &Stop::default(), self.status).await

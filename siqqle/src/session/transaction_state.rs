@@ -1,12 +1,13 @@
 //! What a transaction and its savepoints share: the connection, and whether it can still commit.
 
 use std::borrow::Cow;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::supervised::Supervised;
 use super::transaction_guard::Guard;
 use crate::driver::{Control, Joined, Place, Queue, Standing};
 use crate::request::{Deadline, Request, Sink, Step};
+use crate::runtime::spawn;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) struct TransactionState {
@@ -167,7 +168,7 @@ impl TransactionState {
     }
 
     pub async fn run(
-        &self,
+        self: &Arc<Self>,
         level: Level,
         request: &Request<'_>,
         sink: &mut Sink<'_>,
@@ -176,8 +177,12 @@ impl TransactionState {
     ) -> Result<u64> {
         // A cancel cannot be aimed at one of several statements that are under way.
         let step = request.as_single().filter(|_| !streaming && deadline.is_unbounded());
+        // Declared first, so that it is dropped after the place.
+        let mut waiting = TakeBackOnDrop { state: None, level };
         let place = self.join(level, step)?;
+        waiting.state = Some(self).filter(|_| !place.is_first());
         let (mut state, is_sent) = self.enter(level, &place, deadline).await?;
+        waiting.state = None;
         deadline.check()?;
         if request.has_source() {
             self.confirm_begin(&mut state, deadline).await?;
@@ -296,6 +301,27 @@ impl State {
     async fn reopen(&mut self, deadline: &Deadline) -> Result<()> {
         self.guard = Some(self.guard.take().ok_or_else(ended)?.reopen(deadline).await?);
         Ok(())
+    }
+}
+
+/// A command that is dropped after it was sent ahead may hold locks. They must not wait for the
+/// transaction's next command, which may itself be waiting for them on another connection.
+struct TakeBackOnDrop<'a> {
+    state: Option<&'a Arc<TransactionState>>,
+    level: Level,
+}
+
+impl Drop for TakeBackOnDrop<'_> {
+    fn drop(&mut self) {
+        let Some(state) = self.state.filter(|state| state.queue.has_dropped()) else { return };
+        let state = Arc::clone(state);
+        let level = self.level;
+        // Entering takes it back. What goes wrong in that, the next command meets again.
+        spawn(async move {
+            if let Ok(place) = state.join(level, None) {
+                let _ = state.enter(level, &place, &Deadline::default()).await;
+            }
+        });
     }
 }
 

@@ -10,7 +10,7 @@ use siqqle_lower::SqlType;
 
 use super::last_id::Insert;
 use super::values;
-use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template, plain_row};
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, PlainInsert, Template};
 use crate::types::Numeric;
 use crate::{BoxError, Value};
 
@@ -20,8 +20,7 @@ pub(crate) struct SqliteTemplate {
     /// A list is one parameter, so every call has the same text.
     sql: Arc<str>,
     insert: Option<Arc<Insert>>,
-    /// What comes before the row of a plain insert, and that row with a bare `?` for each use.
-    head_and_row: Option<(String, String)>,
+    plain_insert: Option<PlainInsert>,
 }
 
 /// What the worker is told of a statement.
@@ -66,15 +65,9 @@ impl Template for SqliteTemplate {
             copied = range.end;
         }
         text += &sql[copied..];
-        let head_and_row = plain_row(sql, Self::SYNTAX).map(|row| {
-            let starts =
-                [row.start].into_iter().chain(parameters.uses.iter().map(|it| it.range.end));
-            let ends = parameters.uses.iter().map(|it| it.range.start).chain([row.end]);
-            let between: Vec<_> = starts.zip(ends).map(|(start, end)| &sql[start..end]).collect();
-            (sql[..row.start].to_owned(), between.join("?"))
-        });
+        let plain_insert = PlainInsert::find(sql, Self::SYNTAX, &parameters);
         let insert = Insert::find(sql).map(Arc::new);
-        (Self { sql: text.into(), insert, head_and_row }, parameters)
+        (Self { sql: text.into(), insert, plain_insert }, parameters)
     }
 
     fn encode(value: &Value, ty: SqlType) -> Result<SqliteValue, BoxError> {
@@ -129,7 +122,7 @@ impl Template for SqliteTemplate {
     }
 
     fn is_plain_insert(&self) -> bool {
-        self.head_and_row.is_some()
+        self.plain_insert.is_some()
     }
 
     fn merged(
@@ -138,8 +131,7 @@ impl Template for SqliteTemplate {
         rows: usize,
         values: Vec<SqliteValue>,
     ) -> BoundStatement<SqliteValue> {
-        let text = |(head, row): &(String, String)| head.clone() + &vec![&row[..]; rows].join(",");
-        let sql = self.head_and_row.as_ref().map(text).unwrap_or_default().into();
+        let sql = self.plain_insert.as_ref().map(|it| it.text(rows)).unwrap_or_default();
         BoundStatement { sql, values, notes: Notes::default() }
     }
 }

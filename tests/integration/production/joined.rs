@@ -279,3 +279,30 @@ async fn an_outdated_statement_that_was_sent_ahead_is_retryable() {
     assert_eq!(work.await.unwrap(), (0, 1));
     assert_eq!(stored(&site), "1");
 }
+
+#[tokio::test]
+async fn a_dropped_write_frees_its_locks_with_no_further_command() {
+    let site = warm_site().await;
+    let tx = site.db.begin().await.unwrap();
+    let joined = tokio::try_join!(run(&tx, FIND, 5).into_future(), run(&tx, PUT, 7).into_future());
+    assert_eq!(joined.unwrap_err().kind(), ErrorKind::NoRows);
+    let other = siqqle::postgres::connect(&site.url).await.unwrap();
+    let same_key = other.execute("insert into t (n) values (7)");
+    same_key.timeout(std::time::Duration::from_secs(60)).await.unwrap();
+    run(&tx, PUT, 8).await.unwrap();
+    tx.commit().await.unwrap();
+    assert_eq!(site.ask("select sum(n) from t"), "15");
+}
+
+#[tokio::test]
+async fn a_joined_switch_to_read_only_holds() {
+    const SWITCH: &str = "select :n::int from set_config('transaction_read_only', 'on', true)";
+    let site = warm_site().await;
+    for _ in 0..2 {
+        let tx = site.db.begin().await.unwrap();
+        let [nap, switch] = [NAP, SWITCH].map(|sql| run(&tx, sql, 0).into_future());
+        tokio::try_join!(nap, switch).unwrap();
+        assert_eq!(run(&tx, PUT, 1).await.unwrap_err().code(), Some("25006"));
+        tx.rollback().await.unwrap();
+    }
+}

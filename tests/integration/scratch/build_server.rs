@@ -91,6 +91,8 @@ fn only_the_migrations_that_were_added_at_the_end_are_run() {
 
 #[test]
 fn a_new_migration_finds_the_session_that_it_would_in_a_first_build() {
+    const IS_TENANT_KNOWN: &str =
+        "create table answer as select current_setting('app.tenant', true) is not null";
     let cases = [
         (
             "create temp table seen (); create table public.seen ()",
@@ -113,11 +115,29 @@ fn a_new_migration_finds_the_session_that_it_would_in_a_first_build() {
             "create table answer as select currval('ids')",
             "1",
         ),
+        ("select set_config('app.tenant', '1', true)", IS_TENANT_KNOWN, "t"),
+        ("do $$begin SET LOCAL app.tenant = 1; end$$", IS_TENANT_KNOWN, "t"),
     ];
     let cache = tempfile::tempdir().unwrap();
     for (earlier, new, expected) in cases {
         ask_after(&[earlier], "select 1", cache.path()).unwrap();
         let answer = ask_after(&[earlier, new], "table public.answer", cache.path());
         assert_eq!(answer.unwrap(), expected, "{earlier}");
+    }
+}
+
+#[test]
+fn a_trigger_that_ran_in_one_file_meets_a_new_type_in_the_next() {
+    let first = "
+        create table t (x int);
+        create function f() returns trigger language plpgsql as
+            'begin assert new.x > 0; return new; end';
+        create trigger f before insert on t for each row execute function f();
+        insert into t values (1)";
+    let files = [first, "alter table t alter x type bigint; insert into t values (2)"];
+    for earlier in [&files[..1], &files[..]] {
+        let cache = tempfile::tempdir().unwrap();
+        ask_after(earlier, "select 1", cache.path()).unwrap();
+        assert_eq!(ask_after(&files, "select sum(x) from t", cache.path()).unwrap(), "3");
     }
 }

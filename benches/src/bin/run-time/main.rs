@@ -74,9 +74,9 @@ const WORKLOADS: [(&str, Engine, Cores, Run); 33] = [
     ("sqlite_json", Sqlite, Shared, sqlite::nested_json),
     ("sqlite_bulk", Sqlite, Shared, sqlite::bulk),
     ("mysql_key", MySql, Shared, |setup| mysql::by_key(setup, race::runtime_with_worker()?)),
-    ("mysql_key_one_thread", MySql, Shared, |setup| mysql::by_key(setup, race::runtime()?)),
+    ("mysql_key_current", MySql, Shared, |setup| mysql::by_key(setup, race::runtime()?)),
     ("mysql_all", MySql, Shared, |setup| mysql::all(setup, race::runtime_with_worker()?)),
-    ("mysql_all_one_thread", MySql, Shared, |setup| mysql::all(setup, race::runtime()?)),
+    ("mysql_all_current", MySql, Shared, |setup| mysql::all(setup, race::runtime()?)),
     ("mysql_json", MySql, Shared, mysql::nested_json),
     ("mysql_bulk", MySql, Shared, mysql::bulk),
 ];

@@ -4,7 +4,7 @@ mod outline;
 mod session;
 mod text;
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use mysql_async::Value as MySqlValue;
 pub(super) use outline::Outline;
@@ -16,7 +16,7 @@ use text::{Decimal, Lists, Text};
 
 use super::results::MAX_PARAMETERS;
 use super::{statement, values};
-use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, Template, plain_row};
+use crate::relay::{Arguments, BoundStatement, DriverValue, Parameters, PlainInsert, Template};
 use crate::{BoxError, Value};
 
 /// Longer lists are not padded, and their statements are closed after one use.
@@ -25,8 +25,9 @@ const LONGEST_KEPT_LIST: usize = 512;
 pub(crate) struct MySqlTemplate {
     sql: String,
     outline: Outline,
-    /// Where the row of a plain insert is, if more rows can follow it with the same effect.
-    row: Option<Range<usize>>,
+    plain_insert: Option<PlainInsert>,
+    /// The text of every call that has no value to cast, if each parameter is one value, used once.
+    usual_sql: Option<Arc<str>>,
 }
 
 /// What the worker is told of a statement.
@@ -55,7 +56,11 @@ impl Template for MySqlTemplate {
         let sql = statement::without_driver_parameters(sql).into_owned();
         let parameters = Parameters::new(&sql, Self::SYNTAX, &facts.params);
         let outline = Outline::new(&sql, facts);
-        (Self { row: plain_row(&sql, Self::SYNTAX), sql, outline }, parameters)
+        let plain_insert = PlainInsert::find(&sql, Self::SYNTAX, &parameters);
+        let is_usual =
+            parameters.lists.is_empty() && parameters.uses.len() == parameters.values.len();
+        let usual_sql = is_usual.then(|| parameters.bare_text(&sql, 0..sql.len()).into());
+        (Self { sql, outline, plain_insert, usual_sql }, parameters)
     }
 
     fn encode(value: &Value, ty: SqlType) -> Result<MySqlValue, BoxError> {
@@ -85,6 +90,12 @@ impl Template for MySqlTemplate {
         arguments: Arguments<MySqlValue>,
         wants_last_id: bool,
     ) -> BoundStatement<MySqlValue> {
+        if let Some(sql) = &self.usual_sql
+            && !text::has_cast(parameters, &arguments.values)
+        {
+            let notes = Notes { wants_last_id, ..self.notes() };
+            return BoundStatement { sql: Arc::clone(sql), values: arguments.values, notes };
+        }
         // All its lists get one length, so that their lengths do not multiply.
         let longest = arguments.lists.iter().map(Vec::len).max().unwrap_or(0);
         let fits = |length: usize| length.saturating_mul(parameters.uses.len()) <= MAX_PARAMETERS;
@@ -106,7 +117,7 @@ impl Template for MySqlTemplate {
     }
 
     fn is_plain_insert(&self) -> bool {
-        self.row.is_some()
+        self.plain_insert.is_some()
     }
 
     fn merged(
@@ -115,7 +126,13 @@ impl Template for MySqlTemplate {
         rows: usize,
         values: Vec<MySqlValue>,
     ) -> BoundStatement<MySqlValue> {
-        let row = self.row.clone().unwrap_or_default();
+        let notes = Notes { is_merged: rows > 1, ..self.notes() };
+        let row = match &self.plain_insert {
+            Some(insert) if !text::has_cast(parameters, &values) => {
+                return BoundStatement { sql: insert.text(rows), values, notes };
+            }
+            insert => insert.as_ref().map(|it| it.row.clone()).unwrap_or_default(),
+        };
         let width = parameters.uses.len();
         let mut text = Text::new(&self.sql, parameters, Lists::Exact);
         text.sql.reserve(row.start + rows * (row.len() + 1));
@@ -124,7 +141,7 @@ impl Template for MySqlTemplate {
             text.sql += if index == 0 { "" } else { "," };
             text.write_row(row.clone(), &values[index * width..][..width]);
         }
-        BoundStatement { values, ..text.finish(Notes { is_merged: rows > 1, ..self.notes() }) }
+        BoundStatement { values, ..text.finish(notes) }
     }
 }
 

@@ -49,6 +49,19 @@ pub(super) fn count_values(parameters: &Parameters, arguments: &Arguments<MySqlV
     parameters.uses.iter().map(count).sum()
 }
 
+/// Whether any of `values` is cast. They are for each use of a parameter, in any number of rows.
+pub(super) fn has_cast(parameters: &Parameters, values: &[MySqlValue]) -> bool {
+    let each_use = parameters.uses.iter().map(|it| &parameters.values[it.index]).cycle();
+    each_use.zip(values).any(|(parameter, value)| is_cast(parameter, value))
+}
+
+fn is_cast(parameter: &Parameter, value: &MySqlValue) -> bool {
+    matches!(
+        (parameter.ty, value),
+        (SqlType::Decimal, _) | (SqlType::Integer { .. }, MySqlValue::Bytes(_))
+    )
+}
+
 impl<'a> Text<'a> {
     pub fn new(template: &'a str, parameters: &'a Parameters, lists: Lists) -> Self {
         Self { template, parameters, lists, sql: String::new(), values: Vec::new() }
@@ -120,10 +133,7 @@ impl<'a> Text<'a> {
         is_element: bool,
         write: impl FnOnce(&mut Self),
     ) {
-        let is_decimal = matches!(
-            (parameter.ty, value),
-            (SqlType::Decimal, _) | (SqlType::Integer { .. }, MySqlValue::Bytes(_))
-        );
+        let is_decimal = is_cast(parameter, value);
         self.sql += if is_decimal { "cast(" } else { "" };
         write(self);
         if is_decimal {

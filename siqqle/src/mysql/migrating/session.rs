@@ -47,7 +47,7 @@ impl Drop for KillOnDrop {
 
 impl Session {
     pub async fn open(options: &PoolOptions) -> Result<Self> {
-        let (connection, identity) = options.open(0).await?;
+        let (connection, identity) = options.open().await?;
         let mut link = siqqle_mysql::Session::on(connection, &options.server);
         link.rows(LIFT_LIMITS).await.map_err(connection_failure)?;
         let [database, lock] = link.first(IDENTIFY).await.map_err(connection_failure)?;

@@ -16,7 +16,8 @@ const HARMLESS: &str = "abs all and any array array_agg array_length as avg betw
 /// How the names of functions start whose work no rollback undoes, or which a savepoint is in the
 /// way of.
 const LASTING: &str = "dblink pg_advisory_lock pg_advisory_unlock pg_cancel_backend \
-    pg_export_snapshot pg_terminate_backend pg_try_advisory_lock setval";
+    pg_create_ pg_drop_replication_slot pg_export_snapshot pg_logical_ pg_replication_ \
+    pg_terminate_backend pg_try_advisory_lock setval";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Effect {
@@ -37,7 +38,7 @@ impl Effect {
             calls.map(|pair| &pair[0])
         };
         let writes = |word| is_any(word, &["insert", "update", "delete", "merge", "into", "share"]);
-        if !is_data_statement(sql) || called().any(is_lasting) {
+        if !is_data_statement(sql) || called().any(is_lasting) || may_set_mode(&tokens) {
             Self::Other
         } else if tokens.iter().any(writes) || !called().all(is_harmless) {
             Self::Write
@@ -45,6 +46,17 @@ impl Effect {
             Self::Read
         }
     }
+}
+
+/// Releasing a savepoint would undo a switch to read-only.
+fn may_set_mode(tokens: &[Token]) -> bool {
+    let names_own_setting =
+        |token: &Token| token.text.starts_with('\'') && token.text.contains('.');
+    let is_set_config =
+        |token: &Token| token.text.trim_matches('"').eq_ignore_ascii_case("set_config");
+    tokens
+        .windows(4)
+        .any(|it| is_set_config(&it[0]) && !(names_own_setting(&it[2]) && it[3].is(",")))
 }
 
 fn is_harmless(function: &Token) -> bool {

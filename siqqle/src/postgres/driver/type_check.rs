@@ -89,8 +89,9 @@ impl OwnConnection {
                 }
                 Ok(false)
             }
-            // The server ended the session before it came to the statement.
-            Err(error) if error.kind() == ErrorKind::Connection && error.code().is_some() => {
+            // The server ended the session before it came to the statement. A proxy's own error
+            // proves nothing, since the check's answer may have been lost behind it.
+            Err(error) if matches!(error.code(), Some("57P01" | "57P05")) => {
                 Err(error.worth_second_try())
             }
             Err(error) => Err(error),

@@ -1,10 +1,11 @@
 //! Cuts a bulk write into pieces, and gives the rows of a plain insert a statement to share.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use siqqle_core::lexer::{Syntax, Token, TokenKind, significant};
 
-use super::{Prepared, Template};
+use super::{Parameters, Prepared, Template};
 use crate::relay::{Statements, length_of};
 use crate::request::Bulk;
 use crate::{BoxError, Error, Result};
@@ -14,6 +15,29 @@ const PIECE_ROWS: usize = 4096;
 const PIECE_BYTES: usize = 512 << 10;
 /// The most values that share one insert.
 const MERGED_VALUES: usize = 8192;
+
+/// An insert that can take more rows with the same effect.
+pub(crate) struct PlainInsert {
+    /// Where its row is in the text.
+    #[cfg_attr(not(feature = "mysql"), expect(dead_code))]
+    pub row: Range<usize>,
+    head: String,
+    bare_row: String,
+}
+
+impl PlainInsert {
+    pub fn find(sql: &str, syntax: Syntax, parameters: &Parameters) -> Option<Self> {
+        let row = plain_row(sql, syntax)?;
+        let bare_row = parameters.bare_text(sql, row.clone());
+        Some(Self { head: sql[..row.start].to_owned(), bare_row, row })
+    }
+
+    /// With a bare `?` for each value of so many rows.
+    pub fn text(&self, rows: usize) -> Arc<str> {
+        let more_rows = format!(",{}", self.bare_row).repeat(rows - 1);
+        [&self.head[..], &self.bare_row, &more_rows].concat().into()
+    }
+}
 
 impl<T: Template> Prepared<T> {
     /// The statements for some rows from `next_row` on, which then is the first that is left.
@@ -68,7 +92,7 @@ fn unfit(bulk: &Bulk<'_>, row: usize, parameter: usize, cause: BoxError) -> Erro
 
 /// The parentheses of `insert ... values (..)`, if they end it and hold only parameters and
 /// constants. No row can then depend on those before it.
-pub(crate) fn plain_row(sql: &str, syntax: Syntax) -> Option<Range<usize>> {
+fn plain_row(sql: &str, syntax: Syntax) -> Option<Range<usize>> {
     let tokens: Vec<_> = significant(sql, syntax).collect();
     let open = tokens.iter().rposition(|token| token.is("("))?;
     let ([first, head @ .., keyword], [open, row @ .., close]) = tokens.split_at(open) else {

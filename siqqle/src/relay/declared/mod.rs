@@ -11,7 +11,7 @@ mod results;
 
 use std::sync::Arc;
 
-pub(crate) use bulk::plain_row;
+pub(crate) use bulk::PlainInsert;
 use foldhash::HashMap;
 #[cfg(feature = "mysql")]
 pub(crate) use parameters::Parameter;
@@ -48,7 +48,7 @@ pub(crate) trait Template: Send + Sync + Sized + 'static {
         wants_last_id: bool,
     ) -> BoundStatement<Self::Value>;
 
-    /// Whether it is an insert whose row can be repeated: see [`plain_row`].
+    /// Whether it is an insert whose row can be repeated: a [`PlainInsert`].
     fn is_plain_insert(&self) -> bool;
 
     /// Such an insert of `rows` rows, with a value for each use of a parameter in each.

@@ -1,6 +1,7 @@
 //! A declared statement's parameters, and the values of one call in their types.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use siqqle_core::facts::{Kind, Name, Param, Shape};
 use siqqle_core::lexer::Syntax;
@@ -58,6 +59,13 @@ impl Parameters {
             });
         }
         Self { uses, values, lists }
+    }
+
+    /// A part of the statement that has all its parameters, with a bare `?` for each use.
+    pub fn bare_text(&self, sql: &str, part: Range<usize>) -> String {
+        let starts = [part.start].into_iter().chain(self.uses.iter().map(|it| it.range.end));
+        let ends = self.uses.iter().map(|it| it.range.start).chain([part.end]);
+        starts.zip(ends).map(|(start, end)| &sql[start..end]).collect::<Vec<_>>().join("?")
     }
 
     /// An error comes with the index of its parameter.

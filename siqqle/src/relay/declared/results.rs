@@ -7,6 +7,7 @@ use siqqle_lower::SqlType;
 use super::documents::Difference;
 use super::expected::{Content, Expected, as_type};
 use crate::relay::Raw;
+use crate::relay::delivery::Kinds;
 use crate::wire::{Cells, Columns, NamedCells, changed_columns, find_built};
 use crate::{BoxError, Result, Value};
 
@@ -17,6 +18,7 @@ const BEFORE_STAR: &[&str] = &[",", ".", "all", "distinct", "distinctrow", "retu
 pub(crate) struct ResultShape {
     names: Columns,
     built: Vec<BuiltColumn>,
+    kept_kinds: Vec<Kinds>,
     /// Without one, only the names of its columns can differ from those of the build.
     has_star: bool,
     syntax: Syntax,
@@ -51,9 +53,11 @@ impl ResultShape {
                 is_computed: shape.origin.is_none(),
             }
         };
+        let built: Vec<_> = columns.iter().map(built).collect();
         Self {
+            kept_kinds: built.iter().map(BuiltColumn::kept_kinds).collect(),
             names: Columns::named(columns.iter().map(|column| &column.name)),
-            built: columns.iter().map(built).collect(),
+            built,
             has_star: has_star || tokens.last().is_some_and(|last| last.is("*")),
             syntax,
         }
@@ -86,18 +90,10 @@ impl ResultShape {
         positions.map(Some).ok_or_else(|| changed_columns(self.names.names(), live.names()))
     }
 
-    /// Whether it is plain to see that [`convert`](Self::convert) would change nothing.
+    /// For each column, the kinds of value that [`convert`](Self::convert) would not change.
     #[inline]
-    pub fn keeps(&self, index: usize, raw: &Raw<'_>) -> bool {
-        let Expected::Scalar(ty) = self.built[index].expected else { return false };
-        matches!(
-            (ty, raw),
-            (SqlType::Integer { .. }, Raw::Integer(_))
-                | (SqlType::Text, Raw::Text(_))
-                | (SqlType::Double, Raw::Double(_))
-                | (_, Raw::Null)
-                | (SqlType::Unknown, _)
-        )
+    pub fn kept_kinds(&self) -> &[Kinds] {
+        &self.kept_kinds
     }
 
     /// The value in the type that the build promised for the column at `index`.
@@ -118,6 +114,16 @@ impl ResultShape {
 }
 
 impl BuiltColumn {
+    fn kept_kinds(&self) -> Kinds {
+        match self.expected {
+            Expected::Scalar(SqlType::Integer { .. }) => Kinds::INTEGER,
+            Expected::Scalar(SqlType::Double) => Kinds::DOUBLE,
+            Expected::Scalar(SqlType::Text) => Kinds::TEXT,
+            Expected::Scalar(SqlType::Unknown) => Kinds::ALL,
+            _ => Kinds::NONE,
+        }
+    }
+
     fn convert(&self, value: Value, syntax: Syntax) -> Result<Value, BoxError> {
         let content = match &self.expected {
             Expected::Scalar(ty) => return as_type(value, *ty, syntax),
