@@ -36,11 +36,18 @@ impl KeptStatements {
         self.by_text.get_mut(sql)
     }
 
-    /// Gives the statement that there is no room for, which the caller must close.
-    pub fn keep(&mut self, sql: Arc<str>, prepared: Prepared) -> Option<Prepared> {
-        self.by_text.put(sql, prepared);
-        let is_full = self.by_text.len() > self.capacity;
+    /// Gives the statement that must be closed before another is kept.
+    pub fn make_room(&mut self) -> Option<Prepared> {
+        let is_full = self.by_text.len() >= self.capacity;
         is_full.then(|| self.by_text.pop_lru()).flatten().map(|(_, oldest)| oldest)
+    }
+
+    /// Gives it back to be closed if there is no room.
+    pub fn keep(&mut self, sql: Arc<str>, prepared: Prepared) -> Option<Prepared> {
+        if self.by_text.len() >= self.capacity {
+            return Some(prepared);
+        }
+        self.by_text.put(sql, prepared)
     }
 
     /// The server has closed them all.

@@ -70,6 +70,12 @@ async fn run_anew(
     run: Run,
     output: &mut Outbox,
 ) -> Result<u64> {
+    if !bound.notes.is_used_once
+        && let Some(oldest) = kept.make_room()
+    {
+        // If the connection is lost, the next step finds out.
+        let _ = connection.close(oldest.statement).await;
+    }
     let mut prepared = Prepared::new(connection, &bound).await;
     let mut own_collation = None;
     if let Err(error) = &prepared {
