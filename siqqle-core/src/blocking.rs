@@ -24,6 +24,8 @@ pub trait Watch: Send + Sync {
 
 thread_local! {
     static IS_RUNNING: Cell<bool> = const { Cell::new(false) };
+    /// What the waker of the innermost [`run`] points to, or 0 while another executor polls.
+    static OWN_WAKER: Cell<usize> = const { Cell::new(0) };
     static WATCH: RefCell<Option<Arc<dyn Watch>>> = const { RefCell::new(None) };
     /// Kept from the last call, to spare the next an allocation.
     static SPARE: Cell<Option<(Arc<Sleeper>, Waker)>> = const { Cell::new(None) };
@@ -33,6 +35,7 @@ thread_local! {
 pub fn run<F: Future>(mut work: Pin<&mut F>) -> F::Output {
     let (sleeper, waker) = SPARE.try_with(Cell::take).ok().flatten().unwrap_or_else(Sleeper::new);
     let _running = Running { was_running: IS_RUNNING.replace(true) };
+    let _own = RestoreWaker(OWN_WAKER.replace(waker.data().addr()));
     loop {
         if let Poll::Ready(output) = work.as_mut().poll(&mut Context::from_waker(&waker)) {
             let _ = SPARE.try_with(|spare| spare.set(Some((sleeper, waker))));
@@ -48,10 +51,28 @@ pub fn is_running() -> bool {
     IS_RUNNING.get()
 }
 
+/// Calls `poll`, and takes no offer meanwhile unless `waker` is that of [`run`]. Another executor
+/// inside it would sleep in its own way, and nobody would watch.
+#[inline]
+pub fn polled_by<T>(waker: &Waker, poll: impl FnOnce() -> T) -> T {
+    let own = OWN_WAKER.get();
+    let is_foreign = own != 0 && own != waker.data().addr();
+    let _restore = is_foreign.then(|| RestoreWaker(OWN_WAKER.replace(0)));
+    poll()
+}
+
+struct RestoreWaker(usize);
+
+impl Drop for RestoreWaker {
+    fn drop(&mut self) {
+        OWN_WAKER.set(self.0);
+    }
+}
+
 /// Whether this thread would take an [`offer`]. It watches one socket at a time.
 #[inline]
 pub fn takes_offers() -> bool {
-    is_running() && WATCH.try_with(|watch| watch.borrow().is_none()).unwrap_or(false)
+    OWN_WAKER.get() != 0 && WATCH.try_with(|watch| watch.borrow().is_none()).unwrap_or(false)
 }
 
 /// Gives whether this thread has taken `watch`. It releases it after its next sleep, or when its
@@ -67,7 +88,8 @@ pub fn offer(watch: Arc<dyn Watch>) -> bool {
 /// Whether this thread has taken `watch`, and not yet released it.
 pub fn is_watching(watch: &impl Watch) -> bool {
     let is_it = |taken: &Arc<dyn Watch>| std::ptr::addr_eq(Arc::as_ptr(taken), watch);
-    WATCH.try_with(|taken| taken.borrow().as_ref().is_some_and(is_it)).unwrap_or(false)
+    OWN_WAKER.get() != 0
+        && WATCH.try_with(|taken| taken.borrow().as_ref().is_some_and(is_it)).unwrap_or(false)
 }
 
 fn take_watch() -> Option<Arc<dyn Watch>> {

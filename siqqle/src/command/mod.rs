@@ -6,12 +6,14 @@ mod stream;
 mod try_command;
 
 use std::fmt;
+use std::future::poll_fn;
 use std::pin::Pin;
 use std::time::Duration;
 
 use futures_util::future::BoxFuture;
 use gather::{Adapted, Boxed, Gather};
 pub use result_sets::ResultSets;
+use siqqle_core::blocking;
 pub use stream::{BlockingRows, RowStream};
 pub use try_command::TryCommand;
 
@@ -201,7 +203,11 @@ impl<'a, T: Send + 'a> Command<'a, T> {
         async move {
             let deadline = start_clock(self.bounds);
             match self.work {
-                Work::Task(start) => start(deadline).await,
+                Work::Task(start) => {
+                    let mut work = start(deadline);
+                    poll_fn(|task| blocking::polled_by(task.waker(), || work.as_mut().poll(task)))
+                        .await
+                }
                 Work::Statement(ref mut call, ref mut gather) => {
                     let affected = call.run(&mut **gather, &deadline, false).await?;
                     gather.take(affected).map_err(|error| error.in_query(call.name()))

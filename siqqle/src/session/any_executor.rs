@@ -5,6 +5,7 @@ use std::pin::pin;
 use std::sync::Arc;
 
 use futures_util::future::BoxFuture;
+use siqqle_core::blocking;
 use siqqle_core::lexer::Syntax;
 
 use super::held::HeldSession;
@@ -92,7 +93,7 @@ impl AnyExecutor<'_> {
         });
         let result = poll_fn(|task| {
             let _inside = (!span.is_disabled()).then(|| span.enter());
-            running.as_mut().poll(task)
+            blocking::polled_by(task.waker(), || running.as_mut().poll(task))
         })
         .await;
         span::record_outcome(&span, &result);

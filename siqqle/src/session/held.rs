@@ -113,7 +113,20 @@ impl HeldSession {
     }
 }
 
+/// Lets calls wait for their turn again, while the transaction that has it is being wound up.
+pub(super) struct Refusal(watch::Sender<Option<&'static str>>);
+
+impl Refusal {
+    pub fn lift(&self) {
+        self.0.send_replace(None);
+    }
+}
+
 impl Turn {
+    pub fn refusal(&self) -> Refusal {
+        Refusal(self.refusal.clone())
+    }
+
     pub fn supervised(&mut self) -> Result<Supervised<'_>> {
         self.owner.as_mut().and_then(|owner| owner.supervised()).ok_or_else(|| {
             let message =

@@ -11,6 +11,7 @@ mod pool;
 mod span;
 mod stats;
 mod supervised;
+mod take_back;
 mod transaction_guard;
 mod transaction_state;
 

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use super::held::Refusal;
 use super::supervised::Supervised;
+use super::take_back::TakeBackOnDrop;
 use super::transaction_guard::Guard;
 use crate::driver::{Control, Joined, Place, Queue, Standing};
 use crate::request::{Deadline, Request, Sink, Step};
-use crate::runtime::spawn;
 use crate::{Error, ErrorKind, Result};
 
 pub(crate) struct TransactionState {
@@ -15,6 +16,8 @@ pub(crate) struct TransactionState {
     /// What `Drop` must be able to change without waiting.
     marks: Mutex<Marks>,
     queue: Queue,
+    /// That of its held connection, if it has one.
+    held_refusal: Option<Refusal>,
 }
 
 struct State {
@@ -54,6 +57,7 @@ const COPY_IS_RUNNING: &str = "a `copy_in` is running on this transaction; wait 
 impl TransactionState {
     pub(super) fn new(guard: Guard) -> Self {
         Self {
+            held_refusal: if let Guard::Held(turn) = &guard { Some(turn.refusal()) } else { None },
             state: State { guard: Some(guard), failure: None, has_just_conflicted: false }.into(),
             marks: Marks { open: vec![0], ..Marks::default() }.into(),
             queue: Queue::default(),
@@ -119,6 +123,17 @@ impl TransactionState {
         let settled = state.supervised()?.settle_unless_idle(deadline).await;
         self.note(&mut state, settled)?;
         Ok((state, false))
+    }
+
+    pub(super) fn has_dropped_command(&self) -> bool {
+        self.queue.has_dropped()
+    }
+
+    /// Entering takes it back. What goes wrong in that, the next command meets again.
+    pub(super) async fn take_back_dropped(&self, level: Level, deadline: &Deadline) {
+        if let Ok(place) = self.join(level, None) {
+            let _ = self.enter(level, &place, deadline).await;
+        }
     }
 
     async fn rewind(&self, state: &mut State, deadline: &Deadline) -> Result<()> {
@@ -279,8 +294,11 @@ impl TransactionState {
     /// transaction in the background.
     pub fn abandon(&self, level: Level) {
         self.mark_abandoned(level);
-        if let (0, Ok(mut state)) = (level.depth, self.state.try_lock()) {
-            state.guard = None;
+        match (level.depth, self.state.try_lock()) {
+            (0, Ok(mut state)) => state.guard = None,
+            // A command is being taken back, and the guard goes when that has ended.
+            (0, Err(_)) => self.held_refusal.iter().for_each(Refusal::lift),
+            _ => {}
         }
     }
 
@@ -301,27 +319,6 @@ impl State {
     async fn reopen(&mut self, deadline: &Deadline) -> Result<()> {
         self.guard = Some(self.guard.take().ok_or_else(ended)?.reopen(deadline).await?);
         Ok(())
-    }
-}
-
-/// A command that is dropped after it was sent ahead may hold locks. They must not wait for the
-/// transaction's next command, which may itself be waiting for them on another connection.
-struct TakeBackOnDrop<'a> {
-    state: Option<&'a Arc<TransactionState>>,
-    level: Level,
-}
-
-impl Drop for TakeBackOnDrop<'_> {
-    fn drop(&mut self) {
-        let Some(state) = self.state.filter(|state| state.queue.has_dropped()) else { return };
-        let state = Arc::clone(state);
-        let level = self.level;
-        // Entering takes it back. What goes wrong in that, the next command meets again.
-        spawn(async move {
-            if let Ok(place) = state.join(level, None) {
-                let _ = state.enter(level, &place, &Deadline::default()).await;
-            }
-        });
     }
 }
 

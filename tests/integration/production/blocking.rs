@@ -129,3 +129,15 @@ fn a_call_can_wait_inside_another() {
     let doubled = numbers.map_rows(|number| echo(&db, number * 2).wait().unwrap());
     assert_eq!(doubled.wait().unwrap(), [2, 4, 6]);
 }
+
+#[test]
+fn another_executor_can_run_a_call_inside_a_wait() {
+    let server = TcpServer::start(&[], "");
+    let db = pool(&server.tcp_url(), 2);
+    let other = &tokio::runtime::Runtime::new().unwrap();
+    let inner = db.clone();
+    let nested = db.transaction(async |_| {
+        other.block_on(inner.execute_scalar::<i32>("select 7 from pg_sleep(0.05)").into_future())
+    });
+    assert_eq!(nested.wait().unwrap(), 7);
+}

@@ -306,3 +306,16 @@ async fn a_joined_switch_to_read_only_holds() {
         tx.rollback().await.unwrap();
     }
 }
+
+#[tokio::test]
+async fn a_held_connection_waits_for_a_transaction_that_is_dropped_during_a_take_back() {
+    let site = warm_site().await;
+    let held = site.db.acquire().await.unwrap();
+    let tx = held.begin().await.unwrap();
+    let joined =
+        tokio::try_join!(run(&tx, FIND, 5).into_future(), run(&tx, NAP, 600).into_future());
+    assert_eq!(joined.unwrap_err().kind(), ErrorKind::NoRows);
+    tokio::time::sleep(SHORT).await;
+    drop(tx);
+    assert_eq!(held.execute_scalar::<i32>("select 1").await.unwrap(), 1);
+}

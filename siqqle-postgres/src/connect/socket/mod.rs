@@ -32,6 +32,8 @@ pub struct Socket<S: Movable> {
     /// Made for the first caller that blocks.
     watch: Option<Arc<SocketWatch>>,
     silence_limit: Option<SilenceLimit>,
+    /// Two sockets that wait to write would otherwise take the watch from each other without end.
+    awaits_room: bool,
 }
 
 enum Place<S: Movable> {
@@ -78,7 +80,12 @@ impl<S: Movable> Place<S> {
 impl<S: Movable> Socket<S> {
     /// `stream` belongs to the current runtime.
     pub fn new(stream: S, silence_limit: Option<SilenceLimit>) -> Self {
-        Self { place: Place::Attached(Attached::new(stream)), watch: None, silence_limit }
+        Self {
+            place: Place::Attached(Attached::new(stream)),
+            watch: None,
+            silence_limit,
+            awaits_room: false,
+        }
     }
 
     /// Leaves the runtime, so that an answer wakes this thread alone. If the system has no
@@ -135,7 +142,8 @@ impl<S: Movable> AsyncWrite for Socket<S> {
             limit.adjust(|limit| set_user_timeout(&place.socket()?, limit))?;
         }
         // Only for a request, so that a mere look at an idle socket moves nothing.
-        if cfg!(unix) && matches!(self.place, Place::Attached(_)) && blocking::takes_offers() {
+        let may_detach = matches!(self.place, Place::Attached(_)) && !self.awaits_room;
+        if cfg!(unix) && may_detach && blocking::takes_offers() {
             self.detach(context)?;
         }
         let settled = match &mut self.place {
@@ -146,10 +154,12 @@ impl<S: Movable> AsyncWrite for Socket<S> {
             Place::Detached(detached) => detached.poll_write(context, bytes),
             Place::Lost => None,
         };
-        match settled {
+        let polled = match settled {
             Some(polled) => polled,
             None => self.place.attach(|_| ())?.0.poll_write(context, bytes),
-        }
+        };
+        self.awaits_room = polled.is_pending();
+        polled
     }
 
     /// A socket has no buffer of its own.
